@@ -1,0 +1,273 @@
+package ad
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// isolate gives a test a profiling process of its own, whose clock moves only
+// when the test says so. It returns what the process prints.
+func isolate(t *testing.T) *strings.Builder {
+	t.Helper()
+	oldProcess, oldNow, oldCost := process, now, clockCost
+	t.Cleanup(func() {
+		process, now, clockCost = oldProcess, oldNow, oldCost
+		profiling.Store(false)
+	})
+	stderr := new(strings.Builder)
+	process = &recorder{stderr: stderr, hooked: true, path: filepath.Join(t.TempDir(), "adprof.out"), deferred: true}
+	now, clockCost = testClock.Load, func() int64 { return 0 }
+	profiling.Store(true)
+	return stderr
+}
+
+var testClock atomic.Int64
+
+// An event is one item of a forward sweep: bytes pushed, a call, or an inner round trip.
+type event struct {
+	Bytes    int
+	Site     string
+	Snapshot int
+	T1, T2   int64
+	Body     []event
+	Inner    bool // the body is run forward and then at once backward
+}
+
+func (e *event) UnmarshalJSON(data []byte) error {
+	type plain event
+	if data[0] == '{' {
+		return json.Unmarshal(data, (*plain)(e))
+	}
+	return json.Unmarshal(data, &e.Bytes)
+}
+
+// A player runs a tree of events on a real tape, through the real callbacks.
+type player struct {
+	*Tape
+	sites     map[string]*Site
+	inhibited string
+}
+
+func newPlayer(inhibited string) *player { return &player{NewTape(), map[string]*Site{}, inhibited} }
+
+func (p *player) site(id string) *Site {
+	if p.sites[id] == nil {
+		p.sites[id] = &Site{ID: id, Callee: id}
+	}
+	return p.sites[id]
+}
+
+func (p *player) forward(body []event) {
+	for _, e := range body {
+		switch s := p.site(e.Site); {
+		case e.Inner:
+			p.forward(e.Body)
+			p.backward(e.Body)
+		case e.Site == "":
+			p.PushFloat64s(make([]float64, e.Bytes/8))
+		case e.Site == p.inhibited:
+			p.forward(e.Body)
+		default:
+			p.SNPWrite(s)
+			p.PushFloat64s(make([]float64, e.Snapshot/8))
+			p.BeginAdvance(s)
+			testClock.Add(e.T1)
+			p.EndAdvance(s)
+		}
+	}
+}
+
+func (p *player) backward(body []event) {
+	for i := len(body) - 1; i >= 0; i-- {
+		switch e, s := body[i], p.site(body[i].Site); {
+		case e.Inner:
+			p.forward(e.Body)
+			p.backward(e.Body)
+		case e.Site == "":
+			p.PopFloat64s(make([]float64, e.Bytes/8))
+		case e.Site == p.inhibited:
+			p.backward(e.Body)
+		default:
+			p.SNPRead(s)
+			p.PopFloat64s(make([]float64, e.Snapshot/8))
+			testClock.Add(e.T2)
+			p.BeginReverse(s)
+			p.forward(e.Body)
+			p.TurnAt(s)
+			p.backward(e.Body)
+			p.EndReverse(s)
+		}
+	}
+}
+
+// roundTrip returns the size at the turn.
+func (p *player) roundTrip(body []event) int64 {
+	trip := p.Begin("test")
+	p.forward(body)
+	turn := p.Len()
+	p.backward(body)
+	trip.End()
+	return turn
+}
+
+func TestFoldReproducesTheVectors(t *testing.T) {
+	type figures struct{ Time, Turn, Peak int64 }
+	var trees []struct {
+		figures
+		Body   []event
+		Deltas map[string]figures
+	}
+	data, err := os.ReadFile("../testdata/vectors/trees.json")
+	if err == nil {
+		err = json.Unmarshal(data, &trees)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	checked := 0
+	for i, tree := range trees {
+		isolate(t)
+		turn := newPlayer("").roundTrip(tree.Body)
+		p := process.profile
+		if got := (figures{p.TimeNS, turn, p.PeakBytes}); got != tree.figures {
+			t.Errorf("tree %d: got %v, want %v", i, got, tree.figures)
+		}
+		for _, s := range p.Sites {
+			checked++
+			if got := (figures{s.DeltaTimeNS, s.DeltaTurnBytes, s.DeltaPeakBytes}); got != tree.Deltas[s.ID] {
+				t.Errorf("tree %d, site %s: got %v, want %v", i, s.ID, got, tree.Deltas[s.ID])
+			}
+		}
+	}
+	if checked != 332 {
+		t.Errorf("checked %d deltas, want 332", checked)
+	}
+}
+
+func randomBody(rng *rand.Rand, depth int) []event {
+	body := make([]event, rng.IntN(6))
+	for i := range body {
+		switch k := rng.IntN(8); {
+		case k < 3 || depth == 0:
+			body[i] = event{Bytes: 8 * rng.IntN(50)}
+		case k == 3:
+			body[i] = event{Inner: true, Body: randomBody(rng, depth-1)}
+		default:
+			body[i] = event{Site: fmt.Sprint("s", rng.IntN(5)), Snapshot: 8 * rng.IntN(50), Body: randomBody(rng, depth-1)}
+		}
+	}
+	return body
+}
+
+// The vectors have no inner round trips and no merging, so those are checked by brute force.
+func TestPredictedPeaksAreThoseOfARealRun(t *testing.T) {
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		trips := [][]event{randomBody(rng, 4), randomBody(rng, 3)}
+		peak := func(inhibited string) int64 {
+			p := newPlayer(inhibited)
+			for _, body := range trips {
+				p.roundTrip(body)
+			}
+			return p.Peak()
+		}
+		isolate(t)
+		base := peak("")
+		predicted := process.profile
+		if predicted.PeakBytes != base {
+			t.Errorf("seed %d: the profile's peak is %d, the tape's %d", seed, predicted.PeakBytes, base)
+		}
+		isolate(t)
+		for _, s := range predicted.Sites {
+			if got := peak(s.ID) - base; got != s.DeltaPeakBytes {
+				t.Errorf("seed %d, site %s: predicted %d, measured %d", seed, s.ID, s.DeltaPeakBytes, got)
+			}
+		}
+	}
+}
+
+func TestTapesInGoroutinesMergeIntoOneProfile(t *testing.T) {
+	isolate(t)
+	site := &Site{ID: "s"}
+	var wg sync.WaitGroup
+	for i := range 8 {
+		wg.Go(func() {
+			p := newPlayer("")
+			p.sites["s"] = site
+			for range 10 {
+				p.roundTrip([]event{{Site: "s", Snapshot: 8, Body: []event{{Bytes: 80 * i}}}, {Bytes: 16}})
+			}
+		})
+	}
+	wg.Wait()
+	Report()
+	f, err := os.Open(process.path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	p, err := profile.Read(f)
+	if err != nil || p.RoundTrips != 80 || p.PeakBytes != 560 || len(p.Sites) != 1 || p.Sites[0].Calls != 80 || p.Sites[0].DeltaPeakBytes != 16 {
+		t.Errorf("got %+v, %v", p, err)
+	}
+}
+
+func TestTheClockIsNotCountedAsGain(t *testing.T) {
+	isolate(t)
+	now, clockCost = func() int64 { return testClock.Add(40) }, func() int64 { return 40 }
+	newPlayer("").roundTrip([]event{{Site: "s", T1: 7}, {Site: "s", T2: 2}})
+	if got := process.profile.Sites[0].DeltaTimeNS; got != -9 {
+		t.Errorf("Δt = %d, want -9", got)
+	}
+}
+
+func TestUnmarkedRoundTripEndsWhenTheTapeIsEmpty(t *testing.T) {
+	stderr := isolate(t)
+	process.hooked = false
+	tape := NewTape()
+	for range 3 {
+		tape.PushFloat64(1)
+		tape.PushInt(2)
+		tape.PopInt()
+		tape.PopFloat64()
+	}
+	if p := process.profile; p.RoundTrips != 3 || p.PeakBytes != 16 || process.saved != 3 {
+		t.Errorf("got %+v, with %d saved", p, process.saved)
+	}
+	if n := strings.Count(stderr.String(), "peak tape"); n != 1 {
+		t.Errorf("%d summaries, want 1:\n%s", n, stderr)
+	}
+}
+
+func TestUnbalancedCallbacksGiveNoTable(t *testing.T) {
+	a, b := &Site{ID: "p.f/a#1", File: "p.go", Line: 3}, &Site{ID: "p.f/b#1"}
+	advance := func(t *Tape, s *Site) { t.SNPWrite(s); t.BeginAdvance(s); t.EndAdvance(s) }
+	for name, misuse := range map[string]func(*Tape){
+		"no EndAdvance":   func(t *Tape) { t.SNPWrite(a); t.BeginAdvance(a); t.SNPWrite(b) },
+		"no SNPWrite":     func(t *Tape) { t.SNPRead(a) },
+		"no BeginReverse": func(t *Tape) { advance(t, a); t.EndReverse(a) },
+		"stray":           func(t *Tape) { t.EndAdvance(a) },
+		"left open":       func(t *Tape) { advance(t, a); t.SNPRead(a); t.BeginReverse(a); advance(t, b); t.EndReverse(a) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			stderr := isolate(t)
+			a.number.Store(0)
+			b.number.Store(0)
+			newPlayer("").roundTrip([]event{{Bytes: 8}})
+			wantPanic(t, func() { misuse(NewTape()) }, "p.go:3: site p.f/a#1", "unbalanced callbacks")
+			Report()
+			if _, err := os.Stat(process.path); err == nil || strings.Contains(stderr.String(), "peak tape") {
+				t.Errorf("a profile survived the fault:\n%s", stderr)
+			}
+		})
+	}
+}

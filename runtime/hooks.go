@@ -1,0 +1,75 @@
+package ad
+
+import (
+	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+var warnStale sync.Once
+
+// Profile turns the profiler on. Sources gives the digest of each file that the
+// calling file was generated from, by its path relative to that file; Profile
+// warns if one has changed since. It is for generated code.
+func Profile(sources map[string]string) {
+	profiling.Store(true)
+	process.mu.Lock()
+	process.file()
+	process.mu.Unlock()
+
+	_, caller, _, _ := runtime.Caller(1)
+	if _, err := os.Stat(caller); err != nil || !filepath.IsAbs(caller) {
+		return // The program runs far from its sources.
+	}
+	for name, digest := range sources {
+		path := filepath.Join(filepath.Dir(caller), filepath.FromSlash(name))
+		content, _ := os.ReadFile(path) // A missing file counts as an empty one.
+		if profile.Digest(content) != digest {
+			warnStale.Do(func() {
+				fmt.Fprintf(process.stderr, "adprof: warning: this build is stale: %s has changed since it was instrumented\n"+
+					"    run adprof instrument, and build again\n", path)
+			})
+		}
+	}
+}
+
+// ExitHook promises a call of Report at exit, so that no summary is printed
+// earlier. With signals, it also reports on SIGINT and SIGTERM, and then lets
+// the signal take its course. It is for generated code.
+func ExitHook(signals bool) {
+	process.mu.Lock()
+	defer process.mu.Unlock()
+	process.hooked = true
+	if !signals {
+		return
+	}
+	received := make(chan os.Signal, 1)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+		if !signal.Ignored(s) {
+			signal.Notify(received, s)
+		}
+	}
+	go func() {
+		s := <-received
+		Report()
+		signal.Stop(received)
+		if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(s) == nil {
+			time.Sleep(time.Second)
+		}
+		os.Exit(1) // Windows cannot raise a signal.
+	}()
+}
+
+// Exiting calls Report and returns its argument, which is a function about to
+// end the program or the status that it is given. It is for generated code.
+func Exiting[T any](v T) T {
+	Report()
+	return v
+}

@@ -1,0 +1,147 @@
+package profile
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"text/tabwriter"
+)
+
+// Gain returns the nanoseconds that inhibiting the site would save. It is never
+// negative, though a measured cost can be when it is below the clock's noise.
+func (s Site) Gain() int64 { return max(0, -s.DeltaTimeNS) }
+
+// Ranked returns the sites, best first: those that lower the peak, those that
+// leave it alone, both by time gained, and then the rest by time gained per byte.
+func (p *Profile) Ranked() []Site {
+	merit := func(s Site) float64 { return float64(s.Gain()) / float64(max(1, s.DeltaPeakBytes)) }
+	sites := slices.Clone(p.Sites)
+	slices.SortFunc(sites, func(a, b Site) int {
+		return cmp.Or(cmp.Compare(a.group(), b.group()), cmp.Compare(merit(b), merit(a)), compareSites(a, b))
+	})
+	return sites
+}
+
+func (s Site) group() int { return 1 + cmp.Compare(s.DeltaPeakBytes, 0) }
+
+// Category is "gain", "neutral" or "cost": what inhibiting the site does to the peak.
+func (s Site) Category() string { return [...]string{"gain", "neutral", "cost"}[s.group()] }
+
+// Suggested returns the sites worth inhibiting next: all that cost no memory,
+// or else the best bargain. It leaves out those that are joint or pinned.
+func (p *Profile) Suggested() []Site {
+	var sites []Site
+	for _, s := range p.Ranked() {
+		if !s.Joint && !s.Pinned && (s.DeltaPeakBytes <= 0 || len(sites) == 0) {
+			sites = append(sites, s)
+		}
+	}
+	return sites
+}
+
+// Summary returns the profile as text.
+func (p *Profile) Summary() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "adprof: peak tape %s (%d bytes), run time %s in %s\n",
+		Bytes(p.PeakBytes), p.PeakBytes, Duration(p.TimeNS), plural(p.RoundTrips, "round trip"))
+	if len(p.Sites) == 0 {
+		b.WriteString("No checkpointed call ran, so there is nothing to inhibit. adprof sites says why.\n")
+		return b.String()
+	}
+	b.WriteString(p.table())
+	b.WriteString("\nEach row is the effect of inhibiting that site alone. The memory costs of several\n" +
+		"sites do not simply add up, so profile again after a change.\n")
+	if sites := p.Suggested(); len(sites) > 0 {
+		fmt.Fprintf(&b, "\n    %s\n", command(sites))
+	}
+	return b.String()
+}
+
+func (p *Profile) table() string {
+	sites := p.Ranked()
+	var cells strings.Builder
+	w := tabwriter.NewWriter(&cells, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%11s\t%10s\t%8s\tsite\tat\n", "time", "peak", "calls")
+	for _, s := range sites {
+		peak, note := Bytes(s.DeltaPeakBytes), ""
+		if s.DeltaPeakBytes > 0 {
+			peak = "+" + peak
+		}
+		if s.Joint {
+			note = " (joint: needs split sweeps)"
+		} else if s.Pinned {
+			note = " (pinned by a directive)"
+		}
+		fmt.Fprintf(w, "%11s\t%10s\t%8d\t%s\t%s:%d%s\n", Duration(-s.Gain()), peak, s.Calls, s.ID, s.File, s.Line, note)
+	}
+	_ = w.Flush() // A strings.Builder does not fail.
+
+	// The groups are aligned as one table, and only then parted by their titles.
+	rows := strings.SplitAfter(cells.String(), "\n")
+	var b strings.Builder
+	for group, title := range []string{"lowers the peak", "leaves the peak alone", "raises the peak (most time per byte first)"} {
+		fmt.Fprintf(&b, "\nInhibiting %s:\n", title)
+		heading := rows[0]
+		for i, s := range sites {
+			if s.group() == group {
+				b.WriteString(heading + rows[i+1])
+				heading = ""
+			}
+		}
+		if heading != "" {
+			b.WriteString("    no site\n")
+		}
+	}
+	return b.String()
+}
+
+// command returns the command line that inhibits sites. Every program has a
+// package called main, so one that is not the module's root must be named.
+func command(sites []Site) string {
+	var ids, packages []string
+	ambiguous := false
+	for _, s := range sites {
+		ids = append(ids, s.ID)
+		if !slices.Contains(packages, s.Package) {
+			packages = append(packages, s.Package)
+		}
+		ambiguous = ambiguous || strings.HasPrefix(s.ID, "main.") && path.Dir(s.File) != "."
+	}
+	line := "adprof nocheckpoint " + strings.Join(ids, ",")
+	if ambiguous {
+		line += " " + strings.Join(packages, " ")
+	}
+	return line
+}
+
+func plural(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Bytes formats a size in powers of 1000.
+func Bytes(n int64) string {
+	if -1000 < n && n < 1000 {
+		return fmt.Sprintf("%d B", n)
+	}
+	return scaled(float64(n)/1000, "%.1f %s", "kB", "MB", "GB", "TB")
+}
+
+// Duration formats nanoseconds, in microseconds at the finest.
+func Duration(ns int64) string {
+	if -1e9 < ns && ns < 1e9 {
+		return scaled(float64(ns)/1000, "%.1f %s", "µs", "ms")
+	}
+	return fmt.Sprintf("%.2f s", float64(ns)/1e9)
+}
+
+func scaled(v float64, format string, units ...string) string {
+	for len(units) > 1 && max(v, -v) >= 999.95 {
+		v, units = v/1000, units[1:]
+	}
+	return fmt.Sprintf(format, v, units[0])
+}

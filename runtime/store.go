@@ -1,0 +1,107 @@
+package ad
+
+import (
+	"reflect"
+	"unsafe"
+)
+
+// A store is a stack of values of any types. Those without pointers go in the
+// stream. The others go in one lane for each type, where the collector sees them.
+type store struct {
+	stream
+	lanes     []anyLane
+	laneBytes int64
+}
+
+func (s *store) size() int64 { return s.len() + s.laneBytes }
+
+// anyLane is a lane whose type is not known.
+type anyLane interface {
+	// restore pops n values from m to address p. See Memory.restore.
+	restore(m, aside *Memory, p unsafe.Pointer, n int)
+}
+
+type lane[T any] struct {
+	stack[T]
+	index int  // in store.lanes
+	flat  bool // T has no pointers, so the lane stays empty
+}
+
+func laneOf[T any](s *store) *lane[T] {
+	for _, l := range s.lanes {
+		if l, ok := l.(*lane[T]); ok {
+			return l
+		}
+	}
+	l := &lane[T]{index: len(s.lanes), flat: isFlat(reflect.TypeFor[T]())}
+	s.lanes = append(s.lanes, l)
+	return l
+}
+
+func put[T any](s *store, v T) {
+	l := laneOf[T](s)
+	if l.flat {
+		s.push(bytesOf(&v))
+		return
+	}
+	l.push(v)
+	s.laneBytes += int64(unsafe.Sizeof(v))
+}
+
+// get pops a T, and reports whether there was one.
+func get[T any](s *store) (v T, ok bool) {
+	l, size := laneOf[T](s), int64(unsafe.Sizeof(v))
+	switch {
+	case l.flat && s.len() >= size:
+		s.pop(bytesOf(&v))
+		return v, true
+	case l.n > 0:
+		s.laneBytes -= size
+		return l.pop(), true
+	}
+	return v, false
+}
+
+// isFlat reports whether values of type t hold no pointers.
+func isFlat(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return t.Len() == 0 || isFlat(t.Elem())
+	case reflect.Struct:
+		for i := range t.NumField() {
+			if !isFlat(t.Field(i).Type) {
+				return false
+			}
+		}
+		return true
+	default:
+		return t.Kind() <= reflect.Complex128
+	}
+}
+
+const stackBlock = 256
+
+// A stack grows by blocks, which it keeps for reuse.
+type stack[T any] struct {
+	blocks [][]T
+	n      uint
+}
+
+func (s *stack[T]) push(v T) {
+	if s.n == uint(len(s.blocks))*stackBlock {
+		s.blocks = append(s.blocks, make([]T, stackBlock))
+	}
+	s.n++
+	*s.top() = v
+}
+
+func (s *stack[T]) top() *T { return &s.blocks[(s.n-1)/stackBlock][(s.n-1)%stackBlock] }
+
+func (s *stack[T]) pop() T {
+	var zero T
+	p := s.top()
+	v := *p
+	*p = zero // so that the collector can free what v points to
+	s.n--
+	return v
+}

@@ -1,0 +1,184 @@
+package ad
+
+import (
+	"math"
+	"reflect"
+	"unsafe"
+)
+
+// A Tape is the stack on which a forward sweep keeps values for its backward
+// sweep. It belongs to one goroutine at a time. It keeps its memory when
+// popped, so that later round trips allocate nothing. Make one with [NewTape].
+type Tape struct {
+	store // what the sweeps push
+
+	// A scalar push is quick while n < pushLimit, and a pop while n >= popLimit.
+	// At most one of the two holds. The first pop after a push therefore takes
+	// the slow path, which is where the peak is recorded at no cost to the rest.
+	pushLimit int
+	popLimit  int
+	peak      int64
+	recent    int64 // the peak since the profiler last asked
+
+	checkpoints checkpoints
+	voucher     string // the module whose analysis covers the current round trip
+	layout      *Layout
+	profiler    *profiler
+}
+
+// An Option configures a new Tape.
+type Option func(*Tape)
+
+// NewTape returns an empty tape.
+func NewTape(options ...Option) *Tape {
+	t := &Tape{popLimit: math.MaxInt}
+	for _, o := range options {
+		o(t)
+	}
+	return t
+}
+
+// Close releases the tape's memory and discards what is on it. Peak keeps its value.
+func (t *Tape) Close() error {
+	if t.profiler != nil {
+		t.abandonTrip()
+	}
+	*t = Tape{popLimit: math.MaxInt, peak: t.Peak()}
+	return nil
+}
+
+// Len returns the number of bytes on the tape, snapshots and their bookkeeping included.
+func (t *Tape) Len() int64 { return t.size() + t.checkpoints.size() }
+
+// Peak returns the largest value that Len has had.
+func (t *Tape) Peak() int64 { return max(t.peak, t.Len()) }
+
+// PushFloat64 pushes x, in 8 bytes.
+func (t *Tape) PushFloat64(x float64) { *(*float64)(t.claim(word, (*Tape).makeRoom)) = x }
+
+// PopFloat64 pops what PushFloat64 pushed.
+func (t *Tape) PopFloat64() float64 { return *(*float64)(t.release(word, (*Tape).find)) }
+
+// PushInt pushes i, in 8 bytes.
+func (t *Tape) PushInt(i int) { *(*int)(t.claim(word, (*Tape).makeRoom)) = i }
+
+// PopInt pops what PushInt pushed.
+func (t *Tape) PopInt() int { return *(*int)(t.release(word, (*Tape).find)) }
+
+// PushBool pushes b, in 1 byte.
+func (t *Tape) PushBool(b bool) { *(*bool)(t.claim(1, (*Tape).makeRoom)) = b }
+
+// PopBool pops what PushBool pushed.
+func (t *Tape) PopBool() bool { return *(*bool)(t.release(1, (*Tape).find)) }
+
+// claim returns the place for a scalar. The slow path is a parameter because
+// the compiler charges less for calling one, which lets it inline every push.
+func (t *Tape) claim(size int, slow func(*Tape)) unsafe.Pointer {
+	if t.n >= t.pushLimit {
+		slow(t)
+	}
+	t.n += size
+	return unsafe.Add(t.base, t.n-size)
+}
+
+// release returns the place of the last scalar. See claim.
+func (t *Tape) release(size int, slow func(*Tape, int)) unsafe.Pointer {
+	if t.n < t.popLimit {
+		slow(t, size)
+	}
+	t.n -= size
+	return unsafe.Add(t.base, t.n)
+}
+
+// PushFloat64s pushes the elements of u, and not its length.
+func (t *Tape) PushFloat64s(u []float64) {
+	t.beforePush()
+	t.push(bytesOfSlice(u))
+	t.setPushLimit()
+}
+
+// PopFloat64s pops len(u) elements into u.
+func (t *Tape) PopFloat64s(u []float64) {
+	t.beforePop()
+	if t.len() < word*int64(len(u)) {
+		t.underflow("a []float64")
+	}
+	t.pop(bytesOfSlice(u))
+	t.afterPop(0)
+}
+
+// Push pushes any value. Of a pointer, slice or map it pushes the reference,
+// not the contents, and keeps those from being collected.
+func Push[T any](t *Tape, v T) {
+	t.beforePush()
+	put(&t.store, v)
+	t.setPushLimit()
+}
+
+// Pop pops what Push pushed, which must have had the same type.
+func Pop[T any](t *Tape) T {
+	t.beforePop()
+	v, ok := get[T](&t.store)
+	if !ok {
+		t.underflow("a " + reflect.TypeFor[T]().String())
+	}
+	t.afterPop(0)
+	return v
+}
+
+// beforePush precedes every push that does not take the quick path.
+func (t *Tape) beforePush() {
+	t.popLimit = math.MaxInt
+	if t.pushLimit == 0 && profiling.Load() && t.Len() == 0 {
+		t.openTrip()
+	}
+}
+
+func (t *Tape) setPushLimit() { t.pushLimit = max(0, len(t.buf)-word+1) }
+
+func (t *Tape) makeRoom() {
+	t.beforePush()
+	if len(t.buf)-t.n < word {
+		t.advance()
+	}
+	t.setPushLimit()
+}
+
+// beforePop precedes every pop that does not take the quick path.
+func (t *Tape) beforePop() {
+	if t.popLimit != math.MaxInt {
+		return
+	}
+	// The last word of a chunk is popped slowly too, so that afterPop sees the tape run empty.
+	t.pushLimit, t.popLimit = 0, word+1
+	size := t.Len()
+	t.peak, t.recent = max(t.peak, size), max(t.recent, size)
+	if t.profiler != nil {
+		t.profiler.popping(size)
+	}
+}
+
+// afterPop tells the profiler of a pop that has only pending bytes left to take.
+func (t *Tape) afterPop(pending int64) {
+	if p := t.profiler; p != nil && p.trip == unmarkedTrip {
+		t.closeUnmarkedTrip(t.Len() - pending)
+	}
+}
+
+// find puts the next size bytes to be popped in the top chunk.
+func (t *Tape) find(size int) {
+	t.beforePop()
+	t.retreat()
+	if t.n < size {
+		t.underflow("a scalar")
+	}
+	t.afterPop(int64(size))
+}
+
+func (t *Tape) underflow(what string) {
+	site := t.checkpoints.reversing
+	if site == nil && t.checkpoints.records.n > 0 {
+		site = t.checkpoints.records.top().site
+	}
+	fail(site, "unbalanced tape: a backward sweep pops %s that no forward sweep pushed", what)
+}

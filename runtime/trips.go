@@ -1,0 +1,78 @@
+package ad
+
+import (
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// The profiler counts outermost round trips. Begin and End mark one where adprof
+// sees both sweeps. Elsewhere, as in a test that calls the sweeps itself, one
+// lasts from the first push until the tape is back where it was.
+type tripState int
+
+const (
+	noTrip tripState = iota
+	unmarkedTrip
+	markedTrip
+)
+
+// openTrip starts an unmarked round trip, unless one is under way.
+func (t *Tape) openTrip() {
+	if t.profiler == nil {
+		clockCost()
+		t.profiler = new(profiler)
+	}
+	if p := t.profiler; p.trip == noTrip {
+		process.unfinished.Add(1)
+		t.recent = 0
+		p.trip, p.tripSize, p.popped = unmarkedTrip, t.Len(), false
+		p.tripStart = now()
+	}
+}
+
+// markTrip is told of a Begin, and reports whether that starts an outermost round trip.
+func (t *Tape) markTrip() bool {
+	t.openTrip()
+	p := t.profiler
+	if !p.idle() || p.trip == markedTrip && t.Len() > p.tripSize {
+		return false
+	}
+	// A marked round trip that has left the tape as it was is over, or has lost
+	// its End to a break or continue. Either way this one carries it on.
+	p.trip, p.tripSize = markedTrip, t.Len()
+	return true
+}
+
+func (t *Tape) closeUnmarkedTrip(size int64) {
+	if p := t.profiler; size == p.tripSize && p.idle() {
+		t.closeTrip()
+	}
+}
+
+// closeTrip adds the finished round trip to the process's profile.
+func (t *Tape) closeTrip() {
+	p := t.profiler
+	if p.trip == noTrip {
+		return
+	}
+	elapsed := now() - p.tripStart
+	t.noteSizes()
+	var peak int64
+	peak, p.deltas = p.fold.Finish(p.deltas[:0])
+	trip := profile.Profile{PeakBytes: peak, TimeNS: elapsed, RoundTrips: 1}
+	for _, d := range p.deltas {
+		s, c := process.describe(d.Site), p.costs[d.Site]
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time, d.Peak, d.Turn
+		trip.Sites = append(trip.Sites, s)
+	}
+	clear(p.costs)
+	p.trip = noTrip
+	process.add(&trip)
+}
+
+// abandonTrip forgets a round trip that will not finish. It stays counted as unfinished.
+func (t *Tape) abandonTrip() {
+	p := t.profiler
+	p.fold.Reset()
+	clear(p.costs)
+	p.trip, p.phase, p.replays = noTrip, "", p.replays[:0]
+}
