@@ -15,10 +15,13 @@ import (
 
 var warnStale sync.Once
 
-// Profile turns the profiler on. Sources gives the digest of each file that the
-// calling file was generated from, by its path relative to that file; Profile
-// warns if one has changed since. It is for generated code.
-func Profile(sources map[string]string) {
+// Sources gives the digest of each file that generated code was made from, by
+// its path from the generated file. It is for generated code.
+type Sources map[string]string
+
+// Profile turns the profiler on, and warns if a source has changed since the
+// calling file was generated. It is for generated code.
+func Profile(sources Sources) {
 	profiling.Store(true)
 	process.mu.Lock()
 	process.file()

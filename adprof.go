@@ -1,0 +1,11 @@
+// Package adprof carries the runtime's source, for adprof init to install.
+//
+// The command is in cmd/adprof, and the package that adjoints import is runtime.
+package adprof
+
+import "embed"
+
+// Runtime holds the runtime's packages and the licence.
+//
+//go:embed LICENSE runtime
+var Runtime embed.FS

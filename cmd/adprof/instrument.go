@@ -1,0 +1,119 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/change"
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/setup"
+)
+
+func initCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init",
+		Short: "Make the runtime importable by this module, with no network",
+		Long: `Init copies the runtime to ` + setup.Folder + ` and points go.mod at it.
+Run it again after upgrading adprof.`,
+		Example: "  go mod init example.com/model && adprof init",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			files, message, err := setup.Init("")
+			if err == nil {
+				err = files.Apply()
+			}
+			if err == nil {
+				note(message)
+			}
+			return err
+		},
+	}
+}
+
+// scheduleFlags are the flags that choose a schedule for one generation.
+type scheduleFlags struct{ instrument.Flags }
+
+func (f *scheduleFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.NoCheckpoint, "nocheckpoint", nil, "inhibit these `names` too, without recording them")
+	cmd.Flags().BoolVar(&f.DefaultNoCheckpoint, "default-nocheckpoint", false, "inhibit every site for which no choice is made")
+}
+
+// apply sets the flags. With keep, giving none leaves those of the last generation in force.
+func (f *scheduleFlags) apply(p *instrument.Project, keep bool) error {
+	if keep && f.IsZero() {
+		return nil
+	}
+	f.NoCheckpoint = schedule.Split(f.NoCheckpoint...)
+	notes, err := p.SetFlags(f.Flags)
+	note(notes...)
+	return err
+}
+
+// generateFlags are the flags of the commands that write generated code.
+type generateFlags struct {
+	scheduleFlags
+	profile, check, undo bool
+}
+
+func (f *generateFlags) add(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.profile, "profile", true, "measure the checkpoints; the choice is remembered in adprof.toml")
+	cmd.Flags().BoolVar(&f.check, "check", false, "write nothing, and exit 1 if the generated files are stale")
+	cmd.Flags().BoolVar(&f.undo, "undo", false, "remove the generated files and the build constraints")
+	f.scheduleFlags.add(cmd)
+	for _, other := range []string{"profile", "check", "nocheckpoint", "default-nocheckpoint"} {
+		cmd.MarkFlagsMutuallyExclusive("undo", other)
+	}
+}
+
+func (f *generateFlags) run(cmd *cobra.Command, req load.Request) error {
+	if f.undo {
+		files, err := instrument.Undo(req)
+		if err != nil {
+			return err
+		}
+		return files.Apply()
+	}
+	p, err := instrument.Open(req)
+	if err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("profile") {
+		p.SetProfiling(f.profile)
+	}
+	if err := f.apply(p, f.check); err != nil {
+		return err
+	}
+	write := change.Set.Apply
+	if f.check {
+		write = change.Set.Check
+	}
+	files, err := p.Generate()
+	if err == nil {
+		err = write(files)
+	}
+	if err == nil && !f.check {
+		note(p.Summary()...)
+	}
+	return err
+}
+
+func instrumentCommand() *cobra.Command {
+	var flags generateFlags
+	cmd := &cobra.Command{
+		Use:   "instrument [packages]",
+		Short: "Generate the code that checkpoints and profiles",
+		Long: `For each x.go that needs it, instrument writes x_adprof.go and gives x.go the line
+//go:build adprof_source. A plain go build then gives the checkpointed adjoint,
+and go build -tags adprof_source the one you wrote. Packages default to ./...`,
+		Example: `  adprof instrument ./...
+  adprof instrument --profile=false ./...   # for production
+  adprof instrument --check ./...           # in CI
+  //go:generate adprof instrument .`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return flags.run(cmd, load.Request{Patterns: orDefault(args, "./...")})
+		},
+	}
+	flags.add(cmd)
+	return cmd
+}

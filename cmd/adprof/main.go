@@ -1,0 +1,122 @@
+// Adprof profiles the checkpoints of a Go adjoint and regenerates it with a better choice.
+//
+// Run adprof help for its commands, and see docs/commands.md.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/launch"
+)
+
+func main() { os.Exit(execute()) }
+
+// A usageError is a fault in the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// execute runs the command line and returns the exit status.
+func execute() int {
+	root, started := rootCommand(), false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		started = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteC()
+	if err == nil {
+		return 0
+	}
+	if status, ok := errors.AsType[launch.Status](err); ok {
+		return int(status)
+	}
+	if _, usage := errors.AsType[usageError](err); usage || !started {
+		fmt.Fprintf(os.Stderr, "adprof: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		return 2
+	}
+	if _, positioned := errors.AsType[diag.List](err); !positioned {
+		fmt.Fprint(os.Stderr, "adprof: ")
+	}
+	fmt.Fprintln(os.Stderr, err)
+	return 1
+}
+
+func rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "adprof",
+		Short: "Profile and tune the checkpoints of a Go adjoint",
+		Long: `adprof measures, in one run, what each checkpoint of an adjoint costs in time
+and saves in tape, and regenerates the code with a better choice.`,
+		Example: `  adprof init                      # once for each module
+  adprof run ./cmd/model           # profile it, and read which calls to inhibit
+  adprof nocheckpoint flux,advect  # inhibit them; go build now gives the tuned program`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(initCommand(), instrumentCommand(), runCommand(), testCommand(), reportCommand(), sitesCommand())
+	root.AddCommand(chooseCommands()...)
+	root.AddCommand(&cobra.Command{
+		Use:     "version",
+		Short:   "Print adprof's version",
+		Example: "  adprof version",
+		Args:    cobra.NoArgs,
+		Run:     func(*cobra.Command, []string) { fmt.Println("adprof version", version()) },
+	})
+	return root
+}
+
+func version() string {
+	v := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		v = info.Main.Version
+	}
+	return v + " " + runtime.Version()
+}
+
+// A choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func addChoice(cmd *cobra.Command, name, usage string, allowed ...string) *choice {
+	c := &choice{allowed[0], allowed}
+	cmd.Flags().Var(c, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+	return c
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(value string) error {
+	if c.value = strings.ToLower(value); !slices.Contains(c.allowed, c.value) {
+		return fmt.Errorf("choose from %s", strings.Join(c.allowed, ", "))
+	}
+	return nil
+}
+
+func orDefault(args []string, fallback string) []string {
+	if len(args) == 0 {
+		return []string{fallback}
+	}
+	return args
+}
+
+func note(lines ...string) {
+	for _, line := range lines {
+		fmt.Fprintln(os.Stderr, "adprof:", line)
+	}
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/change"
+	"github.com/adprof/adprof/internal/launch"
+	"github.com/adprof/adprof/internal/load"
+)
+
+// overlayFlags are the flags of the commands that profile without changing the source.
+type overlayFlags struct {
+	scheduleFlags
+	verify bool
+}
+
+func (f *overlayFlags) add(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.verify, "verify", false, "check that each replay reproduces its first run (slow, so the times mean little)")
+	f.scheduleFlags.add(cmd)
+}
+
+func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
+	p, err := instrument.Open(req)
+	if err == nil {
+		err = f.apply(p, true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.Overlay(f.verify, req.Tests)
+}
+
+// splitAtDash returns the arguments before and after --.
+func splitAtDash(cmd *cobra.Command, args []string) (own, passed []string) {
+	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+		return args[:dash], args[dash:]
+	}
+	return args, nil
+}
+
+func runCommand() *cobra.Command {
+	var flags overlayFlags
+	cmd := &cobra.Command{
+		Use:   "run package [-- arguments]",
+		Short: "Profile a program, changing no source",
+		Long: `Run builds a main package with checkpoints and profiling, runs it, prints the
+summary and writes adprof.out. It exits as the program does.`,
+		Example: `  adprof run .
+  adprof run ./cmd/model -- -steps 80
+  adprof run --verify .`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			own, passed := splitAtDash(cmd, args)
+			if own = orDefault(own, "."); len(own) > 1 {
+				return usagef("run takes one package; put the program's own arguments after --")
+			}
+			files, err := flags.overlay(load.Request{Patterns: own, Deps: true, Main: true})
+			if err != nil {
+				return err
+			}
+			return launch.Run(files, load.Pattern(own[0]), passed)
+		},
+	}
+	flags.add(cmd)
+	return cmd
+}
+
+func testCommand() *cobra.Command {
+	var flags overlayFlags
+	cmd := &cobra.Command{
+		Use:   "test [packages] [-- go test flags]",
+		Short: "Profile tests, changing no source",
+		Long: `Test runs go test with checkpoints and profiling, prints one summary for all the
+packages and writes adprof.out. It exits as go test does. Packages default to ./...`,
+		Example: `  adprof test ./ice
+  adprof test --verify ./... -- -run Gradient -v`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			own, passed := splitAtDash(cmd, args)
+			own = orDefault(own, "./...")
+			files, err := flags.overlay(load.Request{Patterns: own, Deps: true, Tests: true})
+			if err != nil {
+				return err
+			}
+			return launch.Test(files, own, passed)
+		},
+	}
+	flags.add(cmd)
+	return cmd
+}

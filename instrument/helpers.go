@@ -1,0 +1,211 @@
+package instrument
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// rewriteCalls redirects the calls of every callee that has an active site.
+// The calls of other callees stay as the user wrote them.
+func (w *twin) rewriteCalls() {
+	checkpointed := map[string]bool{}
+	for _, s := range w.sites {
+		checkpointed[s.key()] = checkpointed[s.key()] || s.active
+	}
+	for _, c := range w.file.calls {
+		switch {
+		case !checkpointed[c.key()]:
+		case c.site != nil && c.site.active:
+			w.shapeOf(c).checkpoint(c.site)
+		case c.forward():
+			w.shapeOf(c).shared("tape", (*shape).inhibited)
+		case c.backward():
+			w.shapeOf(c).shared("reverse", (*shape).reverse)
+		}
+	}
+}
+
+// shared redirects a call to a helper that serves all calls of the same callee and types.
+func (s *shape) shared(verb string, write func(*shape, string)) {
+	key := s.invoke(s.call.callee) + s.signature()
+	if s.helpers[key] == "" {
+		s.helpers[key] = s.names.Fresh(verb + gosource.Title(sweep.Name(s.call.callee)))
+		write(s, s.helpers[key])
+	}
+	s.redirect(s.helpers[key])
+}
+
+func (s *shape) inhibited(name string) {
+	assign, results := s.capture()
+	s.printf("// %s is an inhibited call of %s, which has other calls that are checkpointed.", name, s.call.callee.Name())
+	s.printf("func %s%s {", name, s.signature())
+	s.printf("%s%s", assign, s.invoke(s.call.callee))
+	s.printf("%s.Inhibited()", s.tape)
+	s.close(results)
+}
+
+func (s *shape) reverse(name string) {
+	assign, results := s.capture()
+	reversal := s.local("reversal")
+	s.printf("// %s calls %s, after replaying the forward call if that was checkpointed.", name, s.call.callee.Name())
+	s.printf("func %s%s {", name, s.signature())
+	s.printf("%s := %s.Replay(%q)", reversal, s.tape, sweep.Name(s.call.callee))
+	s.printf("%s%s", assign, s.invoke(s.call.callee))
+	if s.profile {
+		s.printf("%s.EndReverse(%s.End())", s.tape, reversal)
+	} else {
+		s.printf("%s.End()", reversal)
+	}
+	s.close(results)
+}
+
+func (s *shape) close(results string) {
+	if results != "" {
+		s.printf("return %s", results)
+	}
+	s.printf("}\n")
+}
+
+// A checkpointer writes the two helpers of an active site.
+type checkpointer struct {
+	*shape
+	site                   *site
+	variable, name, replay string
+}
+
+func (s *shape) checkpoint(site *site) {
+	_, local, _ := strings.Cut(site.ID, ".")
+	caller, _, _ := strings.Cut(local, "/")
+	title := gosource.Title(sweep.Name(site.callee)) + "In" + gosource.Title(caller)
+	c := checkpointer{s, site, s.names.Fresh("site" + title), s.names.Fresh("checkpoint" + title), s.names.Fresh("replay" + title)}
+	c.describe()
+	c.advance()
+	c.restore()
+}
+
+func (c checkpointer) describe() {
+	path, line := c.position(c.site.expr.Pos())
+	c.printf("var %s = &%s.Site{", c.variable, c.runtime())
+	c.printf("ID: %q, Callee: %q, File: %q, Line: %d,", c.site.ID, sweep.Name(c.site.callee), c.relative(path), line)
+	c.printf("Package: %q, Module: %q,", c.PkgPath, c.Module.Path)
+	if c.site.joint {
+		c.printf("Joint: true,")
+	} else if c.site.marking != nil {
+		c.printf("Pinned: true,")
+	}
+	c.printf("}\n")
+}
+
+func (c checkpointer) callback(name string) {
+	if c.profile {
+		c.printf("%s.%s(%s)", c.tape, name, c.variable)
+	}
+}
+
+// advance writes the helper that stands in for the forward call.
+func (c checkpointer) advance() {
+	var params, args []string
+	if c.site.joint {
+		params, args = append(params, c.tape+" *"+c.runtime()+".Tape"), append(args, c.tapeInScope(c.site.expr.Pos()))
+	}
+	snapshot := c.local("snapshot")
+	holds := c.snapshot(snapshot)
+	if m := c.site.saving(); m != nil && m.decl == nil {
+		// The expressions belong to the caller's scope, so the caller passes them in a closure.
+		save, closure := c.local("save"), c.callerSaves(m)
+		params, args = append(params, fmt.Sprintf("%s func(*%s.Memory)", save, c.runtime())), append(args, closure.text)
+		holds = fmt.Sprintf("%s(%s)\n", save, snapshot)
+	}
+	c.redirect(c.name, args...)
+
+	primal := sweep.Sibling(c.site.callee, sweep.Primal)
+	c.printf("// %s pushes a snapshot and runs %s untaped.", c.name, primal.Name())
+	c.printf("func %s%s {", c.name, c.signature(params...))
+	c.callback("SNPWrite")
+	start := fmt.Sprintf("%s.Checkpoint(%s, %s%s)", c.tape, c.variable, c.replay, c.instance())
+	if holds != "" {
+		start = snapshot + " := " + start
+	}
+	c.printf("%s", start)
+	for _, p := range c.arguments() {
+		c.printf("%s.PushArg(%s, %s)", c.runtime(), c.tape, p.name)
+	}
+	c.tail.WriteString(holds)
+	c.callback("BeginAdvance")
+	results := c.run(c.invoke(primal), false)
+	c.callback("EndAdvance")
+	c.close(results)
+}
+
+// arguments returns the parameters that a snapshot holds. A joint routine is given its own by the backward sweep.
+func (c checkpointer) arguments() []param {
+	if c.site.joint {
+		return nil
+	}
+	return c.data()
+}
+
+// restore writes the function that replays the call.
+func (c checkpointer) restore() {
+	c.printf("// %s pops the snapshot of %s, and has the call taped.", c.replay, c.name)
+	c.printf("func %s%s(%s *%s.Tape) {", c.replay, c.typeParamList(), c.tape, c.runtime())
+	c.callback("SNPRead")
+	aside, holds := c.local("aside"), ""
+	if c.site.saving() == nil && !c.site.joint {
+		holds = c.holding(aside, effects.Aside).inputs(c.shape, c.site.replay).String()
+	}
+	start := fmt.Sprintf("%s.Restore(%t)", c.tape, !c.site.joint)
+	if holds != "" {
+		start = aside + " := " + start
+	}
+	c.printf("%s", start)
+	for _, p := range slices.Backward(c.arguments()) {
+		c.printf("%s := %s.PopArg[%s](%s)", p.name, c.runtime(), c.imports.Type(p.typ), c.tape)
+	}
+	c.tail.WriteString(holds)
+	c.callback("BeginReverse")
+	if !c.site.joint {
+		c.run(c.invoke(c.site.callee), true)
+		c.printf("%s.PutBack()", c.tape)
+		c.callback("TurnAt")
+	}
+	c.close("")
+}
+
+// run writes a run of the callee, watched if replays are to be verified, and returns the results that it keeps.
+func (c checkpointer) run(call string, replay bool) string {
+	verify := c.verify && !c.site.joint
+	if replay && !verify {
+		c.printf("%s", call)
+		return ""
+	}
+	assign, results := c.capture()
+	if !verify {
+		c.printf("%s%s", assign, call)
+		return results
+	}
+	done, outputs := c.local("done"), c.local("outputs")
+	c.printf("%s := %s.Verify(%s, %t, func(%s *%s.Memory) {\n%s})", done, c.tape, c.variable, replay, outputs, c.runtime(),
+		c.holding(outputs, effects.Output).inputs(c.shape, c.site.replay))
+	c.printf("%s%s\n%s(%s)", assign, call, done, results)
+	return results
+}
+
+// snapshot returns the statements that fill the site's snapshot of memory.
+func (c checkpointer) snapshot(memory string) string {
+	if m := c.site.saving(); m != nil && m.decl != nil {
+		return c.calleeSaves(m, memory).String()
+	} else if m != nil {
+		return ""
+	}
+	holds := c.holding(memory, effects.Snapshot).inputs(c.shape, c.site.replay).String()
+	if rest := c.holding(memory, effects.Wary).inputs(c.shape, c.site.replay).String(); rest != "" {
+		holds += fmt.Sprintf("if %s.Wary() {\n%s}\n", c.tape, rest)
+	}
+	return holds
+}

@@ -1,0 +1,74 @@
+package instrument
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// Sites describes the sites of the named packages.
+func (p *Project) Sites() ([]report.Site, error) {
+	if err := p.faults().Err(); err != nil {
+		return nil, err
+	}
+	list := []report.Site{}
+	for _, u := range p.named() {
+		names := u.names()
+		for _, f := range u.files {
+			w := f.newTwin(mode{}, names)
+			for _, c := range f.calls {
+				if s := c.site; s != nil {
+					list = append(list, w.describe(s))
+				}
+			}
+		}
+	}
+	return list, nil
+}
+
+func (w *twin) describe(s *site) report.Site {
+	d := report.Site{
+		ID: s.ID, Callee: sweep.Name(s.callee), File: w.relative(s.Path), Line: s.Line,
+		State: stateName(s.active), Why: s.why, Joint: s.joint, Obstacle: s.hindrance(),
+		Arguments: []string{}, Memory: []string{},
+	}
+	if d.Obstacle != "" {
+		return d
+	}
+	shape := w.shapeOf(s.call)
+	for _, p := range (checkpointer{shape: shape, site: s}).arguments() {
+		d.Arguments = append(d.Arguments, p.name)
+	}
+	switch m := s.saving(); {
+	case m == nil:
+		d.Memory = append(d.Memory, shape.holding("", effects.Snapshot).inputs(shape, s.replay).held...)
+	case m.decl != nil:
+		d.Memory = append(d.Memory, shape.calleeSaves(m, "").held...)
+	default:
+		d.Memory = append(d.Memory, w.callerSaves(m).held...)
+	}
+	return d
+}
+
+// Summary returns a line for each package that was generated.
+func (p *Project) Summary() []string {
+	var lines []string
+	for _, u := range p.units {
+		active := len(slices.DeleteFunc(slices.Clone(u.sites), func(s *site) bool { return !s.active }))
+		if !u.selected || len(u.sites) == 0 {
+			continue
+		}
+		line := fmt.Sprintf("%s: %d of %d sites active", u.PkgPath, active, len(u.sites))
+		if slices.ContainsFunc(u.sites, func(s *site) bool { return s.hindrance() != "" }) {
+			line += "; some cannot be replayed, and adprof sites says why"
+		}
+		lines = append(lines, line)
+	}
+	if len(lines) == 0 {
+		return []string{report.NoSites}
+	}
+	return lines
+}

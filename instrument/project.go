@@ -1,0 +1,269 @@
+// Package instrument finds the sites of an adjoint and rewrites them to
+// checkpoint and profile.
+//
+// Given
+//
+//	func runFwd(t *ad.Tape, u []float64) { … stepFwd(t, u) … }
+//	func runBwd(t *ad.Tape, u, ub []float64) { … stepBwd(t, u, ub) … }
+//
+// in model.go, it writes model_adprof.go, a copy in which the two calls go to
+// helpers: one pushes a snapshot and runs step untaped, and the other replays
+// stepFwd before it calls stepBwd. Build constraints select one of the two files.
+//
+// It does not look at test files, nor at files that the current build excludes,
+// and a sweep that is called through a function value is not a site.
+//
+// The package serves the adprof command, and takes that command's internal types.
+package instrument
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// A Project is the user's packages, analysed.
+type Project struct {
+	prog      *load.Program
+	units     []*unit
+	unitOf    map[*types.Package]*unit
+	functions map[string]*marking // the directives on functions, by sweep.Key
+	analysis  *effects.Analysis
+}
+
+// A unit is one package.
+type unit struct {
+	*packages.Package
+	project  *Project
+	label    string // its name in the ids of sites
+	files    []*file
+	sites    []*site
+	settings *schedule.Settings
+	flags    Flags
+	twins    []string // the generated files on disk
+	faults   diag.List
+	// selected is set if the unit is to be generated.
+	selected bool
+}
+
+// A file is one of the user's source files.
+type file struct {
+	*unit
+	syntax *ast.File
+	path   string
+	src    []byte
+	cgo    bool // syntax is cgo's translation of src
+	calls  []*call
+	trips  []*trip
+}
+
+// Open loads and analyses the packages of a request.
+func Open(req load.Request) (*Project, error) {
+	prog, err := load.Load(req)
+	if err != nil {
+		return nil, err
+	}
+	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}}
+	for _, pkg := range prog.Packages {
+		if err := p.addUnit(pkg); err != nil {
+			return nil, err
+		}
+	}
+	p.labelUnits()
+	for f := range p.files() {
+		f.findCalls()
+		f.attachDirectives()
+	}
+	for _, u := range p.units {
+		u.pairJointCalls()
+	}
+	flow := p.findTrips()
+	for _, u := range p.units {
+		u.findSites(flow)
+	}
+	p.analyze()
+	p.selectUnits(func(u *unit) bool { return prog.Named(u.Package) })
+	return p, nil
+}
+
+func (p *Project) addUnit(pkg *packages.Package) error {
+	u := &unit{Package: pkg, project: p, label: pkg.Name}
+	u.settings, u.faults = schedule.Read(pkg.Dir)
+	u.twins, u.flags = findTwins(pkg.Dir)
+	for _, syntax := range pkg.Syntax {
+		f := &file{unit: u, syntax: syntax, path: pkg.Fset.File(syntax.Pos()).Name()}
+		if !slices.Contains(pkg.GoFiles, f.path) {
+			f.cgo, f.path = true, pkg.Fset.Position(syntax.Package).Filename
+		}
+		if !slices.Contains(pkg.GoFiles, f.path) {
+			continue
+		}
+		var err error
+		if f.src, err = os.ReadFile(f.path); err != nil {
+			return err
+		}
+		u.files = append(u.files, f)
+	}
+	slices.SortFunc(u.files, func(a, b *file) int { return strings.Compare(a.path, b.path) })
+	p.units, p.unitOf[pkg.Types] = append(p.units, u), u
+	return nil
+}
+
+// labelUnits tells apart packages of one name, which may end up in one profile.
+func (p *Project) labelUnits() {
+	count := map[string]int{}
+	for _, u := range p.units {
+		count[u.Name]++
+	}
+	for _, u := range p.units {
+		if count[u.Name] > 1 && u.Name != "main" && u.Dir != u.Module.Dir {
+			u.label = strings.NewReplacer("/", "-", ".", "-", " ", "-").Replace(u.relative(u.Dir))
+		}
+	}
+}
+
+func (p *Project) files() func(func(*file) bool) {
+	return func(yield func(*file) bool) {
+		for _, u := range p.units {
+			for _, f := range u.files {
+				if !yield(f) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (p *Project) analyze() {
+	var calls []*ast.CallExpr
+	var trips []effects.RoundTrip
+	for f := range p.files() {
+		for _, c := range f.calls {
+			if c.site != nil {
+				calls = append(calls, c.expr)
+			}
+		}
+		for _, t := range f.trips {
+			trips = append(trips, t.stmts)
+		}
+	}
+	if len(calls) == 0 {
+		return
+	}
+	p.analysis = effects.Analyze(p.prog, calls, trips)
+	for _, u := range p.units {
+		for _, s := range u.sites {
+			s.analyze()
+		}
+	}
+}
+
+// selectUnits chooses what to generate: the wanted units, and those that are
+// instrumented already and tied to them by imports, since a change in one
+// package can change what the snapshots of another must hold.
+func (p *Project) selectUnits(wanted func(*unit) bool) {
+	tied := map[*unit]bool{}
+	for _, u := range p.units {
+		tied[u] = wanted(u)
+	}
+	for grown := true; grown; {
+		grown = false
+		for _, u := range p.units {
+			for _, v := range u.imports() {
+				if tied[u] != tied[v] {
+					tied[u], tied[v], grown = true, true, true
+				}
+			}
+		}
+	}
+	for _, u := range p.units {
+		u.selected = wanted(u) || tied[u] && len(u.twins) > 0
+	}
+}
+
+// imports returns the units that u imports.
+func (u *unit) imports() []*unit {
+	var units []*unit
+	for _, imported := range u.Types.Imports() {
+		if v := u.project.unitOf[imported]; v != nil {
+			units = append(units, v)
+		}
+	}
+	return units
+}
+
+// closure returns u and the units that it depends on.
+func (u *unit) closure() []*unit {
+	units := []*unit{u}
+	for i := 0; i < len(units); i++ {
+		for _, v := range units[i].imports() {
+			if !slices.Contains(units, v) {
+				units = append(units, v)
+			}
+		}
+	}
+	return units
+}
+
+// dependsOn reports whether u imports the package at path, directly or not.
+func (u *unit) dependsOn(path string) bool {
+	for p := range packages.Postorder([]*packages.Package{u.Package}) {
+		if p.PkgPath == path {
+			return true
+		}
+	}
+	return false
+}
+
+func (u *unit) usesRuntime() bool { return u.dependsOn(sweep.Runtime) }
+
+// relative returns a path as it is from the unit's module.
+func (u *unit) relative(path string) string {
+	if rel, err := filepath.Rel(u.Module.Dir, path); err == nil {
+		path = rel
+	}
+	return filepath.ToSlash(path)
+}
+
+func (u *unit) fault(pos token.Pos, cause, remedy string) {
+	u.faults.Add(u.Fset.Position(pos), cause, remedy)
+}
+
+// where returns a position for use inside a sentence.
+func (u *unit) where(pos token.Pos) string { return diag.Line(u.Fset.Position(pos)) }
+
+// names returns the identifiers that a new package-level name must avoid.
+func (u *unit) names() gosource.Names {
+	names := gosource.Names{}
+	for _, f := range u.files {
+		names.Collect(f.syntax)
+	}
+	return names
+}
+
+// offset returns where pos is in the file's text.
+func (f *file) offset(pos token.Pos) int {
+	if !f.cgo {
+		return f.Fset.PositionFor(pos, false).Offset
+	}
+	p, offset := f.Fset.Position(pos), 0
+	for range p.Line - 1 {
+		offset += 1 + slices.Index(f.src[offset:], '\n')
+	}
+	return offset + p.Column - 1
+}
+
+func (f *file) line(pos token.Pos) int { return f.Fset.PositionFor(pos, f.cgo).Line }

@@ -1,0 +1,148 @@
+package instrument
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// A site is a forward call that can be checkpointed or inhibited.
+type site struct {
+	*call
+	schedule.Label
+
+	// incomplete is set if the callee lacks what checkpointing takes, which a directive has excused.
+	incomplete bool
+	replay     effects.Replay
+	obstacle   *effects.Obstacle
+	// unspellable says why no code can be generated for the site. Nothing can vouch for that.
+	unspellable string
+
+	active bool
+	why    string
+}
+
+func (u *unit) findSites(fl *flow) {
+	undone := map[string]bool{}
+	for c := range u.calls() {
+		undone[c.key()] = undone[c.key()] || c.backward()
+	}
+	count := map[string]int{}
+	for c := range u.calls() {
+		if !c.forward() || !c.crowded && !c.joint && c.marking.state() != schedule.Active {
+			continue
+		}
+		s := &site{call: c, Label: u.labelOf(c, count)}
+		if !c.joint {
+			faults := len(u.faults)
+			s.incomplete = !c.checkSweeps() || !c.checkUndone(fl, undone[c.key()])
+			if s.incomplete && s.directive().state() != schedule.Inhibited {
+				continue
+			}
+			u.faults = u.faults[:faults]
+		}
+		c.site, u.sites = s, append(u.sites, s)
+	}
+}
+
+func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
+	caller, callee, home := "init", sweep.Name(c.callee), c.callee.Pkg().Name()
+	if c.caller() != nil {
+		caller = sweep.Name(c.caller())
+	}
+	if v := u.project.unitOf[c.callee.Pkg()]; v != nil {
+		home = v.label
+	}
+	function := home + "." + callee
+	if c.callee.Pkg() != u.Types {
+		callee = function
+	}
+	id := fmt.Sprintf("%s.%s/%s", u.label, caller, callee)
+	count[id]++
+	pos := u.Fset.Position(c.expr.Pos())
+	return schedule.Label{ID: fmt.Sprintf("%s#%d", id, count[id]), Function: function, Path: pos.Filename, Line: pos.Line}
+}
+
+// checkUndone reports whether some backward call in the package undoes c.
+func (c *call) checkUndone(fl *flow, inPackage bool) bool {
+	undone, where := inPackage, "this package"
+	if partner := c.partner(); partner != nil && undone && fl.bodies[partner.Origin()].code != nil {
+		a := fl.bodies[partner.Origin()].whole()
+		// The forward sweep may also hold a round trip of its own.
+		own := slices.ContainsFunc(c.file.calls, func(d *call) bool { return d.decl == c.decl && d.backward() && d.key() == c.key() })
+		undone, where = own || keysOf(a.backward)[c.key()], partner.Name()
+	}
+	if !undone {
+		_, base := sweep.Of(c.callee)
+		c.file.fault(c.expr.Pos(), fmt.Sprintf("nothing undoes this call: %s does not call %s", where, sweep.Sibling(c.callee, sweep.Backward).Name()),
+			"add that call, or call the primal "+base+" here if no derivative flows through it")
+	}
+	return undone
+}
+
+// directive returns the more specific of the site's directives, or nil.
+func (s *site) directive() *marking {
+	if s.marking != nil {
+		return s.marking
+	}
+	return s.file.project.functions[s.key()]
+}
+
+// saving returns the directive whose save(…) applies, or nil.
+func (s *site) saving() *marking {
+	for _, m := range []*marking{s.marking, s.file.project.functions[s.key()]} {
+		if m != nil && m.Save != nil {
+			return m
+		}
+	}
+	return nil
+}
+
+// analyze finds what a replay needs, and whether generated code can provide it.
+func (s *site) analyze() {
+	u := s.file.unit
+	s.replay = u.project.analysis.Replay(s.expr, s.joint)
+	s.obstacle = s.replay.Obstacle
+	refuse := func(pos token.Pos, what string) {
+		if s.obstacle == nil && !s.joint {
+			s.obstacle = &effects.Obstacle{What: what, Pos: pos}
+		}
+	}
+	const needed = effects.Snapshot | effects.Aside
+	places := slices.Clone(s.replay.Args)
+	for _, g := range s.replay.Globals {
+		places = append(places, g.Place)
+		if g.Place.Needs(needed) && !u.canName(g.Var) {
+			refuse(g.Var.Pos(), fmt.Sprintf("it uses %s.%s, which changes and is out of reach here", g.Var.Pkg().Name(), g.Var.Name()))
+		}
+	}
+	for _, p := range places {
+		if name := p.Captured(needed); name != "" {
+			refuse(s.expr.Pos(), "it runs a closure whose variable "+name+" changes and cannot be saved")
+		}
+	}
+
+	// Every call of the callee goes through a helper once any of them is checkpointed.
+	for c := range u.calls() {
+		if c.key() == s.key() && (c.forward() || c.backward()) && s.unspellable == "" {
+			s.unspellable = c.unspellable()
+		}
+	}
+	if m := s.saving(); m != nil && m.decl != nil && s.unspellable == "" {
+		s.unspellable = m.outOfReach(u)
+	}
+	if s.incomplete {
+		s.unspellable = "it lacks a primal or a backward call"
+	}
+}
+
+// canName reports whether generated code in u can refer to a package-level object.
+func (u *unit) canName(obj types.Object) bool {
+	return gosource.Visible(u.Types, obj) && u.dependsOn(obj.Pkg().Path())
+}

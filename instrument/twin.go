@@ -1,0 +1,140 @@
+package instrument
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// A twin is the generated file that stands in for one of the user's.
+type twin struct {
+	*file
+	mode
+	names   gosource.Names // shared by the package's twins
+	imports *gosource.Imports
+	editor  *gosource.Editor
+	tail    strings.Builder   // the helpers
+	helpers map[string]string // those that several calls share
+	// shift is the number of lines by which the constraint is about to move the user's code.
+	shift int
+}
+
+// A mode is what a twin is generated for.
+type mode struct {
+	profile bool
+	verify  bool
+}
+
+func (f *file) newTwin(m mode, names gosource.Names) *twin {
+	w := &twin{file: f, mode: m, names: names, editor: gosource.NewEditor(f.src), helpers: map[string]string{}}
+	declared := map[string]bool{}
+	for n := range ast.Preorder(f.syntax) {
+		if id, ok := n.(*ast.Ident); ok {
+			if _, pkg := f.TypesInfo.Defs[id].(*types.PkgName); !pkg && f.TypesInfo.Defs[id] != nil {
+				declared[id.Name] = true
+			}
+		}
+	}
+	taken := gosource.Names(maps.Clone(declared))
+	for _, name := range slices.Concat(f.Types.Scope().Names(), f.TypesInfo.Scopes[f.syntax].Names()) {
+		taken[name] = true
+	}
+	w.imports = gosource.NewImports(f.Types, taken)
+	for _, spec := range f.syntax.Imports {
+		// Helpers stand at the top level, but calls of the runtime also go in the user's functions.
+		pkg := f.TypesInfo.PkgNameOf(spec)
+		if pkg != nil && pkg.Name() != "_" && pkg.Name() != "." && (!declared[pkg.Name()] || pkg.Imported().Path() != sweep.Runtime) {
+			w.imports.Have(pkg.Imported().Path(), pkg.Name())
+		}
+	}
+	return w
+}
+
+// needsTwin reports whether a file is to be replaced. That does not depend on the
+// schedule, so that choosing another never moves the user's lines.
+func (f *file) needsTwin(profile bool) bool {
+	tagged := func(c *call) bool {
+		return (c.forward() || c.backward()) && slices.ContainsFunc(f.sites, func(s *site) bool { return s.key() == c.key() })
+	}
+	return len(f.trips) > 0 || slices.ContainsFunc(f.calls, tagged) || profile && (f.main() != nil || len(f.exits()) > 0)
+}
+
+func (w *twin) runtime() string { return w.imports.Name(sweep.Runtime, "ad") }
+
+func (w *twin) printf(format string, args ...any) { fmt.Fprintf(&w.tail, format+"\n", args...) }
+
+// position returns where pos will be once the user's file has its constraint.
+func (w *twin) position(pos token.Pos) (path string, line int) {
+	p := w.Fset.Position(pos)
+	if p.Filename == w.path {
+		p.Line += w.shift
+	}
+	return p.Filename, p.Line
+}
+
+// generate returns the twin's content. Digests, by path, are those of the files that it is made from.
+func (w *twin) generate(self, header, constraint string, digests map[string]string) ([]byte, error) {
+	w.editor.ReplaceHeader(header, constraint)
+	w.editor.DropLineDirectives()
+	hook := ""
+	if w.profile {
+		hook = w.hookExits()
+	}
+	w.markTrips()
+	w.rewriteCalls()
+	if w.profile {
+		w.start(digests, hook)
+	}
+	w.fixImports()
+	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
+}
+
+// start writes the init function that turns the profiler on.
+func (w *twin) start(digests map[string]string, hook string) {
+	sources := "nil"
+	if len(digests) > 0 {
+		sources = w.runtime() + ".Sources{\n"
+		for _, path := range slices.Sorted(maps.Keys(digests)) {
+			sources += fmt.Sprintf("%q: %q,\n", w.beside(path), digests[path])
+		}
+		sources += "}"
+	}
+	w.printf("func init() {\n%s.Profile(%s)\n%s}", w.runtime(), sources, hook)
+}
+
+// beside returns a path as it is from the twin's folder.
+func (w *twin) beside(path string) string {
+	if rel, err := filepath.Rel(w.Dir, path); err == nil {
+		path = rel
+	}
+	return filepath.ToSlash(path)
+}
+
+func (w *twin) origin(offset int) (string, int) {
+	if w.cgo {
+		return filepath.Base(w.path), 1 + strings.Count(string(w.src[:offset]), "\n") + w.shift
+	}
+	path, line := w.position(w.Fset.File(w.syntax.Pos()).Pos(offset))
+	return w.beside(path), line
+}
+
+// fixImports adds the imports that the helpers need.
+func (w *twin) fixImports() {
+	end := w.syntax.Name.End()
+	for _, decl := range w.syntax.Decls {
+		if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT && !w.cgo {
+			end = d.End()
+		}
+	}
+	if added := w.imports.Declaration(); added != "" {
+		w.editor.Insert(w.afterComments(end), "\n\n"+added)
+	}
+}

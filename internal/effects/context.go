@@ -1,0 +1,220 @@
+package effects
+
+import (
+	"go/ast"
+	"go/token"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// addContexts passes aliasing and later writes from callers to callees. It
+// changes the graphs in place, after which they no longer serve as summaries.
+func (a *Analysis) addContexts() {
+	for _, c := range a.components {
+		for _, f := range c.members {
+			for _, call := range f.calls {
+				_, site := a.sites[call.instr.(ssa.CallInstruction).Common().Pos()]
+				c.wanted = c.wanted || site || a.tripAround(call) != nil ||
+					slices.ContainsFunc(call.bindings, func(b binding) bool { return b.callee.component.wanted })
+			}
+		}
+	}
+	a.enterProgram()
+	for _, c := range slices.Backward(a.components) {
+		if !c.wanted {
+			continue
+		}
+		for _, f := range c.members {
+			f.indexWrites()
+		}
+		for _, f := range c.members {
+			for _, call := range f.calls {
+				a.enter(call)
+			}
+		}
+	}
+}
+
+// enterProgram is the context of the functions that nothing calls. All share the
+// package-level variables, whose aliasing any of them may set up.
+func (a *Analysis) enterProgram() {
+	globals := new(cell)
+	var entries [][]pair
+	for _, f := range a.order {
+		open := f.open()
+		if f.hasCaller && !open {
+			continue
+		}
+		roots := []pair{{f.component.globals, globals}}
+		for _, c := range f.roots()[1:] {
+			roots = append(roots, pair{c, new(cell)})
+			if open {
+				c.reach(map[*cell]bool{}, func(d *cell) { d.set(foreign) })
+			}
+		}
+		clone(roots, func(inner, outer *cell) {
+			outer.set(when(inner.has(written) && !strings.HasPrefix(f.fn.Name(), "init#") && f.fn.Name() != "init", everWritten))
+		})
+		if f.component.wanted {
+			entries = append(entries, roots)
+		}
+	}
+	for _, roots := range entries {
+		graft(roots, func(outer *cell) flags { return outer.flags & everWritten })
+	}
+}
+
+// open reports whether code outside the module can call f.
+func (f *function) open() bool {
+	obj := f.fn.Object()
+	return f.mine && obj != nil && obj.Exported() && obj.Pkg().Name() != "main" && !strings.Contains(obj.Pkg().Path()+"/", "/internal/")
+}
+
+// graft gives the inner graph the aliasing of the outer one, and the flags that context derives from it.
+func graft(roots []pair, context func(outer *cell) flags) {
+	first := map[*cell]*cell{}
+	var aliases []pair
+	zip(roots, func(inner, outer *cell) {
+		inner.set(context(outer))
+		if c, ok := first[outer]; ok {
+			aliases = append(aliases, pair{c, inner})
+		} else {
+			first[outer] = inner
+		}
+	})
+	for _, p := range aliases {
+		unify(p.inner, p.outer)
+	}
+}
+
+func (a *Analysis) enter(c *call) {
+	var t *timing
+	for _, bound := range c.bindings {
+		callee := bound.callee.component
+		if !callee.wanted || callee == c.caller.component {
+			continue
+		}
+		if t == nil {
+			t = a.timingOf(c)
+		}
+		callee.inTrip = callee.inTrip || t.inTrip
+		graft(c.roots(bound), func(outer *cell) flags {
+			f := outer.flags&inherited | when(outer.has(written), everWritten)
+			if t.inTrip {
+				f |= when(t.writtenAfter(outer), later) | when(t.writtenInTrip(outer), tripWritten)
+			}
+			return f
+		})
+	}
+}
+
+// indexWrites lists the steps that write each cell.
+func (f *function) indexWrites() {
+	f.writes = map[*cell][]*step{}
+	for _, e := range f.effects {
+		if e.flags&written == 0 {
+			continue
+		}
+		note := func(c *cell) { f.writes[c] = append(f.writes[c], e.step) }
+		if e.flags&whole != 0 {
+			e.cell.reach(map[*cell]bool{}, note)
+		} else {
+			note(e.cell.find())
+		}
+	}
+}
+
+// A timing says which of a function's steps may come after one of its calls.
+type timing struct {
+	*call
+	trip      RoundTrip // around the call, in the same function
+	inTrip    bool
+	from      token.Pos // steps from here on may come after
+	repeats   bool
+	recursive bool
+}
+
+// tripAround returns the innermost round trip in the caller that holds the call.
+func (a *Analysis) tripAround(c *call) RoundTrip {
+	syntax := c.caller.fn.Syntax()
+	var inner RoundTrip
+	for _, trip := range a.trips {
+		if syntax != nil && trip.contains(c.pos) && syntax.Pos() < trip[0].Pos() && (inner == nil || inner.contains(trip[0].Pos())) {
+			inner = trip
+		}
+	}
+	return inner
+}
+
+func (a *Analysis) timingOf(c *call) *timing {
+	t := &timing{call: c, trip: a.tripAround(c), recursive: c.caller.recursive()}
+	t.inTrip = t.trip != nil || c.caller.component.inTrip || t.recursive && a.holdsTrip(c.caller.component)
+	syntax := c.caller.fn.Syntax()
+	if _, plain := c.instr.(*ssa.Call); !plain || syntax == nil {
+		t.repeats = true
+		return t
+	}
+	// Source order is execution order, except within one statement or loop, or after a goto.
+	t.from = syntax.Pos()
+	jumps := false
+	ast.Inspect(syntax, func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.BranchStmt:
+			jumps = jumps || n.Tok == token.GOTO
+		case ast.Stmt:
+			if !t.repeats && n.Pos() <= c.pos && c.pos < n.End() && (t.trip == nil || t.trip.contains(n.Pos())) {
+				t.from = n.Pos()
+				switch n.(type) {
+				case *ast.ForStmt, *ast.RangeStmt:
+					t.repeats = true
+				}
+			}
+		}
+		return true
+	})
+	if jumps {
+		t.from, t.repeats = syntax.Pos(), true
+	}
+	return t
+}
+
+func (f *function) recursive() bool {
+	return slices.ContainsFunc(f.calls, func(c *call) bool {
+		return slices.ContainsFunc(c.bindings, func(b binding) bool { return b.callee.component == f.component })
+	})
+}
+
+func (a *Analysis) holdsTrip(c *component) bool {
+	return slices.ContainsFunc(c.members, func(f *function) bool {
+		return slices.ContainsFunc(f.calls, func(c *call) bool { return a.tripAround(c) != nil })
+	})
+}
+
+// writtenAfter reports whether c may be written between the call's return and the end of its round trip.
+func (t *timing) writtenAfter(c *cell) bool {
+	if t.trip == nil && c.has(later) || t.recursive && c.has(written) {
+		return true
+	}
+	for _, s := range slices.Backward(t.caller.writes[c.find()]) {
+		if _, deferred := s.instr.(*ssa.Defer); deferred && t.trip == nil {
+			return true
+		}
+		if (s != t.step || t.repeats) && s.pos >= t.from && t.covers(s) {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *timing) covers(s *step) bool {
+	return t.trip == nil || s.pos == lastPos || t.trip.contains(s.pos)
+}
+
+func (t *timing) writtenInTrip(c *cell) bool {
+	if t.trip == nil {
+		return c.has(tripWritten | written)
+	}
+	return slices.ContainsFunc(t.caller.writes[c.find()], t.covers)
+}

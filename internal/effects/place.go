@@ -1,0 +1,187 @@
+package effects
+
+import (
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// A Need is a set of reasons to visit a variable.
+type Need uint8
+
+// The reasons.
+const (
+	Snapshot Need = 1 << iota // the replay reads it, and it may change first
+	Wary                      // the replay reads it, and no round trip that is seen changes it
+	Aside                     // the replay writes it, and the snapshot does not hold it
+	Output                    // both the primal and its forward sweep may write it
+	Avoid                     // restoring it would do harm
+	Read                      // a round trip only reads it
+	Written                   // a round trip writes it
+)
+
+// A Place is a variable or value, and the part of the memory reached from it
+// that is needed. Places can form cycles. An array and its elements are one place.
+type Place struct {
+	Need  Need // of the variable itself, or of a map's entries
+	Below Need // of it and of all that it leads to
+	Whole bool // the need extends to all that is reachable
+	Spare bool // of a slice's elements: the need extends to the capacity
+	Class int  // places of different classes are taken not to overlap
+
+	edges map[string]*Place
+}
+
+// Needs reports whether p, which may be nil, leads to anything needed.
+func (p *Place) Needs(n Need) bool { return p != nil && p.Below&n != 0 }
+
+// Field returns the place of a struct's field, or nil.
+func (p *Place) Field(name string) *Place {
+	if p.Whole {
+		return p
+	}
+	return p.edges[name]
+}
+
+// Target returns the place that a reference leads to, or nil.
+func (p *Place) Target() *Place { return p.Field(target) }
+
+// Key returns the place of a map's keys, or nil.
+func (p *Place) Key() *Place { return p.Field(mapKey) }
+
+// Value returns the place of a map's values, or nil.
+func (p *Place) Value() *Place { return p.Field(mapValue) }
+
+// Names returns the struct fields on the way to what is needed, in the form that the runtime's HoldDeep takes.
+func (p *Place) Names(n Need) []string {
+	names := map[string]bool{}
+	p.walk(n, map[*Place]bool{}, func(q *Place) {
+		if q.Whole {
+			names["*"] = true
+		}
+		if q.Spare {
+			names["[:cap]"] = true
+		}
+		for name, r := range q.edges {
+			if r.Needs(n) && !strings.ContainsAny(name[:1], target+boxed+captured+"[") {
+				names[name] = true
+			}
+		}
+	})
+	return slices.Sorted(maps.Keys(names))
+}
+
+// Captured returns the name of a closure's variable that is needed, or "". No generated code can reach one.
+func (p *Place) Captured(n Need) string {
+	var found []string
+	p.walk(n, map[*Place]bool{}, func(q *Place) {
+		for name, r := range q.edges {
+			if variable, ok := strings.CutPrefix(name, captured); ok && r.Needs(n) {
+				found = append(found, strings.Fields(variable)[0])
+			}
+		}
+	})
+	if len(found) == 0 {
+		return ""
+	}
+	return slices.Min(found)
+}
+
+func (p *Place) walk(n Need, seen map[*Place]bool, visit func(*Place)) {
+	if !p.Needs(n) || seen[p] {
+		return
+	}
+	seen[p] = true
+	visit(p)
+	for _, q := range p.edges {
+		q.walk(n, seen, visit)
+	}
+}
+
+// Everything returns the place that stands for all the memory reachable from a value.
+func Everything(n Need) *Place { return &Place{Need: n, Below: n, Whole: true} }
+
+// A Global is a package-level variable and its place.
+type Global struct {
+	Var   *types.Var
+	Place *Place
+}
+
+// A placer turns graphs into places. Given several, as for the instances of a
+// generic function, it yields their union.
+type placer struct {
+	places  []*Place
+	classes map[*cell]int
+	filled  map[filling]bool
+	made    map[pair]*Place
+}
+
+type filling struct {
+	pair
+	place *Place
+}
+
+func newPlacer() *placer {
+	return &placer{classes: map[*cell]int{}, filled: map[filling]bool{}, made: map[pair]*Place{}}
+}
+
+func (pl *placer) place() *Place {
+	p := &Place{edges: map[string]*Place{}}
+	pl.places = append(pl.places, p)
+	return p
+}
+
+// fill adds to p the shape of the inner graph, and the needs that the outer one decides.
+func (pl *placer) fill(p *Place, inner, outer *cell, need func(inner, outer *cell) Need) {
+	inner, outer = inner.find(), outer.find()
+	if pl.filled[filling{pair{inner, outer}, p}] {
+		return
+	}
+	pl.filled[filling{pair{inner, outer}, p}] = true
+	if pl.classes[outer] == 0 {
+		pl.classes[outer] = len(pl.classes) + 1
+	}
+	p.Need |= need(inner, outer)
+	p.Whole = p.Whole || inner.has(whole)
+	p.Spare = p.Spare || inner.has(spare)
+	p.Class = pl.classes[outer]
+	for _, e := range inner.edges {
+		next := pair{e.to.find(), outer.follow(e.name)}
+		if p.edges[e.name] == nil {
+			if pl.made[next] == nil {
+				pl.made[next] = pl.place()
+			}
+			p.edges[e.name] = pl.made[next]
+		}
+		pl.fill(p.edges[e.name], next.inner, next.outer, need)
+	}
+}
+
+// finish computes Below.
+func (pl *placer) finish() {
+	for changed := true; changed; {
+		changed = false
+		for _, p := range slices.Backward(pl.places) {
+			below := p.Need
+			for _, q := range p.edges {
+				below |= q.Below
+			}
+			if p.Whole {
+				p.Need = below
+			}
+			changed = changed || below != p.Below
+			p.Below = below
+		}
+	}
+}
+
+func (a *Analysis) globalsOf(root *Place) []Global {
+	var globals []Global
+	for _, name := range slices.Sorted(maps.Keys(root.edges)) {
+		if v := a.globals[name]; v != nil && root.edges[name].Below != 0 {
+			globals = append(globals, Global{v, root.edges[name]})
+		}
+	}
+	return globals
+}

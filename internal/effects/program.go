@@ -1,0 +1,302 @@
+package effects
+
+import (
+	"cmp"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/callgraph/vta"
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// An Analysis answers questions about the calls and round trips it was given.
+type Analysis struct {
+	ssa    *ssa.Program
+	own    map[*types.Package]bool
+	opaque map[*types.Package]bool
+	named  []types.Type // the user's concrete types, which may be in any interface
+
+	functions  map[*ssa.Function]*function
+	order      []*function // as found
+	targets    map[ssa.CallInstruction][]*ssa.Function
+	components []*component // callees first
+	globals    map[string]*types.Var
+
+	trips []RoundTrip
+	sites map[token.Pos][]*call // by opening parenthesis, one for each instance of the caller
+	// writesPopped is set if anything is written through a reference from the
+	// tape, which may be any that was pushed.
+	writesPopped bool
+}
+
+// A RoundTrip is consecutive statements that run forward sweeps and then undo them.
+type RoundTrip []ast.Stmt
+
+func (r RoundTrip) contains(pos token.Pos) bool { return r[0].Pos() <= pos && pos < r[len(r)-1].End() }
+
+// Analyze analyses a program for the sake of the given calls and round trips.
+func Analyze(prog *load.Program, sites []*ast.CallExpr, trips []RoundTrip) *Analysis {
+	a := &Analysis{
+		ssa:       ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics),
+		own:       map[*types.Package]bool{},
+		opaque:    map[*types.Package]bool{},
+		functions: map[*ssa.Function]*function{},
+		targets:   map[ssa.CallInstruction][]*ssa.Function{},
+		globals:   map[string]*types.Var{},
+		sites:     map[token.Pos][]*call{},
+		trips:     trips,
+	}
+	for _, site := range sites {
+		a.sites[site.Lparen] = nil
+	}
+	a.findFunctions(prog)
+	a.resolveCalls()
+	a.findComponents()
+	for _, c := range a.components {
+		a.summarize(c)
+	}
+	for _, calls := range a.sites {
+		for _, c := range calls {
+			c.isolate()
+		}
+	}
+	a.addContexts()
+	return a
+}
+
+// findFunctions finds the user's functions and all that they can reach.
+func (a *Analysis) findFunctions(prog *load.Program) {
+	for _, p := range prog.All {
+		a.own[p.Types], a.opaque[p.Types] = load.Own(p), load.Opaque(p)
+		if load.Opaque(p) {
+			a.ssa.CreatePackage(p.Types, nil, nil, true)
+		} else {
+			a.ssa.CreatePackage(p.Types, p.Syntax, p.TypesInfo, true)
+		}
+	}
+	a.ssa.Build()
+	for _, p := range prog.Packages {
+		a.add(a.ssa.Package(p.Types).Func("init"))
+		for _, name := range p.Types.Scope().Names() {
+			switch obj := p.Types.Scope().Lookup(name).(type) {
+			case *types.Func:
+				a.add(a.ssa.FuncValue(obj))
+			case *types.TypeName:
+				a.addType(obj)
+			}
+		}
+	}
+	for i := 0; i < len(a.order); i++ {
+		a.addReferences(a.order[i].fn)
+	}
+}
+
+func (a *Analysis) addType(obj *types.TypeName) {
+	named, ok := obj.Type().(*types.Named)
+	if !ok || obj.IsAlias() || types.IsInterface(named) {
+		return
+	}
+	for m := range named.Methods() {
+		a.add(a.ssa.FuncValue(m))
+	}
+	if named.TypeParams().Len() == 0 {
+		for _, t := range []types.Type{named, types.NewPointer(named)} {
+			a.named = append(a.named, t)
+			a.addMethods(t)
+		}
+	}
+}
+
+func (a *Analysis) addMethods(t types.Type) {
+	for m := range a.ssa.MethodSets.MethodSet(t).Methods() {
+		if !a.opaque[m.Obj().Pkg()] {
+			a.add(a.ssa.MethodValue(m))
+		}
+	}
+}
+
+func (a *Analysis) add(fn *ssa.Function) {
+	if fn == nil || a.functions[fn] != nil || len(fn.Blocks) == 0 || sharedRandom(fn) {
+		return
+	}
+	f := &function{fn: fn, mine: a.own[packageOf(fn)]}
+	if obj, ok := fn.Object().(*types.Func); ok {
+		f.role, _ = sweep.Of(obj)
+	}
+	a.functions[fn] = f
+	a.order = append(a.order, f)
+	if f.role == sweep.Forward || f.role == sweep.Joint {
+		primal := a.primalOf(fn)
+		a.add(primal)
+		f.primal = a.functions[primal]
+	}
+}
+
+// primalOf returns the primal of a sweep. For an instance of a generic function it is the generic one.
+func (a *Analysis) primalOf(fn *ssa.Function) *ssa.Function {
+	primal := sweep.Sibling(fn.Object().(*types.Func), sweep.Primal)
+	if primal == nil || fn.Signature.Recv() == nil && primal.Signature().Recv() != nil {
+		return nil
+	}
+	if recv := fn.Signature.Recv(); recv != nil {
+		if m := a.ssa.MethodSets.MethodSet(recv.Type()).Lookup(primal.Pkg(), primal.Name()); m != nil {
+			if method := a.ssa.MethodValue(m); method != nil {
+				return method
+			}
+		}
+	}
+	return a.ssa.FuncValue(primal.Origin())
+}
+
+func (a *Analysis) addReferences(fn *ssa.Function) {
+	var operands []*ssa.Value
+	for _, b := range fn.Blocks {
+		for _, instr := range b.Instrs {
+			if m, ok := instr.(*ssa.MakeInterface); ok {
+				a.addMethods(m.X.Type())
+			}
+			operands = instr.Operands(operands[:0])
+			for _, op := range operands {
+				if g, ok := (*op).(*ssa.Function); ok {
+					a.add(g)
+				}
+			}
+		}
+	}
+}
+
+func packageOf(fn *ssa.Function) *types.Package {
+	for fn.Parent() != nil {
+		fn = fn.Parent()
+	}
+	if obj := fn.Object(); obj != nil {
+		return obj.Pkg()
+	}
+	if fn.Pkg != nil {
+		return fn.Pkg.Pkg
+	}
+	return nil
+}
+
+// resolveCalls finds the functions that each dynamic call may reach.
+func (a *Analysis) resolveCalls() {
+	set := make(map[*ssa.Function]bool, len(a.order))
+	var dynamic []ssa.CallInstruction
+	for _, f := range a.order {
+		set[f.fn] = true
+		for instr := range callsIn(f.fn) {
+			if _, builtin := instr.Common().Value.(*ssa.Builtin); !builtin && instr.Common().StaticCallee() == nil {
+				dynamic = append(dynamic, instr)
+			}
+		}
+	}
+	if len(dynamic) == 0 {
+		return
+	}
+	for _, node := range vta.CallGraph(set, nil).Nodes {
+		for _, e := range node.Out {
+			if e.Site != nil && e.Site.Common().StaticCallee() == nil {
+				a.targets[e.Site] = append(a.targets[e.Site], e.Callee.Func)
+			}
+		}
+	}
+	for _, instr := range dynamic {
+		targets := append(a.targets[instr], a.implementations(instr)...)
+		slices.SortFunc(targets, func(f, g *ssa.Function) int { return cmp.Compare(f.String(), g.String()) })
+		a.targets[instr] = slices.Compact(targets)
+	}
+}
+
+// implementations returns the user's methods that an interface call could reach
+// if a caller that is not seen, such as a test, passed their receivers.
+func (a *Analysis) implementations(instr ssa.CallInstruction) []*ssa.Function {
+	c := instr.Common()
+	if !c.IsInvoke() || !a.functions[instr.Parent()].mine {
+		return nil
+	}
+	var methods []*ssa.Function
+	for _, t := range a.named {
+		if types.Implements(t, c.Value.Type().Underlying().(*types.Interface)) {
+			methods = append(methods, a.ssa.LookupMethod(t, c.Method.Pkg(), c.Method.Name()))
+		}
+	}
+	return methods
+}
+
+func callsIn(fn *ssa.Function) func(func(ssa.CallInstruction) bool) {
+	return func(yield func(ssa.CallInstruction) bool) {
+		for _, b := range fn.Blocks {
+			for _, instr := range b.Instrs {
+				if c, ok := instr.(ssa.CallInstruction); ok && !yield(c) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// callees returns what a call may run.
+func (a *Analysis) callees(instr ssa.CallInstruction) []*ssa.Function {
+	if fn := instr.Common().StaticCallee(); fn != nil {
+		return []*ssa.Function{fn}
+	}
+	return a.targets[instr]
+}
+
+// needs returns the functions whose summaries that of f is made from.
+func (a *Analysis) needs(f *function) []*function {
+	var needed []*function
+	if f.role == sweep.Joint && f.primal != nil {
+		needed = append(needed, f.primal)
+	}
+	for instr := range callsIn(f.fn) {
+		for _, fn := range a.callees(instr) {
+			g := a.functions[fn]
+			if g == nil {
+				needed = append(needed, a.callbacks(instr.Common())...)
+				continue
+			}
+			needed = append(needed, g)
+			if g.role == sweep.Forward && g.primal != nil {
+				needed = append(needed, g.primal)
+			}
+		}
+	}
+	return needed
+}
+
+// findComponents groups mutually recursive functions, by Tarjan's algorithm.
+func (a *Analysis) findComponents() {
+	low := map[*function]int{}
+	var stack []*function
+	var visit func(f *function)
+	visit = func(f *function) {
+		index := len(stack)
+		low[f], stack = index, append(stack, f)
+		for _, g := range a.needs(f) {
+			if _, ok := low[g]; !ok {
+				visit(g)
+			}
+			if g.component == nil {
+				low[f] = min(low[f], low[g])
+			}
+		}
+		if low[f] == index {
+			c := &component{members: slices.Clone(stack[index:]), globals: new(cell)}
+			for _, g := range c.members {
+				g.component = c
+			}
+			a.components, stack = append(a.components, c), stack[:index]
+		}
+	}
+	for _, f := range a.order {
+		if f.component == nil {
+			visit(f)
+		}
+	}
+}

@@ -1,0 +1,198 @@
+package effects
+
+import (
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// An Obstacle is a reason that a call cannot be replayed.
+type Obstacle struct {
+	What string // a clause, such as "it starts a goroutine"
+	Pos  token.Pos
+}
+
+// A Replay says what it takes to run a call again later.
+type Replay struct {
+	Args     []*Place // of the receiver, if any, and the arguments
+	Globals  []Global
+	Obstacle *Obstacle
+}
+
+// isolated is the graph of what one call does, apart from all else in its caller.
+type isolated struct {
+	args            []*cell
+	result, globals *cell
+}
+
+// isolate copies the callees' summaries, before contexts are added to them.
+func (c *call) isolate() {
+	g := &isolated{result: new(cell), globals: new(cell)}
+	for range c.args {
+		g.args = append(g.args, new(cell))
+	}
+	c.isolated = g
+	for _, bound := range c.bindings {
+		// Without a primal to compare with, all that a sweep does is taken to be the primal's doing too.
+		f := bound.callee
+		alone := bound.instead == nil && (f.role != sweep.Forward || f.primal == nil || f.primal.generic())
+		clone(bound.roots(g.args, g.result, g.globals), func(inner, outer *cell) {
+			if bound.instead != nil || alone {
+				outer.set(when(inner.has(read), primalRead) | when(inner.has(written), primalWritten) | inner.flags&(whole|spare|called))
+			}
+			if bound.instead == nil {
+				outer.set(inner.flags)
+			}
+		})
+	}
+}
+
+func (c *call) isolatedRoots() []pair {
+	roots := []pair{{c.isolated.globals, c.caller.component.globals}}
+	for i, arg := range c.args {
+		roots = append(roots, pair{c.isolated.args[i], arg})
+	}
+	return roots
+}
+
+// shareStores allows for a callee that stores a reference through one argument
+// and loads it through another, which its caller makes the same variable.
+func (c *call) shareStores() {
+	for merged := true; merged; {
+		merged = false
+		same := map[*cell][]*cell{}
+		var order []*cell
+		zip(c.isolatedRoots(), func(inner, outer *cell) {
+			if inner.lookup(target) != nil {
+				order, same[outer] = append(order, outer), append(same[outer], inner)
+			}
+		})
+		for _, outer := range order {
+			if group := same[outer]; slices.ContainsFunc(group, func(d *cell) bool { return d.has(written) }) {
+				for _, d := range group {
+					merged = merged || d.lookup(target) != group[0].lookup(target)
+					unify(d.lookup(target), group[0].lookup(target))
+				}
+			}
+		}
+	}
+}
+
+// Replay returns what replaying a call takes. It must be one given to Analyze:
+// a call of a forward sweep, or if joint, of a primal that has a joint routine.
+func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
+	var r Replay
+	calls := a.sites[site.Lparen]
+	if slices.ContainsFunc(calls, func(c *call) bool { return !c.caller.generic() }) {
+		calls = slices.DeleteFunc(slices.Clone(calls), func(c *call) bool { return c.caller.generic() })
+	}
+	if len(calls) == 0 {
+		return Replay{Obstacle: &Obstacle{"it is never reached", site.Pos()}}
+	}
+	pl := newPlacer()
+	globals := pl.place()
+	for _, c := range calls {
+		c.shareStores()
+		need := a.splitNeed(c)
+		if joint {
+			need = a.jointNeed(c)
+		}
+		for i, arg := range c.args {
+			if i == len(r.Args) {
+				r.Args = append(r.Args, pl.place())
+			}
+			pl.fill(r.Args[i], c.isolated.args[i], arg, need)
+		}
+		pl.fill(globals, c.isolated.globals, c.caller.component.globals, need)
+		if r.Obstacle == nil && !joint {
+			r.Obstacle = a.obstacleOf(c)
+		}
+	}
+	pl.finish()
+	r.Globals = a.globalsOf(globals)
+	return r
+}
+
+// overwritten returns the test of whether a cell may change between a call's start and its replay.
+func (a *Analysis) overwritten(c *call) func(outer *cell) bool {
+	t := a.timingOf(c)
+	byCallee := map[*cell]bool{}
+	zip(c.isolatedRoots(), func(inner, outer *cell) { byCallee[outer] = byCallee[outer] || inner.has(written|primalWritten) })
+	return func(outer *cell) bool {
+		switch {
+		case byCallee[outer], outer.has(taped) && a.writesPopped:
+			return true
+		case !t.inTrip:
+			return outer.has(everWritten | written)
+		}
+		// A reference set by an enclosing call differs between that call's replay,
+		// which allocates anew, and the state that is put back after it.
+		return t.writtenAfter(outer) || outer.lookup(target) != nil && t.writtenInTrip(outer)
+	}
+}
+
+func (a *Analysis) splitNeed(c *call) func(inner, outer *cell) Need {
+	overwritten := a.overwritten(c)
+	return func(inner, outer *cell) Need {
+		var n Need
+		switch {
+		case inner.has(written) && !inner.has(primalRead|primalWritten):
+			return Avoid // The forward sweep leaves it for the backward sweep, as it would on the tape.
+		case !inner.has(read|written) && inner.has(primalWritten), !inner.has(read | written | primalRead):
+			return 0
+		case inner.has(read|primalRead) && (overwritten(outer) || inner.has(whole)):
+			n = Snapshot
+		case inner.has(read | primalRead):
+			n = Wary
+		}
+		if inner.has(written) && n != Snapshot {
+			n |= Aside
+		}
+		if inner.has(written) && inner.has(primalWritten) {
+			n |= Output
+		}
+		return n
+	}
+}
+
+// jointNeed restores a joint routine's inputs. The source gives the right
+// gradient without that, so it stays clear of what the routine itself carries
+// from one call to the next: derivatives, counters and accumulators.
+func (a *Analysis) jointNeed(c *call) func(inner, outer *cell) Need {
+	overwritten := a.overwritten(c)
+	return func(inner, outer *cell) Need {
+		switch {
+		case outer.has(adjoint), outer.has(jointWrite) && !outer.has(popped), outer.has(taped) && a.writesPopped:
+			return Avoid
+		case inner.has(read|written) && outer.has(jointRead) && overwritten(outer):
+			return Snapshot
+		}
+		return 0
+	}
+}
+
+func (a *Analysis) obstacleOf(c *call) *Obstacle {
+	obstacle := c.obstacle
+	for _, bound := range c.bindings {
+		if obstacle == nil {
+			obstacle = bound.callee.component.obstacle
+		}
+	}
+	zip(append(c.isolatedRoots(), pair{c.isolated.result, c.result}), func(inner, outer *cell) {
+		switch {
+		case obstacle != nil:
+		case inner.has(called) && outer.has(foreign):
+			obstacle = &Obstacle{"it calls a function value that may come from outside the module", c.pos}
+		case inner.has(fresh) && inner.has(taped) && (a.writesPopped || writtenBackward(outer)):
+			obstacle = &Obstacle{"it pushes a reference to memory that it allocates and hands out, and a replay would allocate it elsewhere", c.pos}
+		}
+	})
+	return obstacle
+}
+
+// writtenBackward reports whether a backward sweep writes to the variable or one of its fields.
+func writtenBackward(c *cell) bool {
+	return c.has(popped|adjoint) || slices.ContainsFunc(c.find().edges, func(e edge) bool { return e.to.has(popped | adjoint) })
+}

@@ -1,0 +1,123 @@
+package effects
+
+import (
+	"go/types"
+
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// Core returns the underlying type of t, or of all types that a type parameter
+// allows. Where these differ it returns the constraint, which is an interface.
+func Core(t types.Type) types.Type {
+	param, ok := types.Unalias(t).(*types.TypeParam)
+	if !ok {
+		return t.Underlying()
+	}
+	terms := Terms(param.Constraint())
+	for _, term := range terms {
+		if !types.Identical(term, terms[0]) {
+			return t.Underlying()
+		}
+	}
+	if len(terms) == 0 {
+		return t.Underlying()
+	}
+	return terms[0]
+}
+
+// Terms returns the underlying types that a constraint lists.
+func Terms(constraint types.Type) []types.Type {
+	var terms []types.Type
+	switch u := constraint.Underlying().(type) {
+	case *types.Interface:
+		for embedded := range u.EmbeddedTypes() {
+			terms = append(terms, Terms(embedded)...)
+		}
+	case *types.Union:
+		for term := range u.Terms() {
+			terms = append(terms, Terms(term.Type())...)
+		}
+	default:
+		terms = append(terms, u)
+	}
+	return terms
+}
+
+var errorType = types.Universe.Lookup("error").Type()
+
+// HasReferences reports whether a value of type t can lead to memory that
+// changes. Strings and errors are taken not to, and the tape is not memory.
+func HasReferences(t types.Type) bool {
+	if types.Identical(t, errorType) || sweep.IsTape(t) {
+		return false
+	}
+	switch u := t.Underlying().(type) {
+	case *types.Basic:
+		return u.Kind() == types.UnsafePointer
+	case *types.Array:
+		return HasReferences(u.Elem())
+	case *types.Struct:
+		for f := range u.Fields() {
+			if HasReferences(f.Type()) {
+				return true
+			}
+		}
+		return false
+	case *types.Interface:
+		terms := Terms(u)
+		for _, term := range terms {
+			if HasReferences(term) {
+				return true
+			}
+		}
+		return len(terms) == 0
+	}
+	return true
+}
+
+// leaves visits the parts of a variable of type t that are neither structs nor arrays.
+func leaves(c *cell, t types.Type, visit func(*cell, types.Type)) {
+	switch u := Core(t).(type) {
+	case *types.Struct:
+		for f := range u.Fields() {
+			leaves(c.follow(f.Name()), f.Type(), visit)
+		}
+	case *types.Array:
+		leaves(c, u.Elem(), visit)
+	default:
+		visit(c, t)
+	}
+}
+
+// link records that a value of type t is copied between a and b. They stay
+// apart, but what they refer to is the same.
+func link(a, b *cell, t types.Type) {
+	if !HasReferences(t) {
+		return
+	}
+	switch u := Core(t).(type) {
+	case *types.Struct:
+		for f := range u.Fields() {
+			if HasReferences(f.Type()) {
+				link(a.follow(f.Name()), b.follow(f.Name()), f.Type())
+			}
+		}
+	case *types.Array:
+		link(a, b, u.Elem())
+	default:
+		unify(a.follow(target), b.follow(target))
+	}
+}
+
+// elem returns the type that a pointer, slice or array of type t holds, or nil.
+func elem(t types.Type) types.Type {
+	switch u := Core(t).(type) {
+	case *types.Pointer:
+		return u.Elem()
+	case *types.Slice:
+		return u.Elem()
+	case *types.Array:
+		return u.Elem()
+	}
+	return nil
+}

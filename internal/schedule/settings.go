@@ -1,0 +1,138 @@
+// Package schedule is what users say about sites: their names, and adprof.toml.
+package schedule
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"go/token"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/adprof/adprof/internal/diag"
+)
+
+// FileName is the name of a package's settings.
+const FileName = "adprof.toml"
+
+const version = 1
+
+// A State is what a site is to be.
+type State string
+
+// The states. Unset leaves the choice to something less specific.
+const (
+	Unset     State = ""
+	Active    State = "checkpoint"
+	Inhibited State = "nocheckpoint"
+)
+
+// Values is the content of adprof.toml.
+type Values struct {
+	Version  int              `toml:"version"`
+	Profile  *bool            `toml:"profile,omitempty"`
+	Default  State            `toml:"default,omitempty"`
+	Schedule map[string]State `toml:"schedule,omitempty"`
+}
+
+var keys = []string{"version", "profile", "default", "schedule"}
+
+// Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
+type Settings struct {
+	Values
+	Path string
+
+	raw  []byte // nil if there is no file
+	read Values
+}
+
+// Read reads the settings in dir. A missing file gives the defaults.
+func Read(dir string) (*Settings, diag.List) {
+	s := &Settings{Path: filepath.Join(dir, FileName)}
+	var faults diag.List
+	raw, err := os.ReadFile(s.Path)
+	if err == nil {
+		s.raw = raw
+		faults = s.decode()
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		faults.Add(token.Position{}, err.Error(), "")
+	}
+	if s.Schedule == nil {
+		s.Schedule = map[string]State{}
+	}
+	s.Version = version
+	s.read, _ = decode(s.text())
+	return s, faults
+}
+
+const byteOrderMark = "\ufeff"
+
+func (s *Settings) text() []byte { return bytes.TrimPrefix(s.raw, []byte(byteOrderMark)) }
+
+func decode(text []byte) (v Values, err error) {
+	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&v)
+	return v, err
+}
+
+func (s *Settings) decode() (faults diag.List) {
+	if !utf8.Valid(s.raw) || bytes.IndexByte(s.raw, 0) >= 0 {
+		faults.Add(s.at(1, 1), "the file is not in UTF-8", "save it as UTF-8")
+		return faults
+	}
+	var head struct{ Version int }
+	if toml.Unmarshal(s.text(), &head) == nil && head.Version > version {
+		faults.Add(s.Position("version"), fmt.Sprintf("the file has version %d, and this adprof reads up to %d", head.Version, version), "upgrade adprof")
+		return faults
+	}
+	var err error
+	s.Values, err = decode(s.text())
+	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		for _, e := range strict.Errors {
+			key := e.Key()[len(e.Key())-1]
+			faults.Add(s.at(e.Position()), fmt.Sprintf("unknown setting %q", key), fmt.Sprintf("did you mean %s? Sites and functions go under [schedule]", diag.Nearest(key, keys)))
+		}
+	} else if e, ok := errors.AsType[*toml.DecodeError](err); ok {
+		faults.Add(s.at(e.Position()), strings.TrimPrefix(e.Error(), "toml: "), `correct it, or delete the file to start afresh; an entry reads "ice.flux" = "nocheckpoint"`)
+	} else if err != nil {
+		faults.Add(s.at(1, 1), strings.TrimPrefix(err.Error(), "toml: "), "correct it, or delete the file to start afresh")
+	}
+	check := func(key string, state State) {
+		if state != Active && state != Inhibited {
+			faults.Add(s.Position(key), fmt.Sprintf("%s cannot be %q", key, state), fmt.Sprintf("write %q or %q", Active, Inhibited))
+		}
+	}
+	if s.Default != Unset {
+		check("default", s.Default)
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Schedule)) {
+		check(key, s.Schedule[key])
+	}
+	return faults
+}
+
+func (s *Settings) at(line, column int) token.Position {
+	return token.Position{Filename: s.Path, Line: line, Column: column}
+}
+
+// Position returns where a key is set.
+func (s *Settings) Position(key string) token.Position {
+	lines := strings.Split(string(s.text()), "\n")
+	return s.at(1+max(0, slices.IndexFunc(lines, assignment(key).MatchString)), 1)
+}
+
+// Profiling reports whether builds are to profile, as they do unless the file says otherwise.
+func (v Values) Profiling() bool { return v.Profile == nil || *v.Profile }
+
+// SetProfiling records whether builds are to profile.
+func (v *Values) SetProfiling(on bool) {
+	if on != v.Profiling() {
+		v.Profile = &on
+	}
+}
