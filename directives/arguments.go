@@ -163,7 +163,7 @@ func joinOperands(words []Expr) []Expr {
 	var joined []Expr
 	for _, w := range words {
 		last := len(joined) - 1
-		signed := len(w.Text) > 1 && strings.Contains("-*", w.Text[:1])
+		signed := len(w.Text) > 1 && (w.Text[0] == '-' || w.Text[0] == '*')
 		if last >= 0 && (strings.Contains(operators, w.Text[:1]) && !signed || strings.TrimRight(joined[last].Text, operators) != joined[last].Text) {
 			joined[last] = join(joined[last], w)
 		} else {

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"iter"
 	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
@@ -91,7 +92,7 @@ func (f *file) addCall(c *call) {
 	}
 }
 
-func (u *unit) calls() func(func(*call) bool) {
+func (u *unit) allCalls() iter.Seq[*call] {
 	return func(yield func(*call) bool) {
 		for _, f := range u.files {
 			for _, c := range f.calls {

@@ -13,6 +13,7 @@ import (
 	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -81,9 +82,9 @@ func (u *unit) dependsOnSignals() bool {
 
 // testHooks returns the files that make a package's tests report when they end.
 func (u *unit) testHooks() (change.Set, error) {
-	paths, err := filepath.Glob(filepath.Join(escapeGlob(u.Dir), "*_test.go"))
-	if err != nil || len(paths) == 0 {
-		return nil, err
+	paths := load.Files(u.Dir, "_test.go")
+	if len(paths) == 0 {
+		return nil, nil
 	}
 	const alias = "adprofRuntime"
 	hook := fmt.Sprintf("package %s\n\nimport %s %q\n\nfunc init() { %[2]s.ExitHook(true) }\n", u.Name, alias, sweep.Runtime)
@@ -130,8 +131,4 @@ func hookTestMain(src []byte, alias string) []byte {
 		return e.Bytes()
 	}
 	return nil
-}
-
-func escapeGlob(dir string) string {
-	return strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]").Replace(dir)
 }

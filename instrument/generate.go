@@ -37,8 +37,7 @@ func (f Flags) header(command string) string {
 
 // findTwins returns the files in dir that adprof wrote, and the flags that it had.
 func findTwins(dir string) (paths []string, flags Flags) {
-	candidates, _ := filepath.Glob(filepath.Join(escapeGlob(dir), "*"+twinSuffix))
-	for _, path := range candidates {
+	for _, path := range load.Files(dir, twinSuffix) {
 		content, _ := os.ReadFile(path) // What cannot be read is not known to be ours.
 		m := headerLine.FindSubmatch(content)
 		if m == nil {
@@ -163,7 +162,7 @@ func (p *Project) Overlay(verify, tests bool) (change.Set, error) {
 			text := constrained(f.src, false)
 			if f.needsTwin(true) {
 				var err error
-				text, err = f.newTwin(mode{true, verify}, names).generate(twinPath(f.path), u.flags.header("run"), gosource.ReadHeader(text).Expr, nil)
+				text, err = f.newTwin(mode{profile: true, verify: verify, overlay: true}, names).generate(twinPath(f.path), u.flags.header("run"), gosource.ReadHeader(text).Expr, nil)
 				if err != nil {
 					return nil, err
 				}

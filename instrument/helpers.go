@@ -17,7 +17,7 @@ func (w *twin) rewriteCalls() {
 	for _, s := range w.sites {
 		checkpointed[s.key()] = checkpointed[s.key()] || s.active
 	}
-	for _, c := range w.file.calls {
+	for _, c := range w.calls {
 		switch {
 		case !checkpointed[c.key()]:
 		case c.site != nil && c.site.active:

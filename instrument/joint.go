@@ -18,7 +18,7 @@ func (c *call) mayBeJoint() bool {
 // site, and only the joint calls in the matching backward sweep undo it.
 func (u *unit) pairJointCalls() {
 	var primals, joints []*call
-	for c := range u.calls() {
+	for c := range u.allCalls() {
 		if c.mayBeJoint() {
 			primals = append(primals, c)
 		} else if c.role == sweep.Joint {

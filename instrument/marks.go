@@ -3,7 +3,6 @@ package instrument
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"maps"
 	"slices"
@@ -38,7 +37,7 @@ func (w *twin) markTrips() {
 		}
 		w.editor.Insert(w.aboveComments(first), begin)
 		if ends {
-			w.editor.Insert(w.afterComments(last.End()), "\n"+name+".End()")
+			w.editor.Insert(w.afterComments(w.offset(last.End())), "\n"+name+".End()")
 		}
 	}
 }
@@ -59,9 +58,8 @@ func (f *file) aboveComments(stmt ast.Stmt) int {
 	return f.offset(stmt.Pos())
 }
 
-// afterComments returns the offset of pos, or of the end of a comment that follows on its line.
-func (f *file) afterComments(pos token.Pos) int {
-	end := f.offset(pos)
+// afterComments returns the offset given, or that of the end of a comment that follows on its line.
+func (f *file) afterComments(end int) int {
 	rest, _, _ := strings.Cut(string(f.src[end:min(end+1000, len(f.src))]), "\n")
 	if strings.HasPrefix(strings.TrimSpace(rest), "//") {
 		end += len(strings.TrimRight(rest, "\r"))

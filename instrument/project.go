@@ -20,6 +20,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -135,7 +136,7 @@ func (p *Project) labelUnits() {
 	}
 }
 
-func (p *Project) files() func(func(*file) bool) {
+func (p *Project) files() iter.Seq[*file] {
 	return func(yield func(*file) bool) {
 		for _, u := range p.units {
 			for _, f := range u.files {

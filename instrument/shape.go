@@ -134,6 +134,11 @@ func (w *twin) shapeOf(c *call) *shape {
 	for i, p := range s.params {
 		if p.name == "" || p.name == "_" {
 			p.name = "arg"
+			if sweep.IsTape(p.typ) {
+				p.name = "t"
+			} else if i < s.first() {
+				p.name = "receiver"
+			}
 		}
 		s.params[i].name = s.local(p.name)
 	}

@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
@@ -30,11 +31,11 @@ type site struct {
 
 func (u *unit) findSites(fl *flow) {
 	undone := map[string]bool{}
-	for c := range u.calls() {
+	for c := range u.allCalls() {
 		undone[c.key()] = undone[c.key()] || c.backward()
 	}
 	count := map[string]int{}
-	for c := range u.calls() {
+	for c := range u.allCalls() {
 		if !c.forward() || !c.crowded && !c.joint && c.marking.state() != schedule.Active {
 			continue
 		}
@@ -129,7 +130,7 @@ func (s *site) analyze() {
 	}
 
 	// Every call of the callee goes through a helper once any of them is checkpointed.
-	for c := range u.calls() {
+	for c := range u.allCalls() {
 		if c.key() == s.key() && (c.forward() || c.backward()) && s.unspellable == "" {
 			s.unspellable = c.unspellable()
 		}
@@ -144,5 +145,6 @@ func (s *site) analyze() {
 
 // canName reports whether generated code in u can refer to a package-level object.
 func (u *unit) canName(obj types.Object) bool {
-	return gosource.Visible(u.Types, obj) && u.dependsOn(obj.Pkg().Path())
+	byCgo := strings.HasPrefix(obj.Name(), "_cgo") || strings.HasPrefix(obj.Name(), "_C")
+	return !byCgo && gosource.Visible(u.Types, obj) && u.dependsOn(obj.Pkg().Path())
 }

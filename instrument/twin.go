@@ -3,6 +3,7 @@ package instrument
 import (
 	"fmt"
 	"go/ast"
+	"go/parser"
 	"go/token"
 	"go/types"
 	"maps"
@@ -31,6 +32,7 @@ type twin struct {
 type mode struct {
 	profile bool
 	verify  bool
+	overlay bool // the twin is used once, on this machine, so its positions can be absolute
 }
 
 func (f *file) newTwin(m mode, names gosource.Names) *twin {
@@ -90,15 +92,17 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 	}
 	w.markTrips()
 	w.rewriteCalls()
+	start := ""
 	if w.profile {
-		w.start(digests, hook)
+		start = w.start(digests, hook)
 	}
-	w.fixImports()
+	w.afterImports(w.imports.Declaration() + start)
 	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
 }
 
-// start writes the init function that turns the profiler on.
-func (w *twin) start(digests map[string]string, hook string) {
+// start returns the init function that turns the profiler on. It must come before
+// any //line directive, since it finds the sources from its own file's full path.
+func (w *twin) start(digests map[string]string, hook string) string {
 	sources := "nil"
 	if len(digests) > 0 {
 		sources = w.runtime() + ".Sources{\n"
@@ -107,12 +111,12 @@ func (w *twin) start(digests map[string]string, hook string) {
 		}
 		sources += "}"
 	}
-	w.printf("func init() {\n%s.Profile(%s)\n%s}", w.runtime(), sources, hook)
+	return fmt.Sprintf("\nfunc init() {\n%s.Profile(%s)\n%s}\n", w.runtime(), sources, hook)
 }
 
 // beside returns a path as it is from the twin's folder.
 func (w *twin) beside(path string) string {
-	if rel, err := filepath.Rel(w.Dir, path); err == nil {
+	if rel, err := filepath.Rel(w.Dir, path); err == nil && !w.overlay {
 		path = rel
 	}
 	return filepath.ToSlash(path)
@@ -120,21 +124,17 @@ func (w *twin) beside(path string) string {
 
 func (w *twin) origin(offset int) (string, int) {
 	if w.cgo {
-		return filepath.Base(w.path), 1 + strings.Count(string(w.src[:offset]), "\n") + w.shift
+		return w.beside(w.path), 1 + strings.Count(string(w.src[:offset]), "\n") + w.shift
 	}
 	path, line := w.position(w.Fset.File(w.syntax.Pos()).Pos(offset))
 	return w.beside(path), line
 }
 
-// fixImports adds the imports that the helpers need.
-func (w *twin) fixImports() {
-	end := w.syntax.Name.End()
-	for _, decl := range w.syntax.Decls {
-		if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT && !w.cgo {
-			end = d.End()
-		}
-	}
-	if added := w.imports.Declaration(); added != "" {
-		w.editor.Insert(w.afterComments(end), "\n\n"+added)
+func (w *twin) afterImports(text string) {
+	// The text is parsed again because cgo's translation has other imports.
+	fset := token.NewFileSet()
+	head, err := parser.ParseFile(fset, "", w.src, parser.ImportsOnly)
+	if err == nil && text != "" {
+		w.editor.Insert(w.afterComments(fset.File(head.Pos()).Offset(head.End())), "\n\n"+text)
 	}
 }

@@ -24,6 +24,10 @@ type placeValues struct {
 // lists the places that the callee may write. Call the result after the run: it
 // fails if a replay did not reproduce the first run. It is for generated code.
 func (t *Tape) Verify(site *Site, replay bool, outputs func(*Memory)) func(results ...any) {
+	var first *observation
+	if replay {
+		first = t.checkpoints.runs.pop()
+	}
 	o := &observation{before: map[unsafe.Pointer][]uint64{}}
 	for _, v := range look(outputs) {
 		if len(v.values) >= len(o.before[v.p]) {
@@ -37,7 +41,7 @@ func (t *Tape) Verify(site *Site, replay bool, outputs func(*Memory)) func(resul
 		}
 		if !replay {
 			t.checkpoints.runs.push(o)
-		} else if first := t.checkpoints.runs.pop(); !first.reproducedBy(o) {
+		} else if !first.reproducedBy(o) {
 			fail(site, "the replay of %s differs from its first run\n"+
 				"    list in save(…) all that it reads and that changes later, or remove save(…); "+
 				"and check that the forward sweep computes what the primal does", site.Callee)

@@ -43,7 +43,7 @@ func (a *Analysis) enterProgram() {
 	globals := new(cell)
 	var entries [][]pair
 	for _, f := range a.order {
-		open := f.open()
+		open := a.open(f)
 		if f.hasCaller && !open {
 			continue
 		}
@@ -66,10 +66,13 @@ func (a *Analysis) enterProgram() {
 	}
 }
 
-// open reports whether code outside the module can call f.
-func (f *function) open() bool {
+// open reports whether code that is not analysed may call f: a test, or another module.
+func (a *Analysis) open(f *function) bool {
 	obj := f.fn.Object()
-	return f.mine && obj != nil && obj.Exported() && obj.Pkg().Name() != "main" && !strings.Contains(obj.Pkg().Path()+"/", "/internal/")
+	if !f.mine || obj == nil {
+		return false
+	}
+	return a.tested[obj.Pkg()][obj.Name()] || obj.Exported() && obj.Pkg().Name() != "main" && !strings.Contains(obj.Pkg().Path()+"/", "/internal/")
 }
 
 // graft gives the inner graph the aliasing of the outer one, and the flags that context derives from it.

@@ -122,13 +122,6 @@ func tapeOp(fn *ssa.Function) sweep.Role {
 }
 
 func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *call) {
-	mark := func(v *cell, t types.Type, f flags) {
-		leaves(v, t, func(leaf *cell, t types.Type) {
-			if HasReferences(t) {
-				b.touch(leaf.follow(target), f)
-			}
-		})
-	}
 	last := len(common.Args) - 1
 	switch f.Name() {
 	case "PushFloat64s":
@@ -136,9 +129,9 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *call) {
 	case "PopFloat64s":
 		b.touch(b.pointee(common.Args[last]), written|popped)
 	case "Push":
-		mark(b.value(common.Args[last]), common.Args[last].Type(), taped)
+		b.reachable(b.value(common.Args[last]), common.Args[last].Type(), taped)
 	case "Pop":
-		mark(c.result.follow(index(0)), common.Signature().Results().At(0).Type(), fromTape)
+		b.reachable(c.result.follow(index(0)), common.Signature().Results().At(0).Type(), fromTape)
 	}
 }
 

@@ -1,13 +1,11 @@
 package effects
 
 import (
-	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
 
-	"golang.org/x/tools/go/callgraph/vta"
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/adprof/adprof/internal/load"
@@ -19,7 +17,8 @@ type Analysis struct {
 	ssa    *ssa.Program
 	own    map[*types.Package]bool
 	opaque map[*types.Package]bool
-	named  []types.Type // the user's concrete types, which may be in any interface
+	tested map[*types.Package]map[string]bool // the words in each package's tests
+	named  []types.Type                       // the user's concrete types, which may be in any interface
 
 	functions  map[*ssa.Function]*function
 	order      []*function // as found
@@ -45,6 +44,7 @@ func Analyze(prog *load.Program, sites []*ast.CallExpr, trips []RoundTrip) *Anal
 		ssa:       ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics),
 		own:       map[*types.Package]bool{},
 		opaque:    map[*types.Package]bool{},
+		tested:    map[*types.Package]map[string]bool{},
 		functions: map[*ssa.Function]*function{},
 		targets:   map[ssa.CallInstruction][]*ssa.Function{},
 		globals:   map[string]*types.Var{},
@@ -81,6 +81,7 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 	}
 	a.ssa.Build()
 	for _, p := range prog.Packages {
+		a.tested[p.Types] = load.WordsInTests(p)
 		a.add(a.ssa.Package(p.Types).Func("init"))
 		for _, name := range p.Types.Scope().Names() {
 			switch obj := p.Types.Scope().Lookup(name).(type) {
@@ -164,6 +165,9 @@ func (a *Analysis) addReferences(fn *ssa.Function) {
 			for _, op := range operands {
 				if g, ok := (*op).(*ssa.Function); ok {
 					a.add(g)
+					if c, direct := instr.(ssa.CallInstruction); a.functions[g] != nil && (!direct || op != &c.Common().Value) {
+						a.functions[g].isValue = true
+					}
 				}
 			}
 		}
@@ -181,71 +185,6 @@ func packageOf(fn *ssa.Function) *types.Package {
 		return fn.Pkg.Pkg
 	}
 	return nil
-}
-
-// resolveCalls finds the functions that each dynamic call may reach.
-func (a *Analysis) resolveCalls() {
-	set := make(map[*ssa.Function]bool, len(a.order))
-	var dynamic []ssa.CallInstruction
-	for _, f := range a.order {
-		set[f.fn] = true
-		for instr := range callsIn(f.fn) {
-			if _, builtin := instr.Common().Value.(*ssa.Builtin); !builtin && instr.Common().StaticCallee() == nil {
-				dynamic = append(dynamic, instr)
-			}
-		}
-	}
-	if len(dynamic) == 0 {
-		return
-	}
-	for _, node := range vta.CallGraph(set, nil).Nodes {
-		for _, e := range node.Out {
-			if e.Site != nil && e.Site.Common().StaticCallee() == nil {
-				a.targets[e.Site] = append(a.targets[e.Site], e.Callee.Func)
-			}
-		}
-	}
-	for _, instr := range dynamic {
-		targets := append(a.targets[instr], a.implementations(instr)...)
-		slices.SortFunc(targets, func(f, g *ssa.Function) int { return cmp.Compare(f.String(), g.String()) })
-		a.targets[instr] = slices.Compact(targets)
-	}
-}
-
-// implementations returns the user's methods that an interface call could reach
-// if a caller that is not seen, such as a test, passed their receivers.
-func (a *Analysis) implementations(instr ssa.CallInstruction) []*ssa.Function {
-	c := instr.Common()
-	if !c.IsInvoke() || !a.functions[instr.Parent()].mine {
-		return nil
-	}
-	var methods []*ssa.Function
-	for _, t := range a.named {
-		if types.Implements(t, c.Value.Type().Underlying().(*types.Interface)) {
-			methods = append(methods, a.ssa.LookupMethod(t, c.Method.Pkg(), c.Method.Name()))
-		}
-	}
-	return methods
-}
-
-func callsIn(fn *ssa.Function) func(func(ssa.CallInstruction) bool) {
-	return func(yield func(ssa.CallInstruction) bool) {
-		for _, b := range fn.Blocks {
-			for _, instr := range b.Instrs {
-				if c, ok := instr.(ssa.CallInstruction); ok && !yield(c) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// callees returns what a call may run.
-func (a *Analysis) callees(instr ssa.CallInstruction) []*ssa.Function {
-	if fn := instr.Common().StaticCallee(); fn != nil {
-		return []*ssa.Function{fn}
-	}
-	return a.targets[instr]
 }
 
 // needs returns the functions whose summaries that of f is made from.

@@ -180,19 +180,30 @@ func (a *Analysis) obstacleOf(c *call) *Obstacle {
 			obstacle = bound.callee.component.obstacle
 		}
 	}
+	t := a.timingOf(c)
 	zip(append(c.isolatedRoots(), pair{c.isolated.result, c.result}), func(inner, outer *cell) {
 		switch {
 		case obstacle != nil:
 		case inner.has(called) && outer.has(foreign):
-			obstacle = &Obstacle{"it calls a function value that may come from outside the module", c.pos}
-		case inner.has(fresh) && inner.has(taped) && (a.writesPopped || writtenBackward(outer)):
+			obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", c.pos}
+		case inner.has(fresh) && anyPart(inner, func(d *cell) bool { return d.has(taped) }) &&
+			(a.writesPopped || !t.inTrip || anyPart(outer, t.writtenAfter)):
 			obstacle = &Obstacle{"it pushes a reference to memory that it allocates and hands out, and a replay would allocate it elsewhere", c.pos}
 		}
 	})
 	return obstacle
 }
 
-// writtenBackward reports whether a backward sweep writes to the variable or one of its fields.
-func writtenBackward(c *cell) bool {
-	return c.has(popped|adjoint) || slices.ContainsFunc(c.find().edges, func(e edge) bool { return e.to.has(popped | adjoint) })
+// anyPart reports whether a variable or one of its fields passes a test.
+func anyPart(c *cell, test func(*cell) bool) bool {
+	seen := map[*cell]bool{}
+	var walk func(c *cell) bool
+	walk = func(c *cell) bool {
+		if c = c.find(); seen[c] {
+			return false
+		}
+		seen[c] = true
+		return test(c) || slices.ContainsFunc(c.edges, func(e edge) bool { return e.name != target && walk(e.to) })
+	}
+	return walk(c)
 }

@@ -69,9 +69,9 @@ func And(a, b string) string {
 }
 
 func isOr(expr string) bool {
-	x, _ := constraint.Parse(prefix + expr)
+	x, err := constraint.Parse(prefix + expr)
 	_, or := x.(*constraint.OrExpr)
-	return or
+	return or && err == nil
 }
 
 // Without returns the constraint as it was before And added tag.

@@ -75,7 +75,7 @@ type Origin func(offset int) (file string, line int)
 // directives that keep the edited text at its origin and tail in the file named self.
 func (e *Editor) Format(origin Origin, self, tail string) ([]byte, error) {
 	body, pieces := e.apply()
-	raw := append(body[:len(body):len(body)], "\n"+tail...)
+	raw := slices.Concat(body, []byte("\n"+tail))
 	formatted, err := format.Source(raw)
 	if err != nil {
 		return nil, fmt.Errorf("internal error: generated code for %s does not parse: %w", self, err)

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -129,31 +130,29 @@ func goFailed(err error) error {
 
 var position = regexp.MustCompile(`^(.*?):(\d+)(?::(\d+))?$`)
 
+// addFaults adds the faults of a package that does not compile. After a syntax
+// error or a missing import the type checker's complaints are only echoes, and are left out.
 func addFaults(faults *diag.List, p *packages.Package) {
-	if p.PkgPath == sweep.Runtime || p.ID == sweep.Runtime {
-		faults.Add(parsePosition(p.Errors[0].Pos), "this module cannot import "+sweep.Runtime, "run adprof init")
+	missing := false
+	for _, f := range p.Syntax {
+		for _, spec := range f.Imports {
+			path, _ := strconv.Unquote(spec.Path.Value)
+			if q := p.Imports[path]; path == sweep.Runtime && (q == nil || len(q.GoFiles) == 0) {
+				faults.Add(p.Fset.Position(spec.Path.Pos()), "this module cannot import "+sweep.Runtime, "run adprof init")
+				missing = true
+			}
+		}
+	}
+	if missing || len(p.Errors) == 0 || p.ID == sweep.Runtime && len(p.GoFiles) == 0 {
 		return
 	}
-	// After a syntax error or a missing import, the type checker's complaints are only echoes.
-	first := packages.TypeError
+	unparsed := slices.ContainsFunc(p.Errors, func(e packages.Error) bool { return e.Kind == packages.ParseError })
 	for _, e := range p.Errors {
-		if e.Kind == packages.ParseError {
-			first = e.Kind
-		}
-	}
-	for _, q := range p.Imports {
-		if len(q.GoFiles) == 0 && len(q.Errors) > 0 {
-			return
-		}
-	}
-	for _, e := range p.Errors {
-		if first == packages.TypeError || e.Kind == first {
+		if !unparsed || e.Kind == packages.ParseError {
 			faults.Add(parsePosition(e.Pos), e.Msg, "")
 		}
 	}
-	if n := len(*faults); len(p.Errors) > 0 {
-		(*faults)[n-1].Remedy = fmt.Sprintf("adprof needs code that compiles: go build -tags %s %s", SourceTag, p.PkgPath)
-	}
+	(*faults)[len(*faults)-1].Remedy = fmt.Sprintf("adprof needs code that compiles: go build -tags %s %s", SourceTag, p.ID)
 }
 
 func parsePosition(s string) token.Position {

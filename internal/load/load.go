@@ -115,7 +115,11 @@ func (prog *Program) adopt(roots []*packages.Package) error {
 	}
 	var faults diag.List
 	for p := range packages.Postorder(slices.DeleteFunc(roots, func(p *packages.Package) bool { return !prog.Named(p) })) {
-		if broken[p] {
+		echo := false
+		for _, q := range p.Imports {
+			echo = echo || broken[q] && len(q.GoFiles) > 0
+		}
+		if broken[p] && !echo {
 			addFaults(&faults, p)
 		}
 	}
@@ -135,7 +139,7 @@ var transparent = []string{"cmp", "slices", "maps", "sort", "container/heap", "c
 // Opaque reports whether p is known by its declarations alone.
 func Opaque(p *packages.Package) bool {
 	standard := p.Module == nil && len(p.GoFiles) > 0
-	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath)
+	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath) && len(p.GoFiles) > 0
 }
 
 // parse drops the bodies of most of the standard library, which would take

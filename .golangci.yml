@@ -1,0 +1,11 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, gocritic, nilerr, nolintlint, revive, unconvert, unparam, usetesting]
+  settings:
+    errcheck:
+      # Messages to the terminal, and cleaning up after reading, have no one to report to.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (*os.File).Close, os.RemoveAll]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,30 @@
+# The linter is installed in bin/, so that it stays out of go.mod.
+LINT_VERSION := v2.15.0
+LINT := bin/golangci-lint-$(LINT_VERSION)
+
+.PHONY: build demo test fuzz lint
+
+build:
+	go build -o bin/adprof ./cmd/adprof
+
+demo: build
+	@go run ./internal/demo bin/adprof
+
+test:
+	go test ./...
+
+# The random tests, at length and from a new seed.
+SEED ?= $(shell date +%s)
+fuzz:
+	go test ./instrument -timeout 2h -run Random -programs 100 -seed $(SEED)
+	go test ./directives -fuzz Parse -fuzztime 30s
+	go test ./runtime/profile -fuzz Read -fuzztime 30s
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
+	go vet ./...
+	$(LINT) run
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@

@@ -1,0 +1,114 @@
+package effects
+
+import (
+	"cmp"
+	"go/types"
+	"iter"
+	"maps"
+	"slices"
+
+	"golang.org/x/tools/go/callgraph/vta"
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// resolveCalls finds the functions that each dynamic call may reach.
+func (a *Analysis) resolveCalls() {
+	set := make(map[*ssa.Function]bool, len(a.order))
+	var dynamic []ssa.CallInstruction
+	for _, f := range a.order {
+		set[f.fn] = true
+		for instr := range callsIn(f.fn) {
+			if _, builtin := instr.Common().Value.(*ssa.Builtin); !builtin && instr.Common().StaticCallee() == nil {
+				dynamic = append(dynamic, instr)
+			}
+		}
+	}
+	if len(dynamic) == 0 {
+		return
+	}
+	for _, node := range vta.CallGraph(set, nil).Nodes {
+		for _, e := range node.Out {
+			if e.Site != nil && e.Site.Common().StaticCallee() == nil {
+				a.targets[e.Site] = append(a.targets[e.Site], e.Callee.Func)
+			}
+		}
+	}
+	primalOnly := a.primalOnly()
+	for _, instr := range dynamic {
+		targets := slices.Concat(a.targets[instr], a.implementations(instr))
+		if primalOnly[instr.Parent()] && !instr.Common().IsInvoke() {
+			for _, f := range a.order {
+				if f.mine && f.isValue && types.Identical(f.fn.Signature, instr.Common().Signature()) {
+					targets = append(targets, f.fn)
+				}
+			}
+		}
+		slices.SortFunc(targets, func(f, g *ssa.Function) int { return cmp.Compare(f.String(), g.String()) })
+		a.targets[instr] = slices.Compact(targets)
+	}
+}
+
+// implementations returns the user's methods that an interface call could reach
+// if a caller that is not seen, such as a test, passed their receivers.
+func (a *Analysis) implementations(instr ssa.CallInstruction) []*ssa.Function {
+	c := instr.Common()
+	if !c.IsInvoke() || !a.functions[instr.Parent()].mine {
+		return nil
+	}
+	var methods []*ssa.Function
+	for _, t := range a.named {
+		if types.Implements(t, c.Value.Type().Underlying().(*types.Interface)) {
+			methods = append(methods, a.ssa.LookupMethod(t, c.Method.Pkg(), c.Method.Name()))
+		}
+	}
+	return methods
+}
+
+func callsIn(fn *ssa.Function) iter.Seq[ssa.CallInstruction] {
+	return func(yield func(ssa.CallInstruction) bool) {
+		for _, b := range fn.Blocks {
+			for _, instr := range b.Instrs {
+				if c, ok := instr.(ssa.CallInstruction); ok && !yield(c) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// callees returns what a call may run.
+func (a *Analysis) callees(instr ssa.CallInstruction) []*ssa.Function {
+	if fn := instr.Common().StaticCallee(); fn != nil {
+		return []*ssa.Function{fn}
+	}
+	return a.targets[instr]
+}
+
+// primalOnly returns the functions that primals call and forward sweeps do not.
+// Only generated code may ever call a primal, so the source does not show which
+// function values reach it, and any of the right type must be allowed for.
+func (a *Analysis) primalOnly() map[*ssa.Function]bool {
+	var visit func(fn *ssa.Function, seen map[*ssa.Function]bool)
+	visit = func(fn *ssa.Function, seen map[*ssa.Function]bool) {
+		if a.functions[fn] == nil || seen[fn] {
+			return
+		}
+		seen[fn] = true
+		for instr := range callsIn(fn) {
+			for _, callee := range a.callees(instr) {
+				visit(callee, seen)
+			}
+		}
+	}
+	primal, forward := map[*ssa.Function]bool{}, map[*ssa.Function]bool{}
+	for _, f := range a.order {
+		if f.role == sweep.Forward && f.primal != nil {
+			visit(f.fn, forward)
+			visit(f.primal.fn, primal)
+		}
+	}
+	maps.DeleteFunc(primal, func(fn *ssa.Function, _ bool) bool { return forward[fn] })
+	return primal
+}

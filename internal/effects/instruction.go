@@ -1,0 +1,168 @@
+package effects
+
+import (
+	"go/token"
+	"go/types"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// instruction adds one SSA instruction to the graph.
+func (b *builder) instruction(instr ssa.Instruction) {
+	switch i := instr.(type) {
+	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
+		b.pointee(i.(ssa.Value)).set(fresh)
+	case *ssa.Store:
+		b.store(i)
+	case *ssa.UnOp:
+		b.unary(i)
+	case *ssa.FieldAddr:
+		unify(b.pointee(i), b.pointee(i.X).follow(fieldName(elem(i.X.Type()), i.Field)))
+	case *ssa.Field:
+		b.same(i, b.value(i.X).follow(fieldName(i.X.Type(), i.Field)))
+	case *ssa.Slice:
+		b.same(i, b.value(i.X))
+		if mayExtend(i) {
+			b.touch(b.pointee(i), spare)
+		}
+	case *ssa.Phi:
+		for _, e := range i.Edges {
+			b.same(i, b.value(e))
+		}
+	case *ssa.Extract:
+		b.same(i, b.value(i.Tuple).follow(index(i.Index)))
+	case *ssa.Return:
+		for k, r := range i.Results {
+			b.same(r, b.result.follow(index(k)))
+		}
+	case ssa.CallInstruction:
+		b.call(i)
+	default:
+		b.conversion(instr)
+		b.container(instr)
+	}
+}
+
+func fieldName(t types.Type, i int) string { return Core(t).(*types.Struct).Field(i).Name() }
+
+func (b *builder) store(i *ssa.Store) {
+	how := written | computed
+	if c, ok := i.Val.(*ssa.Call); ok && tapeOp(c.Common().StaticCallee()) == sweep.Backward {
+		how = written | popped
+	}
+	b.access(b.pointee(i.Addr), i.Val.Type(), how)
+	link(b.pointee(i.Addr), b.value(i.Val), i.Val.Type())
+}
+
+func (b *builder) unary(i *ssa.UnOp) {
+	switch i.Op {
+	case token.MUL:
+		b.access(b.pointee(i.X), i.Type(), read)
+		link(b.pointee(i.X), b.value(i), i.Type())
+	case token.ARROW:
+		b.obstruct("it receives from a channel")
+		unify(b.first(i), b.pointee(i.X).follow(mapValue))
+	}
+}
+
+// conversion handles the instructions that give a reference another type.
+func (b *builder) conversion(instr ssa.Instruction) {
+	switch i := instr.(type) {
+	case *ssa.IndexAddr, *ssa.Index, *ssa.ChangeType, *ssa.ChangeInterface, *ssa.SliceToArrayPointer, *ssa.MultiConvert:
+		b.same(i.(ssa.Value), b.value(*i.Operands(nil)[0]))
+	case *ssa.Convert:
+		if u, ok := i.Type().Underlying().(*types.Basic); ok && u.Kind() == types.UnsafePointer {
+			b.obstruct("it uses package unsafe")
+			b.reachable(b.value(i.X), i.X.Type(), read|written|computed)
+		} else {
+			b.reachable(b.value(i.X), i.X.Type(), read)
+		}
+		b.same(i, b.value(i.X))
+	case *ssa.MakeInterface:
+		if HasReferences(i.Type()) {
+			b.same(i.X, b.box(b.value(i), i.X.Type()))
+		}
+	case *ssa.TypeAssert:
+		if types.IsInterface(i.AssertedType) {
+			unify(b.first(i), b.value(i.X))
+		} else {
+			unify(b.first(i), b.box(b.value(i.X), i.AssertedType))
+		}
+	case *ssa.MakeClosure:
+		for k, v := range i.Bindings {
+			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
+		}
+	}
+}
+
+// box returns the cell for an interface's value when that has type t.
+func (b *builder) box(iface *cell, t types.Type) *cell {
+	t = types.Unalias(t)
+	if p, ok := t.(*types.Pointer); ok {
+		t = types.NewPointer(types.Unalias(p.Elem()))
+	}
+	c := iface.follow(target).follow(boxed + t.String())
+	c.typ = t
+	return c
+}
+
+// container handles maps and channels.
+func (b *builder) container(instr ssa.Instruction) {
+	switch i := instr.(type) {
+	case *ssa.Lookup:
+		b.touch(b.pointee(i.X), read)
+		unify(b.first(i), b.pointee(i.X).follow(mapValue))
+	case *ssa.MapUpdate:
+		b.touch(b.pointee(i.Map), written|computed)
+		b.same(i.Key, b.pointee(i.Map).follow(mapKey))
+		b.same(i.Value, b.pointee(i.Map).follow(mapValue))
+	case *ssa.Next:
+		if !i.IsString {
+			b.obstruct("it ranges over a map, whose order changes from run to run")
+			entries := b.pointee(i.Iter.(*ssa.Range).X)
+			b.touch(entries, read)
+			unify(b.value(i).follow(index(1)), entries.follow(mapKey))
+			unify(b.value(i).follow(index(2)), entries.follow(mapValue))
+		}
+	case *ssa.Send:
+		b.obstruct("it sends on a channel")
+		b.same(i.X, b.pointee(i.Chan).follow(mapValue))
+	case *ssa.Select:
+		b.obstruct("it selects on channels")
+		received := 2
+		for _, s := range i.States {
+			if carried := b.pointee(s.Chan).follow(mapValue); s.Send != nil {
+				b.same(s.Send, carried)
+			} else {
+				unify(b.value(i).follow(index(received)), carried)
+				received++
+			}
+		}
+	}
+}
+
+// mayExtend reports whether a slice expression may reach past its operand's length.
+func mayExtend(s *ssa.Slice) bool {
+	_, slice := Core(s.X.Type()).(*types.Slice)
+	return slice && s.High != nil && !withinLength(s.High, s.X)
+}
+
+func withinLength(bound, s ssa.Value) bool {
+	switch v := bound.(type) {
+	case *ssa.Const:
+		return v.Int64() == 0
+	case *ssa.Call:
+		builtin, ok := v.Call.Value.(*ssa.Builtin)
+		for _, arg := range v.Call.Args {
+			if ok && (builtin.Name() == "len" && arg == s || builtin.Name() == "min" && withinLength(arg, s)) {
+				return true
+			}
+		}
+	case *ssa.BinOp:
+		k, constant := v.Y.(*ssa.Const)
+		return constant && k.Int64() >= 0 && (v.Op == token.SUB || v.Op == token.QUO || v.Op == token.SHR) && withinLength(v.X, s)
+	}
+	return false
+}
