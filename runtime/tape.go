@@ -24,6 +24,8 @@ type Tape struct {
 	voucher     string // the module whose analysis covers the current round trip
 	layout      *Layout
 	profiler    *profiler
+	adjoints    adjointMemory
+	spill       spiller
 }
 
 // An Option configures a new Tape.
@@ -35,6 +37,7 @@ func NewTape(options ...Option) *Tape {
 	for _, o := range options {
 		o(t)
 	}
+	t.startSpilling()
 	return t
 }
 
@@ -43,8 +46,9 @@ func (t *Tape) Close() error {
 	if t.profiler != nil {
 		t.abandonTrip()
 	}
-	*t = Tape{popLimit: math.MaxInt, peak: t.Peak()}
-	return nil
+	peak, err := t.Peak(), t.stopSpilling()
+	*t = Tape{popLimit: math.MaxInt, peak: peak}
+	return err
 }
 
 // Len returns the number of bytes on the tape, snapshots and their bookkeeping included.

@@ -1,0 +1,3 @@
+package ad
+
+type adjointMemory struct{}
