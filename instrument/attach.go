@@ -75,6 +75,9 @@ func (f *file) attach(d *directives.Directive, line int) {
 func (f *file) markFunction(m *marking, decl *ast.FuncDecl) {
 	fn := f.TypesInfo.Defs[decl.Name].(*types.Func)
 	if sweep.Sibling(fn, sweep.Forward) == nil && sweep.Sibling(fn, sweep.Joint) == nil {
+		if f.sweeps != nil {
+			return // The function is passive, for the heads that there are now.
+		}
 		f.fault(m.Pos, fmt.Sprintf("misplaced directive: %s has no forward sweep, so no call of it is a site", fn.Name()),
 			fmt.Sprintf("provide %[1]sFwd and %[1]sBwd, or remove the directive", sweep.Name(fn)))
 		return
@@ -102,15 +105,16 @@ func (f *file) combine(old, m *marking) *marking {
 func (f *file) markCalls(m *marking, line int) {
 	here := slices.DeleteFunc(slices.Clone(f.calls), func(c *call) bool { return !f.onLine(c, line) })
 	targets := slices.DeleteFunc(slices.Clone(here), func(c *call) bool { return c.role != sweep.Forward })
-	if len(targets) == 0 {
+	if targets = append(targets, f.counterparts(here)...); len(targets) == 0 {
 		targets = slices.DeleteFunc(slices.Clone(here), func(c *call) bool { return !c.mayBeJoint() })
 	}
 	for _, c := range targets {
 		own := *m
-		own.saves = f.checkSaves(m, c.expr.Pos())
+		own.saves = c.file.checkSaves(m, c.expr.Pos())
 		c.marking = f.combine(c.marking, &own)
 	}
-	if len(targets) > 0 {
+	// In a primal that is differentiated, a call may be passive for the heads that there are now.
+	if len(targets) > 0 || f.sweeps != nil && f.calleeOnLine(line) != nil {
 		return
 	}
 	cause, remedy := "no call of a forward sweep is on this line or the next", "put it just above such a call, or above a function"

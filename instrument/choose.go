@@ -27,8 +27,9 @@ type match struct {
 	level schedule.Level
 }
 
+// named returns the packages that the user named, and those that their heads reach.
 func (p *Project) named() []*unit {
-	return slices.DeleteFunc(slices.Clone(p.units), func(u *unit) bool { return !p.prog.Named(u.Package) })
+	return slices.DeleteFunc(slices.Clone(p.units), func(u *unit) bool { return !p.prog.Named(u.Package) && u.sweeps == nil })
 }
 
 // resolve returns the sites that names mean.
@@ -78,7 +79,7 @@ func (p *Project) SetFlags(flags Flags) (notes []string, err error) {
 // SetProfiling records whether the named packages are to profile.
 func (p *Project) SetProfiling(on bool) {
 	for _, u := range p.named() {
-		if u.usesRuntime() || u.hasExits() {
+		if u.selected && (u.usesRuntime() || u.hasExits()) {
 			u.settings.SetProfiling(on)
 		}
 	}

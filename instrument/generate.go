@@ -76,9 +76,10 @@ func (p *Project) Generate() (change.Set, error) {
 			settings = append(settings, change.File{Path: u.settings.Path, Content: content[u.settings.Path]})
 		}
 		for _, f := range u.files {
-			content[f.path] = f.src
-			if u.selected && (f.needsTwin(u.settings.Profiling()) || slices.Contains(u.twins, twinPath(f.path))) {
-				content[f.path] = constrained(f.src, f.needsTwin(u.settings.Profiling()))
+			if content[f.path] = f.src; f.generated() {
+				f.checkTwinIsOurs(&faults)
+			} else if u.selected && (f.needsTwin(u.hooked()) || slices.Contains(u.twins, twinPath(f.path))) {
+				content[f.path] = constrained(f.src, f.needsTwin(u.hooked()))
 				sources = append(sources, change.File{Path: f.path, Content: content[f.path]})
 				f.checkTwinIsOurs(&faults)
 			}
@@ -96,6 +97,11 @@ func (p *Project) Generate() (change.Set, error) {
 			return nil, err
 		}
 		twins, removals = append(twins, written...), append(removals, u.obsolete(written)...)
+		if path := sweepsPath(u.Dir); u.sweeps != nil && u.settings.Split {
+			twins = append(twins, change.File{Path: path, Content: u.sweeps.src})
+		} else {
+			removals = append(removals, change.File{Path: path})
+		}
 	}
 	return slices.Concat(settings, twins, sources, removals), nil
 }
@@ -111,7 +117,7 @@ func (u *unit) generate(content map[string][]byte) (change.Set, error) {
 	digests := map[string]string{u.settings.Path: profile.Digest(content[u.settings.Path])}
 	for _, v := range u.closure() {
 		for _, f := range v.files {
-			if v == u || len(u.sites) > 0 {
+			if !f.generated() && (v == u || len(u.sites) > 0) {
 				digests[f.path] = profile.Digest(content[f.path])
 			}
 		}
@@ -119,13 +125,17 @@ func (u *unit) generate(content map[string][]byte) (change.Set, error) {
 	var twins change.Set
 	names := u.names()
 	for _, f := range u.files {
-		if !f.needsTwin(u.settings.Profiling()) {
+		if !f.needsTwin(u.hooked()) {
 			continue
 		}
 		w := f.newTwin(mode{profile: u.settings.Profiling()}, names)
 		w.shift = bytes.Count(content[f.path], []byte("\n")) - bytes.Count(f.src, []byte("\n"))
+		command := "instrument"
+		if f.generated() {
+			command = "diff"
+		}
 		constraint := gosource.And(gosource.ReadHeader(f.src).Without(load.SourceTag), gosource.Implied(filepath.Base(f.path)))
-		text, err := w.generate(twinPath(f.path), u.flags.header("instrument"), gosource.And(constraint, "!"+load.SourceTag), digests)
+		text, err := w.generate(twinPath(f.path), u.flags.header(command), gosource.And(constraint, "!"+load.SourceTag), digests)
 		if err != nil {
 			return nil, err
 		}
@@ -181,8 +191,8 @@ func (p *Project) Overlay(verify, tests bool) (change.Set, error) {
 	return files.Pending(), nil
 }
 
-// Undo returns the changes that take instrumentation out of packages. They need not compile.
-func Undo(req load.Request) (change.Set, error) {
+// Undo returns the changes that take generated code out of packages, and if asked their heads too. They need not compile.
+func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 	env, err := load.ReadEnv(req.Dir)
 	if err != nil {
 		return nil, err
@@ -194,8 +204,15 @@ func Undo(req load.Request) (change.Set, error) {
 	var sources, removals change.Set
 	for _, p := range packages {
 		twins, _ := findTwins(p.Dir)
+		twins = append(twins, sweepsPath(p.Dir))
 		for _, path := range twins {
 			removals = append(removals, change.File{Path: path})
+		}
+		if settings, faults := schedule.Read(p.Dir); forgetHeads && len(faults) > 0 {
+			return nil, faults.Err()
+		} else if forgetHeads && len(settings.Heads) > 0 {
+			settings.Heads, settings.Split = nil, false
+			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content()})
 		}
 		for _, path := range slices.Concat(p.GoFiles, p.IgnoredFiles) {
 			// A test file can only have been given the tag by the user.

@@ -2,11 +2,13 @@ package instrument
 
 import (
 	"fmt"
+	"go/types"
 	"slices"
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/hold"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -156,10 +158,11 @@ func (c checkpointer) restore() {
 	c.printf("func %s%s(%s *%s.Tape) {", c.replay, c.typeParamList(), c.tape, c.runtime())
 	c.callback("SNPRead")
 	aside, holds := c.local("aside"), ""
-	if c.site.saving() == nil && !c.site.joint {
-		holds = c.holding(aside, effects.Aside).inputs(c.shape, c.site.replay).String()
+	undo := !c.site.joint && !c.generated()
+	if undo && c.site.saving() == nil {
+		holds = c.inputs(aside, effects.Aside, c.site).String()
 	}
-	start := fmt.Sprintf("%s.Restore(%t)", c.tape, !c.site.joint)
+	start := fmt.Sprintf("%s.Restore(%t)", c.tape, undo)
 	if holds != "" {
 		start = aside + " := " + start
 	}
@@ -171,28 +174,37 @@ func (c checkpointer) restore() {
 	c.callback("BeginReverse")
 	if !c.site.joint {
 		c.run(c.invoke(c.site.callee), true)
-		c.printf("%s.PutBack()", c.tape)
+		if undo {
+			c.printf("%s.PutBack()", c.tape)
+		}
 		c.callback("TurnAt")
 	}
 	c.close("")
 }
 
-// run writes a run of the callee, watched if replays are to be verified, and returns the results that it keeps.
+// run writes a run of the callee, with what has to watch it, and returns the results that it keeps.
 func (c checkpointer) run(call string, replay bool) string {
-	verify := c.verify && !c.site.joint
-	if replay && !verify {
+	verify, handsOut := c.verify && !c.site.joint, c.site.handsOut()
+	if replay && !verify && !handsOut {
 		c.printf("%s", call)
 		return ""
 	}
 	assign, results := c.capture()
-	if !verify {
-		c.printf("%s%s", assign, call)
-		return results
+	after := ""
+	if verify {
+		done, outputs := c.local("done"), c.local("outputs")
+		c.printf("%s := %s.Verify(%s, %t, func(%s *%s.Memory) {\n%s})", done, c.tape, c.variable, replay, outputs, c.runtime(), c.inputs(outputs, effects.Output, c.site))
+		after = fmt.Sprintf("\n%s(%s)", done, results)
 	}
-	done, outputs := c.local("done"), c.local("outputs")
-	c.printf("%s := %s.Verify(%s, %t, func(%s *%s.Memory) {\n%s})", done, c.tape, c.variable, replay, outputs, c.runtime(),
-		c.holding(outputs, effects.Output).inputs(c.shape, c.site.replay))
-	c.printf("%s%s\n%s(%s)", assign, call, done, results)
+	if handsOut {
+		handed := c.local("handed")
+		if after += fmt.Sprintf("\n%s(%s)", handed, c.extents(results)); replay {
+			c.printf("%s := %s.HandBack()", handed, c.tape)
+		} else {
+			c.printf("%s := %s.HandOut(%s)", handed, c.tape, c.extents(""))
+		}
+	}
+	c.printf("%s%s%s", assign, call, after)
 	return results
 }
 
@@ -203,9 +215,24 @@ func (c checkpointer) snapshot(memory string) string {
 	} else if m != nil {
 		return ""
 	}
-	holds := c.holding(memory, effects.Snapshot).inputs(c.shape, c.site.replay).String()
-	if rest := c.holding(memory, effects.Wary).inputs(c.shape, c.site.replay).String(); rest != "" {
+	holds := c.inputs(memory, effects.Snapshot, c.site).String()
+	if rest := c.inputs(memory, effects.Wary, c.site).String(); rest != "" {
 		holds += fmt.Sprintf("if %s.Wary() {\n%s}\n", c.tape, rest)
 	}
 	return holds
+}
+
+// inputs holds what is needed of a site's arguments and of package-level variables.
+func (s *shape) inputs(memory string, need effects.Need, site *site) *hold.Writer {
+	h := hold.Into(memory, need, s.imports, s.local)
+	for i, p := range s.params {
+		if i < len(site.replay.Args) {
+			h.References(p.name, p.typ, site.replay.Args[i])
+		}
+	}
+	h.Globals(site.replay.Globals, func(v types.Object) bool {
+		// Only the user's own variables can be changed by a caller that is not seen.
+		return s.canName(v) && (need != effects.Wary || s.project.unitOf[v.Pkg()] != nil)
+	})
+	return h
 }

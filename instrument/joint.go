@@ -10,7 +10,8 @@ import (
 )
 
 func (c *call) mayBeJoint() bool {
-	return c.role == sweep.Primal && sweep.Sibling(c.callee, sweep.Joint) != nil
+	joint := sweep.Sibling(c.callee, sweep.Joint)
+	return c.role == sweep.Primal && joint != nil && !c.file.project.generated(joint.Pos())
 }
 
 // pairJointCalls finds the joint sites. A primal is also called for its own

@@ -3,6 +3,7 @@ package instrument
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/report"
@@ -44,9 +45,9 @@ func (w *twin) describe(s *site) report.Site {
 	}
 	switch m := s.saving(); {
 	case m == nil:
-		d.Memory = append(d.Memory, shape.holding("", effects.Snapshot).inputs(shape, s.replay).held...)
+		d.Memory = append(d.Memory, shape.inputs("", effects.Snapshot, s).Held...)
 	case m.decl != nil:
-		d.Memory = append(d.Memory, shape.calleeSaves(m, "").held...)
+		d.Memory = append(d.Memory, shape.calleeSaves(m, "").Held...)
 	default:
 		d.Memory = append(d.Memory, w.callerSaves(m).held...)
 	}
@@ -58,10 +59,15 @@ func (p *Project) Summary() []string {
 	var lines []string
 	for _, u := range p.units {
 		active := len(slices.DeleteFunc(slices.Clone(u.sites), func(s *site) bool { return !s.active }))
-		if !u.selected || len(u.sites) == 0 {
+		if !u.selected || len(u.sites) == 0 && len(u.settings.Heads) == 0 {
 			continue
 		}
-		line := fmt.Sprintf("%s: %d of %d sites active", u.PkgPath, active, len(u.sites))
+		line := u.PkgPath + ": "
+		for _, head := range u.settings.Heads {
+			name, _, _ := strings.Cut(head, "(")
+			line += "wrote " + name + "Adj; "
+		}
+		line += fmt.Sprintf("%d of %d sites active", active, len(u.sites))
 		if slices.ContainsFunc(u.sites, func(s *site) bool { return s.hindrance() != "" }) {
 			line += "; some cannot be replayed, and adprof sites says why"
 		}
@@ -70,5 +76,5 @@ func (p *Project) Summary() []string {
 	if len(lines) == 0 {
 		return []string{report.NoSites}
 	}
-	return lines
+	return append(lines, p.notes...)
 }

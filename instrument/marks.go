@@ -10,6 +10,7 @@ import (
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/hold"
 )
 
 // markTrips tells the runtime where each round trip begins and ends: for the
@@ -101,19 +102,11 @@ func (w *twin) vouch(t *trip, name string) string {
 		return ""
 	}
 	s := &shape{twin: w, locals: gosource.Names{}}
-	l, classes, written := s.local("layout"), map[int]bool{}, false
-	h := &holder{twin: w, need: effects.Read | effects.Written, local: s.local, coarse: true}
-	h.memory = func(p *effects.Place) string {
-		classes[p.Class] = true
-		if p.Need&effects.Written != 0 || p.Need == 0 && p.Needs(effects.Written) {
-			written = true
-			return fmt.Sprintf("%s.Written(%d)", l, p.Class)
-		}
-		return fmt.Sprintf("%s.Read(%d)", l, p.Class)
-	}
+	l := s.local("layout")
+	h, matters := hold.Layout(l, w.imports, s.local)
 	args := []string{name + ".Layout()"}
 	for _, v := range slices.SortedFunc(maps.Keys(layout.Inputs), func(a, b *types.Var) int { return int(a.Pos() - b.Pos()) }) {
-		if !layout.Inputs[v].Needs(h.need) || !effects.HasReferences(v.Type()) {
+		if !layout.Inputs[v].Needs(h.Need) || !effects.HasReferences(v.Type()) {
 			continue
 		}
 		p := param{name: s.local(v.Name()), typ: v.Type()}
@@ -122,10 +115,10 @@ func (w *twin) vouch(t *trip, name string) string {
 		}
 		s.needTypeParams(p.typ, t.decl)
 		s.params, args = append(s.params, p), append(args, v.Name())
-		h.references(p.name, p.typ, layout.Inputs[v])
+		h.References(p.name, p.typ, layout.Inputs[v])
 	}
-	h.globals(layout.Globals)
-	if !written || len(classes) < 2 {
+	h.Globals(layout.Globals, w.canName)
+	if !matters() {
 		return fmt.Sprintf("%s.Vouch(%q, nil)\n", name, w.Module.Path)
 	}
 

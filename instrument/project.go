@@ -43,6 +43,7 @@ type Project struct {
 	unitOf    map[*types.Package]*unit
 	functions map[string]*marking // the directives on functions, by sweep.Key
 	analysis  *effects.Analysis
+	notes     []string
 }
 
 // A unit is one package.
@@ -51,6 +52,7 @@ type unit struct {
 	project  *Project
 	label    string // its name in the ids of sites
 	files    []*file
+	sweeps   *file // the one of them that adprof diff wrote, if any
 	sites    []*site
 	settings *schedule.Settings
 	flags    Flags
@@ -71,22 +73,39 @@ type file struct {
 	trips  []*trip
 }
 
-// Open loads and analyses the packages of a request.
-func Open(req load.Request) (*Project, error) {
-	prog, err := load.Load(req)
+// Open loads and analyses the packages of a request. It differentiates the heads
+// that they remember, and those given.
+func Open(req load.Request, heads ...string) (*Project, error) {
+	prog, loading := load.Load(req)
+	if prog == nil {
+		return nil, loading
+	}
+	d := newDifferentiation(prog)
+	for _, head := range heads {
+		if err := d.addHead(head); err != nil && prog.Unparsed() {
+			return nil, loading
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	prog, err := d.run(loading)
 	if err != nil {
 		return nil, err
 	}
-	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}}
+	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes}
 	for _, pkg := range prog.Packages {
-		if err := p.addUnit(pkg); err != nil {
+		if err := p.addUnit(pkg, d); err != nil {
 			return nil, err
 		}
 	}
 	p.labelUnits()
 	for f := range p.files() {
 		f.findCalls()
-		f.attachDirectives()
+	}
+	for f := range p.files() {
+		if !f.generated() {
+			f.attachDirectives()
+		}
 	}
 	for _, u := range p.units {
 		u.pairJointCalls()
@@ -100,9 +119,9 @@ func Open(req load.Request) (*Project, error) {
 	return p, nil
 }
 
-func (p *Project) addUnit(pkg *packages.Package) error {
+func (p *Project) addUnit(pkg *packages.Package, d *differentiation) error {
 	u := &unit{Package: pkg, project: p, label: pkg.Name}
-	u.settings, u.faults = schedule.Read(pkg.Dir)
+	u.settings, u.faults = d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]
 	u.twins, u.flags = findTwins(pkg.Dir)
 	for _, syntax := range pkg.Syntax {
 		f := &file{unit: u, syntax: syntax, path: pkg.Fset.File(syntax.Pos()).Name()}
@@ -113,8 +132,15 @@ func (p *Project) addUnit(pkg *packages.Package) error {
 			continue
 		}
 		var err error
-		if f.src, err = os.ReadFile(f.path); err != nil {
-			return err
+		switch {
+		case f.path == d.paths[pkg.PkgPath] && syntax == pkg.Syntax[len(pkg.Syntax)-1]:
+			u.sweeps, f.src = f, p.prog.Text(syntax.Pos())
+		case len(syntax.Decls) == 0 && isKeptSweeps(f.path):
+			continue
+		default:
+			if f.src, err = os.ReadFile(f.path); err != nil {
+				return err
+			}
 		}
 		u.files = append(u.files, f)
 	}
@@ -164,7 +190,7 @@ func (p *Project) analyze() {
 	if len(calls) == 0 {
 		return
 	}
-	p.analysis = effects.Analyze(p.prog, calls, trips)
+	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Generated: p.generated})
 	for _, u := range p.units {
 		for _, s := range u.sites {
 			s.analyze()
@@ -191,7 +217,7 @@ func (p *Project) selectUnits(wanted func(*unit) bool) {
 		}
 	}
 	for _, u := range p.units {
-		u.selected = wanted(u) || tied[u] && len(u.twins) > 0
+		u.selected = wanted(u) || tied[u] && (len(u.twins) > 0 || u.sweeps != nil)
 	}
 }
 
@@ -219,17 +245,7 @@ func (u *unit) closure() []*unit {
 	return units
 }
 
-// dependsOn reports whether u imports the package at path, directly or not.
-func (u *unit) dependsOn(path string) bool {
-	for p := range packages.Postorder([]*packages.Package{u.Package}) {
-		if p.PkgPath == path {
-			return true
-		}
-	}
-	return false
-}
-
-func (u *unit) usesRuntime() bool { return u.dependsOn(sweep.Runtime) }
+func (u *unit) usesRuntime() bool { return load.DependsOn(u.Package, sweep.Runtime) }
 
 // relative returns a path as it is from the unit's module.
 func (u *unit) relative(path string) string {
@@ -254,6 +270,8 @@ func (u *unit) names() gosource.Names {
 	}
 	return names
 }
+
+func (f *file) generated() bool { return f == f.sweeps }
 
 // offset returns where pos is in the file's text.
 func (f *file) offset(pos token.Pos) int {

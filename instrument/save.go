@@ -13,6 +13,7 @@ import (
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/hold"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -113,20 +114,21 @@ func (m *marking) parameter(obj types.Object) int {
 	return slices.IndexFunc(inputs, func(v *types.Var) bool { return v == obj })
 }
 
-func (h *holder) save(text string, s saved) {
+// hold adds all of a saved expression, which is spelt as text.
+func (s saved) hold(h *hold.Writer, text string) {
 	if _, plain := s.expr.(*ast.UnaryExpr); plain {
 		text = "(" + text + ")"
 	}
-	if all := effects.Everything(h.need); s.variable {
-		h.variable(text, s.typ(), all)
+	if all := effects.Everything(h.Need); s.variable {
+		h.Variable(text, s.typ(), all)
 	} else {
-		h.references(text, s.typ(), all)
+		h.References(text, s.typ(), all)
 	}
 }
 
 // calleeSaves holds the save(…) of a function, in terms of a helper's parameters.
-func (s *shape) calleeSaves(m *marking, memory string) *holder {
-	h := s.holding(memory, effects.Snapshot)
+func (s *shape) calleeSaves(m *marking, memory string) *hold.Writer {
+	h := hold.Into(memory, effects.Snapshot, s.imports, s.local)
 	for _, item := range m.saves {
 		e := gosource.NewEditor([]byte(item.text))
 		respell := func(n ast.Node, text string) {
@@ -147,7 +149,7 @@ func (s *shape) calleeSaves(m *marking, memory string) *holder {
 			}
 			return true
 		})
-		h.save(string(e.Bytes()), item)
+		item.hold(h, string(e.Bytes()))
 	}
 	return h
 }
@@ -161,11 +163,11 @@ type closure struct {
 func (w *twin) callerSaves(m *marking) closure {
 	names := maps.Clone(w.names)
 	memory := names.Fresh("snapshot")
-	h := &holder{twin: w, need: effects.Snapshot, memory: func(*effects.Place) string { return memory }, local: names.Fresh}
+	h := hold.Into(memory, effects.Snapshot, w.imports, names.Fresh)
 	for _, item := range m.saves {
-		h.save(item.text, item)
+		item.hold(h, item.text)
 	}
 	// On one line, so that the call keeps its position.
 	body := strings.NewReplacer("{\n", "{ ", "\n", "; ").Replace(h.String())
-	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.runtime(), body), h.held}
+	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.runtime(), body), h.Held}
 }

@@ -188,26 +188,11 @@ func (s *shape) data() []param {
 
 // instance returns the type arguments with which a helper is named.
 func (s *shape) instance() string {
-	return bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() })
-}
-
-func bracketed[T any](items []T, spell func(T) string) string {
-	if len(items) == 0 {
-		return ""
-	}
-	return "[" + joined(items, spell) + "]"
-}
-
-func joined[T any](items []T, spell func(T) string) string {
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = spell(item)
-	}
-	return strings.Join(texts, ", ")
+	return gosource.Bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() })
 }
 
 func (s *shape) typeParamList() string {
-	return bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() + " " + s.imports.Type(p.Constraint()) })
+	return gosource.Bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() + " " + s.imports.Type(p.Constraint()) })
 }
 
 // signature returns the helper's signature, with some parameters before the call's own.
@@ -219,7 +204,7 @@ func (s *shape) signature(extra ...string) string {
 			extra = append(extra, p.name+" "+s.imports.Type(p.typ))
 		}
 	}
-	results := joined(s.results, s.imports.Type)
+	results := gosource.Joined(s.results, s.imports.Type)
 	if len(s.results) > 1 {
 		results = "(" + results + ")"
 	}
@@ -236,9 +221,9 @@ func (s *shape) invoke(fn *types.Func) string {
 	if s.method {
 		name, args = args[0].name+"."+fn.Name(), args[1:]
 	} else {
-		name = s.imports.Object(fn) + bracketed(s.call.typeArgs(), s.imports.Type)
+		name = s.imports.Object(fn) + gosource.Bracketed(s.call.typeArgs(), s.imports.Type)
 	}
-	return name + "(" + joined(args, func(p param) string {
+	return name + "(" + gosource.Joined(args, func(p param) string {
 		if p.variadic {
 			return p.name + "..."
 		}
@@ -251,7 +236,7 @@ func (s *shape) capture() (assign, list string) {
 	if len(s.results) == 0 {
 		return "", ""
 	}
-	list = joined(s.results, func(types.Type) string { return s.local("result") })
+	list = gosource.Joined(s.results, func(types.Type) string { return s.local("result") })
 	return list + " := ", list
 }
 

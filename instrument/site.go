@@ -5,10 +5,9 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -36,11 +35,11 @@ func (u *unit) findSites(fl *flow) {
 	}
 	count := map[string]int{}
 	for c := range u.allCalls() {
-		if !c.forward() || !c.crowded && !c.joint && c.marking.state() != schedule.Active {
+		if !c.isSite() {
 			continue
 		}
 		s := &site{call: c, Label: u.labelOf(c, count)}
-		if !c.joint {
+		if !c.joint && !c.file.generated() {
 			faults := len(u.faults)
 			s.incomplete = !c.checkSweeps() || !c.checkUndone(fl, undone[c.key()])
 			if s.incomplete && s.directive().state() != schedule.Inhibited {
@@ -50,6 +49,14 @@ func (u *unit) findSites(fl *flow) {
 		}
 		c.site, u.sites = s, append(u.sites, s)
 	}
+}
+
+func (c *call) isSite() bool {
+	if c.file.generated() && c.role == sweep.Forward {
+		// The sweeps of literals and of glue have no primal, and an entry point makes its round trip's only call.
+		return sweep.Sibling(c.callee, sweep.Primal) != nil && (c.caller() == nil || roleOf(c.caller()) != sweep.Joint)
+	}
+	return c.forward() && (c.crowded || c.joint || c.marking.state() == schedule.Active)
 }
 
 func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
@@ -115,11 +122,16 @@ func (s *site) analyze() {
 			s.obstacle = &effects.Obstacle{What: what, Pos: pos}
 		}
 	}
-	const needed = effects.Snapshot | effects.Aside
+	needed := effects.Snapshot | effects.Aside
+	if s.file.generated() {
+		needed |= effects.Output
+	}
 	places := slices.Clone(s.replay.Args)
 	for _, g := range s.replay.Globals {
 		places = append(places, g.Place)
-		if g.Place.Needs(needed) && !u.canName(g.Var) {
+		// A replay of generated sweeps is not undone, so the entry point must be able to put the variable back.
+		beyondEntry := s.file.generated() && len(u.settings.Heads) == 0 && !g.Var.Exported() && g.Place.Needs(effects.Snapshot|effects.Output)
+		if g.Place.Needs(needed) && !u.canName(g.Var) || beyondEntry {
 			refuse(g.Var.Pos(), fmt.Sprintf("it uses %s.%s, which changes and is out of reach here", g.Var.Pkg().Name(), g.Var.Name()))
 		}
 	}
@@ -143,8 +155,4 @@ func (s *site) analyze() {
 	}
 }
 
-// canName reports whether generated code in u can refer to a package-level object.
-func (u *unit) canName(obj types.Object) bool {
-	byCgo := strings.HasPrefix(obj.Name(), "_cgo") || strings.HasPrefix(obj.Name(), "_C")
-	return !byCgo && gosource.Visible(u.Types, obj) && u.dependsOn(obj.Pkg().Path())
-}
+func (u *unit) canName(obj types.Object) bool { return load.CanName(u.Package, obj) }

@@ -62,12 +62,15 @@ func (f *file) newTwin(m mode, names gosource.Names) *twin {
 
 // needsTwin reports whether a file is to be replaced. That does not depend on the
 // schedule, so that choosing another never moves the user's lines.
-func (f *file) needsTwin(profile bool) bool {
+func (f *file) needsTwin(hooks bool) bool {
 	tagged := func(c *call) bool {
 		return (c.forward() || c.backward()) && slices.ContainsFunc(f.sites, func(s *site) bool { return s.key() == c.key() })
 	}
-	return len(f.trips) > 0 || slices.ContainsFunc(f.calls, tagged) || profile && (f.main() != nil || len(f.exits()) > 0)
+	return f.generated() || len(f.trips) > 0 || slices.ContainsFunc(f.calls, tagged) || hooks && (f.main() != nil || len(f.exits()) > 0)
 }
+
+// hooked reports whether the package's exits are to be rewritten on disk. A primal that is differentiated stays as it is.
+func (u *unit) hooked() bool { return u.settings.Profiling() && u.sweeps == nil }
 
 func (w *twin) runtime() string { return w.imports.Name(sweep.Runtime, "ad") }
 
@@ -127,6 +130,9 @@ func (w *twin) origin(offset int) (string, int) {
 		return w.beside(w.path), 1 + strings.Count(string(w.src[:offset]), "\n") + w.shift
 	}
 	path, line := w.position(w.Fset.File(w.syntax.Pos()).Pos(offset))
+	if path == w.path && w.generated() {
+		return "", 0
+	}
 	return w.beside(path), line
 }
 

@@ -66,18 +66,15 @@ func (f *generateFlags) add(cmd *cobra.Command) {
 	}
 }
 
-func (f *generateFlags) run(cmd *cobra.Command, req load.Request) error {
-	if f.undo {
-		files, err := instrument.Undo(req)
-		if err != nil {
-			return err
-		}
-		return files.Apply()
-	}
-	p, err := instrument.Open(req)
+func undo(req load.Request, forgetHeads bool) error {
+	files, err := instrument.Undo(req, forgetHeads)
 	if err != nil {
 		return err
 	}
+	return files.Apply()
+}
+
+func (f *generateFlags) generate(cmd *cobra.Command, p *instrument.Project) error {
 	if cmd.Flags().Changed("profile") {
 		p.SetProfiling(f.profile)
 	}
@@ -111,7 +108,15 @@ and go build -tags adprof_source the one you wrote. Packages default to ./...`,
   adprof instrument --check ./...           # in CI
   //go:generate adprof instrument .`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return flags.run(cmd, load.Request{Patterns: orDefault(args, "./...")})
+			req := load.Request{Patterns: orDefault(args, "./...")}
+			if flags.undo {
+				return undo(req, false)
+			}
+			p, err := instrument.Open(req)
+			if err != nil {
+				return err
+			}
+			return flags.generate(cmd, p)
 		},
 	}
 	flags.add(cmd)

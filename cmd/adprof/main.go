@@ -65,7 +65,7 @@ and saves in tape, and regenerates the code with a better choice.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(initCommand(), instrumentCommand(), runCommand(), testCommand(), reportCommand(), sitesCommand())
+	root.AddCommand(initCommand(), diffCommand(), instrumentCommand(), runCommand(), testCommand(), reportCommand(), sitesCommand())
 	root.AddCommand(chooseCommands()...)
 	root.AddCommand(&cobra.Command{
 		Use:     "version",

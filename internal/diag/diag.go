@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -77,6 +78,14 @@ func Relative(path string) string {
 
 // Line returns a position as file:line, for use inside a sentence.
 func Line(pos token.Position) string { return fmt.Sprintf("%s:%d", Relative(pos.Filename), pos.Line) }
+
+// Suggest returns a remedy that names the key of known that is spelt most like word.
+func Suggest[T any](word string, known map[string]T) string {
+	if len(known) == 0 {
+		return ""
+	}
+	return "did you mean " + Nearest(word, slices.Collect(maps.Keys(known))) + "?"
+}
 
 // Nearest returns the candidate that is spelt most like word, or "" if there are none.
 func Nearest(word string, candidates []string) string {

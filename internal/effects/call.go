@@ -18,6 +18,8 @@ type call struct {
 	obstacle *Obstacle // of the callees that have no summary
 
 	isolated *isolated
+	unseen   bool     // it may run code that is not analysed
+	pairs    [][]pair // by binding, once the graphs are final
 }
 
 // A binding ties a callee's graph to its caller's.
@@ -83,7 +85,7 @@ func (b *builder) dispatch(instr ssa.CallInstruction, c *call) {
 	case len(callees) == 0:
 		b.unknown("it calls a function value or interface method whose code adprof cannot see", common, c)
 	case !common.IsInvoke() && common.StaticCallee() == nil:
-		b.touch(b.pointee(common.Value), called)
+		b.touch(b.pointee(functionValue(common)), called)
 	}
 	for _, fn := range callees {
 		g := b.functions[fn]
@@ -112,11 +114,11 @@ func (b *builder) binder(common *ssa.CallCommon, g *function, skip int) func([]*
 			if i == 0 && common.IsInvoke() {
 				arg = b.box(arg, p.Type())
 			}
-			if HasReferences(p.Type()) {
+			if HasReferences(p.Type()) || b.tracing && HasFloats(p.Type()) {
 				roots = append(roots, pair{g.value(p), arg})
 			}
 		}
-		return append(roots, b.closure(common.Value, g)...)
+		return append(roots, b.closure(functionValue(common), g)...)
 	}
 }
 

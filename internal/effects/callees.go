@@ -18,6 +18,9 @@ func (a *Analysis) resolveCalls() {
 	set := make(map[*ssa.Function]bool, len(a.order))
 	var dynamic []ssa.CallInstruction
 	for _, f := range a.order {
+		if f.skipped() {
+			continue
+		}
 		set[f.fn] = true
 		for instr := range callsIn(f.fn) {
 			if _, builtin := instr.Common().Value.(*ssa.Builtin); !builtin && instr.Common().StaticCallee() == nil {
@@ -35,12 +38,17 @@ func (a *Analysis) resolveCalls() {
 			}
 		}
 	}
-	primalOnly := a.primalOnly()
+	primalOnly, registered := a.primalOnly(), a.registered()
 	for _, instr := range dynamic {
 		targets := slices.Concat(a.targets[instr], a.implementations(instr))
+		if lookup(instr.Common()) != nil {
+			targets = slices.DeleteFunc(slices.Clone(registered), func(fn *ssa.Function) bool { return !sameCall(fn, instr) })
+		} else if a.tracing && len(targets) == 0 && a.functions[instr.Parent()].mine {
+			targets = a.namedLike(instr)
+		}
 		if primalOnly[instr.Parent()] && !instr.Common().IsInvoke() {
 			for _, f := range a.order {
-				if f.mine && f.isValue && types.Identical(f.fn.Signature, instr.Common().Signature()) {
+				if f.mine && f.isValue && sameCall(f.fn, instr) {
 					targets = append(targets, f.fn)
 				}
 			}
@@ -111,4 +119,69 @@ func (a *Analysis) primalOnly() map[*ssa.Function]bool {
 	}
 	maps.DeleteFunc(primal, func(fn *ssa.Function, _ bool) bool { return forward[fn] })
 	return primal
+}
+
+// namedLike returns the user's named functions that fit a call whose function value comes from no code that is seen.
+func (a *Analysis) namedLike(instr ssa.CallInstruction) []*ssa.Function {
+	var found []*ssa.Function
+	for _, f := range a.order {
+		if !instr.Common().IsInvoke() && f.mine && f.fn.Object() != nil && f.fn.Signature.Recv() == nil && f.fn.Synthetic == "" && sameCall(f.fn, instr) {
+			found = append(found, f.fn)
+		}
+	}
+	return found
+}
+
+// Generated code gives the runtime the sweeps of function values, and later
+// looks them up. What follows lets the analysis see through that.
+
+func runtimeFunction(c *ssa.CallCommon) string {
+	if fn := c.StaticCallee(); fn != nil && fn.Object() != nil && sweep.InRuntime(fn.Object()) {
+		return fn.Object().Name()
+	}
+	return ""
+}
+
+// sweepArgument returns the forward sweep that a call registers, or nil.
+func sweepArgument(c *ssa.CallCommon) ssa.Value {
+	if name := runtimeFunction(c); name == "Closure" || name == "Function" || name == "Method" {
+		if m, ok := c.Args[len(c.Args)-2].(*ssa.MakeInterface); ok {
+			return m.X
+		}
+	}
+	return nil
+}
+
+func (a *Analysis) registered() []*ssa.Function {
+	var sweeps []*ssa.Function
+	for _, f := range a.order {
+		for instr := range callsIn(f.fn) {
+			if g := a.functionOf(sweepArgument(instr.Common())); g != nil {
+				sweeps = append(sweeps, g.fn)
+			}
+		}
+	}
+	return sweeps
+}
+
+// lookup returns the call that looked up the sweep that c calls, or nil.
+func lookup(c *ssa.CallCommon) *ssa.CallCommon {
+	if call, ok := c.Value.(*ssa.Call); ok && !c.IsInvoke() {
+		if name := runtimeFunction(call.Common()); name == "Forward" || name == "ForwardMethod" {
+			return call.Common()
+		}
+	}
+	return nil
+}
+
+// functionValue returns the value that holds the variables of the closure that c calls.
+func functionValue(c *ssa.CallCommon) ssa.Value {
+	if l := lookup(c); l != nil && runtimeFunction(l) == "Forward" {
+		return l.Args[1]
+	}
+	return c.Value
+}
+
+func sameCall(fn *ssa.Function, instr ssa.CallInstruction) bool {
+	return types.Identical(fn.Signature, instr.Common().Signature())
 }

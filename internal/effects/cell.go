@@ -53,12 +53,18 @@ const (
 	taped            // pushed by reference
 	fromTape         // reached through a popped reference
 	called           // a function value that is called
+	float            // it holds a floating-point number
+	sealed           // allocated for a closure, or for floats in an interface
 
 	// A calling context adds these.
 	later       // may be written after the function returns, in the same round trip
 	tripWritten // may be written anywhere in the round trip
 	everWritten // may be written after the packages are initialized
 	foreign     // may come from a caller outside the module
+
+	// Tracing adds these.
+	varied // depends on an input
+	useful // an output depends on it
 
 	// The primal's accesses, beside those of its forward sweep.
 	primalRead

@@ -9,9 +9,8 @@ import (
 	"golang.org/x/tools/go/ssa"
 )
 
-// addContexts passes aliasing and later writes from callers to callees. It
-// changes the graphs in place, after which they no longer serve as summaries.
-func (a *Analysis) addContexts() {
+// wantSites marks the components that lead to a site or a round trip.
+func (a *Analysis) wantSites() {
 	for _, c := range a.components {
 		for _, f := range c.members {
 			for _, call := range f.calls {
@@ -21,6 +20,11 @@ func (a *Analysis) addContexts() {
 			}
 		}
 	}
+}
+
+// addContexts passes aliasing and later writes from callers to callees. It
+// changes the graphs in place, after which they no longer serve as summaries.
+func (a *Analysis) addContexts() {
 	a.enterProgram()
 	for _, c := range slices.Backward(a.components) {
 		if !c.wanted {
@@ -154,33 +158,49 @@ func (a *Analysis) tripAround(c *call) RoundTrip {
 func (a *Analysis) timingOf(c *call) *timing {
 	t := &timing{call: c, trip: a.tripAround(c), recursive: c.caller.recursive()}
 	t.inTrip = t.trip != nil || c.caller.component.inTrip || t.recursive && a.holdsTrip(c.caller.component)
-	syntax := c.caller.fn.Syntax()
-	if _, plain := c.instr.(*ssa.Call); !plain || syntax == nil {
+	if _, plain := c.instr.(*ssa.Call); !plain {
 		t.repeats = true
 		return t
 	}
-	// Source order is execution order, except within one statement or loop, or after a goto.
-	t.from = syntax.Pos()
-	jumps := false
+	t.from, _, t.repeats = c.caller.around(c.pos, t.trip)
+	return t
+}
+
+// around returns the stretch of source within which the order of steps around
+// pos is not known: its statement, or the outermost loop, or after a goto the
+// whole function. Loops around a round trip, if one is given, do not count.
+func (f *function) around(pos token.Pos, trip RoundTrip) (from, to token.Pos, repeats bool) {
+	syntax := f.fn.Syntax()
+	if f.jumps == nil && syntax != nil {
+		f.jumps = new(false)
+		for n := range ast.Preorder(syntax) {
+			branch, ok := n.(*ast.BranchStmt)
+			*f.jumps = *f.jumps || ok && branch.Tok == token.GOTO
+		}
+	}
+	if syntax == nil || *f.jumps || pos == lastPos {
+		return 0, lastPos, true
+	}
+	from, to = pos, pos+1
 	ast.Inspect(syntax, func(n ast.Node) bool {
-		switch n := n.(type) {
-		case *ast.BranchStmt:
-			jumps = jumps || n.Tok == token.GOTO
-		case ast.Stmt:
-			if !t.repeats && n.Pos() <= c.pos && c.pos < n.End() && (t.trip == nil || t.trip.contains(n.Pos())) {
-				t.from = n.Pos()
-				switch n.(type) {
-				case *ast.ForStmt, *ast.RangeStmt:
-					t.repeats = true
-				}
+		if n == nil || repeats || pos < n.Pos() || n.End() <= pos {
+			return false
+		}
+		if _, ok := n.(ast.Stmt); ok && (trip == nil || trip.contains(n.Pos())) {
+			from, to = n.Pos(), n.End()
+			switch n.(type) {
+			case *ast.ForStmt, *ast.RangeStmt:
+				repeats = n != syntax
 			}
 		}
-		return true
+		return n == syntax || !isLiteral(n)
 	})
-	if jumps {
-		t.from, t.repeats = syntax.Pos(), true
-	}
-	return t
+	return from, to, repeats
+}
+
+func isLiteral(n ast.Node) bool {
+	_, ok := n.(*ast.FuncLit)
+	return ok
 }
 
 func (f *function) recursive() bool {

@@ -27,6 +27,7 @@ type function struct {
 	role      sweep.Role
 	primal    *function // of a forward sweep or joint routine
 	component *component
+	byDiff    bool // adprof diff wrote it
 	hasCaller bool
 	isValue   bool // it is used other than by calling it
 
@@ -34,8 +35,14 @@ type function struct {
 	result  cell // has an edge for each result
 	effects []effect
 	calls   []*call
+	jumps   *bool             // whether it has a goto, once known
+	trace                     // if tracing
 	writes  map[*cell][]*step // see indexWrites
 }
+
+// skipped reports whether f is taken to do nothing. A generated backward sweep writes only
+// to shadows and, by its pops, to what forward sweeps write, and is never replayed.
+func (f *function) skipped() bool { return f.byDiff && f.role == sweep.Backward }
 
 // A step is an instruction, placed in the source.
 type step struct {
@@ -93,7 +100,9 @@ func (a *Analysis) summarize(c *component) {
 	for _, f := range c.members {
 		b := &builder{Analysis: a, function: f}
 		for _, block := range f.fn.Blocks {
-			b.block(block)
+			if !f.skipped() {
+				b.block(block)
+			}
 		}
 	}
 	for _, f := range c.members {
@@ -110,6 +119,10 @@ func (b *builder) block(block *ssa.BasicBlock) {
 		pos = b.fn.Pos()
 	}
 	for _, instr := range block.Instrs {
+		if ref, ok := instr.(*ssa.DebugRef); ok {
+			b.refs = append(b.refs, ref)
+			continue
+		}
 		if instr.Pos().IsValid() {
 			pos = instr.Pos()
 		}
@@ -120,6 +133,9 @@ func (b *builder) block(block *ssa.BasicBlock) {
 			}
 		}
 		b.instruction(instr)
+		if b.tracing {
+			b.traceInstruction(instr)
+		}
 	}
 }
 
@@ -132,7 +148,10 @@ func (b *builder) touch(c *cell, f flags) {
 
 // access touches each part of a variable of type t.
 func (b *builder) access(c *cell, t types.Type, f flags) {
-	leaves(c, t, func(leaf *cell, _ types.Type) { b.touch(leaf, f) })
+	leaves(c, t, func(leaf *cell, t types.Type) {
+		leaf.set(when(HasFloats(t), float))
+		b.touch(leaf, f)
+	})
 }
 
 // obstruct notes that the function cannot be replayed, unless it is about to end the program anyway.

@@ -14,6 +14,9 @@ func (b *builder) instruction(instr ssa.Instruction) {
 	switch i := instr.(type) {
 	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
 		b.pointee(i.(ssa.Value)).set(fresh)
+		if t := elem(i.(ssa.Value).Type()); t != nil && HasFloats(t) {
+			leaves(b.pointee(i.(ssa.Value)), t, func(leaf *cell, t types.Type) { leaf.set(when(HasFloats(t), float)) })
+		}
 	case *ssa.Store:
 		b.store(i)
 	case *ssa.UnOp:
@@ -83,6 +86,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 	case *ssa.MakeInterface:
 		if HasReferences(i.Type()) {
 			b.same(i.X, b.box(b.value(i), i.X.Type()))
+			b.pointee(i).set(when(HasFloats(i.X.Type()), sealed))
 		}
 	case *ssa.TypeAssert:
 		if types.IsInterface(i.AssertedType) {
@@ -91,6 +95,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 			unify(b.first(i), b.box(b.value(i.X), i.AssertedType))
 		}
 	case *ssa.MakeClosure:
+		b.pointee(i).set(sealed)
 		for k, v := range i.Bindings {
 			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
 		}

@@ -78,6 +78,7 @@ func (b *builder) arguments(common *ssa.CallCommon, c *call, access func(types.T
 	if common.IsInvoke() {
 		args = append([]ssa.Value{common.Value}, args...)
 	}
+	c.unseen = true
 	for _, arg := range args {
 		b.reachable(b.value(arg), arg.Type(), access(arg.Type()))
 		for i := range common.Signature().Results().Len() {
@@ -129,10 +130,29 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *call) {
 	case "PopFloat64s":
 		b.touch(b.pointee(common.Args[last]), written|popped)
 	case "Push":
-		b.reachable(b.value(common.Args[last]), common.Args[last].Type(), taped)
+		b.reachable(b.value(common.Args[last]), common.Args[last].Type(), when(!b.byDiff, taped))
+	case "PushSlice":
+		b.access(b.pointee(common.Args[last]), elem(common.Args[last].Type()), read)
+	case "Spare", "Copied", "Field":
+		b.part(f.Name(), common.Args, c.result.follow(index(0)))
+	case "Unbox":
+		t := elem(common.Signature().Results().At(0).Type())
+		link(b.box(b.value(common.Args[0]), t), c.result.follow(index(0)).follow(target), t)
+	case "Closure":
+		// The closure and its forward sweep are one function value, with the variables of both.
+		unify(b.pointee(common.Args[1]), b.pointee(sweepArgument(common)))
 	case "Pop":
 		b.reachable(c.result.follow(index(0)), common.Signature().Results().At(0).Type(), fromTape)
 	}
+}
+
+// part is for the runtime's functions that return part of their first argument.
+func (b *builder) part(name string, args []ssa.Value, result *cell) {
+	c := b.pointee(args[0])
+	if name == "Field" {
+		c = c.follow(fieldName(elem(args[0].Type()), int(args[1].(*ssa.Const).Int64())))
+	}
+	unify(result.follow(target), c)
 }
 
 // isFatal reports whether a block ends the program, so that no replay follows it.

@@ -8,7 +8,7 @@ import (
 )
 
 // A Need is a set of reasons to visit a variable.
-type Need uint8
+type Need uint16
 
 // The reasons.
 const (
@@ -19,6 +19,9 @@ const (
 	Avoid                     // restoring it would do harm
 	Read                      // a round trip only reads it
 	Written                   // a round trip writes it
+	Floats                    // it is an active float; or one that the call allocates and hands out
+	Changed                   // a head writes it, in a way that its backward sweep may undo
+	Moved                     // and it is a reference
 )
 
 // A Place is a variable or value, and the part of the memory reached from it

@@ -26,8 +26,10 @@ type Analysis struct {
 	components []*component // callees first
 	globals    map[string]*types.Var
 
-	trips []RoundTrip
-	sites map[token.Pos][]*call // by opening parenthesis, one for each instance of the caller
+	generated func(token.Pos) bool
+	tracing   bool // the flow of floats is wanted too
+	trips     []RoundTrip
+	sites     map[token.Pos][]*call // by opening parenthesis, one for each instance of the caller
 	// writesPopped is set if anything is written through a reference from the
 	// tape, which may be any that was pushed.
 	writesPopped bool
@@ -38,10 +40,35 @@ type RoundTrip []ast.Stmt
 
 func (r RoundTrip) contains(pos token.Pos) bool { return r[0].Pos() <= pos && pos < r[len(r)-1].End() }
 
-// Analyze analyses a program for the sake of the given calls and round trips.
-func Analyze(prog *load.Program, sites []*ast.CallExpr, trips []RoundTrip) *Analysis {
-	a := &Analysis{
-		ssa:       ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics),
+// A Query says what an analysis is for.
+type Query struct {
+	Sites []*ast.CallExpr
+	Trips []RoundTrip
+	// Generated reports whether adprof diff wrote the code at a position.
+	Generated func(token.Pos) bool
+}
+
+// Analyze analyses a program.
+func Analyze(prog *load.Program, q Query) *Analysis {
+	a := newAnalysis(prog, 0)
+	a.trips, a.generated = q.Trips, q.Generated
+	for _, site := range q.Sites {
+		a.sites[site.Lparen] = nil
+	}
+	a.summarizeAll(prog)
+	for _, calls := range a.sites {
+		for _, c := range calls {
+			c.isolate()
+		}
+	}
+	a.wantSites()
+	a.addContexts()
+	return a
+}
+
+func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
+	return &Analysis{
+		ssa:       ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|mode),
 		own:       map[*types.Package]bool{},
 		opaque:    map[*types.Package]bool{},
 		tested:    map[*types.Package]map[string]bool{},
@@ -49,24 +76,17 @@ func Analyze(prog *load.Program, sites []*ast.CallExpr, trips []RoundTrip) *Anal
 		targets:   map[ssa.CallInstruction][]*ssa.Function{},
 		globals:   map[string]*types.Var{},
 		sites:     map[token.Pos][]*call{},
-		trips:     trips,
+		generated: func(token.Pos) bool { return false },
 	}
-	for _, site := range sites {
-		a.sites[site.Lparen] = nil
-	}
+}
+
+func (a *Analysis) summarizeAll(prog *load.Program) {
 	a.findFunctions(prog)
 	a.resolveCalls()
 	a.findComponents()
 	for _, c := range a.components {
 		a.summarize(c)
 	}
-	for _, calls := range a.sites {
-		for _, c := range calls {
-			c.isolate()
-		}
-	}
-	a.addContexts()
-	return a
 }
 
 // findFunctions finds the user's functions and all that they can reach.
@@ -79,7 +99,6 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 			a.ssa.CreatePackage(p.Types, p.Syntax, p.TypesInfo, true)
 		}
 	}
-	a.ssa.Build()
 	for _, p := range prog.Packages {
 		a.tested[p.Types] = load.WordsInTests(p)
 		a.add(a.ssa.Package(p.Types).Func("init"))
@@ -93,7 +112,9 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 		}
 	}
 	for i := 0; i < len(a.order); i++ {
-		a.addReferences(a.order[i].fn)
+		if f := a.order[i]; !f.skipped() {
+			a.addReferences(f.fn)
+		}
 	}
 }
 
@@ -122,6 +143,12 @@ func (a *Analysis) addMethods(t types.Type) {
 }
 
 func (a *Analysis) add(fn *ssa.Function) {
+	if fn != nil && a.functions[fn] == nil {
+		// Of a dependency, only the packages that are reached are built.
+		if p := a.ssa.Package(packageOf(fn)); p != nil {
+			p.Build()
+		}
+	}
 	if fn == nil || a.functions[fn] != nil || len(fn.Blocks) == 0 || sharedRandom(fn) {
 		return
 	}
@@ -129,9 +156,10 @@ func (a *Analysis) add(fn *ssa.Function) {
 	if obj, ok := fn.Object().(*types.Func); ok {
 		f.role, _ = sweep.Of(obj)
 	}
+	f.byDiff = a.generated(fn.Pos())
 	a.functions[fn] = f
 	a.order = append(a.order, f)
-	if f.role == sweep.Forward || f.role == sweep.Joint {
+	if !f.byDiff && (f.role == sweep.Forward || f.role == sweep.Joint) {
 		primal := a.primalOf(fn)
 		a.add(primal)
 		f.primal = a.functions[primal]
@@ -158,8 +186,11 @@ func (a *Analysis) addReferences(fn *ssa.Function) {
 	var operands []*ssa.Value
 	for _, b := range fn.Blocks {
 		for _, instr := range b.Instrs {
-			if m, ok := instr.(*ssa.MakeInterface); ok {
-				a.addMethods(m.X.Type())
+			switch i := instr.(type) {
+			case *ssa.DebugRef:
+				continue
+			case *ssa.MakeInterface:
+				a.addMethods(i.X.Type())
 			}
 			operands = instr.Operands(operands[:0])
 			for _, op := range operands {
@@ -190,6 +221,9 @@ func packageOf(fn *ssa.Function) *types.Package {
 // needs returns the functions whose summaries that of f is made from.
 func (a *Analysis) needs(f *function) []*function {
 	var needed []*function
+	if f.skipped() {
+		return nil
+	}
 	if f.role == sweep.Joint && f.primal != nil {
 		needed = append(needed, f.primal)
 	}

@@ -5,6 +5,8 @@ import (
 	"go/token"
 	"slices"
 
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -17,6 +19,7 @@ type Obstacle struct {
 // A Replay says what it takes to run a call again later.
 type Replay struct {
 	Args     []*Place // of the receiver, if any, and the arguments
+	Results  []*Place
 	Globals  []Global
 	Obstacle *Obstacle
 }
@@ -98,12 +101,20 @@ func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
 		need := a.splitNeed(c)
 		if joint {
 			need = a.jointNeed(c)
+		} else if c.caller.byDiff {
+			need = a.generatedNeed(c)
 		}
 		for i, arg := range c.args {
 			if i == len(r.Args) {
 				r.Args = append(r.Args, pl.place())
 			}
 			pl.fill(r.Args[i], c.isolated.args[i], arg, need)
+		}
+		for i := range c.instr.(ssa.CallInstruction).Common().Signature().Results().Len() {
+			if i == len(r.Results) {
+				r.Results = append(r.Results, pl.place())
+			}
+			pl.fill(r.Results[i], c.isolated.result.follow(index(i)), c.result.follow(index(i)), need)
 		}
 		pl.fill(globals, c.isolated.globals, c.caller.component.globals, need)
 		if r.Obstacle == nil && !joint {
@@ -157,6 +168,42 @@ func (a *Analysis) splitNeed(c *call) func(inner, outer *cell) Need {
 	}
 }
 
+// generatedNeed is for adprof diff's sweeps, whose replays are not undone, and
+// whose derivatives lie in the shadows of the memory that they hand out.
+func (a *Analysis) generatedNeed(c *call) func(inner, outer *cell) Need {
+	overwritten := a.overwritten(c)
+	fresh := freshParts(c)
+	return func(inner, outer *cell) Need {
+		var n Need
+		// What is handed out is found by following references, so those must start as they did.
+		if used := inner.has(read) || inner.has(written) && inner.lookup(target) != nil; used && (overwritten(outer) || inner.has(whole)) {
+			n = Snapshot
+		} else if used {
+			n = Wary
+		}
+		if inner.has(written) {
+			n |= Output
+		}
+		if fresh[inner] && inner.has(float) {
+			n |= Floats
+		}
+		return n
+	}
+}
+
+// freshParts returns the variables, and their fields, that a call allocates and hands out.
+func freshParts(c *call) map[*cell]bool {
+	parts, seen := map[*cell]bool{}, map[*cell]bool{}
+	for _, root := range append([]*cell{c.isolated.result, c.isolated.globals}, c.isolated.args...) {
+		root.reach(seen, func(d *cell) {
+			if d.has(fresh) {
+				anyPart(d, func(part *cell) bool { parts[part] = true; return false })
+			}
+		})
+	}
+	return parts
+}
+
 // jointNeed restores a joint routine's inputs. The source gives the right
 // gradient without that, so it stays clear of what the routine itself carries
 // from one call to the next: derivatives, counters and accumulators.
@@ -184,7 +231,11 @@ func (a *Analysis) obstacleOf(c *call) *Obstacle {
 	zip(append(c.isolatedRoots(), pair{c.isolated.result, c.result}), func(inner, outer *cell) {
 		switch {
 		case obstacle != nil:
-		case inner.has(called) && outer.has(foreign):
+		case c.caller.byDiff && inner.has(sealed):
+			obstacle = &Obstacle{"it hands out a closure, or floats in an interface, and a replay would make another", c.pos}
+		case c.caller.byDiff && inner.lookup(mapValue) != nil && inner.has(written) && leadsTo(inner.lookup(mapValue), fresh):
+			obstacle = &Obstacle{"it hands out memory through a map", c.pos}
+		case inner.has(called) && outer.has(foreign) && !c.caller.byDiff:
 			obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", c.pos}
 		case inner.has(fresh) && anyPart(inner, func(d *cell) bool { return d.has(taped) }) &&
 			(a.writesPopped || !t.inTrip || anyPart(outer, t.writtenAfter)):
@@ -192,6 +243,11 @@ func (a *Analysis) obstacleOf(c *call) *Obstacle {
 		}
 	})
 	return obstacle
+}
+
+func leadsTo(c *cell, f flags) (found bool) {
+	c.reach(map[*cell]bool{}, func(d *cell) { found = found || d.has(f) })
+	return found
 }
 
 // anyPart reports whether a variable or one of its fields passes a test.

@@ -2,6 +2,7 @@ package effects
 
 import (
 	"go/types"
+	"slices"
 
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -73,6 +74,27 @@ func HasReferences(t types.Type) bool {
 		return len(terms) == 0
 	}
 	return true
+}
+
+// HasFloats reports whether a value of type t holds floating-point numbers in itself, or may.
+func HasFloats(t types.Type) bool {
+	if param, ok := types.Unalias(t).(*types.TypeParam); ok {
+		terms := Terms(param.Constraint())
+		return len(terms) == 0 || slices.ContainsFunc(terms, HasFloats)
+	}
+	switch u := t.Underlying().(type) {
+	case *types.Basic:
+		return u.Info()&(types.IsFloat|types.IsComplex) != 0
+	case *types.Array:
+		return HasFloats(u.Elem())
+	case *types.Struct:
+		for f := range u.Fields() {
+			if HasFloats(f.Type()) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // leaves visits the parts of a variable of type t that are neither structs nor arrays.

@@ -62,10 +62,15 @@ func And(a, b string) string {
 	if a == "" || b == "" {
 		return a + b
 	}
-	if isOr(a) {
-		a = "(" + a + ")"
+	return Operand(a) + " && " + b
+}
+
+// Operand makes a constraint fit to be one side of &&.
+func Operand(expr string) string {
+	if isOr(expr) {
+		return "(" + expr + ")"
 	}
-	return a + " && " + b
+	return expr
 }
 
 func isOr(expr string) bool {

@@ -68,7 +68,7 @@ func (e *Editor) Bytes() []byte {
 	return out
 }
 
-// An Origin gives the file and line to report for an offset in the source.
+// An Origin gives the file and line to report for an offset in the source, or "" if it does not matter.
 type Origin func(offset int) (file string, line int)
 
 // Format returns the edited text and then tail, formatted, with //line
@@ -103,7 +103,9 @@ func (e *Editor) Format(origin Origin, self, tail string) ([]byte, error) {
 			} else if p.copied {
 				p.origin += at - p.start
 			}
-			wantFile, wantLine = origin(p.origin)
+			if wantFile, wantLine = origin(p.origin); wantFile == "" {
+				continue
+			}
 		}
 		if wantFile != file || wantLine != line && file != self {
 			file, line = wantFile, wantLine

@@ -1,6 +1,7 @@
 package gosource
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -65,6 +66,9 @@ func NewImports(self *types.Package, taken Names) *Imports {
 	return &Imports{self: self, taken: maps.Clone(taken), known: map[string]string{}, added: map[string]string{}}
 }
 
+// Package returns the package that the code is in.
+func (im *Imports) Package() *types.Package { return im.self }
+
 // Have notes that the file imports path under a name that nothing in it hides.
 func (im *Imports) Have(path, name string) { im.known[path], im.taken[name] = name, true }
 
@@ -106,10 +110,28 @@ func (im *Imports) Object(obj types.Object) string {
 	return im.qualifier(obj.Pkg()) + "." + obj.Name()
 }
 
+// Prune forgets the added imports whose names code does not use.
+func (im *Imports) Prune(code *ast.File) {
+	used := map[string]bool{}
+	for n := range ast.Preorder(code) {
+		if sel, ok := n.(*ast.SelectorExpr); ok {
+			if id, ok := sel.X.(*ast.Ident); ok {
+				used[id.Name] = true
+			}
+		}
+	}
+	maps.DeleteFunc(im.added, func(_, name string) bool { return !used[name] })
+}
+
 // Declaration returns the import declaration for the packages added, or "".
 func (im *Imports) Declaration() string {
 	var specs []string
-	for _, path := range slices.Sorted(maps.Keys(im.added)) {
+	standard := func(path string) int { return min(1, strings.Count(strings.Split(path, "/")[0], ".")) }
+	paths := slices.SortedFunc(maps.Keys(im.added), func(a, b string) int { return cmp.Or(standard(a)-standard(b), cmp.Compare(a, b)) })
+	for i, path := range paths {
+		if i > 0 && standard(path) != standard(paths[i-1]) {
+			specs = append(specs, "")
+		}
 		name := im.added[path] + " "
 		if strings.HasSuffix("/"+path, "/"+im.added[path]) {
 			name = ""
@@ -194,4 +216,27 @@ func Hidden(from *types.Package, t types.Type) (hidden types.Object) {
 		}
 	})
 	return hidden
+}
+
+// Untitle returns a name with its first letter in lower case.
+func Untitle(name string) string {
+	r, size := utf8.DecodeRuneInString(name)
+	return string(unicode.ToLower(r)) + name[size:]
+}
+
+// Joined spells items, separated by commas.
+func Joined[T any](items []T, spell func(T) string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = spell(item)
+	}
+	return strings.Join(texts, ", ")
+}
+
+// Bracketed is Joined in square brackets, or nothing if there are no items.
+func Bracketed[T any](items []T, spell func(T) string) string {
+	if len(items) == 0 {
+		return ""
+	}
+	return "[" + Joined(items, spell) + "]"
 }

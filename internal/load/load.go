@@ -3,16 +3,21 @@
 package load
 
 import (
+	"bytes"
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -29,6 +34,48 @@ type Program struct {
 	All []*packages.Package
 
 	named map[string]bool
+	roots []*packages.Package // as loaded, whether or not they compile
+	texts *sync.Map           // of the files that are not opaque, by name
+}
+
+// Text returns the content of the file that pos is in, as it was parsed.
+func (prog *Program) Text(pos token.Pos) []byte {
+	text, _ := prog.texts.Load(prog.Fset.File(pos).Name())
+	content, _ := text.([]byte)
+	return content
+}
+
+// Loaded returns the user's packages, even those that do not compile.
+func (prog *Program) Loaded() []*packages.Package {
+	return slices.DeleteFunc(slices.Collect(packages.Postorder(prog.roots)), func(p *packages.Package) bool { return !Own(p) })
+}
+
+// Tied returns those of Loaded that imports tie to a named package, in either direction.
+func (prog *Program) Tied() []*packages.Package {
+	loaded, tied := prog.Loaded(), maps.Clone(prog.named)
+	for grown := true; grown; {
+		grown = false
+		for _, p := range loaded {
+			for _, q := range p.Imports {
+				if Own(q) && tied[p.PkgPath] != tied[q.PkgPath] {
+					tied[p.PkgPath], tied[q.PkgPath], grown = true, true, true
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(loaded, func(p *packages.Package) bool { return !tied[p.PkgPath] })
+}
+
+// Unparsed reports whether a package of the user's has a syntax error.
+func (prog *Program) Unparsed() bool {
+	return slices.ContainsFunc(prog.Loaded(), func(p *packages.Package) bool {
+		return slices.ContainsFunc(p.Errors, func(e packages.Error) bool { return e.Kind == packages.ParseError })
+	})
+}
+
+// Has reports whether the package at an import path was found.
+func (prog *Program) Has(path string) bool {
+	return slices.ContainsFunc(prog.roots, func(p *packages.Package) bool { return p.PkgPath == path && len(p.GoFiles) > 0 })
 }
 
 // Named reports whether the patterns matched p.
@@ -43,7 +90,8 @@ type Request struct {
 	Main     bool // the patterns must match one main package
 }
 
-// Load loads a program. It fails, with all the faults, if a named package or one that it imports does not compile.
+// Load loads a program. It fails, with all the faults, if a named package or one that it imports does
+// not compile. It then still returns the program, since adding to it may be the cure.
 func Load(req Request) (*Program, error) {
 	env, err := ReadEnv(req.Dir)
 	if err != nil {
@@ -53,7 +101,7 @@ func Load(req Request) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	prog := &Program{Fset: token.NewFileSet(), named: map[string]bool{}}
+	prog := &Program{Fset: token.NewFileSet(), named: map[string]bool{}, texts: new(sync.Map)}
 	for _, p := range named {
 		prog.named[p.PkgPath] = true
 	}
@@ -62,15 +110,17 @@ func Load(req Request) (*Program, error) {
 		return nil, err
 	}
 	cfg := env.config(packages.LoadAllSyntax | packages.NeedModule)
-	cfg.Fset, cfg.ParseFile = prog.Fset, env.parse
-	roots, err := packages.Load(cfg, paths...)
-	if err != nil {
+	cfg.Fset, cfg.ParseFile = prog.Fset, func(_ *token.FileSet, name string, src []byte) (*ast.File, error) {
+		return prog.parse(env.GOROOT, name, src)
+	}
+	// Generated code imports these, whether or not the source does.
+	if prog.roots, err = packages.Load(cfg, append(paths, sweep.Runtime, sweep.Runtime+"/slope")...); err != nil {
 		return nil, goFailed(err)
 	}
-	return prog, prog.adopt(roots)
+	return prog, prog.adopt(prog.roots, nil)
 }
 
-// related returns the named packages and those of their modules that depend on the runtime.
+// related returns the named packages and those of their modules that depend on the runtime or have settings.
 func (env *Env) related(named []*packages.Package) ([]string, error) {
 	var paths, modules []string
 	for _, p := range named {
@@ -78,7 +128,7 @@ func (env *Env) related(named []*packages.Package) ([]string, error) {
 		modules = append(modules, filepath.Join(p.Module.Dir, "..."))
 	}
 	slices.Sort(modules)
-	all, err := packages.Load(env.config(packages.NeedName|packages.NeedImports|packages.NeedDeps), slices.Compact(modules)...)
+	all, err := packages.Load(env.config(packages.NeedName|packages.NeedFiles|packages.NeedImports|packages.NeedDeps), slices.Compact(modules)...)
 	if err != nil {
 		return nil, goFailed(err)
 	}
@@ -89,7 +139,7 @@ func (env *Env) related(named []*packages.Package) ([]string, error) {
 		}
 	}
 	for _, p := range all {
-		if uses[p.ID] {
+		if _, err := os.Stat(filepath.Join(p.Dir, schedule.FileName)); err == nil || uses[p.ID] {
 			paths = append(paths, p.PkgPath)
 		}
 	}
@@ -98,7 +148,7 @@ func (env *Env) related(named []*packages.Package) ([]string, error) {
 }
 
 // adopt keeps the packages that compile, and returns the faults that matter.
-func (prog *Program) adopt(roots []*packages.Package) error {
+func (prog *Program) adopt(roots []*packages.Package, added map[string]Addition) error {
 	broken := map[*packages.Package]bool{}
 	for p := range packages.Postorder(roots) {
 		broken[p] = len(p.Errors) > 0 && !Opaque(p)
@@ -114,7 +164,7 @@ func (prog *Program) adopt(roots []*packages.Package) error {
 		}
 	}
 	var faults diag.List
-	for p := range packages.Postorder(slices.DeleteFunc(roots, func(p *packages.Package) bool { return !prog.Named(p) })) {
+	for p := range packages.Postorder(slices.DeleteFunc(slices.Clone(roots), func(p *packages.Package) bool { return !prog.Named(p) && added[p.PkgPath].Path == "" })) {
 		echo := false
 		for _, q := range p.Imports {
 			echo = echo || broken[q] && len(q.GoFiles) > 0
@@ -142,12 +192,24 @@ func Opaque(p *packages.Package) bool {
 	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath) && len(p.GoFiles) > 0
 }
 
+// SweepsHeader starts a file of sweeps that adprof diff has kept.
+const SweepsHeader = `// Code generated by "adprof diff --split"; DO NOT EDIT.`
+
 // parse drops the bodies of most of the standard library, which would take
 // most of the time to check. The faults that this causes are ignored.
-func (env *Env) parse(fset *token.FileSet, name string, src []byte) (*ast.File, error) {
-	dir, standard := strings.CutPrefix(filepath.ToSlash(filepath.Dir(name)), filepath.ToSlash(env.GOROOT)+"/src/")
+func (prog *Program) parse(goroot, name string, src []byte) (*ast.File, error) {
+	fset := prog.Fset
+	if bytes.HasPrefix(src, []byte(SweepsHeader)) {
+		return parser.ParseFile(fset, name, src, parser.PackageClauseOnly) // It is about to be written again.
+	}
+	dir, standard := strings.CutPrefix(filepath.ToSlash(filepath.Dir(name)), filepath.ToSlash(goroot)+"/src/")
 	if !standard || slices.Contains(transparent, dir) {
-		return parser.ParseFile(fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
+		prog.texts.Store(name, src)
+		f, err := parser.ParseFile(fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
+		if err == nil {
+			prog.replaceFunctions(name, f)
+		}
+		return f, err
 	}
 	f, err := parser.ParseFile(fset, name, withoutBodies(src), parser.SkipObjectResolution)
 	if err != nil {

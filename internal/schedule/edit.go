@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/adprof/adprof/internal/gosource"
 )
 
 const preamble = "# adprof's settings for this package. Its commands edit this file, and so may you."
@@ -21,6 +23,12 @@ func (v Values) entries() map[entry]string {
 	e := map[entry]string{{"", "version"}: strconv.Itoa(version)}
 	if v.Profile != nil {
 		e[entry{"", "profile"}] = strconv.FormatBool(*v.Profile)
+	}
+	if len(v.Heads) > 0 {
+		e[entry{"", "heads"}] = "[" + gosource.Joined(v.Heads, strconv.Quote) + "]"
+	}
+	if v.Split {
+		e[entry{"", "split"}] = "true"
 	}
 	if v.Default != Unset {
 		e[entry{"", "default"}] = strconv.Quote(string(v.Default))

@@ -38,11 +38,13 @@ const (
 type Values struct {
 	Version  int              `toml:"version"`
 	Profile  *bool            `toml:"profile,omitempty"`
+	Heads    []string         `toml:"heads,omitempty"`
+	Split    bool             `toml:"split,omitempty"`
 	Default  State            `toml:"default,omitempty"`
 	Schedule map[string]State `toml:"schedule,omitempty"`
 }
 
-var keys = []string{"version", "profile", "default", "schedule"}
+var keys = []string{"version", "heads", "split", "profile", "default", "schedule"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {

@@ -24,6 +24,9 @@ func fBwd(t *Tape, ub []float64) { ub[0] *= t.PopFloat64() }
 
 func Main() {
 	tape, u, ub := NewTape(), tools.Ramp(3, 1), tools.Ramp(3, 1)
-	fFwd(tape, u[:1], 2, 1); tools.MixFwd(tape, u, u); tools.MixBwd(tape, ub, ub); fBwd(tape, ub)
+	fFwd(tape, u[:1], 2, 1)
+	tools.MixFwd(tape, u, u)
+	tools.MixBwd(tape, ub, ub)
+	fBwd(tape, ub)
 	fmt.Println(u, ub, snapshot, result, trip, cap)
 }

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/load"
+)
+
+func diffCommand() *cobra.Command {
+	var flags generateFlags
+	var heads []string
+	var split bool
+	cmd := &cobra.Command{
+		Use:   "diff --head F [packages]",
+		Short: "Write the adjoint of ordinary Go, and instrument it",
+		Long: `For func F(x []float64) float64, diff gives the package
+
+  func FAdj(t *ad.Tape, x, xb []float64, seed float64) float64
+
+which returns F(x) and adds seed times its gradient to xb. Your files stay as they
+are. adprof.toml remembers the heads, so after an edit adprof diff alone will do.
+Packages default to ./...`,
+		Example: `  adprof diff --head Cost ./model
+  adprof diff --head 'Step(u)/(u, friction)' --head Model.Misfit
+  adprof diff --profile=false --default-nocheckpoint   # store everything, for production
+  //go:generate adprof diff --head Cost .`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			req := load.Request{Patterns: orDefault(args, "./...")}
+			if flags.undo {
+				return undo(req, true)
+			}
+			p, err := instrument.Open(req, heads...)
+			if err != nil {
+				return err
+			}
+			if !p.SelectDifferentiated() {
+				return usagef("name the function to differentiate with --head")
+			}
+			if cmd.Flags().Changed("split") {
+				p.SetSplit(split)
+			}
+			return flags.generate(cmd, p)
+		},
+	}
+	cmd.Flags().StringArrayVar(&heads, "head", nil, "the `function` to differentiate: F, Type.Method, or F(outputs)/(inputs)")
+	cmd.Flags().BoolVar(&split, "split", false, "keep the uninstrumented sweeps in sweeps.go; the choice is remembered")
+	flags.add(cmd)
+	return cmd
+}

@@ -1,0 +1,203 @@
+package instrument
+
+import (
+	"bytes"
+	"go/token"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/diff"
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// A package whose adprof.toml names heads is differentiated each time that it is
+// opened. Its sweeps join it as one more source file, which need not be on disk.
+
+// A differentiation is that step.
+type differentiation struct {
+	prog     *load.Program
+	settings map[string]*schedule.Settings // by import path
+	faults   map[string]diag.List          // in those
+	paths    map[string]string             // of the files of sweeps
+	notes    []string
+}
+
+func newDifferentiation(prog *load.Program) *differentiation {
+	d := &differentiation{prog: prog, settings: map[string]*schedule.Settings{}, faults: map[string]diag.List{}, paths: map[string]string{}}
+	for _, p := range prog.Loaded() {
+		d.settings[p.PkgPath], d.faults[p.PkgPath] = schedule.Read(p.Dir)
+	}
+	return d
+}
+
+// addHead records a head in the one named package that has it.
+func (d *differentiation) addHead(text string) error {
+	spec, err := diff.ParseSpec(text)
+	if err != nil {
+		return err
+	}
+	var homes []string
+	known, name := map[string]bool{}, spec.Name
+	for _, p := range d.prog.Loaded() {
+		if !d.prog.Named(p) {
+			continue
+		}
+		for function := range diff.Functions(p.Types) {
+			if known[function] = true; function == name || p.Name+"."+function == name {
+				homes, spec.Name = append(homes, p.PkgPath), function
+			}
+		}
+	}
+	if len(homes) == 0 {
+		return diag.New("no function "+name+" is declared in these packages", diag.Suggest(name, known))
+	} else if len(homes) > 1 {
+		return diag.New(name+" is declared in "+strings.Join(homes, " and "), "name one of those packages")
+	}
+	heads := &d.settings[homes[0]].Heads
+	if i := slices.IndexFunc(*heads, func(old string) bool { s, _ := diff.ParseSpec(old); return s.Name == spec.Name }); i >= 0 {
+		(*heads)[i] = spec.String()
+	} else {
+		*heads = append(*heads, spec.String())
+	}
+	return nil
+}
+
+// heads resolves the heads of a package.
+func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*diff.Head {
+	var heads []*diff.Head
+	settings := d.settings[p.PkgPath]
+	for _, text := range settings.Heads {
+		spec, err := diff.ParseSpec(text)
+		if err != nil {
+			faults.Add(settings.Position("heads"), err.Error(), "")
+		} else if h, fault := spec.Resolve(p); fault == nil {
+			heads = append(heads, h)
+		} else if *faults = append(*faults, fault); !fault.Pos.IsValid() {
+			fault.Pos = settings.Position("heads")
+		}
+	}
+	return heads
+}
+
+// run returns the program with its sweeps. The error is that of loading it, which the sweeps may cure.
+func (d *differentiation) run(loading error) (*load.Program, error) {
+	stubs := map[string]load.Addition{}
+	var faults diag.List
+	for _, p := range d.prog.Tied() {
+		if faults = append(faults, d.faults[p.PkgPath]...); len(d.settings[p.PkgPath].Heads) > 0 {
+			text, clashes := diff.Stubs(p, d.heads(p, &faults))
+			stubs[p.PkgPath], faults = load.Addition{Path: sweepsPath(p.Dir), Content: text}, append(faults, clashes...)
+		}
+	}
+	switch {
+	case len(stubs) == 0 && (loading == nil || len(faults) == 0):
+		return d.prog, loading
+	case !d.prog.Has(sweep.Runtime):
+		return nil, diag.New("this module cannot import "+sweep.Runtime, "run adprof init")
+	case len(faults) > 0 && d.prog.Unparsed():
+		return nil, loading
+	case len(faults) > 0:
+		return nil, faults.Err()
+	}
+	primal, err := d.prog.With(stubs)
+	if err != nil {
+		return nil, err
+	}
+	var heads []*diff.Head
+	for _, p := range primal.Packages {
+		if _, ok := stubs[p.PkgPath]; ok {
+			heads = append(heads, d.heads(p, &faults)...)
+		}
+	}
+	result, err := diff.Generate(primal, heads)
+	if err != nil {
+		return nil, err
+	}
+	d.notes = result.Notes
+	return d.add(primal, result)
+}
+
+func (d *differentiation) add(primal *load.Program, result *diff.Result) (*load.Program, error) {
+	files := map[string]load.Addition{}
+	for _, p := range primal.Packages {
+		if file, ok := result.Files[p.PkgPath]; ok {
+			e := gosource.NewEditor(file.Content)
+			e.ReplaceHeader(load.SweepsHeader, gosource.And(file.Constraint, load.SourceTag))
+			d.paths[p.PkgPath] = sweepsPath(p.Dir)
+			files[p.PkgPath] = load.Addition{Path: d.paths[p.PkgPath], Content: e.Bytes()}
+		}
+	}
+	prog, err := d.prog.With(files)
+	if faults, ok := err.(diag.List); ok { //nolint:errorlint // With returns the list itself.
+		if dump := os.Getenv("ADPROF_DUMP"); dump != "" {
+			for path, file := range files {
+				_ = os.WriteFile(filepath.Join(dump, filepath.Base(path)+".txt"), file.Content, 0o666) // It is only an aid to debugging.
+			}
+		}
+		for _, fault := range faults {
+			fault.Cause = "cannot differentiate this, since the sweeps that adprof wrote do not compile: " + fault.Cause
+			fault.Remedy = "the fault is adprof's: please report it, and meanwhile write the statement in another way"
+		}
+	}
+	return prog, err
+}
+
+func isKeptSweeps(path string) bool {
+	content, _ := os.ReadFile(path) // What cannot be read is not known to be ours.
+	return bytes.HasPrefix(content, []byte(load.SweepsHeader))
+}
+
+// sweepsPath returns the name for a package's sweeps, which is not that of a file of the user's.
+func sweepsPath(dir string) string {
+	path := filepath.Join(dir, "sweeps.go")
+	for n := 2; ; n++ {
+		if _, err := os.Lstat(path); err != nil || isKeptSweeps(path) {
+			return path
+		}
+		path = filepath.Join(dir, "sweeps"+strconv.Itoa(n)+".go")
+	}
+}
+
+// generated reports whether adprof diff wrote the code at a position.
+func (p *Project) generated(pos token.Pos) bool {
+	return slices.ContainsFunc(p.units, func(u *unit) bool {
+		return u.sweeps != nil && u.sweeps.syntax.FileStart <= pos && pos <= u.sweeps.syntax.FileEnd
+	})
+}
+
+// SetSplit records whether the packages that have sweeps are to keep them in a file.
+func (p *Project) SetSplit(on bool) {
+	for _, u := range p.units {
+		if u.sweeps != nil {
+			u.settings.Split = on
+		}
+	}
+}
+
+// SelectDifferentiated narrows what is generated to the packages that have sweeps, and reports whether there are any.
+func (p *Project) SelectDifferentiated() bool {
+	p.selectUnits(func(u *unit) bool { return u.sweeps != nil })
+	return slices.ContainsFunc(p.units, func(u *unit) bool { return u.sweeps != nil })
+}
+
+// counterparts returns the generated calls that stand for calls of the primal source.
+func (f *file) counterparts(calls []*call) []*call {
+	if f.sweeps == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(f.sweeps.calls), func(g *call) bool {
+		at := f.Fset.Position(g.expr.Pos())
+		return g.role != sweep.Forward || at.Filename != f.path || !slices.ContainsFunc(calls, func(c *call) bool {
+			return c.key() == g.key() && f.line(c.expr.Pos()) == at.Line
+		})
+	})
+}

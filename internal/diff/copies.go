@@ -1,0 +1,204 @@
+package diff
+
+import (
+	"fmt"
+	"go/ast"
+	goconstant "go/constant"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// Two sweeps cannot share what a function declares inside itself, nor name what
+// a dependency keeps to itself. The output gets its own copy of such things.
+
+// copyOf returns the name of the output's copy of obj.
+func (s *speller) copyOf(obj types.Object) string {
+	if name := s.out.copies[obj]; name != "" {
+		return name
+	}
+	want := obj.Name()
+	if f, ok := obj.(*types.Func); ok {
+		want = f.Pkg().Name() + gosource.Title(sweep.Name(f))
+	} else if !isLocal(obj) {
+		want = obj.Pkg().Name() + gosource.Title(want)
+	}
+	name := s.out.declare(want)
+	s.out.copies[obj] = name
+	var text string
+	switch obj := obj.(type) {
+	case *types.Const:
+		text = s.copyConstant(obj, name)
+	case *types.TypeName:
+		text = s.copyType(obj, name)
+	case *types.Var:
+		text = s.copyVariable(obj, name)
+	case *types.Func:
+		text = s.copyFunction(obj, name)
+	}
+	s.out.extras = append(s.out.extras, fmt.Sprintf("// %s is a copy of the %s at %s.\n%s\n", name, obj.Name(), s.g.where(obj.Pos()), text))
+	return name
+}
+
+func (s *speller) copyConstant(c *types.Const, name string) string {
+	if b, ok := c.Type().(*types.Basic); ok && b.Info()&types.IsUntyped != 0 {
+		return fmt.Sprintf("const %s = %s", name, exact(c.Val(), b.Info()&types.IsFloat != 0))
+	}
+	return fmt.Sprintf("const %s %s = %s", name, s.typ(c.Type()), exact(c.Val(), false))
+}
+
+// exact spells a constant's value with nothing lost.
+func exact(v goconstant.Value, float bool) string {
+	text := v.ExactString()
+	if v.Kind() == goconstant.Float {
+		if short := goconstant.MakeFromLiteral(v.String(), token.FLOAT, 0); short.Kind() != goconstant.Unknown && goconstant.Compare(short, token.EQL, v) {
+			text = v.String()
+		}
+	}
+	if numerator, denominator, ok := strings.Cut(text, "/"); ok && v.Kind() == goconstant.Float {
+		return numerator + ".0 / " + denominator
+	} else if float && !strings.ContainsAny(text, ".ep") {
+		text += ".0"
+	}
+	return text
+}
+
+func (s *speller) copyType(t *types.TypeName, name string) string {
+	generic := false
+	gosource.Parts(t.Type().Underlying(), func(t types.Type) {
+		_, param := t.(*types.TypeParam)
+		generic = generic || param
+	})
+	switch {
+	case !isLocal(t):
+		s.refuse(t.Pos(), hiddenType, t.Pkg().Name()+"."+t.Name())
+	case generic:
+		s.refuse(t.Pos(), localGenericType, t.Name())
+	case t.IsAlias():
+		return fmt.Sprintf("type %s = %s", name, s.typ(types.Unalias(t.Type())))
+	default:
+		return fmt.Sprintf("type %s %s", name, s.typ(t.Type().Underlying()))
+	}
+	return ""
+}
+
+func (s *speller) in(obj types.Object, decl ast.Node) *speller {
+	return &speller{source: s.g.sourceOf(s.g.packages[obj.Pkg()], decl), g: s.g, out: s.out, via: s.via}
+}
+
+// copyVariable copies a table that its package never changes.
+func (s *speller) copyVariable(v *types.Var, name string) string {
+	p := s.g.packages[v.Pkg()]
+	i := slices.IndexFunc(p.TypesInfo.InitOrder, func(init *types.Initializer) bool { return len(init.Lhs) == 1 && init.Lhs[0] == v })
+	if i < 0 || !onlyRead(p.Syntax, p.TypesInfo, v) {
+		s.refuse(v.Pos(), hiddenVariable, v.Pkg().Name()+"."+v.Name())
+		return ""
+	}
+	value := p.TypesInfo.InitOrder[i].Rhs
+	return fmt.Sprintf("var %s %s = %s", name, s.typ(v.Type()), s.in(v, value).spell(value))
+}
+
+// onlyRead reports whether every use of v plainly reads a number out of it, or its length.
+func onlyRead(files []*ast.File, info *types.Info, v *types.Var) bool {
+	ok := true
+	for _, file := range files {
+		ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool {
+			if id, isName := n.(*ast.Ident); isName && info.Uses[id] == v {
+				ok = ok && plainRead(info, id, stack)
+			}
+			return ok
+		})
+	}
+	return ok
+}
+
+func plainRead(info *types.Info, e ast.Expr, stack []ast.Node) bool {
+	_, basic := info.TypeOf(e).Underlying().(*types.Basic)
+	switch parent := stack[len(stack)-1].(type) {
+	case *ast.IndexExpr:
+		return parent.X != e || plainRead(info, parent, stack[:len(stack)-1])
+	case *ast.SelectorExpr:
+		return info.Selections[parent].Kind() == types.FieldVal && plainRead(info, parent, stack[:len(stack)-1])
+	case *ast.RangeStmt:
+		return parent.X == e
+	case *ast.CallExpr:
+		id, _ := parent.Fun.(*ast.Ident)
+		return basic || info.Uses[id] == types.Universe.Lookup("len")
+	case *ast.AssignStmt:
+		return basic && !slices.Contains(parent.Lhs, e)
+	case *ast.UnaryExpr:
+		return parent.Op != token.AND
+	case *ast.IncDecStmt:
+		return false
+	}
+	return basic || types.Identical(info.TypeOf(e), types.Universe.Lookup("error").Type())
+}
+
+// copyFunction copies a function, or a method as a function of its receiver.
+// One that can be named is just called, so that it stays the primal of its sweeps.
+func (s *speller) copyFunction(f *types.Func, name string) string {
+	decl := s.g.declOf(f)
+	if decl == nil {
+		s.refuse(f.Pos(), noBody, f.Pkg().Name()+"."+f.Name())
+		return ""
+	}
+	c, sig := s.in(f, decl), f.Signature()
+	var params, args []string
+	for i, p := range inputsOf(sig) {
+		arg := "arg" + fmt.Sprint(i)
+		if p.Name() != "" && p.Name() != "_" {
+			arg = c.name(p)
+		}
+		if sig.Variadic() && p == sig.Params().At(sig.Params().Len()-1) {
+			params, args = append(params, arg+" ..."+c.typ(p.Type().(*types.Slice).Elem())), append(args, arg+"...")
+		} else {
+			params, args = append(params, arg+" "+c.typ(p.Type())), append(args, arg)
+		}
+	}
+	results, body := "", ""
+	if decl.Type.Results != nil {
+		results = c.spell(decl.Type.Results)
+		body = "return "
+	}
+	switch {
+	case sig.Recv() != nil && f.Exported():
+		body = fmt.Sprintf("{ %s%s.%s(%s) }", body, args[0], f.Name(), strings.Join(args[1:], ", "))
+	case sig.Recv() == nil && s.out.canName(f):
+		body = fmt.Sprintf("{ %s%s%s(%s) }", body, c.object(f), instanceOf(typeParamsOf(sig)), strings.Join(args, ", "))
+	default:
+		body = c.spell(decl.Body)
+	}
+	return fmt.Sprintf("func %s%s(%s) %s %s", name, c.typeParams(typeParamsOf(sig)), strings.Join(params, ", "), results, body)
+}
+
+// inputsOf returns the receiver, if any, and the parameters.
+func inputsOf(sig *types.Signature) []*types.Var {
+	inputs := slices.Collect(sig.Params().Variables())
+	if sig.Recv() != nil {
+		inputs = slices.Insert(inputs, 0, sig.Recv())
+	}
+	return inputs
+}
+
+func typeParamsOf(sig *types.Signature) []*types.TypeParam {
+	return slices.AppendSeq(slices.Collect(sig.RecvTypeParams().TypeParams()), sig.TypeParams().TypeParams())
+}
+
+func instanceOf(params []*types.TypeParam) string {
+	return gosource.Bracketed(params, func(p *types.TypeParam) string { return p.Obj().Name() })
+}
+
+// typeParams declares type parameters. A constraint that cannot be named is written out.
+func (s *speller) typeParams(params []*types.TypeParam) string {
+	return gosource.Bracketed(params, func(p *types.TypeParam) string {
+		constraint := p.Constraint()
+		if named, ok := types.Unalias(constraint).(*types.Named); ok && !s.out.canName(named.Obj()) {
+			constraint = named.Underlying()
+		}
+		return p.Obj().Name() + " " + s.typ(constraint)
+	})
+}

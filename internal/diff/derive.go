@@ -1,0 +1,178 @@
+package diff
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+
+	"github.com/adprof/adprof/internal/effects"
+)
+
+// The pass that writes adjoints. It takes the adjoint of an expression's value
+// down to the variables in it, and adds to theirs.
+//
+// A zero adjoint must stay zero even where the slope is infinite, as at the
+// square root of a distance that a later max discards. So nothing is multiplied
+// by a slope that may be infinite without a test.
+
+// A term is an adjoint on its way down. Its text is a product, or simpler.
+type term struct {
+	text     string
+	negative bool
+	stable   bool // it is a variable that the statement does not change
+	nonzero  bool // it has been tested
+	scaled   bool // a term that it is a multiple of has been tested
+}
+
+func (d term) apply(op token.Token, factor printed) term {
+	return term{text: d.text + " " + op.String() + " " + factor.atLeast(unaryPrec), negative: d.negative, scaled: d.scaled || d.nonzero}
+}
+
+func (d term) negated() term {
+	d.negative = !d.negative
+	return d
+}
+
+// bind evaluates a term once, and has write use it. A number is tested too.
+func (w *backward) bind(d term, t types.Type, write func(term)) {
+	bound := term{text: w.temporary("b"), negative: d.negative, stable: true, nonzero: true}
+	opening := fmt.Sprintf("if %[1]s := %[2]s; %[1]s != 0 {", bound.text, header(d.text))
+	switch {
+	case d.stable && (d.nonzero || !arithmetic(t)):
+		write(d)
+		return
+	case d.stable:
+		bound.text, opening = d.text, "if "+d.text+" != 0 {"
+	case !arithmetic(t):
+		opening = fmt.Sprintf("{\n%s := %s", bound.text, d.text)
+	}
+	w.nested(opening, func() { write(bound) })
+}
+
+// singular reports whether an expression has an operation whose value or slope may be infinite.
+func singular(e *expr) bool {
+	return e.any(func(n *expr) bool {
+		return n.kind == intrinsic || n.kind == binary && n.op == token.QUO && n.args[1].kind != constant && effects.HasFloats(n.typ)
+	})
+}
+
+func (w *backward) propagate(e *expr, d term) {
+	switch {
+	case !e.active:
+	case e.isPlace():
+		w.accumulate(w.adjoint(e), d, e.typ)
+	case e.kind == unary && e.op == token.SUB:
+		w.propagate(e.args[0], d.negated())
+	case e.kind == unary:
+		w.propagate(e.args[0], d)
+	case e.kind == binary:
+		w.arithmetic(e, d)
+	case e.kind == convert:
+		w.conversion(e, d)
+	case e.kind == intrinsic:
+		w.bind(d, e.typ, func(d term) { w.applyRule(e, d) })
+	case e.kind == literal:
+		for i, arg := range e.args {
+			w.propagate(arg, term{text: d.text + e.parts[i], stable: true})
+		}
+	default:
+		panic(fmt.Sprintf("diff: an active expression of kind %d", e.kind))
+	}
+}
+
+func (w *backward) arithmetic(e *expr, d term) {
+	a, b := e.args[0], e.args[1]
+	linear := b.kind == constant || a.kind == constant && e.op == token.MUL
+	write := func(d term) {
+		switch e.op {
+		case token.ADD:
+			w.propagate(a, d)
+			w.propagate(b, d)
+		case token.SUB:
+			w.propagate(a, d)
+			w.propagate(b, d.negated())
+		case token.MUL:
+			w.scale(a, d, token.MUL, b)
+			w.scale(b, d, token.MUL, a)
+		default:
+			w.scale(a, d, token.QUO, b)
+			if b.active {
+				// Dividing twice, since the square of the divisor may overflow.
+				w.propagate(b, d.apply(token.MUL, w.print(e)).apply(token.QUO, w.print(b)).negated())
+			}
+		}
+	}
+	switch additive := e.op == token.ADD || e.op == token.SUB; {
+	case !d.stable && a.active && b.active, !additive && !linear && (!d.scaled || singular(e)):
+		w.bind(d, e.typ, write)
+	default:
+		write(d)
+	}
+}
+
+func (w *backward) scale(e *expr, d term, op token.Token, factor *expr) {
+	if e.active {
+		w.propagate(e, d.apply(op, w.print(factor)))
+	}
+}
+
+func (w *backward) conversion(e *expr, d term) {
+	from := e.args[0].typ
+	if !types.Identical(from, e.typ) {
+		d = term{text: w.typ(from) + "(" + d.text + ")", negative: d.negative, scaled: d.scaled || d.nonzero, stable: !arithmetic(from)}
+	}
+	// A type parameter may stand for an integer, through which no derivative passes.
+	if _, param := types.Unalias(from).(*types.TypeParam); param && !alwaysFloat(from) {
+		w.nested(fmt.Sprintf("if %s.IsFloat[%s]() {", w.out.slope, w.typ(from)), func() { w.propagate(e.args[0], d) })
+		return
+	}
+	w.propagate(e.args[0], d)
+}
+
+func alwaysFloat(t types.Type) bool {
+	for _, term := range effects.Terms(types.Unalias(t).(*types.TypeParam).Constraint()) {
+		if !effects.HasFloats(term) {
+			return !arithmetic(t)
+		}
+	}
+	return true
+}
+
+// accumulate adds a term to an adjoint of type t, float by float.
+func (w *backward) accumulate(adjoint printed, d term, t types.Type) {
+	if arithmetic(t) {
+		op := token.ADD_ASSIGN
+		if d.negative {
+			op = token.SUB_ASSIGN
+		}
+		w.line("%s %s %s", adjoint.text, op, d.text)
+		return
+	}
+	switch u := t.Underlying().(type) {
+	case *types.Array:
+		i := w.temporary("k")
+		w.nested(fmt.Sprintf("for %s := range %d {", i, u.Len()), func() {
+			w.accumulate(printed{adjoint.selectable() + "[" + i + "]", primaryPrec}, term{text: d.text + "[" + i + "]"}, u.Elem())
+		})
+		return
+	case *types.Struct:
+		if w.nameable(u) {
+			for f := range u.Fields() {
+				if effects.HasFloats(f.Type()) && f.Name() != "_" {
+					w.accumulate(printed{adjoint.selectable() + "." + f.Name(), primaryPrec}, term{text: d.text + "." + f.Name()}, f.Type())
+				}
+			}
+			return
+		}
+	}
+	w.line("%s.Add(%s, %s)", w.out.runtime, address(adjoint).text, d.text)
+}
+
+func (w *backward) nameable(s *types.Struct) bool {
+	for f := range s.Fields() {
+		if effects.HasFloats(f.Type()) && !w.visible(f) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,313 @@
+package diff
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/effects"
+)
+
+// An expr is an expression with no effects, which can therefore be written
+// again in the backward sweep.
+type expr struct {
+	kind   kind
+	typ    types.Type
+	format string // has a %s for each argument; or is the name of a field
+	args   []*expr
+	op     token.Token
+	prec   int        // of a constant
+	spelt  types.Type // that a constant would have by itself, if known
+	v      *variable
+	rule   rule
+	parts  []string // of a literal, the selector or index of each argument
+
+	cells  effects.Cells
+	reads  effects.Cells // the memory that a pure call reads
+	active bool
+	loaded bool // the backward sweep reads it from memory
+}
+
+type kind int
+
+const (
+	constant kind = iota
+	local
+	global
+	field // of a struct, never through a pointer
+	index // of a slice, array or string
+	deref
+	located // a place, for its address rather than its value
+	addressOf
+	unary
+	binary
+	convert   // between types that hold floats
+	intrinsic // a function that has a rule
+	literal   // a struct or array
+	other     // anything else: no derivative passes through it
+)
+
+const (
+	unaryPrec   = token.UnaryPrec
+	primaryPrec = token.HighestPrec
+)
+
+func constantExpr(text string, t types.Type) *expr {
+	return &expr{kind: constant, typ: t, format: text, prec: primaryPrec}
+}
+
+func (v *variable) expr() *expr {
+	return &expr{kind: local, typ: v.typ, v: v, cells: v.cells, active: v.active}
+}
+
+func otherExpr(t types.Type, format string, args ...*expr) *expr {
+	return &expr{kind: other, typ: t, format: format, args: args}
+}
+
+// escaped makes text fit to be part of a format.
+func escaped(text string) string { return strings.ReplaceAll(text, "%", "%%") }
+
+func slots(n int) string { return strings.TrimSuffix(strings.Repeat("%s, ", n), ", ") }
+
+func anyActive(args ...*expr) bool {
+	return slices.ContainsFunc(args, func(e *expr) bool { return e.active })
+}
+
+func binaryExpr(op token.Token, t types.Type, a, b *expr) *expr {
+	return &expr{kind: binary, op: op, typ: t, args: []*expr{a, b}, active: effects.HasFloats(t) && anyActive(a, b)}
+}
+
+func fieldExpr(base *expr, f *types.Var) *expr {
+	e := &expr{kind: field, typ: f.Type(), format: f.Name(), args: []*expr{base}, cells: base.cells.Field(f.Name())}
+	e.active = base.active && effects.HasFloats(e.typ) && (len(base.cells) == 0 || e.cells.Active())
+	return e
+}
+
+func derefExpr(pointer *expr) *expr {
+	if pointer.kind == addressOf {
+		return pointer.args[0].args[0]
+	}
+	e := &expr{kind: deref, typ: effects.Core(pointer.typ).(*types.Pointer).Elem(), args: []*expr{pointer}, cells: pointer.cells.Target()}
+	e.active = effects.HasFloats(e.typ) && e.cells.Active()
+	return e
+}
+
+func indexExpr(base, i *expr) *expr {
+	e := &expr{kind: index, typ: types.Typ[types.Byte], args: []*expr{base, i}}
+	switch u := effects.Core(base.typ).(type) {
+	case *types.Pointer:
+		return indexExpr(derefExpr(base), i)
+	case *types.Array:
+		e.typ, e.cells, e.active = u.Elem(), base.cells, base.active
+	case *types.Slice:
+		e.typ, e.cells = u.Elem(), base.cells.Target()
+		e.active = effects.HasFloats(e.typ) && e.cells.Active()
+	}
+	return e
+}
+
+func locatedExpr(place *expr) *expr {
+	return &expr{kind: located, typ: place.typ, args: []*expr{place}}
+}
+
+func addressExpr(place *expr) *expr {
+	return &expr{kind: addressOf, typ: types.NewPointer(place.typ), args: []*expr{locatedExpr(place)}, cells: place.cells.Pointer()}
+}
+
+func is[T types.Type](t types.Type) bool {
+	_, ok := effects.Core(t).(T)
+	return ok
+}
+
+// whole returns the variable that e is a field or element of, or else e.
+func (e *expr) whole() *expr {
+	for e.kind == field || e.kind == index && is[*types.Array](e.args[0].typ) {
+		e = e.args[0]
+	}
+	return e
+}
+
+// inMemory reports whether e is a variable that has an address, and so a shadow.
+func (e *expr) inMemory() bool {
+	w := e.whole()
+	return w.kind == global || w.kind == deref || w.kind == local && w.v.memory || w.kind == index && is[*types.Slice](w.args[0].typ)
+}
+
+// register returns the local variable without an address that e is all or part of, or nil.
+func (e *expr) register() *variable {
+	if w := e.whole(); w.kind == local && !w.v.memory {
+		return w.v
+	}
+	return nil
+}
+
+func (e *expr) isPlace() bool { return e.inMemory() || e.register() != nil }
+
+// addressing returns the values that say where a place is.
+func (e *expr) addressing() []*expr {
+	switch {
+	case e.kind == field:
+		return e.args[0].addressing()
+	case e.kind == index && is[*types.Array](e.args[0].typ):
+		return append(e.args[0].addressing(), e.args[1])
+	case e.kind == index || e.kind == deref:
+		return slices.Clone(e.args)
+	}
+	return nil
+}
+
+// walk visits e and the values that it is computed from.
+func (e *expr) walk(visit func(*expr)) {
+	operands := e.args
+	if e.kind == located {
+		operands = e.args[0].addressing()
+	} else if e.inMemory() {
+		operands = e.addressing()
+	}
+	for _, operand := range operands {
+		operand.walk(visit)
+	}
+	visit(e)
+}
+
+// any reports whether some node under e passes a test.
+func (e *expr) any(test func(*expr) bool) bool {
+	return test(e) || slices.ContainsFunc(e.args, func(arg *expr) bool { return arg.any(test) })
+}
+
+func (e *expr) mentions(v *variable) bool { return e.any(func(n *expr) bool { return n.v == v }) }
+
+// loads returns the memory that evaluating e reads.
+func (e *expr) loads() effects.Cells {
+	var cells effects.Cells
+	e.walk(func(n *expr) { cells = append(cells, n.load()...) })
+	return cells
+}
+
+// load returns the memory that the node itself reads.
+func (e *expr) load() effects.Cells {
+	if e.inMemory() {
+		return e.cells
+	}
+	return e.reads
+}
+
+func (e *expr) readsMemory() (found bool) {
+	e.walk(func(n *expr) { found = found || n.inMemory() || len(n.reads) > 0 })
+	return found
+}
+
+func (e *expr) clone() *expr {
+	c := *e
+	c.args = slices.Clone(e.args)
+	for i, arg := range c.args {
+		c.args[i] = arg.clone()
+	}
+	return &c
+}
+
+// A printer writes expressions for one of the sweeps.
+type printer struct {
+	backward bool
+	use      func(*variable)
+	// safe, if set, is the name of the runtime, whose helpers keep the expression from panicking.
+	safe string
+}
+
+type printed struct {
+	text string
+	prec int
+}
+
+func (p printed) atLeast(prec int) string {
+	if p.prec < prec {
+		return "(" + p.text + ")"
+	}
+	return p.text
+}
+
+// selectable returns a struct or array fit to select from, which Go lets a pointer do by itself.
+func (p printed) selectable() string {
+	if pointer, ok := strings.CutPrefix(p.text, "*"); ok && p.prec == unaryPrec && pointer[0] != '*' {
+		return pointer
+	}
+	return p.atLeast(primaryPrec)
+}
+
+func (p printer) text(e *expr) string { return p.print(e).text }
+
+func (p printer) print(e *expr) printed {
+	switch e.kind {
+	case constant:
+		return printed{e.format, e.prec}
+	case global:
+		return printed{e.format, primaryPrec}
+	case local:
+		if p.use(e.v); e.v.memory && (p.backward || e.v.indirect) {
+			return printed{"*" + e.v.name, unaryPrec}
+		}
+		return printed{e.v.name, primaryPrec}
+	case field:
+		return selectField(e, p.print(e.args[0]))
+	case index:
+		return p.index(e)
+	case deref:
+		if p.safe != "" {
+			return printed{fmt.Sprintf("*%s.Safe(%s)", p.safe, p.text(e.args[0])), unaryPrec}
+		}
+		return printed{"*" + p.print(e.args[0]).atLeast(unaryPrec), unaryPrec}
+	case located:
+		return p.print(e.args[0])
+	case addressOf:
+		return address(p.print(e.args[0]))
+	case unary:
+		return printed{e.op.String() + p.print(e.args[0]).atLeast(primaryPrec), unaryPrec}
+	case binary:
+		prec := e.op.Precedence()
+		return printed{p.print(e.args[0]).atLeast(prec) + " " + e.op.String() + " " + p.print(e.args[1]).atLeast(prec+1), prec}
+	default:
+		return p.formatted(e)
+	}
+}
+
+func address(place printed) printed {
+	if pointer, ok := strings.CutPrefix(place.text, "*"); ok && place.prec == unaryPrec {
+		if pointer[0] == '*' {
+			return printed{pointer, unaryPrec}
+		}
+		return printed{pointer, primaryPrec}
+	}
+	return printed{"&" + place.text, unaryPrec}
+}
+
+// selectField selects e's field from a struct, or from its adjoint.
+func selectField(e *expr, base printed) printed {
+	if strings.Contains(e.format, "%s") { // A field that cannot be named is reached by its address.
+		return printed{"*" + fmt.Sprintf(e.format, address(base).text), unaryPrec}
+	}
+	return printed{base.selectable() + "." + e.format, primaryPrec}
+}
+
+func (p printer) index(e *expr) printed {
+	base, i := p.print(e.args[0]), p.text(e.args[1])
+	switch {
+	case is[*types.Array](e.args[0].typ):
+		return printed{base.selectable() + "[" + i + "]", primaryPrec}
+	case p.safe != "":
+		return printed{fmt.Sprintf("%s.At(%s, %s)", p.safe, base.text, i), primaryPrec}
+	}
+	return printed{base.atLeast(primaryPrec) + "[" + i + "]", primaryPrec}
+}
+
+func (p printer) formatted(e *expr) printed {
+	texts := make([]any, len(e.args))
+	for i, arg := range e.args {
+		printed := p.print(arg)
+		if texts[i] = printed.text; i == 0 && strings.HasPrefix(e.format, "%s") {
+			texts[i] = printed.atLeast(primaryPrec)
+		}
+	}
+	return printed{fmt.Sprintf(e.format, texts...), primaryPrec}
+}

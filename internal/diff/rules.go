@@ -1,0 +1,128 @@
+package diff
+
+import (
+	"go/types"
+	"regexp"
+	"strings"
+)
+
+// A rule gives a function's adjoint for each argument. In it $b is the result's
+// adjoint, $f the result, and $0 and so on the arguments. Each is a product,
+// which may start with a minus sign; "" is a slope of zero.
+type rule []string
+
+// mathRules has every function of package math that has a slope, with a rule for each result.
+var mathRules = map[string][]rule{
+	"Abs":         {{"$b * slope.Abs($0)"}},
+	"Acos":        {{"-$b / math.Sqrt((1-$0)*(1+$0))"}},
+	"Acosh":       {{"$b / math.Sqrt($0-1) / math.Sqrt($0+1)"}},
+	"Asin":        {{"$b / math.Sqrt((1-$0)*(1+$0))"}},
+	"Asinh":       {{"$b / math.Hypot($0, 1)"}},
+	"Atan":        {{"$b / (1 + $0*$0)"}},
+	"Atan2":       {{"$b * slope.Atan2($0, $1)", "-$b * slope.Atan2($1, $0)"}},
+	"Atanh":       {{"$b / ((1-$0)*(1+$0))"}},
+	"Cbrt":        {{"$b / (3 * $f * $f)"}},
+	"Copysign":    {{"$b * slope.Abs($0) * math.Copysign(1, $1)", ""}},
+	"Cos":         {{"-$b * math.Sin($0)"}},
+	"Cosh":        {{"$b * math.Sinh($0)"}},
+	"Dim":         {{"$b * slope.Max($0, $1)", "-$b * slope.Max($0, $1)"}},
+	"Erf":         {{"$b * (2/math.SqrtPi) * math.Exp(-$0*$0)"}},
+	"Erfc":        {{"-$b * (2/math.SqrtPi) * math.Exp(-$0*$0)"}},
+	"Erfcinv":     {{"-$b * (math.SqrtPi/2) * math.Exp($f*$f)"}},
+	"Erfinv":      {{"$b * (math.SqrtPi/2) * math.Exp($f*$f)"}},
+	"Exp":         {{"$b * $f"}},
+	"Exp2":        {{"$b * math.Ln2 * $f"}},
+	"Expm1":       {{"$b * math.Exp($0)"}},
+	"FMA":         {{"$b * $1", "$b * $0", "$b"}},
+	"Frexp":       {{"$b * slope.Frexp($0)"}, nil},
+	"Gamma":       {{"$b * $f * slope.Digamma($0)"}},
+	"Hypot":       {{"$b * slope.Hypot($0, $1)", "$b * slope.Hypot($1, $0)"}},
+	"J0":          {{"-$b * math.J1($0)"}},
+	"J1":          {{"$b * (math.J0($0) - math.Jn(2, $0)) / 2"}},
+	"Jn":          {{"", "$b * (math.Jn($0-1, $1) - math.Jn($0+1, $1)) / 2"}},
+	"Ldexp":       {{"math.Ldexp($b, $1)", ""}},
+	"Lgamma":      {{"$b * slope.Digamma($0)"}, nil},
+	"Log":         {{"$b / $0"}},
+	"Log10":       {{"$b / ($0 * math.Ln10)"}},
+	"Log1p":       {{"$b / (1 + $0)"}},
+	"Log2":        {{"$b / ($0 * math.Ln2)"}},
+	"Max":         {{"$b * slope.Max($0, $1)", "$b * slope.Max($1, $0)"}},
+	"Min":         {{"$b * slope.Max($1, $0)", "$b * slope.Max($0, $1)"}},
+	"Mod":         {{"$b", "-$b * math.Round(($0 - $f) / $1)"}},
+	"Modf":        {nil, {"$b"}},
+	"Nextafter":   {{"$b", ""}},
+	"Nextafter32": {{"$b", ""}},
+	"Pow":         {{"$b * slope.Base($0, $1)", "$b * slope.Exponent($0, $1)"}},
+	"Remainder":   {{"$b", "-$b * math.Round(($0 - $f) / $1)"}},
+	"Sin":         {{"$b * math.Cos($0)"}},
+	"Sincos":      {{"$b * math.Cos($0)"}, {"-$b * math.Sin($0)"}},
+	"Sinh":        {{"$b * math.Cosh($0)"}},
+	"Sqrt":        {{"$b / (2 * $f)"}},
+	"Tan":         {{"$b * (1 + $f*$f)"}},
+	"Tanh":        {{"$b * slope.Tanh($0)"}},
+	"Y0":          {{"-$b * math.Y1($0)"}},
+	"Y1":          {{"$b * (math.Y0($0) - math.Yn(2, $0)) / 2"}},
+	"Yn":          {{"", "$b * (math.Yn($0-1, $1) - math.Yn($0+1, $1)) / 2"}},
+
+	"Ceil": {nil}, "Floor": {nil}, "Logb": {nil}, "Round": {nil}, "RoundToEven": {nil}, "Trunc": {nil},
+	"Ilogb": {nil}, "Inf": {nil}, "IsInf": {nil}, "IsNaN": {nil}, "NaN": {nil}, "Pow10": {nil}, "Signbit": {nil},
+}
+
+func rulesOf(f *types.Func) []rule {
+	if f == nil || f.Pkg() == nil || f.Pkg().Path() != "math" {
+		return nil
+	}
+	return mathRules[f.Name()]
+}
+
+// intrinsicExpr returns the result of a function that has a rule.
+func intrinsicExpr(name string, r rule, t types.Type, args []*expr) *expr {
+	e := &expr{kind: intrinsic, typ: t, format: escaped(name) + "(" + slots(len(args)) + ")", args: args, rule: r}
+	for i, slope := range r {
+		e.active = e.active || slope != "" && args[i].active
+	}
+	return e
+}
+
+var placeholder = regexp.MustCompile(`\$[bf0-9]|\b(math|slope)\.`)
+
+func (w *backward) applyRule(e *expr, d term) {
+	for i, slope := range e.rule {
+		if slope == "" || !e.args[i].active {
+			continue
+		}
+		slope, negative := strings.CutPrefix(slope, "-")
+		next := term{text: w.expand(slope, e, d), negative: d.negative != negative, scaled: true}
+		if slope == "$b" {
+			next = d
+		}
+		w.propagate(e.args[i], next)
+	}
+}
+
+func (w *backward) expand(template string, e *expr, d term) string {
+	var b strings.Builder
+	at := 0
+	for _, m := range placeholder.FindAllStringIndex(template, -1) {
+		before, word, after := template[:m[0]], template[m[0]:m[1]], template[m[1]:]
+		b.WriteString(before[at:])
+		switch at = m[1]; word {
+		case "math.":
+			b.WriteString(w.out.math + ".")
+		case "slope.":
+			b.WriteString(w.out.slope + ".")
+		case "$b":
+			b.WriteString(d.text)
+		case "$f":
+			b.WriteString(w.value(e))
+		default:
+			// A whole argument of a call needs no parentheses.
+			arg := w.print(e.args[word[1]-'0'])
+			if (strings.HasSuffix(before, "(") || strings.HasSuffix(before, ", ")) && strings.IndexAny(after, ",)") == 0 {
+				arg.prec = primaryPrec
+			}
+			b.WriteString(arg.atLeast(primaryPrec))
+		}
+	}
+	return b.String() + template[at:]
+}

@@ -1,0 +1,245 @@
+package diff
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
+)
+
+// An assign gives one variable a value.
+type assign struct {
+	base
+	lhs, rhs *expr
+	op       token.Token // as the source has it; rhs is the whole of the new value
+	// ghost is set if another statement does the forward sweep's work.
+	ghost  bool
+	fresh  bool // lhs had no value before
+	save   bool // a part of a variable, or memory, is pushed
+	pinned bool // the value cannot be computed again
+}
+
+func (a *assign) saves(g *generator) bool {
+	if !a.fresh && !a.ghost && a.lhs.inMemory() && g.needs.Before(a.lhs.cells, a.pos) {
+		g.raise(&a.save)
+	}
+	return a.save
+}
+
+func (a *assign) forward(w *forward) {
+	if a.ghost {
+		return
+	}
+	if a.save {
+		w.line("%s", w.push(w.value(a.lhs), a.lhs.typ))
+	}
+	// Assigning to a variable is not using it.
+	lhs := printer{use: func(v *variable) { v.read = v.read || a.lhs.kind != local }}.text(a.lhs)
+	switch a.op {
+	case token.DEFINE:
+		w.statement(&a.base, "%s", w.definition(a.lhs.v, a.rhs, w.value(a.rhs)))
+	case token.ASSIGN:
+		w.statement(&a.base, "%s = %s", lhs, w.value(a.rhs))
+	case token.INC, token.DEC:
+		w.statement(&a.base, "%s%s", lhs, a.op)
+	default:
+		w.statement(&a.base, "%s %s %s", lhs, a.op, w.value(a.rhs.args[1]))
+	}
+}
+
+// definition spells the declaration of v with a value.
+func (f *function) definition(v *variable, value *expr, text string) string {
+	var inferred bool
+	switch {
+	case value.kind == constant && value.spelt == nil && text == f.zero(v.typ):
+		return fmt.Sprintf("var %s %s", v.name, f.typ(v.typ))
+	case value.kind == constant && value.spelt != nil:
+		inferred = types.Identical(value.spelt, v.typ)
+	case untyped(value):
+		inferred = types.Identical(v.typ, types.Typ[types.Bool])
+	default:
+		inferred = types.Identical(value.typ, v.typ)
+	}
+	if inferred {
+		return v.name + " := " + text
+	}
+	return fmt.Sprintf("var %s %s = %s", v.name, f.typ(v.typ), text)
+}
+
+func (a *assign) backward(w *backward) {
+	if a.saves(w.g) {
+		w.line("%s = %s", w.value(locatedExpr(a.lhs)), w.pop(a.lhs.typ))
+	}
+	if !a.lhs.active || a.fresh && !a.rhs.active {
+		return
+	}
+	rhs, adds := a.increment()
+	if adds && !rhs.active {
+		return
+	}
+	adjoint := w.adjoint(a.lhs)
+	reset := func() {
+		if !adds && !a.fresh {
+			w.line("%s = %s", adjoint.text, w.zero(a.lhs.typ))
+		}
+	}
+	// The adjoint is read once, and reset, before anything that may be the same variable is added to.
+	if v := a.lhs.register(); !rhs.active || v != nil && !rhs.mentions(v) {
+		w.propagate(rhs, term{text: adjoint.atLeast(primaryPrec), stable: true})
+		reset()
+		return
+	}
+	w.bind(term{text: adjoint.text}, a.lhs.typ, func(d term) {
+		reset()
+		w.propagate(rhs, d)
+	})
+}
+
+// increment returns what is added to lhs, if the statement only adds to it; or else rhs.
+func (a *assign) increment() (*expr, bool) {
+	e := a.rhs
+	if e.kind != binary || e.op != token.ADD && e.op != token.SUB || a.fresh || !e.args[0].isPlace() {
+		return e, false
+	}
+	if p := (printer{use: func(*variable) {}}); p.text(e.args[0]) != p.text(a.lhs) {
+		return e, false
+	}
+	if e.op == token.SUB {
+		return &expr{kind: unary, op: token.SUB, typ: e.typ, args: e.args[1:], active: e.args[1].active}, true
+	}
+	return e.args[1], true
+}
+
+// An eval runs something once, in the forward sweep alone.
+type eval struct {
+	base
+	value  *expr
+	panics bool
+}
+
+func (e *eval) forward(w *forward) {
+	w.statement(&e.base, "%s%s", defining(e.defines), w.value(e.value))
+}
+func (e *eval) backward(*backward) {}
+
+func defining(vars []*variable) string {
+	if len(vars) == 0 {
+		return ""
+	}
+	return gosource.Joined(vars, func(v *variable) string { return v.name }) + " := "
+}
+
+// A keep follows an allocation, whose memory the backward sweep may use.
+type keep struct {
+	base
+	reference *expr // a slice or a pointer
+	kept      bool
+}
+
+func (g *generator) used(cells effects.Cells, pos token.Pos) bool {
+	return cells.Active() || g.needs.After(cells, pos)
+}
+
+func (k *keep) forward(w *forward) {
+	if k.kept && is[*types.Slice](k.reference.typ) {
+		w.line("%s", w.helper("Keep", w.value(k.reference)))
+	} else if k.kept {
+		w.line("%s", w.helper("KeepVar", w.value(k.reference)))
+	}
+}
+
+func (k *keep) backward(w *backward) {
+	if k.kept || w.g.used(k.reference.cells.Target(), k.pos) {
+		w.g.raise(&k.kept)
+		w.line("%s.Release()", w.tape)
+	}
+}
+
+// A box follows the putting of active floats in an interface.
+type box struct {
+	base
+	v    *variable
+	held types.Type
+}
+
+func (b *box) forward(w *forward)   { w.line("%s", w.helper("Box["+w.typ(b.held)+"]", "&"+b.v.name)) }
+func (b *box) backward(w *backward) { w.line("%s.Release()", w.tape) }
+
+// A fill is copy or clear. With no source it is clear.
+type fill struct {
+	base
+	dst, src *expr
+	ghost    bool
+	save     bool
+}
+
+func (c *fill) overwritten(f *function, value func(*expr) string) string {
+	if c.src == nil {
+		return value(c.dst)
+	}
+	return fmt.Sprintf("%s.Copied(%s, %s)", f.out.runtime, value(c.dst), value(c.src))
+}
+
+func (c *fill) forward(w *forward) {
+	if c.save {
+		w.line("%s", w.helper("PushSlice", c.overwritten(w.function, w.value)))
+	}
+	if c.src == nil {
+		w.statement(&c.base, "clear(%s)", w.value(c.dst))
+	} else if !c.ghost {
+		w.statement(&c.base, "%scopy(%s, %s)", defining(c.defines), w.value(c.dst), w.value(c.src))
+	}
+}
+
+func (c *fill) backward(w *backward) {
+	if !c.ghost && w.g.needs.Before(c.dst.cells.Target(), c.pos) {
+		w.g.raise(&c.save)
+		w.line("%s", w.helper("PopSlice", c.overwritten(w.function, w.value)))
+	}
+	switch {
+	case !c.dst.cells.Target().Active():
+	case c.src != nil && c.src.cells.Target().Active():
+		w.line("%s", w.helper("Uncopy", w.value(c.dst), w.value(c.src)))
+	default:
+		w.line("%s", w.helper("Unclear", c.overwritten(w.function, w.value)))
+	}
+}
+
+// A grow is an append. Ghosts after it stand for the new elements.
+type grow struct {
+	base
+	value      *expr // the call
+	old, count *expr
+	save, kept bool
+}
+
+func (a *grow) spare(f *function, value func(*expr) string) string {
+	return fmt.Sprintf("%s.Spare(%s, %s)", f.out.runtime, value(a.old), value(a.count))
+}
+
+func (a *grow) forward(w *forward) {
+	if a.save {
+		w.line("%s", w.helper("PushSlice", a.spare(w.function, w.value)))
+	}
+	w.statement(&a.base, "%s%s", defining(a.defines), w.value(a.value))
+	if a.kept {
+		w.line("%s", w.helper("Appended", w.value(a.old), a.defines[0].name))
+	}
+}
+
+func (a *grow) backward(w *backward) {
+	now := a.defines[0]
+	if w.g.used(now.cells.Target(), a.pos) {
+		w.g.raise(&a.kept)
+		// The result is needed after the statement, not before it.
+		w.g.raise(&now.needed)
+		w.g.raise(&now.saved)
+		w.line("%s", w.helper("Unappend", w.value(a.old), now.name))
+	}
+	if w.g.needs.Before(now.cells.Target(), a.pos) {
+		w.g.raise(&a.save)
+		w.line("%s", w.helper("PopSlice", a.spare(w.function, w.value)))
+	}
+}

@@ -1,0 +1,61 @@
+package diff
+
+import (
+	"go/token"
+
+	"github.com/adprof/adprof/internal/effects"
+)
+
+// Passive code runs as it is, and pushes nothing. So the backward sweep cannot
+// count on memory that such code may overwrite, and this pass has the forward
+// sweep copy each value that is needed from there into a variable.
+
+func (g *generator) stabilize(entries []*entry) {
+	for _, c := range g.passive {
+		g.volatile.Add(c.info.Writes(), c.pos)
+	}
+	for _, e := range entries {
+		// A pop would change what the entry point cannot put back.
+		for _, v := range e.scope.Globals() {
+			if !e.out.canName(v) {
+				g.volatile.Add(e.scope.Memory(v).All().Written(), effects.Always)
+			}
+		}
+	}
+	g.volatile.Solve()
+	for _, f := range g.functions {
+		f.stabilize(f.body, nil)
+	}
+}
+
+func (f *function) stabilize(b *block, in *loop) {
+	stmts := b.stmts
+	b.stmts = nil
+	l := &lowerer{f: f, block: b, loop: in}
+	for _, s := range stmts {
+		l.pos, l.end = s.common().pos, s.common().end
+		for _, operand := range s.common().operands {
+			operand.walk(func(n *expr) {
+				if n.loaded && f.g.volatile.After(n.load(), l.pos) {
+					load := *n
+					*n = *l.pin(&load)
+				}
+			})
+		}
+		b.stmts = append(b.stmts, s)
+		inner := in
+		if s, ok := s.(*loop); ok {
+			inner = s
+		}
+		for _, body := range blocksOf(s) {
+			f.stabilize(body, inner)
+		}
+	}
+}
+
+// pin evaluates an expression into a variable that is pushed if it is needed.
+func (l *lowerer) pin(e *expr) *expr {
+	v := l.temporary(hint(e), e)
+	l.emit(&assign{base: base{defines: []*variable{v}, operands: []*expr{e}}, lhs: v.expr(), rhs: e, op: token.DEFINE, fresh: true, pinned: true})
+	return v.expr()
+}

@@ -1,0 +1,241 @@
+package effects
+
+import (
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// A trace is the flow of floating-point values within one function.
+type trace struct {
+	refs      []*ssa.DebugRef
+	flows     []flow
+	steps     []*step
+	effectsAt map[*step][]effect
+}
+
+// A flow says that a cell's value depends on another's.
+type flow struct{ from, to *cell }
+
+// encoded is a package-level variable that stands for every number that has been
+// turned into bits or text. It lets a value that is turned back be seen to depend on it.
+const encoded = "$encoded"
+
+// copied records that a value of type t is copied.
+func (b *builder) copied(from, to *cell, t types.Type) {
+	if !HasFloats(t) {
+		return
+	}
+	switch u := Core(t).(type) {
+	case *types.Struct:
+		for f := range u.Fields() {
+			if HasFloats(f.Type()) {
+				b.copied(from.follow(f.Name()), to.follow(f.Name()), f.Type())
+			}
+		}
+	case *types.Array:
+		b.copied(from, to, u.Elem())
+	default:
+		from.set(float)
+		to.set(float)
+		b.flows = append(b.flows, flow{from, to})
+	}
+}
+
+func (b *builder) computed(v ssa.Value, operands ...ssa.Value) {
+	for _, operand := range operands {
+		if HasFloats(operand.Type()) {
+			b.copied(b.value(operand), b.value(v), v.Type())
+		}
+	}
+}
+
+func (b *builder) traceInstruction(instr ssa.Instruction) {
+	b.steps = append(b.steps, b.at)
+	switch i := instr.(type) {
+	case *ssa.BinOp:
+		b.computed(i, i.X, i.Y)
+	case *ssa.Convert, *ssa.MultiConvert, *ssa.ChangeType, *ssa.Index:
+		b.computed(i.(ssa.Value), *i.Operands(nil)[0])
+	case *ssa.Phi:
+		b.computed(i, i.Edges...)
+	case *ssa.UnOp:
+		if i.Op == token.MUL {
+			b.copied(b.pointee(i.X), b.value(i), i.Type())
+		} else {
+			b.computed(i, i.X)
+		}
+	case *ssa.Store:
+		b.copied(b.value(i.Val), b.pointee(i.Addr), i.Val.Type())
+	case *ssa.Field:
+		b.copied(b.value(i.X).follow(fieldName(i.X.Type(), i.Field)), b.value(i), i.Type())
+	case *ssa.Extract:
+		b.copied(b.value(i.Tuple).follow(index(i.Index)), b.value(i), i.Type())
+	case *ssa.Return:
+		for k, r := range i.Results {
+			b.copied(b.value(r), b.result.follow(index(k)), r.Type())
+		}
+	case *ssa.MakeInterface:
+		if HasReferences(i.Type()) {
+			b.copied(b.value(i.X), b.box(b.value(i), i.X.Type()), i.X.Type())
+		} else if HasFloats(i.X.Type()) {
+			b.copied(b.value(i.X), b.inError(i.X.Type()), i.X.Type())
+		}
+	case *ssa.TypeAssert:
+		if HasFloats(i.AssertedType) && !HasReferences(i.X.Type()) {
+			b.copied(b.inError(i.AssertedType), b.first(i), i.AssertedType)
+		}
+		b.copied(b.first(i), b.first(i), i.AssertedType)
+	case *ssa.MapUpdate:
+		b.copied(b.value(i.Value), b.pointee(i.Map).follow(mapValue), i.Value.Type())
+		b.copied(b.value(i.Key), b.pointee(i.Map).follow(mapKey), i.Key.Type())
+	case *ssa.Send:
+		b.copied(b.value(i.X), b.pointee(i.Chan).follow(mapValue), i.X.Type())
+	case *ssa.Select:
+		for _, s := range i.States {
+			if s.Send != nil {
+				b.copied(b.value(s.Send), b.pointee(s.Chan).follow(mapValue), s.Send.Type())
+			}
+		}
+	case *ssa.MakeClosure:
+		for k, v := range i.Bindings {
+			b.copied(b.value(v), b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)), v.Type())
+		}
+	case ssa.CallInstruction:
+		b.traceCall(i)
+	}
+}
+
+// inError returns the cell for all values of type t that are in an error, which the graphs do not follow.
+func (b *builder) inError(t types.Type) *cell { return b.component.globals.follow("$" + t.String()) }
+
+func (b *builder) traceCall(instr ssa.CallInstruction) {
+	common := instr.Common()
+	builtin, ok := common.Value.(*ssa.Builtin)
+	switch {
+	case !ok:
+		// The cells must exist before the caller's graph is copied.
+		c := b.calls[len(b.calls)-1]
+		for i := range common.Signature().Results().Len() {
+			result := c.result.follow(index(i))
+			b.copied(result, result, common.Signature().Results().At(i).Type())
+		}
+		for _, arg := range common.Args {
+			b.copied(b.value(arg), b.value(arg), arg.Type())
+		}
+		if c.unseen && (encodes(common) || decodes(common)) {
+			b.component.globals.follow(encoded).set(float)
+		}
+	case builtin.Name() == "append" || builtin.Name() == "copy":
+		if t := elem(common.Args[0].Type()); t != nil {
+			b.copied(b.pointee(common.Args[1]), b.pointee(common.Args[0]), t)
+		}
+	case instr.Value() != nil:
+		b.computed(instr.Value(), common.Args...)
+	}
+}
+
+func libraryFunction(common *ssa.CallCommon) (path, name string) {
+	obj := types.Object(common.Method)
+	if fn := common.StaticCallee(); fn != nil && fn.Object() != nil {
+		obj = fn.Object()
+	} else if !common.IsInvoke() {
+		return "", ""
+	}
+	if obj.Pkg() == nil {
+		return "", obj.Name()
+	}
+	return obj.Pkg().Path(), obj.Name()
+}
+
+// keepers lists the standard packages that can take a number in and give it back later.
+var keepers = []string{"strconv", "encoding", "reflect", "sync", "context", "math/big"}
+
+func keeps(path string) bool {
+	return slices.ContainsFunc(keepers, func(k string) bool { return strings.HasPrefix(path+"/", k+"/") })
+}
+
+func encodes(common *ssa.CallCommon) bool {
+	path, name := libraryFunction(common)
+	return keeps(path) || path == "math" && strings.HasSuffix(name, "bits") && !strings.Contains(name, "from") ||
+		path == "fmt" && (strings.HasPrefix(name, "Sprint") || strings.HasPrefix(name, "Append"))
+}
+
+func decodes(common *ssa.CallCommon) bool {
+	path, name := libraryFunction(common)
+	return keeps(path) || path == "math" && strings.HasSuffix(name, "frombits") || path == "fmt" && strings.Contains(name, "scan")
+}
+
+// flat lists the functions of package math whose slope is zero wherever it has one.
+var flat = []string{"Ceil", "Floor", "Logb", "Round", "RoundToEven", "Trunc"}
+
+// blackBox returns the flows of a step whose code is not analysed: all that it
+// is given may go into all that it may write.
+func (f *function) blackBox(s *step, inputs []*cell, result *cell) (hub *cell, flows []flow) {
+	hub = new(cell)
+	seen := map[*cell]bool{}
+	for _, c := range inputs {
+		c.reach(seen, func(d *cell) { flows = append(flows, flow{d, hub}) })
+	}
+	out := func(d *cell) {
+		if d.has(float | whole) {
+			flows = append(flows, flow{hub, d})
+		}
+	}
+	result.reach(map[*cell]bool{}, out)
+	for _, e := range f.effectsAt[s] {
+		if e.flags&written != 0 {
+			out(e.cell)
+		}
+		if e.flags&read != 0 {
+			flows = append(flows, flow{e.cell, hub})
+		}
+	}
+	return hub, flows
+}
+
+// unseenFlows returns the flows that are only known once the graph is final.
+func (f *function) unseenFlows(opaque func(*call) bool) []flow {
+	var flows []flow
+	for _, c := range f.calls {
+		common := c.instr.(ssa.CallInstruction).Common()
+		if path, name := libraryFunction(common); !opaque(c) || path == "math" && slices.Contains(flat, name) {
+			continue
+		}
+		inputs := c.args
+		if common.StaticCallee() == nil {
+			inputs = append(slices.Clone(inputs), f.value(common.Value))
+		}
+		hub, more := f.blackBox(c.step, inputs, c.result)
+		flows = append(flows, more...)
+		if store := f.component.globals.lookup(encoded); store != nil && c.unseen {
+			if encodes(common) {
+				flows = append(flows, flow{hub, store})
+			}
+			if decodes(common) {
+				flows = append(flows, flow{store, hub})
+			}
+		}
+	}
+	for _, s := range f.steps {
+		// Through unsafe.Pointer, any part of a variable may be any other.
+		if i, ok := s.instr.(*ssa.Convert); ok && HasReferences(i.Type()) && HasReferences(i.X.Type()) {
+			_, more := f.blackBox(s, []*cell{f.value(i.X), f.value(i)}, f.value(i))
+			flows = append(flows, more...)
+		}
+	}
+	for _, e := range f.effects {
+		if e.flags&whole != 0 {
+			e.cell.reach(map[*cell]bool{}, func(d *cell) {
+				flows = append(flows, flow{d, e.cell})
+				if e.flags&written != 0 && d.has(float) {
+					flows = append(flows, flow{e.cell, d})
+				}
+			})
+		}
+	}
+	return flows
+}

@@ -1,0 +1,209 @@
+// Package shadow gives every float in memory an adjoint, by its address.
+//
+// A region of the program's memory has a shadow of the same size and layout.
+// Slices and pointers that alias therefore have shadows that alias in the same
+// way, whatever the program did to make them.
+package shadow
+
+import (
+	"math/bits"
+	"slices"
+	"unsafe"
+)
+
+// An Extent is a stretch of the program's memory.
+type Extent struct {
+	Base unsafe.Pointer
+	Size uintptr
+}
+
+func (e Extent) start() uintptr { return uintptr(e.Base) }
+func (e Extent) end() uintptr   { return uintptr(e.Base) + e.Size }
+
+// Contains reports whether all of f lies in e.
+func (e Extent) Contains(f Extent) bool { return e.start() <= f.start() && f.end() <= e.end() }
+
+// A region keeps its memory from being collected, so its address is not reused.
+type region struct {
+	Extent
+	words  []uint64 // nil until the shadow is first asked for
+	shadow unsafe.Pointer
+}
+
+// A Map holds regions that do not overlap. The zero value is empty.
+type Map struct {
+	blocks [][]*region // sorted by address, and none is empty
+	recent [256]*region
+	free   []*region
+	pool   [bits.UintSize][][]uint64 // by the logarithm of their capacity
+}
+
+const blockSize = 128
+
+// Of returns the shadow of e, which must not be empty. Spare is how far e's
+// allocation is known to go on. Of returns nil if the shadow cannot be had
+// without moving one that has been handed out.
+func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
+	slot := &m.recent[uint8(e.start()>>4^e.start()>>12)]
+	r := *slot
+	if r == nil || !r.Contains(e) || r.shadow == nil {
+		if r = m.find(e); r == nil {
+			m.Add(Extent{e.Base, e.Size + spare})
+			if r = m.find(e); r == nil {
+				return nil
+			}
+		}
+		m.allocate(r)
+		*slot = r
+	}
+	return unsafe.Add(r.shadow, e.start()-r.start())
+}
+
+func (m *Map) allocate(r *region) {
+	if r.shadow != nil {
+		return
+	}
+	// The shadow is aligned as the memory is, and has a word to spare so that no pointer into it lies past its end.
+	n := int(r.Size/8) + 2
+	if class := bits.Len(uint(n)); len(m.pool[class]) > 0 && cap(m.pool[class][len(m.pool[class])-1]) >= n {
+		last := len(m.pool[class]) - 1
+		r.words, m.pool[class] = m.pool[class][last][:n], m.pool[class][:last]
+		clear(r.words)
+	} else {
+		r.words = make([]uint64, n)
+	}
+	r.shadow = unsafe.Add(unsafe.Pointer(&r.words[0]), r.start()%8)
+}
+
+// search returns the position of the first region that ends after an address.
+func (m *Map) search(address uintptr) (block, i int) {
+	for high := len(m.blocks); block < high; {
+		if mid := (block + high) / 2; m.blocks[mid][len(m.blocks[mid])-1].end() <= address {
+			block = mid + 1
+		} else {
+			high = mid
+		}
+	}
+	if block == len(m.blocks) {
+		return block, 0
+	}
+	regions := m.blocks[block]
+	for high := len(regions); i < high; {
+		if mid := (i + high) / 2; regions[mid].end() <= address {
+			i = mid + 1
+		} else {
+			high = mid
+		}
+	}
+	return block, i
+}
+
+// overlapping returns the first region that overlaps the addresses from start to end, or nil.
+func (m *Map) overlapping(start, end uintptr) *region {
+	if block, i := m.search(start); start < end && block < len(m.blocks) && m.blocks[block][i].start() < end {
+		return m.blocks[block][i]
+	}
+	return nil
+}
+
+func (m *Map) find(e Extent) *region {
+	if r := m.overlapping(e.start(), e.end()); r != nil && r.Contains(e) {
+		return r
+	}
+	return nil
+}
+
+// Add makes e part of one region, unless that would move a shadow in use.
+// It returns the number of bytes that were in no region before.
+func (m *Map) Add(e Extent) (added uintptr) {
+	if e.Size == 0 || m.find(e) != nil {
+		return 0
+	}
+	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(r.end(), e.end()) {
+		if r.shadow != nil {
+			return 0
+		}
+	}
+	var known uintptr
+	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(e.start(), e.end()) {
+		end := max(e.end(), r.end())
+		if r.start() < e.start() {
+			e.Base = r.Base
+		}
+		e.Size, known = end-e.start(), known+r.Size
+		m.remove(r)
+	}
+	m.insert(e)
+	return e.Size - known
+}
+
+func (m *Map) insert(e Extent) {
+	var r *region
+	if last := len(m.free) - 1; last >= 0 {
+		r, m.free = m.free[last], m.free[:last]
+	} else {
+		r = new(region)
+	}
+	r.Extent = e
+	block, i := m.search(e.start())
+	if len(m.blocks) == 0 {
+		// The first block of an earlier round trip is still there to be used.
+		m.blocks = slices.Grow(m.blocks, 1)[:1]
+		m.blocks[0] = m.blocks[0][:0]
+	} else if block == len(m.blocks) {
+		block, i = block-1, len(m.blocks[block-1])
+	}
+	regions := slices.Insert(m.blocks[block], i, r)
+	m.blocks[block] = regions
+	if len(regions) > blockSize {
+		m.blocks[block] = regions[:blockSize/2]
+		m.blocks = slices.Insert(m.blocks, block+1, slices.Clone(regions[blockSize/2:]))
+	}
+}
+
+func (m *Map) remove(r *region) {
+	block, i := m.search(r.start())
+	switch m.blocks[block] = slices.Delete(m.blocks[block], i, i+1); {
+	case len(m.blocks[block]) > 0:
+	case len(m.blocks) == 1:
+		m.blocks = m.blocks[:0]
+	default:
+		m.blocks = slices.Delete(m.blocks, block, block+1)
+	}
+	m.recycle(r)
+}
+
+// pooled bounds the shadows of one size that wait for reuse.
+const pooled = 64
+
+func (m *Map) recycle(r *region) {
+	if class := bits.Len(uint(cap(r.words))); r.words != nil && len(m.pool[class]) < pooled {
+		m.pool[class] = append(m.pool[class], r.words)
+	}
+	*r = region{}
+	m.free = append(m.free, r)
+}
+
+// Remove forgets the regions that overlap e, and their shadows.
+func (m *Map) Remove(e Extent) {
+	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(e.start(), e.end()) {
+		m.remove(r)
+	}
+}
+
+// Zero clears the shadows of the regions that overlap e.
+func (m *Map) Zero(e Extent) {
+	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(r.end(), e.end()) {
+		clear(r.words)
+	}
+}
+
+// Reset forgets all regions.
+func (m *Map) Reset() {
+	for _, regions := range m.blocks {
+		for _, r := range regions {
+			m.recycle(r)
+		}
+	}
+	m.blocks = m.blocks[:0]
+}
