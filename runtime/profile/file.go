@@ -1,11 +1,10 @@
 package profile
 
 import (
-	"bytes"
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
+	"hash/crc32"
 	"os"
 	"strconv"
 )
@@ -14,30 +13,38 @@ const (
 	format  = "adprof profile"
 	version = 1
 
-	// largestFile lies far above any real profile, which takes about 300 bytes a site.
-	largestFile = 256 << 20
-
 	// CollectVariable names, in the environment, a folder in which each process
 	// leaves its profile without printing a summary.
 	CollectVariable = "ADPROF_COLLECT"
 )
 
-type header struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
-}
-
+// A file wraps a profile. The checksum ignores white space, so that it survives a change of line endings.
 type file struct {
-	header
-	*Profile
+	Format   string          `json:"format"`
+	Version  int             `json:"version"`
+	Checksum string          `json:"checksum"`
+	Profile  json.RawMessage `json:"profile"`
 }
 
-// Path returns the file that a profiling build writes.
-func Path() string {
-	if path := os.Getenv("ADPROF_OUT"); path != "" {
-		return path
+func checksum(compact []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(compact)) }
+
+// Rank returns the rank of this process, if mpirun or Slurm started it.
+func Rank() (rank int, ok bool) {
+	for _, name := range []string{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"} {
+		if rank, err := strconv.Atoi(os.Getenv(name)); err == nil && rank >= 0 {
+			return rank, true
+		}
 	}
-	return "adprof.out"
+	return 0, false
+}
+
+// Path returns the file that a profiling build writes. Each rank of a parallel job has its own.
+func Path() string {
+	path := cmp.Or(os.Getenv("ADPROF_OUT"), "adprof.out")
+	if rank, ok := Rank(); ok && path != os.DevNull {
+		path += "." + strconv.Itoa(rank)
+	}
+	return path
 }
 
 // IsRegular reports whether path is a plain file or nothing yet, and so may be
@@ -49,7 +56,11 @@ func IsRegular(path string) bool {
 
 // WriteFile replaces the file at path, so that a reader sees all of the old or all of the new.
 func (p *Profile) WriteFile(path string) error {
-	data, err := json.MarshalIndent(file{header{format, version}, p}, "", " ")
+	body, err := json.Marshal(p)
+	if err != nil {
+		return err
+	}
+	data, err := json.Marshal(file{format, version, checksum(body), body})
 	if err != nil {
 		return err
 	}
@@ -65,42 +76,4 @@ func (p *Profile) WriteFile(path string) error {
 		_ = os.Remove(temp) // It may never have been made.
 	}
 	return err
-}
-
-// Read reads a profile that this or any earlier release wrote.
-func Read(r io.Reader) (*Profile, error) {
-	data, err := io.ReadAll(io.LimitReader(r, largestFile+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(data) > largestFile {
-		return nil, fmt.Errorf("larger than any profile (the limit is %s)", Bytes(largestFile))
-	}
-	var h header
-	err = json.Unmarshal(data, &h)
-	switch {
-	case err != nil && bytes.Contains(data[:min(len(data), 64)], []byte(format)):
-		return nil, fmt.Errorf("the profile is truncated or damaged: %w", err)
-	case h.Format != format:
-		return nil, errors.New("not an adprof profile")
-	case h.Version > version:
-		return nil, fmt.Errorf("the profile has version %d, and this adprof reads up to %d: upgrade adprof", h.Version, version)
-	}
-	p := new(Profile)
-	if err := json.Unmarshal(data, p); err != nil {
-		return nil, fmt.Errorf("the profile is damaged: %w", err)
-	}
-	if h.Version < 1 || !p.possible() {
-		return nil, errors.New("the profile is damaged: it holds impossible values")
-	}
-	return p, nil
-}
-
-func (p *Profile) possible() bool {
-	for _, s := range p.Sites {
-		if s.ID == "" || s.Calls < 1 || p.PeakBytes+s.DeltaPeakBytes < 0 {
-			return false
-		}
-	}
-	return p.PeakBytes >= 0 && p.TimeNS >= 0 && p.RoundTrips > 0
 }

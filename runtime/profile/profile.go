@@ -7,15 +7,27 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
-	"slices"
 )
 
 // A Profile holds the measurements of any number of round trips.
 type Profile struct {
-	PeakBytes  int64  `json:"peak_bytes"`
-	TimeNS     int64  `json:"time_ns"`
-	RoundTrips int64  `json:"round_trips"`
-	Sites      []Site `json:"sites"`
+	PeakBytes  int64   `json:"peak_bytes"`
+	TimeNS     int64   `json:"time_ns"`
+	RoundTrips int64   `json:"round_trips"`
+	Ranks      []int   `json:"ranks,omitempty"` // of the processes, in a parallel job
+	Builds     []Build `json:"builds,omitempty"`
+	// The tree refers to sites and loops by position, so their order must stay.
+	Sites []Site `json:"sites"`
+	Loops []Loop `json:"loops,omitempty"`
+	Tree  Tree   `json:"tree"`
+}
+
+// A Build says what a package was generated from. A package has several only
+// if profiles of different builds were merged.
+type Build struct {
+	Package   string   `json:"package"`
+	Source    string   `json:"source"`              // a digest
+	Inhibited []string `json:"inhibited,omitempty"` // the sites that settings or flags kept out of the profile
 }
 
 // A Site is an active site, with what inhibiting it alone would change.
@@ -35,33 +47,6 @@ type Site struct {
 
 func compareSites(a, b Site) int {
 	return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.Package, b.Package))
-}
-
-// Merge adds the round trips of q to p. Times add up and peaks take the
-// maximum; where a site does not occur, inhibiting it leaves the peak as it is.
-func (p *Profile) Merge(q *Profile) {
-	peak := max(p.PeakBytes, q.PeakBytes)
-	slices.SortFunc(p.Sites, compareSites)
-	slices.SortFunc(q.Sites, compareSites)
-	known := len(p.Sites)
-	for i := range p.Sites {
-		s, other := &p.Sites[i], Site{}
-		if j, ok := slices.BinarySearchFunc(q.Sites, *s, compareSites); ok {
-			other = q.Sites[j]
-		}
-		s.Calls += other.Calls
-		s.DeltaTimeNS += other.DeltaTimeNS
-		s.DeltaPeakBytes = max(p.PeakBytes+s.DeltaPeakBytes, q.PeakBytes+other.DeltaPeakBytes) - peak
-	}
-	for _, s := range q.Sites {
-		if _, ok := slices.BinarySearchFunc(p.Sites[:known], s, compareSites); !ok {
-			s.DeltaPeakBytes = max(p.PeakBytes, q.PeakBytes+s.DeltaPeakBytes) - peak
-			p.Sites = append(p.Sites, s)
-		}
-	}
-	p.PeakBytes = peak
-	p.TimeNS += q.TimeNS
-	p.RoundTrips += q.RoundTrips
 }
 
 // Digest identifies the content of a source file, whatever its line endings.

@@ -46,7 +46,15 @@ func (p *Profile) Summary() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "adprof: peak tape %s (%d bytes), run time %s in %s\n",
 		Bytes(p.PeakBytes), p.PeakBytes, Duration(p.TimeNS), plural(p.RoundTrips, "round trip"))
+	b.WriteString(p.loopTables())
+	if p.Tree.Coarse {
+		b.WriteString("\nThe run was too irregular to record in full. The figures here are exact, but\n" +
+			"the peak predicted for any other schedule is only an upper bound.\n")
+	}
 	if len(p.Sites) == 0 {
+		if len(p.Loops) > 0 {
+			return b.String()
+		}
 		b.WriteString("No checkpointed call ran, so there is nothing to inhibit. adprof sites says why.\n")
 		return b.String()
 	}
@@ -94,6 +102,30 @@ func (p *Profile) table() string {
 			b.WriteString("    no site\n")
 		}
 	}
+	return b.String()
+}
+
+func (p *Profile) loopTables() string {
+	loops := slices.Clone(p.Loops)
+	slices.SortFunc(loops, func(a, b Loop) int { return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.Package, b.Package)) })
+	var binomial, fixedPoint string
+	for _, l := range loops {
+		at := fmt.Sprintf("%8d\t%s\t%s:%d\n", l.Calls, l.ID, l.File, l.Line)
+		if l.FixedPoint {
+			fixedPoint += fmt.Sprintf("%11d\t%10d\t%s", l.Steps, l.Repeats, at)
+		} else {
+			binomial += fmt.Sprintf("%11d\t%10d\t%10d\t%s", l.Steps, l.Snapshots, l.Reruns, at)
+		}
+	}
+	var b strings.Builder
+	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	if binomial != "" {
+		fmt.Fprintf(w, "\nBinomial loops:\n%11s\t%10s\t%10s\t%8s\tloop\tat\n%s", "steps", "snapshots", "re-runs", "calls", binomial)
+	}
+	if fixedPoint != "" {
+		fmt.Fprintf(w, "\nFixed-point loops:\n%11s\t%10s\t%8s\tloop\tat\n%s", "iterations", "repeats", "calls", fixedPoint)
+	}
+	_ = w.Flush() // A strings.Builder does not fail.
 	return b.String()
 }
 

@@ -1,0 +1,64 @@
+package tree
+
+// MostEffort bounds the work of planning a tree's loops, in steps. A few nodes
+// can stand for any number of steps, so the size of a file does not.
+const MostEffort = 1 << 22
+
+// Possible reports whether t is well formed for so many sites and loops. It can
+// then be evaluated and merged in bounded time and memory.
+func Possible(t *Tree, sites, loops int) bool {
+	for i, n := range t.Nodes {
+		if n.Kind > Step || min(n.Snapshot, n.Bytes) < 0 || n.Site < 0 ||
+			n.Kind == Call && n.Site >= sites || n.Kind == Binomial && (n.Site >= loops || n.Snapshots < 1) {
+			return false
+		}
+		for _, it := range n.Items {
+			if it.Node < 0 || it.Node >= i || it.Count < 1 || it.Bytes < 0 {
+				return false
+			}
+		}
+	}
+	for _, r := range t.Roots {
+		if r < 0 || r >= len(t.Nodes) {
+			return false
+		}
+	}
+	steps := t.steps()
+	for i, n := range t.Nodes {
+		if n.Kind == Binomial && (steps[i] == 0 || steps[i] >= int64(n.Planned)) {
+			return false
+		}
+	}
+	return t.effort() <= MostEffort
+}
+
+// steps returns how many steps each node stands for, or 0 if it is not made of steps alone.
+func (t *Tree) steps() []int64 {
+	steps := make([]int64, len(t.Nodes))
+	for i, n := range t.Nodes {
+		if n.Kind == Step {
+			steps[i] = 1
+		} else if n.Kind == Binomial || n.Kind == Sequence && len(n.Items) > 1 {
+			for _, it := range n.Items {
+				if steps[it.Node] == 0 || t.Nodes[it.Node].Kind == Binomial {
+					steps[i] = 0
+					break
+				}
+				steps[i] = sum(steps[i], product(it.Count, steps[it.Node]))
+			}
+		}
+	}
+	return steps
+}
+
+func (t *Tree) effort() (effort int64) {
+	for i, steps := range t.steps() {
+		if n := &t.Nodes[i]; n.Kind == Binomial {
+			if len(n.Items) == 1 && t.Nodes[n.Items[0].Node].Kind == Step {
+				steps = min(steps, int64(n.Snapshots))
+			}
+			effort = sum(effort, steps)
+		}
+	}
+	return effort
+}
