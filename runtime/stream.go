@@ -2,6 +2,7 @@ package ad
 
 import (
 	"bytes"
+	"sort"
 	"unsafe"
 )
 
@@ -20,15 +21,20 @@ type stream struct {
 	n      int            // bytes used in buf
 	buf    []byte         // the top chunk
 	below  int64          // bytes used in full
-	full   [][]byte       // the chunks under buf, each cut to its used length
+	full   []chunk        // the chunks under buf
 	spares [][]byte
+}
+
+type chunk struct {
+	start int64  // its offset in the stream
+	data  []byte // cut to its used length
 }
 
 func (s *stream) len() int64 { return s.below + int64(s.n) }
 
-func (s *stream) use(chunk []byte) {
-	s.n = len(chunk)
-	s.buf = chunk[:cap(chunk)]
+func (s *stream) use(data []byte) {
+	s.n = len(data)
+	s.buf = data[:cap(data)]
 	s.base = unsafe.Pointer(unsafe.SliceData(s.buf))
 }
 
@@ -37,7 +43,7 @@ func (s *stream) advance() {
 	size := smallestChunk
 	if s.buf != nil {
 		size = min(2*len(s.buf), largestChunk)
-		s.full = append(s.full, s.buf[:s.n])
+		s.full = append(s.full, chunk{s.below, s.buf[:s.n]})
 		s.below += int64(s.n)
 	}
 	if last := len(s.spares) - 1; last >= 0 {
@@ -53,7 +59,7 @@ func (s *stream) retreat() {
 	for s.n == 0 && len(s.full) > 0 {
 		last := len(s.full) - 1
 		s.spares = append(s.spares, s.buf)
-		s.use(s.full[last])
+		s.use(s.full[last].data)
 		s.full = s.full[:last]
 		s.below -= int64(s.n)
 	}
@@ -96,6 +102,38 @@ func (s *stream) popChanged(b []byte) {
 		}
 		b = b[:rest]
 	}
+}
+
+// repeat pushes a copy of the bytes at offsets [from, to). Nothing tells where
+// the scalars lie in them, so what was together in one chunk stays together.
+func (s *stream) repeat(from, to int64) {
+	for from < to {
+		part := s.peek(from)
+		part = part[:min(int64(len(part)), to-from)]
+		if len(part) > len(s.buf)-s.n {
+			s.advance() // No chunk is smaller than one below it.
+		}
+		s.n += copy(s.buf[s.n:], part)
+		from += int64(len(part))
+	}
+}
+
+// peek returns the bytes from an offset to the end of its chunk.
+func (s *stream) peek(offset int64) []byte {
+	if offset >= s.below {
+		return s.buf[offset-s.below : s.n]
+	}
+	c := s.full[sort.Search(len(s.full), func(i int) bool { return s.full[i].start > offset })-1]
+	return c.data[offset-c.start:]
+}
+
+// truncate drops everything above an offset.
+func (s *stream) truncate(size int64) {
+	for s.below > size {
+		s.n = 0
+		s.retreat()
+	}
+	s.n = min(s.n, int(size-s.below))
 }
 
 func bytesOf[T any](v *T) []byte {
