@@ -23,11 +23,12 @@ type stream struct {
 	below  int64          // bytes used in full
 	full   []chunk        // the chunks under buf
 	spares [][]byte
+	pager  *pager // under a memory limit, it provides the chunks in place of spares
 }
 
 type chunk struct {
 	start int64  // its offset in the stream
-	data  []byte // cut to its used length
+	data  []byte // cut to its used length, or nil while it is only on disk
 }
 
 func (s *stream) len() int64 { return s.below + int64(s.n) }
@@ -38,30 +39,49 @@ func (s *stream) use(data []byte) {
 	s.base = unsafe.Pointer(unsafe.SliceData(s.buf))
 }
 
-// advance starts an empty chunk.
+// advance starts an empty chunk, which is no smaller than any below it.
 func (s *stream) advance() {
-	size := smallestChunk
+	var data []byte
+	switch last := len(s.spares) - 1; {
+	case s.pager != nil:
+		data = s.pager.grow()
+	case last >= 0:
+		data, s.spares = s.spares[last], s.spares[:last]
+	default:
+		data = make([]byte, min(max(smallestChunk, 2*len(s.buf)), largestChunk))
+	}
 	if s.buf != nil {
-		size = min(2*len(s.buf), largestChunk)
-		s.full = append(s.full, chunk{s.below, s.buf[:s.n]})
-		s.below += int64(s.n)
+		s.cover()
 	}
-	if last := len(s.spares) - 1; last >= 0 {
-		s.use(s.spares[last][:0])
-		s.spares = s.spares[:last]
-		return
+	s.use(data[:0])
+}
+
+// cover moves the top chunk to the full ones, and leaves none in its place.
+func (s *stream) cover() {
+	s.full = append(s.full, chunk{s.below, s.buf[:s.n]})
+	s.below += int64(s.n)
+	s.use(nil)
+}
+
+// uncover makes the full chunk i the top one, and drops those above it.
+func (s *stream) uncover(i int) {
+	if s.pager != nil {
+		s.pager.shrink(i)
+	} else {
+		// The order of the spares gives each chunk its old place when the stream grows again.
+		s.spares = append(s.spares, s.buf)
+		for j := len(s.full) - 1; j > i; j-- {
+			s.spares = append(s.spares, s.full[j].data)
+		}
 	}
-	s.use(make([]byte, 0, size))
+	s.use(s.full[i].data)
+	s.below, s.full = s.full[i].start, s.full[:i]
 }
 
 // retreat makes the top chunk one that holds something, if there is any.
 func (s *stream) retreat() {
 	for s.n == 0 && len(s.full) > 0 {
-		last := len(s.full) - 1
-		s.spares = append(s.spares, s.buf)
-		s.use(s.full[last].data)
-		s.full = s.full[:last]
-		s.below -= int64(s.n)
+		s.uncover(len(s.full) - 1)
 	}
 }
 
@@ -108,32 +128,50 @@ func (s *stream) popChanged(b []byte) {
 // the scalars lie in them, so what was together in one chunk stays together.
 func (s *stream) repeat(from, to int64) {
 	for from < to {
-		part := s.peek(from)
-		part = part[:min(int64(len(part)), to-from)]
-		if len(part) > len(s.buf)-s.n {
-			s.advance() // No chunk is smaller than one below it.
+		n := int(min(to, s.end(s.locate(from))) - from)
+		if n > len(s.buf)-s.n {
+			s.advance()
 		}
-		s.n += copy(s.buf[s.n:], part)
-		from += int64(len(part))
+		s.n += copy(s.buf[s.n:], s.peek(from)[:n])
+		from += int64(n)
 	}
-}
-
-// peek returns the bytes from an offset to the end of its chunk.
-func (s *stream) peek(offset int64) []byte {
-	if offset >= s.below {
-		return s.buf[offset-s.below : s.n]
-	}
-	c := s.full[sort.Search(len(s.full), func(i int) bool { return s.full[i].start > offset })-1]
-	return c.data[offset-c.start:]
 }
 
 // truncate drops everything above an offset.
 func (s *stream) truncate(size int64) {
-	for s.below > size {
-		s.n = 0
-		s.retreat()
+	if size < s.below {
+		s.uncover(s.locate(size))
 	}
-	s.n = min(s.n, int(size-s.below))
+	s.n = int(min(s.len(), size) - s.below)
+}
+
+// locate returns the number of the chunk that holds an offset. The top one has number len(s.full).
+func (s *stream) locate(offset int64) int {
+	return sort.Search(len(s.full), func(i int) bool { return s.end(i) > offset })
+}
+
+// end returns the offset at which chunk i ends.
+func (s *stream) end(i int) int64 {
+	switch {
+	case i+1 < len(s.full):
+		return s.full[i+1].start
+	case i < len(s.full):
+		return s.below
+	}
+	return s.len()
+}
+
+// peek returns the bytes from an offset to the end of its chunk. They are valid
+// until the tape next moves to another chunk.
+func (s *stream) peek(offset int64) []byte {
+	i := s.locate(offset)
+	switch {
+	case i == len(s.full):
+		return s.buf[offset-s.below : s.n]
+	case s.pager != nil:
+		return s.pager.peek(i)[offset-s.full[i].start:]
+	}
+	return s.full[i].data[offset-s.full[i].start:]
 }
 
 func bytesOf[T any](v *T) []byte {

@@ -1,0 +1,215 @@
+package ad
+
+import (
+	"errors"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func limitedTape(tb testing.TB, limit int64) *Tape {
+	tb.Helper()
+	tape := NewTape(WithMemoryLimit(limit), WithSpillDir(tb.TempDir()))
+	tb.Cleanup(func() {
+		if err := tape.Close(); err != nil {
+			tb.Error(err)
+		}
+	})
+	return tape
+}
+
+func pushCount(tape *Tape, n int) {
+	for i := range n {
+		tape.PushInt(i)
+	}
+}
+
+func popCount(tb testing.TB, tape *Tape, n int) {
+	tb.Helper()
+	for i := n - 1; i >= 0; i-- {
+		if got := tape.PopInt(); got != i {
+			tb.Fatalf("popped %d, want %d", got, i)
+		}
+	}
+}
+
+// held adds up the buffers that a tape under a limit can reach.
+func held(tape *Tape) (bytes int64) {
+	for _, data := range tape.pager.pool.free {
+		bytes += int64(cap(data))
+	}
+	for _, s := range []*stream{&tape.stream, &tape.checkpoints.snapshots.stream} {
+		bytes += int64(cap(s.buf))
+		for _, c := range s.full {
+			bytes += int64(cap(c.data))
+		}
+	}
+	return bytes
+}
+
+func wantSpillError(t *testing.T, f func(), part string) *SpillError {
+	t.Helper()
+	var spill *SpillError
+	if err := Try(f); !errors.As(err, &spill) || !strings.Contains(err.Error(), part) {
+		t.Fatalf("got %v, want a SpillError with %q", err, part)
+	}
+	return spill
+}
+
+func pushRandomSnapshot(tape *Tape, rng *rand.Rand) pushed {
+	u, before := make([]byte, 1+rng.IntN(9000)), tape.Len()
+	for i := range u {
+		u[i] = byte(rng.Uint32())
+	}
+	want := slices.Clone(u)
+	HoldSlice(tape.Checkpoint(&Site{}, nil), u)
+	clear(u)
+	return pushed{tape.Len() - before, func() bool {
+		tape.Restore(false)
+		return slices.Equal(u, want)
+	}}
+}
+
+func TestSpilledTapeAgainstAPlainStack(t *testing.T) {
+	for seed, limit := range []int64{1, 5000, 20_000, 100_000, 200_000} {
+		rng, tape := rand.New(rand.NewPCG(uint64(seed), 2)), limitedTape(t, limit)
+		var model []pushed
+		var size, peak int64
+		for step := 0; step < 2000 || len(model) > 0; step++ {
+			if step < 2000 && (len(model) == 0 || rng.IntN(100) < 75-step/200%2*40) {
+				push := pushRandom
+				if rng.IntN(4) == 0 {
+					push = pushRandomSnapshot
+				}
+				model = append(model, push(tape, rng))
+				size += model[len(model)-1].size
+			} else {
+				top := model[len(model)-1]
+				model, size = model[:len(model)-1], size-top.size
+				if !top.same() {
+					t.Fatalf("limit %d, step %d: popped another value", limit, step)
+				}
+			}
+			peak = max(peak, size)
+			if tape.Len() != size || tape.Peak() != peak || held(tape) > max(limit, 4096) {
+				t.Fatalf("limit %d, step %d: Len, Peak = %d, %d with %d held; want %d, %d", limit, step, tape.Len(), tape.Peak(), held(tape), size, peak)
+			}
+		}
+		if peak < 2*limit {
+			t.Errorf("limit %d: a peak of %d tests too little", limit, peak)
+		}
+	}
+}
+
+func TestRepeatAndTruncateOnSpilledChunks(t *testing.T) {
+	for seed := range uint64(20) {
+		limit := 4096 << (seed % 4)
+		tape := limitedTape(t, int64(limit))
+		exerciseStream(t, tape, rand.New(rand.NewPCG(seed, 1)))
+		if got := held(tape); got > int64(limit) {
+			t.Errorf("seed %d: %d bytes held under a limit of %d", seed, got, limit)
+		}
+	}
+}
+
+func TestAlternatingAtTheLimitLeavesTheDiskAlone(t *testing.T) {
+	for _, limit := range []int{4096, 1 << 16} {
+		tape := limitedTape(t, int64(limit))
+		// An idle stream must give way to a busy one.
+		HoldSlice(tape.Checkpoint(&Site{}, nil), make([]byte, limit))
+		for range 40 {
+			pushCount(tape, limit/word/7)
+			swing := func() {
+				pushCount(tape, limit/word/3)
+				popCount(t, tape, limit/word/3)
+			}
+			swing()
+			swing()
+			latest := tape.pager.file.idle
+			swing()
+			if tape.pager.file.idle != latest {
+				t.Fatalf("limit %d: still using the disk at length %d", limit, tape.Len())
+			}
+		}
+	}
+}
+
+func TestTapeWithinItsLimitNeedsNoDiskAndAllocatesNothing(t *testing.T) {
+	tape := NewTape(WithMemoryLimit(1<<16), WithSpillDir(filepath.Join(t.TempDir(), "missing")))
+	allocs := testing.AllocsPerRun(3, func() {
+		pushCount(tape, 1<<16/word)
+		popCount(t, tape, 1<<16/word)
+	})
+	if allocs != 0 {
+		t.Errorf("%v allocations in a warm round trip", allocs)
+	}
+}
+
+func TestUnusableFolderFailsUntilClose(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "missing")
+	tape := NewTape(WithMemoryLimit(1), WithSpillDir(dir))
+	err := wantSpillError(t, func() { tape.PushFloat64s(make([]float64, 1000)) }, dir)
+	if !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("%v does not wrap its cause", err)
+	}
+	if err := os.Mkdir(dir, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	// Half a slice is on the tape, so nothing more may come off it.
+	wantSpillError(t, func() { tape.PopFloat64() }, dir)
+	wantSpillError(t, func() { tape.PushBool(true) }, dir)
+	wantSpillError(t, func() { HoldSlice(tape.Checkpoint(&Site{}, nil), []int{1}) }, dir)
+	for range 2 {
+		if err := tape.Close(); err != nil {
+			t.Fatal(err)
+		}
+		pushCount(tape, 5000)
+		popCount(t, tape, 5000)
+	}
+	if err := tape.Close(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestDamageIsNeverPopped(t *testing.T) {
+	flip := func(f *os.File) error {
+		_, err := f.WriteAt([]byte{0xff}, 1031)
+		return err
+	}
+	cut := func(f *os.File) error { return f.Truncate(1000) }
+	for _, damage := range []func(*os.File) error{flip, cut} {
+		for _, read := range []func(*Tape){
+			func(tape *Tape) { popCount(t, tape, 5000) },
+			func(tape *Tape) { tape.stream.repeat(0, 2000) },
+		} {
+			tape := limitedTape(t, 1)
+			pushCount(tape, 5000)
+			<-tape.pager.file.idle
+			if err := damage(tape.pager.file.file); err != nil {
+				t.Fatal(err)
+			}
+			wantSpillError(t, func() { read(tape) }, "damaged")
+			wantSpillError(t, func() { tape.PopInt() }, "damaged")
+		}
+	}
+}
+
+func TestSpillSettings(t *testing.T) {
+	missing := filepath.Join(t.TempDir(), "missing")
+	t.Setenv(memoryVariable, "8 KiB")
+	t.Setenv(dirVariable, missing)
+	pushCount(NewTape(), 1024)
+	wantSpillError(t, func() { pushCount(NewTape(), 1025) }, missing)
+	pushCount(NewTape(WithMemoryLimit(1<<20)), 5000)
+	pushCount(NewTape(WithMemoryLimit(0)), 5000)
+	pushCount(limitedTape(t, 1), 5000)
+	wantSpillError(t, func() { NewTape(WithMemoryLimit(-1)) }, "-1 is negative")
+
+	t.Setenv(memoryVariable, "lots")
+	wantSpillError(t, func() { NewTape() }, `ADPROF_MEMORY: "lots" is not a size`)
+	wantSpillError(t, func() { NewTape(WithMemoryLimit(1)) }, "ADPROF_MEMORY")
+}
