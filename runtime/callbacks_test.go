@@ -16,7 +16,7 @@ import (
 
 // isolate gives a test a profiling process of its own, whose clock moves only
 // when the test says so. It returns what the process prints.
-func isolate(t *testing.T) *strings.Builder {
+func isolate(t testing.TB) *strings.Builder {
 	t.Helper()
 	oldProcess, oldNow, oldCost := process, now, clockCost
 	t.Cleanup(func() {

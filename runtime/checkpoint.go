@@ -1,12 +1,13 @@
 package ad
 
 import (
+	"cmp"
 	"fmt"
 	"sync/atomic"
 	"unsafe"
 )
 
-// A Site describes a checkpointed call. It is for generated code.
+// A Site describes a checkpointed call, a fragment or a loop. It is for generated code.
 type Site struct {
 	ID      string
 	Callee  string
@@ -24,29 +25,36 @@ type Site struct {
 // own, so that a checkpoint never gets between a sweep's push and its pop.
 type checkpoints struct {
 	records   stack[record]
+	barriers  stack[barrier] // one for each record of a region
 	snapshots Memory
 	// inhibited counts the inhibited calls since the top record that are not yet
 	// reversed. It is the run-length code of their tags, so they take no room.
 	inhibited int
 	reversing *Site
+	crossed   *Site // the region that was replayed last
+	filling   *Site // whose memory is being listed
+	copies    int   // how many copies of fixed-point iterations are being reversed
 
 	// aside holds what a replay disturbs, from Restore to PutBack. It is not tape.
 	aside    Memory
 	asideLow stack[uint]
+	spares   []*Memory           // for the states that fixed-point loops go back to
 	runs     stack[*observation] // see Verify
 }
 
-// A record is the tag of one checkpointed call.
+// A record is the tag of one snapshot.
 type record struct {
 	site      *Site
-	replay    func(*Tape)
-	pushed    int64 // the size of the sweeps' own stack at the call
+	replay    func(*Tape) // nil, unless it is a call's
+	pushed    int64       // the size of the sweeps' own stack at the call
 	inhibited int
 	places    uint // how many places the snapshots held before this one
 }
 
+const recordSize, barrierSize = int64(unsafe.Sizeof(record{})), int64(unsafe.Sizeof(barrier{}))
+
 func (c *checkpoints) size() int64 {
-	return c.snapshots.bytes() + int64(c.records.n)*int64(unsafe.Sizeof(record{}))
+	return c.snapshots.bytes() + int64(c.records.n)*recordSize + int64(c.barriers.n)*barrierSize
 }
 
 // Checkpoint tags a checkpointed call and returns its snapshot, to be filled
@@ -56,14 +64,14 @@ func (t *Tape) Checkpoint(site *Site, replay func(*Tape)) *Memory {
 	t.beforePush()
 	c := &t.checkpoints
 	c.records.push(record{site, replay, t.size(), c.inhibited, c.snapshots.addresses.n})
-	c.inhibited = 0
+	c.inhibited, c.filling = 0, site
 	return &c.snapshots
 }
 
 // Wary reports whether the latest snapshot must hold all that its callee reads,
 // because adprof has not seen this round trip or its memory overlaps in a way
 // that the source does not show. It is for generated code.
-func (t *Tape) Wary() bool { return t.voucher != t.checkpoints.records.top().site.Module }
+func (t *Tape) Wary() bool { return t.voucher != t.checkpoints.filling.Module }
 
 // PushArg adds an argument to the latest snapshot, before its memory. It is for generated code.
 func PushArg[T any](t *Tape, v T) { put(&t.checkpoints.snapshots.store, v) }
@@ -90,15 +98,18 @@ type Reversal struct {
 // checkpointed, Replay tapes that call now. It is for generated code.
 func (t *Tape) Replay(callee string) Reversal {
 	c := &t.checkpoints
+	for c.inhibited == 0 && c.barred() {
+		t.runInto()
+	}
 	if c.inhibited > 0 {
 		c.inhibited--
 		return Reversal{}
 	}
 	if c.records.n == 0 {
-		fail(c.reversing, "unbalanced tape: a backward call of %s has no forward call to undo", callee)
+		fail(cmp.Or(c.reversing, c.crossed), "unbalanced tape: a backward call of %s has no forward call to undo", callee)
 	}
 	top := *c.records.top()
-	if top.site.Callee != callee {
+	if top.site.Callee != callee || top.replay == nil {
 		fail(top.site, "unbalanced tape: this call is the next to undo, but the backward sweep calls %s", callee)
 	}
 	r := Reversal{t, top.site, c.reversing, t.size(), c.records.n - 1}
@@ -117,8 +128,9 @@ func (r Reversal) End() *Site {
 		return nil
 	}
 	c := &r.t.checkpoints
+	region := r.t.drain(r.records)
 	if left := r.t.size() - r.pushed; left > 0 {
-		fail(r.site, "unbalanced tape: the backward sweep of %s pops %d bytes fewer than its forward sweep pushed", r.site.Callee, left)
+		fail(cmp.Or(region, r.site), "unbalanced tape: the backward sweep of %s pops %d bytes fewer than its forward sweep pushed", r.site.Callee, left)
 	} else if left < 0 {
 		fail(r.site, "unbalanced tape: the backward sweep of %s pops %d bytes more than its forward sweep pushed", r.site.Callee, -left)
 	}
@@ -158,14 +170,14 @@ func (t *Tape) PutBack() {
 	c := &t.checkpoints
 	p := t.profiler
 	// A few bytes take less time than reading the clock would.
-	timed := p != nil && len(p.replays) > 0 && c.aside.bytes() > 512
+	timed := p != nil && len(p.replays) > 0 && !p.replay().extra && c.aside.bytes() > 512
 	var start int64
 	if timed {
 		start = now()
 	}
 	c.aside.restore(c.aside.addresses.n-c.asideLow.pop(), nil)
 	if timed {
-		p.charge(p.replays[len(p.replays)-1].site, start)
+		p.charge(p.replay().site, start)
 	}
 }
 

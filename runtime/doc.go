@@ -24,4 +24,5 @@
 //
 // Misuse that would give a wrong gradient, such as popping more than was
 // pushed, panics with an error that names the site where it was noticed.
+// [Try] returns the errors that a correct program can meet.
 package ad

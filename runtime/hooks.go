@@ -43,6 +43,15 @@ func Profile(sources Sources) {
 	}
 }
 
+// Build records in the profile what a package was generated from: a digest of
+// its source, and the ids of the sites that adprof.toml or flags inhibited.
+// It is for generated code.
+func Build(pkg, source string, inhibited ...string) {
+	process.mu.Lock()
+	defer process.mu.Unlock()
+	process.builds = append(process.builds, profile.Build{Package: pkg, Source: source, Inhibited: inhibited})
+}
+
 // ExitHook promises a call of Report at exit, so that no summary is printed
 // earlier. With signals, it also reports on SIGINT and SIGTERM, and then lets
 // the signal take its course. It is for generated code.

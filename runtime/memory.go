@@ -16,7 +16,12 @@ type Memory struct {
 
 	// observe, if set, is shown each place, and nothing is held.
 	observe func(p unsafe.Pointer, n int, elem reflect.Type)
+	// dry, if set, makes opaque grow by what each place would take, and nothing is held.
+	dry bool
 }
+
+// placeSize is what a place takes beside its values: its address and its extent.
+const placeSize = 2 * word
 
 // An extent follows a place's values in the stream: its number of elements, and
 // in the low bits the lane that holds them.
@@ -36,7 +41,11 @@ func (m *Memory) add(p unsafe.Pointer, n, lane int) {
 }
 
 func (m *Memory) holdBytes(b []byte) {
-	if len(b) > 0 {
+	switch {
+	case len(b) == 0:
+	case m.dry:
+		m.opaque += int64(len(b)) + placeSize
+	default:
 		m.push(b)
 		m.add(unsafe.Pointer(&b[0]), len(b), streamLane)
 	}
@@ -55,7 +64,7 @@ func HoldSlice[S ~[]T, T any](m *Memory, s S) {
 		return
 	}
 	l := laneOf[T](&m.store)
-	if l.flat {
+	if l.flat || m.dry {
 		m.holdBytes(bytesOfSlice(s))
 		return
 	}
@@ -100,6 +109,25 @@ func (m *Memory) restore(count uint, aside *Memory) {
 	}
 }
 
+// forget drops the last count places, and leaves them as they are.
+func (m *Memory) forget(count uint) {
+	for range count {
+		var e extent
+		m.pop(bytesOf(&e))
+		p, n, lane := m.addresses.pop(), int64(e>>laneBits), int(e&streamLane)
+		switch {
+		case p == nil:
+			r, _ := get[restorer](&m.store)
+			m.opaque -= r.size()
+		case lane == streamLane:
+			m.truncate(m.len() - n)
+		default:
+			m.lanes[lane].drop(uint(n))
+			m.laneBytes -= n * m.lanes[lane].elemSize()
+		}
+	}
+}
+
 func (l *lane[T]) restore(m, aside *Memory, p unsafe.Pointer, n int) {
 	s := unsafe.Slice((*T)(p), n)
 	if aside != nil {
@@ -121,6 +149,10 @@ type restorer interface {
 }
 
 func (m *Memory) holdCopy(r restorer) {
+	if m.dry {
+		m.opaque += int64(unsafe.Sizeof(r)) + r.size() + placeSize
+		return
+	}
 	put(&m.store, r)
 	m.opaque += r.size()
 	m.add(nil, 0, 0)

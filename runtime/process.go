@@ -27,6 +27,7 @@ type recorder struct {
 	mu       sync.Mutex
 	sites    []*Site
 	profile  profile.Profile
+	builds   []profile.Build // not yet in the profile
 	path     string
 	hooked   bool   // Report will be called at exit
 	fault    string // why the profile cannot be trusted
@@ -61,6 +62,12 @@ func (r *recorder) describe(number int) profile.Site {
 // profiles of their processes. They print the summary themselves.
 func collector() string { return os.Getenv(profile.CollectVariable) }
 
+// quiet reports whether the summary is left to another process.
+func quiet() bool {
+	rank, _ := profile.Rank()
+	return rank > 0 || collector() != ""
+}
+
 // file returns the profile's path. The first call fixes it, in case the program changes directory.
 func (r *recorder) file() string {
 	if r.path == "" {
@@ -79,6 +86,12 @@ func (r *recorder) add(trip *profile.Profile) {
 	r.unfinished.Add(-1)
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if r.profile.RoundTrips == 0 {
+		if rank, ok := profile.Rank(); ok {
+			trip.Ranks = []int{rank}
+		}
+	}
+	trip.Builds, r.builds = r.builds, nil
 	r.profile.Merge(trip)
 
 	// Not every exit can be hooked, so the file follows each round trip, as long as
@@ -100,7 +113,7 @@ func (r *recorder) add(trip *profile.Profile) {
 	}
 	if !r.hooked && r.shown == 0 {
 		r.show()
-		if collector() == "" {
+		if !quiet() {
 			fmt.Fprintf(r.stderr, "\nThis is the first round trip. %s follows the later ones: see it with adprof report.\n", profile.Path())
 		}
 	}
@@ -133,7 +146,7 @@ func (r *recorder) show() {
 	switch {
 	case r.fault != "":
 		fmt.Fprintf(r.stderr, "adprof: no profile, because of a fault: %s\n", r.fault)
-	case collector() != "":
+	case quiet():
 	case trips < 0:
 		fmt.Fprintln(r.stderr, "adprof: no round trip was completed, so there is no profile")
 	default:

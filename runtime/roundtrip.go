@@ -14,13 +14,14 @@ type RoundTrip struct {
 	where     string
 	outer     string // the voucher to go back to
 	size      int64
+	records   uint
 	outermost bool
 }
 
 // Begin marks the start of a round trip at where, a file and line. It is for generated code.
 func (t *Tape) Begin(where string) RoundTrip {
-	r := RoundTrip{t: t, where: where, outer: t.voucher, size: t.Len()}
-	t.voucher = ""
+	r := RoundTrip{t: t, where: where, outer: t.voucher, size: t.Len(), records: t.checkpoints.records.n}
+	t.voucher, t.checkpoints.crossed = "", nil
 	if profiling.Load() {
 		r.outermost = t.markTrip()
 	}
@@ -30,8 +31,13 @@ func (t *Tape) Begin(where string) RoundTrip {
 // End marks the end of the backward sweep.
 func (r *RoundTrip) End() {
 	t := r.t
-	if t != nil && r.outermost && t.profiler != nil && t.profiler.popped && t.Len() != r.size {
-		var site *Site
+	if t == nil {
+		return
+	}
+	checked := r.outermost && t.profiler != nil && t.profiler.popped
+	t.drain(r.records)
+	if checked && t.Len() != r.size {
+		site := t.checkpoints.crossed
 		if t.checkpoints.records.n > 0 {
 			site = t.checkpoints.records.top().site
 		}
@@ -48,11 +54,12 @@ func (r *RoundTrip) Leave() {
 		return
 	}
 	r.t, t.voucher = nil, r.outer
-	switch {
-	case !r.outermost || t.profiler == nil:
-	case t.Len() == r.size && t.profiler.idle():
+	if !r.outermost || t.profiler == nil {
+		return
+	}
+	if t.endRegions(t.size()); t.Len() == r.size && t.profiler.idle() {
 		t.closeTrip()
-	default:
+	} else {
 		t.abandonTrip()
 	}
 }

@@ -19,6 +19,10 @@ func (s *store) size() int64 { return s.len() + s.laneBytes }
 type anyLane interface {
 	// restore pops n values from m to address p. See Memory.restore.
 	restore(m, aside *Memory, p unsafe.Pointer, n int)
+	elemSize() int64
+	length() uint
+	repeat(n uint)
+	drop(n uint)
 }
 
 type lane[T any] struct {
@@ -26,6 +30,8 @@ type lane[T any] struct {
 	index int  // in store.lanes
 	flat  bool // T has no pointers, so the lane stays empty
 }
+
+func (l *lane[T]) elemSize() int64 { return int64(unsafe.Sizeof(*new(T))) }
 
 func laneOf[T any](s *store) *lane[T] {
 	for _, l := range s.lanes {
@@ -95,7 +101,7 @@ func (s *stack[T]) push(v T) {
 	*s.top() = v
 }
 
-func (s *stack[T]) top() *T { return &s.blocks[(s.n-1)/stackBlock][(s.n-1)%stackBlock] }
+func (s *stack[T]) top() *T { return s.at(s.n - 1) }
 
 func (s *stack[T]) pop() T {
 	var zero T
@@ -104,4 +110,21 @@ func (s *stack[T]) pop() T {
 	*p = zero // so that the collector can free what v points to
 	s.n--
 	return v
+}
+
+func (s *stack[T]) length() uint { return s.n }
+
+func (s *stack[T]) at(i uint) *T { return &s.blocks[i/stackBlock][i%stackBlock] }
+
+// repeat pushes a copy of the top n values.
+func (s *stack[T]) repeat(n uint) {
+	for range n {
+		s.push(*s.at(s.n - n))
+	}
+}
+
+func (s *stack[T]) drop(n uint) {
+	for range n {
+		s.pop()
+	}
 }

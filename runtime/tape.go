@@ -1,6 +1,7 @@
 package ad
 
 import (
+	"cmp"
 	"math"
 	"reflect"
 	"unsafe"
@@ -26,6 +27,7 @@ type Tape struct {
 	profiler    *profiler
 	adjoints    adjointMemory
 	spill       spiller
+	stop        StoppingRule
 }
 
 // An Option configures a new Tape.
@@ -47,7 +49,7 @@ func (t *Tape) Close() error {
 		t.abandonTrip()
 	}
 	peak, err := t.Peak(), t.stopSpilling()
-	*t = Tape{popLimit: math.MaxInt, peak: peak}
+	*t = Tape{popLimit: math.MaxInt, peak: peak, stop: t.stop}
 	return err
 }
 
@@ -103,11 +105,19 @@ func (t *Tape) PushFloat64s(u []float64) {
 
 // PopFloat64s pops len(u) elements into u.
 func (t *Tape) PopFloat64s(u []float64) {
+	b := bytesOfSlice(u)
+	for t.crosses(len(b)) {
+		t.beforePop()
+		rest := len(b) - int(t.len()-t.floor())
+		t.pop(b[rest:])
+		b = b[:rest]
+		t.runInto()
+	}
 	t.beforePop()
-	if t.len() < word*int64(len(u)) {
+	if t.len() < int64(len(b)) {
 		t.underflow("a []float64")
 	}
-	t.pop(bytesOfSlice(u))
+	t.pop(b)
 	t.afterPop(0)
 }
 
@@ -121,6 +131,9 @@ func Push[T any](t *Tape, v T) {
 
 // Pop pops what Push pushed, which must have had the same type.
 func Pop[T any](t *Tape) T {
+	for t.checkpoints.barriers.n > 0 && crossesWith[T](t) {
+		t.runInto()
+	}
 	t.beforePop()
 	v, ok := get[T](&t.store)
 	if !ok {
@@ -133,8 +146,14 @@ func Pop[T any](t *Tape) T {
 // beforePush precedes every push that does not take the quick path.
 func (t *Tape) beforePush() {
 	t.popLimit = math.MaxInt
-	if t.pushLimit == 0 && profiling.Load() && t.Len() == 0 {
+	if t.pushLimit > 0 || !profiling.Load() {
+		return
+	}
+	if t.Len() == 0 {
 		t.openTrip()
+	}
+	if t.profiler != nil {
+		t.endRegions(t.size())
 	}
 }
 
@@ -153,17 +172,28 @@ func (t *Tape) beforePop() {
 	if t.popLimit != math.MaxInt {
 		return
 	}
-	// The last word of a chunk is popped slowly too, so that afterPop sees the tape run empty.
-	t.pushLimit, t.popLimit = 0, word+1
-	size := t.Len()
-	t.peak, t.recent = max(t.peak, size), max(t.recent, size)
+	t.pushLimit = 0
+	t.setPopLimit()
+	t.notePeak()
 	if t.profiler != nil {
-		t.profiler.popping(size)
+		t.notePop()
 	}
 }
 
-// afterPop tells the profiler of a pop that has only pending bytes left to take.
+// setPopLimit keeps quick pops within the top chunk and above the top barrier.
+// The last word is popped slowly too, so that afterPop sees the tape run empty.
+func (t *Tape) setPopLimit() { t.popLimit = int(max(0, t.floor()-t.below)) + word + 1 }
+
+func (t *Tape) notePeak() {
+	size := t.Len()
+	t.peak, t.recent = max(t.peak, size), max(t.recent, size)
+}
+
+// afterPop follows every pop that does not take the quick path, when it has only pending bytes left to take.
 func (t *Tape) afterPop(pending int64) {
+	if t.popLimit != math.MaxInt {
+		t.setPopLimit()
+	}
 	if p := t.profiler; p != nil && p.trip == unmarkedTrip {
 		t.closeUnmarkedTrip(t.Len() - pending)
 	}
@@ -171,6 +201,9 @@ func (t *Tape) afterPop(pending int64) {
 
 // find puts the next size bytes to be popped in the top chunk.
 func (t *Tape) find(size int) {
+	for t.crosses(size) {
+		t.runInto()
+	}
 	t.beforePop()
 	t.retreat()
 	if t.n < size {
@@ -184,5 +217,5 @@ func (t *Tape) underflow(what string) {
 	if site == nil && t.checkpoints.records.n > 0 {
 		site = t.checkpoints.records.top().site
 	}
-	fail(site, "unbalanced tape: a backward sweep pops %s that no forward sweep pushed", what)
+	fail(cmp.Or(site, t.checkpoints.crossed), "unbalanced tape: a backward sweep pops %s that no forward sweep pushed", what)
 }

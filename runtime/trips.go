@@ -43,7 +43,10 @@ func (t *Tape) markTrip() bool {
 }
 
 func (t *Tape) closeUnmarkedTrip(size int64) {
-	if p := t.profiler; size == p.tripSize && p.idle() {
+	if size != t.profiler.tripSize {
+		return
+	}
+	if t.endRegions(0); t.profiler.idle() {
 		t.closeTrip()
 	}
 }
@@ -59,13 +62,20 @@ func (t *Tape) closeTrip() {
 	var peak int64
 	peak, p.deltas = p.fold.Finish(p.deltas[:0])
 	trip := profile.Profile{PeakBytes: peak, TimeNS: elapsed, RoundTrips: 1}
-	for _, d := range p.deltas {
+	positions := map[int]int{} // by site number, in Sites or in Loops
+	for i, d := range p.deltas {
+		positions[d.Site] = i
 		s, c := process.describe(d.Site), p.costs[d.Site]
 		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time, d.Peak, d.Turn
 		trip.Sites = append(trip.Sites, s)
 	}
+	for i, l := range p.loops {
+		positions[process.number(l.site)] = i
+		trip.Loops = append(trip.Loops, l.describe())
+	}
+	trip.Tree = p.tree.Finish(func(number int) int { return positions[number] })
 	clear(p.costs)
-	p.trip = noTrip
+	p.trip, p.loops = noTrip, p.loops[:0]
 	process.add(&trip)
 }
 
@@ -73,6 +83,7 @@ func (t *Tape) closeTrip() {
 func (t *Tape) abandonTrip() {
 	p := t.profiler
 	p.fold.Reset()
+	p.tree.Reset()
 	clear(p.costs)
-	p.trip, p.phase, p.replays = noTrip, "", p.replays[:0]
+	p.trip, p.phase, p.replays, p.loops = noTrip, "", p.replays[:0], p.loops[:0]
 }

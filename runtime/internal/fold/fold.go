@@ -10,6 +10,7 @@ type Fold struct {
 	periods []*period // a stack, of which only the first depth are in use
 	depth   int
 	replays []replay
+	repeats []repeats
 	open    int     // checkpoints that are written and not yet replayed
 	turns   []int64 // by site, the change in size at the outermost turn
 }
@@ -22,6 +23,20 @@ type replay struct {
 	turn     int64 // the size at the turn, were the site inhibited in the callee too
 	taped    int   // checkpoints up to this count were open at the turn
 	open     int   // Fold.open at BeginReverse
+	period   int   // the position of the period that it began
+
+	// The rest matters only within the repeats of a fixed-point loop.
+	copied  bool // it is a copy of a checkpoint in the taped iteration
+	moves   bool // inhibiting the site would move its forward sweep to an original
+	forward []forwardPeak
+}
+
+// An outcome is what a replay has shown of inhibiting its site.
+type outcome struct {
+	site    int
+	base    int64
+	growth  int64 // of the tape above the checkpoint
+	forward int64 // the peak of the forward sweep above base, if that moves
 }
 
 func (f *Fold) top() *period {
@@ -59,18 +74,45 @@ func (f *Fold) Write(size int64) {
 	}
 }
 
-// BeginReverse starts the replay of the latest open checkpoint, whose snapshot has just been popped.
-func (f *Fold) BeginReverse(site int, snapshot, size int64) {
+// BeginReverse starts the replay of the latest open checkpoint, whose snapshot
+// has just been popped. It reports whether the forward sweep is an extra one,
+// which a fixed-point loop runs only because the site is active.
+func (f *Fold) BeginReverse(site int, snapshot, size int64) (extra bool) {
+	r, extra := f.start(site, size)
+	r.snapshot = snapshot
+	f.replays = append(f.replays, r)
+	return extra
+}
+
+func (f *Fold) start(site int, size int64) (r replay, extra bool) {
 	f.open--
-	f.replays = append(f.replays, replay{site: site, snapshot: snapshot, base: size, turn: size, open: f.open})
+	r = replay{site: site, base: size, turn: size, open: f.open, period: f.depth}
+	if rep := f.copying(f.open); rep != nil {
+		rep.left--
+		r.copied, r.moves, extra = true, true, rep.again
+	} else if outer := f.taper(); outer != nil {
+		r.moves = outer.moves && outer.site == site
+	}
 	f.begin(-1)
 	f.Reached(size)
+	return r, extra
+}
+
+// taper returns the replay that had the checkpoint being reversed open at its turn, or nil.
+func (f *Fold) taper() *replay {
+	if last := len(f.replays) - 1; last >= 0 && f.replays[last].taped == f.open+1 {
+		return &f.replays[last]
+	}
+	return nil
 }
 
 // Turn notes the end of the replay's forward sweep.
 func (f *Fold) Turn(size int64) {
 	r := &f.replays[len(f.replays)-1]
 	r.turn, r.taped = size, f.open
+	if r.moves {
+		f.detach(r, size)
+	}
 }
 
 // EndReverse folds the finished replay into the rest of the enclosing sweep.
@@ -81,24 +123,39 @@ func (f *Fold) EndReverse() bool {
 		return false
 	}
 	f.replays = f.replays[:len(f.replays)-1]
+	o := outcome{site: r.site, base: r.base, growth: r.turn - r.base - r.snapshot}
+	if r.moves {
+		o.forward = max(0, r.forwardAbove(0).size-r.base)
+	}
+	f.finish(&r, o)
+	return true
+}
 
-	growth := r.turn - r.base - r.snapshot
-	f.periods[f.depth-2].shift(r.site, growth)
+func (f *Fold) finish(r *replay, o outcome) {
+	f.periods[f.depth-2].shift(o.site, o.growth)
 	f.end()
 	if f.top().level == f.open+1 {
 		f.end()
 	}
 
-	if len(f.replays) == 0 {
-		f.turns = grown(f.turns, r.site)
-		f.turns[r.site] += growth
-	} else if outer := &f.replays[len(f.replays)-1]; outer.taped == f.open+1 {
+	switch outer := f.taper(); {
+	case r.copied:
+		rep := &f.repeats[len(f.repeats)-1]
+		o.base -= rep.size
+		rep.originals[rep.left] = o
+	case len(f.replays) == 0:
+		f.turns = grown(f.turns, o.site)
+		f.turns[o.site] += o.growth
+	case outer != nil:
 		outer.taped--
-		if outer.site == r.site {
-			outer.turn += growth
+		if outer.site == o.site {
+			outer.turn += o.growth
+		}
+		if r.moves {
+			above := outer.forwardAbove(f.open + 1)
+			*above = forwardPeak{f.open, max(above.size+o.growth, o.base+o.forward)}
 		}
 	}
-	return true
 }
 
 // Open returns the number of checkpoints that wait for their replay.
@@ -125,7 +182,7 @@ func (f *Fold) Finish(deltas []Delta) (int64, []Delta) {
 
 // Reset forgets the round trip so far.
 func (f *Fold) Reset() {
-	f.depth, f.open, f.replays = 0, 0, f.replays[:0]
+	f.depth, f.open, f.replays, f.repeats = 0, 0, f.replays[:0], nil
 	clear(f.turns)
 }
 

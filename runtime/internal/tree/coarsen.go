@@ -25,6 +25,7 @@ type envelopeKey struct {
 type envelope struct {
 	envelopeKey
 	body     bag
+	alone    bag // of just this envelope
 	snapshot int64
 	number   int // in order of creation
 	node     int // in the new tree
@@ -67,10 +68,11 @@ func coarsen(t *Tree) *coarsening {
 	}
 	slices.SortStableFunc(c.envelopes, func(a, b *envelope) int { return cmp.Compare(a.height, b.height) })
 	for _, e := range c.envelopes {
-		n := c.node(e.kind, e.body)
+		n := Node{Kind: Binomial, Planned: e.planned, Snapshots: e.snapshots}
 		if e.kind == Binomial {
-			n.Kind, n.Snapshot = Step, e.body.snapshot
-			n = Node{Kind: Binomial, Planned: e.planned, Snapshots: e.snapshots, Items: []Item{{Node: c.tree.add(n), Count: e.steps}}}
+			n.Items = []Item{{Node: c.tree.add(c.step(e.body)), Count: e.steps}}
+		} else {
+			n = c.node(e.kind, e.body)
 		}
 		n.Site, n.Snapshot = e.site, e.snapshot
 		e.node = c.tree.add(n)
@@ -126,11 +128,12 @@ func (c *coarsening) bagOf(i int) bag {
 	e := c.byKey[key]
 	if e == nil {
 		e = &envelope{envelopeKey: key, number: len(c.envelopes)}
+		e.alone.set(e, 1)
 		c.byKey[key], c.envelopes = e, append(c.envelopes, e)
 	}
 	e.body.cover(b)
 	e.snapshot = max(e.snapshot, n.Snapshot)
-	return bag{counts: map[*envelope]int64{e: 1}}
+	return e.alone
 }
 
 // node writes a bag in its worst order: all that stays on the tape, and above that each peak.
@@ -152,5 +155,12 @@ func (c *coarsening) node(kind Kind, b bag) Node {
 			n.Items = append(n.Items, Item{Node: peak, Count: 1})
 		}
 	}
+	return n
+}
+
+// step writes a bag of steps as the one step that covers them.
+func (c *coarsening) step(b bag) Node {
+	n := c.node(Step, b)
+	n.Snapshot = b.snapshot
 	return n
 }

@@ -1,0 +1,206 @@
+package ad
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// A solver iterates u, v ← a·tanh(v) + p, b·sin(u) from zero, and its result is u + 2v.
+type solver struct {
+	a, b, p     float64
+	iterations  int
+	convergence Convergence
+	fragment    bool // the iteration is checkpointed
+
+	u, v    float64
+	repeats int
+}
+
+func (s *solver) step() bool {
+	s.u, s.v = s.a*math.Tanh(s.v)+s.p, s.b*math.Sin(s.u)
+	testClock.Add(10)
+	return true
+}
+
+// gradient returns the derivative with respect to p, and that with respect to the first guess.
+func (s *solver) gradient(tape *Tape, seed float64) (pb, ub float64) {
+	site, i := &Site{ID: "solve", File: "p.go", Line: 3}, 0
+	step := Region{
+		Advance: s.step,
+		Forward: func() bool { tape.PushFloat64(s.u); testClock.Add(5); return s.step() },
+		Reads:   func(m *Memory) { Hold(m, &s.u); Hold(m, &s.v) },
+	}
+	loop := step
+	loop.More = func() bool { i++; return i <= s.iterations }
+	loop.Reads = func(m *Memory) { step.Reads(m); Hold(m, &i) }
+	if s.fragment {
+		loop.Forward = func() bool { tape.Fragment(&Site{ID: "step"}, step); return true }
+	}
+	trip := tape.Begin("test")
+	defer trip.Leave()
+	tape.FixedPoint(site, loop)
+	u, v := s.u, s.v
+
+	adjoint := [1]struct{ u, v float64 }{{seed, 2 * seed}}
+	for rep := tape.Repeat(site, s.convergence, func(m *Memory) { Hold(m, &adjoint) }); rep.Again(); s.repeats++ {
+		// This sweep needs the state at the end of the iteration, and leaves it spoilt.
+		tanh, w := (s.u-s.p)/s.a, &adjoint[0]
+		s.u, s.v = tape.PopFloat64(), math.NaN()
+		pb += w.u
+		w.u, w.v = s.b*math.Cos(s.u)*w.v, s.a*(1-tanh*tanh)*w.u
+		if !tape.repeating() {
+			return math.NaN(), 0
+		}
+	}
+	trip.End()
+	if s.u != 0 || s.v != 0 || tape.Len() != 0 || tape.repeating() {
+		return math.NaN(), 0
+	}
+	s.u, s.v = u, v
+	return pb, adjoint[0].u
+}
+
+func TestFixedPointGivesTheImplicitGradient(t *testing.T) {
+	for _, s := range []solver{{a: 0.5, b: 0.7, p: 0.4}, {a: 0.99, b: 0.99, p: 1e-4}, {a: -0.9, b: 0.8, p: 1, fragment: true}} {
+		for _, seed := range []float64{1, 1e-200, 1e200} {
+			s := s
+			s.iterations = 5000
+			pb, ub := s.gradient(NewTape(), seed)
+			dv := s.b * math.Cos(s.u)
+			want := (1 + 2*dv) / (1 - s.a/math.Pow(math.Cosh(s.v), 2)*dv)
+			if near := math.Abs(pb/seed-want) < 1e-10*math.Abs(want); !near || ub != 0 {
+				t.Errorf("%+v, seed %g: got %v and %v, want %v and 0", s, seed, pb/seed, ub, want)
+			}
+		}
+	}
+}
+
+func TestFixedPointTapeDoesNotGrow(t *testing.T) {
+	peak := func(iterations int) int64 {
+		tape := NewTape()
+		(&solver{a: 0.5, b: 0.5, p: 1, iterations: iterations}).gradient(tape, 1)
+		return tape.Peak()
+	}
+	if peak(1) != peak(10_000) {
+		t.Errorf("the peak goes from %d to %d", peak(1), peak(10_000))
+	}
+}
+
+func TestRepeatsEndWhenTheyShould(t *testing.T) {
+	// With p = 0 the solution is 0, and each repeat halves the update: the measure starts at 5/4.
+	third := WithStoppingRule(func(loop string, repeats int, first, measure float64) bool {
+		return loop == "solve" && repeats == 3 && math.Abs(first-1.25)+math.Abs(measure-1.25/16) < 1e-12
+	})
+	for name, c := range map[string]struct {
+		Convergence
+		iterations, want int
+		seed             float64
+		options          []Option
+	}{
+		"default":       {iterations: 2, seed: 1, want: 41},
+		"reduction":     {Convergence: Convergence{Reduction: 1e-3, Residual: 1e-9}, iterations: 2, seed: 1, want: 6},
+		"residual":      {Convergence: Convergence{Reduction: 1e-9, Residual: 0.1, MaxIter: 3}, iterations: 2, seed: 1, want: 3},
+		"rule":          {Convergence: Convergence{Residual: 9}, iterations: 2, seed: 1, want: 3, options: []Option{third}},
+		"zero":          {iterations: 2, want: 1},
+		"no iterations": {seed: 1},
+	} {
+		s := solver{a: 0.5, b: 0.5, iterations: c.iterations, convergence: c.Convergence}
+		pb, ub := s.gradient(NewTape(c.options...), c.seed)
+		if s.repeats != c.want || math.IsNaN(pb) || (ub != 0) != (c.iterations == 0) {
+			t.Errorf("%s: %d repeats give %v and %v, want %d", name, s.repeats, pb, ub, c.want)
+		}
+	}
+}
+
+func TestAnAdjointThatDoesNotConvergeIsAnError(t *testing.T) {
+	isolate(t)
+	for want, s := range map[string]*solver{
+		"diverges: its update went from 20 to":       {a: 2, b: 2},
+		"diverges: its update went from NaN":         {a: math.NaN()},
+		"has not converged: its update went from 5 ": {a: 1, b: 1, convergence: Convergence{MaxIter: 7}},
+	} {
+		s.iterations = 2
+		err := Try(func() { s.gradient(NewTape(), 1) })
+		var e *ConvergenceError
+		if !errors.As(err, &e) || !strings.Contains(err.Error(), "p.go:3: loop solve: the adjoint "+want) ||
+			e.Repeats != s.repeats+1 && e.Repeats != s.repeats || e.Repeats > 40 || e.Diverged != (s.a != 1) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestTheGainOfASiteCountsEveryRepeat(t *testing.T) {
+	run := func(fragment bool) (*profile.Profile, *solver) {
+		s := &solver{a: 0.5, b: 0.5, p: 1, iterations: 30, fragment: fragment}
+		return profiled(t, func() { s.gradient(NewTape(), 1) }), s
+	}
+	p, s := run(true)
+	inhibited, _ := run(false)
+	if got, want := p.Sites[0].DeltaTimeNS, inhibited.TimeNS-p.TimeNS; got != want || want != -10-15*int64(s.repeats-1) {
+		t.Errorf("predicted %d ns, measured %d, in %d repeats", got, want, s.repeats)
+	}
+	if l := p.Loops[0]; !l.FixedPoint || l.Steps != 30 || l.Repeats != int64(s.repeats) || !strings.Contains(p.Summary(), "repeats") {
+		t.Errorf("got %+v", l)
+	}
+}
+
+func TestTheMeasureFindsEveryFloat(t *testing.T) {
+	type cell struct {
+		id int
+		a  [2]float32
+		z  complex128
+	}
+	cells, x := []cell{{7, [2]float32{1, 2}, 3 + 4i}, {8, [2]float32{5, 0}, 1}}, 5.0
+	adjoint := func(m *Memory) { HoldSlice(m, cells); Hold(m, &x) }
+	if got := norm(nil, adjoint); got != 9 {
+		t.Errorf("the norm is %v, want 9", got)
+	}
+	if zero(nil, adjoint); x != 0 || !reflect.DeepEqual(cells, []cell{{id: 7}, {id: 8}}) {
+		t.Errorf("zero leaves %v and %v", x, cells)
+	}
+}
+
+func TestAnAdjointThatCannotBeFollowedIsRefused(t *testing.T) {
+	isolate(t)
+	u := make([]float64, 2)
+	for want, adjoint := range map[string]func(*Memory){
+		"shares memory":            func(m *Memory) { HoldSlice(m, u[1:]) },
+		"no floating-point number": func(m *Memory) { HoldSlice(m, [][]float64{{1}}) },
+		"in a map":                 func(m *Memory) { HoldMap(m, map[int]float64{1: 1}) },
+	} {
+		tape, site := NewTape(), &Site{ID: "solve"}
+		r := pushing(tape, 0, false)
+		r.Writes = func(m *Memory) { HoldSlice(m, u) }
+		tape.FixedPoint(site, r)
+		wantPanic(t, func() {
+			for rep := tape.Repeat(site, Convergence{}, adjoint); rep.Again(); {
+			}
+		}, "site solve", want)
+	}
+}
+
+func TestRepeatsRestoreWhatTheIterationUsed(t *testing.T) {
+	tape, site := NewTape(), new(Site)
+	u, table, ub := []float64{0}, map[int]int{}, 1.0
+	state, r := u, pushing(tape, 0, false)
+	r.Advance = func() bool { state[0]++; table[0]++; return true }
+	r.Forward = r.Advance
+	counter := r.Reads
+	r.Reads = func(m *Memory) { counter(m); HoldSlice(m, state); HoldMap(m, table) }
+	tape.FixedPoint(site, r)
+	state = []float64{9} // The forward sweep moves on to other memory.
+	for rep := tape.Repeat(site, Convergence{Reduction: 0.01}, func(m *Memory) { Hold(m, &ub) }); rep.Again(); ub /= 2 {
+		if u[0] != 3 || table[0] != 3 {
+			t.Fatalf("a repeat starts from %v and %v", u, table)
+		}
+		u[0], table[0] = 2, 2
+	}
+	if u[0] != 0 || len(table) != 0 {
+		t.Errorf("the repeats end with %v and %v", u, table)
+	}
+}

@@ -1,0 +1,180 @@
+package tree
+
+// A Recorder builds the tree of one round trip from its events. Sizes are
+// absolute, and the zero value is ready.
+//
+// A checkpoint's body is known only once it has been replayed, so a body is
+// built from its end, as the backward sweep goes. Beside the tree, the recorder
+// thus needs memory only for what is being replayed, and for the inner round
+// trips that the backward sweep has yet to pass.
+type Recorder struct {
+	tree    Tree
+	open    int // checkpoints and loops that wait for their replay
+	frames  []frame
+	chains  []chain
+	repeats []repeats
+	items   []Item // room to put a node together
+}
+
+// A frame is a node whose body is being recorded.
+type frame struct {
+	node     Node
+	span     span
+	chains   int       // those from here on are its own
+	steps    *sequence // of a Binomial
+	original *original // of a copy
+}
+
+// A span is the sizes of the tape just before and just after a node.
+type span struct{ base, top int64 }
+
+// Open returns the number of checkpoints and loops that wait for their replay.
+func (r *Recorder) Open() int { return r.open }
+
+// Idle reports whether the round trip could end now.
+func (r *Recorder) Idle() bool { return r.open == 0 && len(r.frames) == 0 }
+
+// Reached notes a size that the tape has had since the previous event.
+func (r *Recorder) Reached(size int64) {
+	// Between the steps of a loop, sizes follow from its plan.
+	if last := len(r.frames) - 1; last >= 0 && r.frames[last].node.Kind == Binomial {
+		return
+	}
+	switch c := r.latest(); {
+	case c != nil && c.start >= size:
+	case c != nil && !c.main && c.items.length == 0:
+		c.start = size
+	default:
+		r.begin(size)
+		r.settle()
+	}
+}
+
+// Write opens a checkpoint, or a binomial loop, on a tape of the given size.
+func (r *Recorder) Write(size int64) {
+	if c := r.latest(); c != nil && !c.main && c.items.length == 0 && c.start <= size {
+		r.chains = r.chains[:len(r.chains)-1]
+	}
+	r.open++
+}
+
+// Reverse starts the body of the latest open Call or Binomial, which took the tape from base to top.
+func (r *Recorder) Reverse(n Node, base, top int64) {
+	f := r.reverse(span{base, top})
+	if f.node = n; n.Kind == Binomial {
+		f.steps = new(sequence)
+	}
+	r.frames = append(r.frames, f)
+}
+
+func (r *Recorder) reverse(s span) frame {
+	r.gather(s.top)
+	r.open--
+	return frame{span: s, original: r.takeCopy(s), chains: len(r.chains)}
+}
+
+// Step starts the body of the loop's last step that has not been recorded.
+func (r *Recorder) Step(snapshot, size int64) { r.enter(Node{Kind: Step, Snapshot: snapshot}, size) }
+
+func (r *Recorder) enter(n Node, size int64) {
+	r.frames = append(r.frames, frame{node: n, span: span{size, size}, chains: len(r.chains)})
+}
+
+// Turn notes the end of the body's forward sweep. It overrides an earlier one.
+func (r *Recorder) Turn(size int64) {
+	for i := r.own(); i < len(r.chains); i++ {
+		r.chains[i].main = false
+	}
+	r.begin(size).main = true
+}
+
+// End finishes the body that was started last.
+func (r *Recorder) End() {
+	f := r.frames[len(r.frames)-1]
+	var node int
+	if f.node.Kind == Binomial {
+		node = r.add(f.node, f.steps)
+	} else {
+		node = r.body(f.node, f.span.base)
+	}
+	r.frames = r.frames[:len(r.frames)-1]
+
+	switch f.node.Kind {
+	case Step:
+		r.frames[len(r.frames)-1].steps.prepend(&r.tree, Item{Node: node, Count: 1})
+	case FixedPoint:
+		r.begin(f.span.base).items.prepend(&r.tree, Item{Node: node, Count: 1})
+		r.settle()
+	default:
+		r.attach(f, node)
+	}
+	if r.tree.full() {
+		r.coarsen()
+	}
+}
+
+// body returns the node n with the present frame's chains as its body.
+func (r *Recorder) body(n Node, base int64) int {
+	c := r.gather(base)
+	n.Bytes = max(0, c.start-base)
+	r.chains = r.chains[:len(r.chains)-1]
+	return r.add(n, &c.items)
+}
+
+func (r *Recorder) add(n Node, items *sequence) int {
+	r.items = items.appendTo(r.items[:0])
+	n.Items = r.items
+	return r.tree.add(n)
+}
+
+// attach puts a reversed checkpoint before the chain of all that followed it.
+func (r *Recorder) attach(f frame, node int) {
+	if f.original != nil {
+		f.original.node = node
+	}
+	c := &r.chains[len(r.chains)-1]
+	c.items.prepend(&r.tree, Item{Node: node, Bytes: max(0, c.start-f.span.top), Count: 1})
+	c.start, c.open = f.span.base, r.open
+	r.settle()
+}
+
+// Finish returns the tree of the round trip, with each Site changed by site, and resets r.
+func (r *Recorder) Finish(site func(int) int) Tree {
+	t := Tree{Roots: []int{r.body(Node{}, 0)}}
+	t.Nodes, t.Coarse = r.tree.Nodes, r.tree.Coarse
+	for i := range t.Nodes {
+		if n := &t.Nodes[i]; n.Kind == Call || n.Kind == Binomial {
+			n.Site = site(n.Site)
+		}
+	}
+	r.Reset()
+	return t
+}
+
+// Reset forgets the round trip so far.
+func (r *Recorder) Reset() { *r = Recorder{frames: r.frames[:0], chains: r.chains[:0], items: r.items} }
+
+// coarsen replaces the tree by a coarse one, and all that is under way by its bounds in that.
+func (r *Recorder) coarsen() {
+	c := coarsen(&r.tree)
+	replace := func(s *sequence, n Node, count int) {
+		s.levels = [][]Item{{{Node: c.tree.add(n), Count: int64(count)}}}
+	}
+	for i := range r.chains {
+		if s := &r.chains[i].items; s.length > 0 {
+			replace(s, c.node(Sequence, c.body(s.appendTo(nil), false)), 1)
+		}
+	}
+	for _, f := range r.frames {
+		if f.steps != nil && f.steps.length > 0 {
+			replace(f.steps, c.step(c.body(f.steps.appendTo(nil), true)), f.steps.length)
+		}
+	}
+	for _, rep := range r.repeats {
+		for i, o := range rep.originals {
+			rep.originals[i].node = c.tree.add(c.node(Sequence, c.bags[o.node]))
+		}
+	}
+	r.tree = *c.tree
+	r.tree.floor = r.tree.size
+}

@@ -1,0 +1,100 @@
+package ad
+
+import "github.com/adprof/adprof/internal/binomial"
+
+// A Region is a fragment, or the body of a loop, as closures over the variables
+// of its function. It is for generated code.
+type Region struct {
+	// More is a loop's condition. It runs before every step, in replays too, and may have effects.
+	More func() bool
+	// Advance runs the fragment, or one step, untaped. It returns false if the step left the loop.
+	Advance func() bool
+	// Forward is like Advance, but taped.
+	Forward func() bool
+	// Reads fills a snapshot. It may call [Tape.Wary].
+	Reads func(*Memory)
+	// Writes lists all else that a run may write. It may be nil.
+	Writes func(*Memory)
+	// Direct says that the backward sweep calls [Tape.Reach] before each step or
+	// fragment, and that a replay need not be hidden from it.
+	Direct bool
+}
+
+// A region is one call of a fragment or a binomial loop. It does not change
+// after its first pass, so the copies that a fixed-point loop makes can share it.
+type region struct {
+	Region
+	site *Site
+
+	// The rest is for loops.
+	planned, snapshots int
+	untaped            int   // the steps that the first pass did not tape
+	size               int64 // the bytes that it left for them
+	final              int64 // in a profile, the size of a snapshot where More ended the loop
+}
+
+func (g *region) isLoop() bool { return g.snapshots > 0 }
+
+// Fragment checkpoints some statements. They are taped when the backward sweep
+// first needs anything of theirs. It is for generated code.
+func (t *Tape) Fragment(site *Site, r Region) {
+	g := &region{Region: r, site: site}
+	if !profiling.Load() {
+		t.bar(g, binomial.Segment{})
+		r.Advance()
+		return
+	}
+	t.SNPWrite(site)
+	t.bar(g, binomial.Segment{})
+	t.BeginAdvance(site)
+	r.Advance()
+	t.EndAdvance(site)
+}
+
+func (t *Tape) replayFragment(g *region) {
+	p := t.profiler
+	if p != nil {
+		t.SNPRead(g.site)
+	}
+	t.rewind(g)
+	if p != nil {
+		t.BeginReverse(g.site)
+		r := p.replay()
+		r.region, r.pushed, r.records = g, t.size(), t.checkpoints.records.n
+	}
+	t.forward(g)
+}
+
+// rewind pops the top barrier, and goes back to the state in its snapshot.
+func (t *Tape) rewind(g *region) {
+	t.beforePop()
+	t.checkpoints.barriers.pop()
+	if aside := t.Restore(!g.Direct); aside != nil {
+		t.list(g.site, g.Writes, aside)
+	}
+}
+
+// forward tapes a fragment or a step after rewind, and hides that it did.
+func (t *Tape) forward(g *region) {
+	g.Forward()
+	if !g.Direct {
+		t.PutBack()
+	}
+	if t.profiler != nil {
+		t.TurnAt(g.site)
+	}
+}
+
+// list adds some places of a site to m.
+func (t *Tape) list(site *Site, places func(*Memory), m *Memory) {
+	if places != nil {
+		t.checkpoints.filling = site
+		places(m)
+	}
+}
+
+// strays stops a loop that does not do again what it did before.
+func strays(site *Site) {
+	fail(site, "the replay of this loop ends elsewhere than its first run\n"+
+		"    list in save(…) all that it reads and that changes later, or remove save(…)")
+}

@@ -1,0 +1,129 @@
+package ad
+
+import (
+	"reflect"
+	"unsafe"
+)
+
+// A Repetition is the backward phase of a fixed-point loop. It is for generated code.
+type Repetition struct {
+	t         *Tape // nil once it has ended
+	iteration *iteration
+	adjoint   func(*Memory)
+	progress  progress
+	state     *Memory // the primal state at the end of the iteration
+	pushed    int64   // the size of the sweeps' own stack below each copy
+	records   uint
+}
+
+// Repeat reverses the loop that [Tape.FixedPoint] ran:
+//
+//	for rep := t.Repeat(site, c, adjoint); rep.Again(); {
+//		// the backward sweep of one iteration
+//	}
+//
+// Adjoint lists the adjoint of the loop's state, which each backward sweep turns
+// into the next update. It is for generated code.
+func (t *Tape) Repeat(site *Site, c Convergence, adjoint func(*Memory)) *Repetition {
+	it := Pop[*iteration](t)
+	t.laneBytes -= it.weight()
+	records := &t.checkpoints.records
+	if it.site != site {
+		fail(it.site, "unbalanced tape: this loop is the next to undo, but the backward sweep repeats %s", site.ID)
+	}
+	if records.n <= it.section.records || records.at(records.n-it.section.records-1).site != site || t.checkpoints.inhibited != it.inhibited {
+		fail(site, "unbalanced tape: the backward sweep has not undone just the calls that follow this loop")
+	}
+	if pushed := records.at(records.n-it.section.records-1).pushed + it.section.values.size(); pushed != t.size() {
+		fail(site, "unbalanced tape: it held %d bytes after this loop, and %d when the backward sweep came back", pushed, t.size())
+	}
+	t.noteRepeats(it)
+	return &Repetition{t: t, iteration: it, adjoint: adjoint, progress: newProgress(site, c, t.stop), pushed: t.size(), records: records.n}
+}
+
+// Again reports whether the backward sweep must run once more, and if so gives it
+// a copy of the taped iteration. It must be called until it returns false. The
+// adjoint of the state is then zero, and the state is as it was before the loop.
+// Again panics with a [*ConvergenceError] if the adjoint does not converge.
+func (r *Repetition) Again() bool {
+	switch {
+	case r.t == nil:
+		return false
+	case !r.iteration.ran:
+		r.end()
+		return false
+	case r.state == nil:
+		r.checkApart()
+		r.state = r.t.checkpoints.borrow()
+	default:
+		r.checkReversed()
+		if r.progress.converged(norm(r.iteration.site, r.adjoint)) {
+			zero(r.iteration.site, r.adjoint)
+			r.t.checkpoints.giveBack(r.state)
+			r.end()
+			return false
+		}
+		r.state.restore(r.state.addresses.n, nil)
+	}
+	t, it := r.t, r.iteration
+	for _, p := range it.state {
+		r.state.holdPlace(p)
+	}
+	t.noteCopy(it)
+	t.copySection(it.section)
+	t.checkpoints.inhibited = it.inhibited
+	t.checkpoints.copies++
+	return true
+}
+
+// repeating reports whether a backward sweep is reading a copy of an iteration, which will be read again.
+func (t *Tape) repeating() bool { return t.checkpoints.copies > 0 }
+
+// checkApart makes sure that restoring the state will not undo what a backward sweep did to its adjoint.
+func (r *Repetition) checkApart() {
+	var l Layout
+	l.memory.observe = l.add
+	r.adjoint(l.Written(1))
+	l.Read(0)
+	for _, p := range r.iteration.state {
+		l.add(p.p, p.n, p.elem)
+	}
+	if l.overlaps() {
+		fail(r.iteration.site, "the adjoint of this loop's state shares memory with what the loop reads or writes\n"+
+			"    keep the two apart, or list in save(…) just what an iteration needs")
+	}
+}
+
+// checkReversed makes sure that the backward sweep took just the copy from the tape.
+func (r *Repetition) checkReversed() {
+	t, c := r.t, &r.t.checkpoints
+	t.drain(r.records)
+	if t.size() != r.pushed {
+		fail(r.iteration.site, "unbalanced tape: it held %d bytes below an iteration of this loop, and %d after its backward sweep", r.pushed, t.size())
+	}
+	if c.records.n != r.records || c.inhibited != 0 {
+		fail(r.iteration.site, "unbalanced tape: the backward sweep does not undo just the calls in an iteration of this loop")
+	}
+	c.copies--
+	t.beforePop()
+	t.noteCopyReversed()
+}
+
+// end drops the iteration, and goes back to the state before the loop.
+func (r *Repetition) end() {
+	t := r.t
+	r.t = nil
+	t.noteRepeatsEnded()
+	t.dropSection(r.iteration.section)
+	t.Restore(false)
+	t.afterPop(0)
+}
+
+// holdPlace adds a place that observe was shown. A map is shown as a variable
+// that refers to it, so its entries are added too.
+func (m *Memory) holdPlace(p place) {
+	m.holdValues(p.p, p.n, p.elem)
+	if p.elem.Kind() == reflect.Map && p.n == 1 && *(*unsafe.Pointer)(p.p) != nil {
+		holdMapValue(m, addressable(reflect.NewAt(p.elem, p.p).Elem()))
+	}
+}
