@@ -34,7 +34,8 @@ func (s *stepper) gradient(tape *Tape) float64 {
 	}
 	trip := tape.Begin("test")
 	if s.snapshots == 0 {
-		for r.More() && r.Forward() {
+		for r.More() {
+			r.Forward()
 		}
 	} else {
 		tape.Binomial(&Site{ID: "loop", File: "p.go", Line: 3}, s.bound, s.known, s.snapshots, r)

@@ -178,8 +178,9 @@ func TestAnAdjointThatCannotBeFollowedIsRefused(t *testing.T) {
 		r.Writes = func(m *Memory) { HoldSlice(m, u) }
 		tape.FixedPoint(site, r)
 		wantPanic(t, func() {
-			for rep := tape.Repeat(site, Convergence{}, adjoint); rep.Again(); {
-			}
+			rep := tape.Repeat(site, Convergence{}, adjoint)
+			rep.Again()
+			rep.Again()
 		}, "site solve", want)
 	}
 }

@@ -23,10 +23,11 @@ type profiler struct {
 	dry     Memory // see snapshotSize
 	deltas  []fold.Delta
 
-	trip      tripState
-	tripStart int64
-	tripSize  int64
-	popped    bool // the round trip has reached its turn
+	trip        tripState
+	tripStart   int64
+	tripSize    int64
+	tripRecords uint
+	popped      bool // the round trip has reached its turn
 }
 
 // A phase is the callback that must come next, if only one may.

@@ -85,6 +85,7 @@ type machine struct {
 	*Tape
 	schedule profile.Schedule
 	direct   bool
+	unmarked bool // the outermost round trips have no Begin and End
 	plain    bool // store everything: no checkpoint, no binomial loop
 	sites    map[string]*Site
 
@@ -333,7 +334,10 @@ func (m *machine) innerTrip(body []op) {
 // run makes a round trip of each program.
 func (m *machine) run(programs ...[]op) *machine {
 	for _, body := range programs {
-		trip := m.Begin("test")
+		var trip RoundTrip
+		if !m.unmarked {
+			trip = m.Begin("test")
+		}
 		m.forward(body)
 		m.see()
 		m.xb = m.x

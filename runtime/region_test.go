@@ -115,6 +115,56 @@ func TestPredictionsAreExactOnRandomNestings(t *testing.T) {
 	}
 }
 
+func TestPredictionsAreExactInRareNestings(t *testing.T) {
+	trip := func(size int) op { return op{kind: forwardTripOp, body: []op{{size: size}}} }
+	fixed := func(body ...op) op { return op{kind: fixedPointOp, site: "fixed1", steps: make([][]op, 2), body: body} }
+	for i, program := range [][]op{
+		// Recursion in an iteration, where the peak is in a forward sweep that inhibiting moves down.
+		{fixed(op{size: 50}, call("call0", 1, op{size: 9}, call("call0", 1, op{size: 9}, trip(190))))},
+		{fixed(op{size: 50}, call("call0", 1, op{size: 9}, trip(190), call("call0", 1, op{size: 9})))},
+		{fixed(op{size: 30}, call("call0", 1, op{size: 9}, fixed(op{size: 9}, call("call0", 1, op{size: 9}, trip(190)))))},
+		// Inner round trips that could be taken for the outermost.
+		{trip(1), fixed(trip(9)), {size: 190}},
+		{trip(1), {size: 1}, trip(1), {size: 190}},
+	} {
+		c := newTrial(1)
+		c.programs, c.schedule.Inhibited = [][]op{program}, map[string]bool{}
+		c.check(t, uint64(i))
+	}
+}
+
+func TestAnUnmarkedRoundTripIsProfiledAlike(t *testing.T) {
+	for seed := range uint64(100) {
+		c := newTrial(seed)
+		// The fragment keeps an inner round trip, which is marked, from passing for the outermost.
+		program := append([]op{{kind: fragmentOp, site: "first", body: []op{{size: 1}}}}, c.programs[0]...)
+		run := func(unmarked bool) *profile.Profile {
+			m := newMachine(c.schedule, c.direct)
+			m.unmarked = unmarked
+			return profiled(t, func() { m.run(program, program) })
+		}
+		marked, unmarked, s := run(false), run(true), c.change(c.schedule, 2)
+		want, _ := marked.Evaluate(s)
+		if got, _ := unmarked.Evaluate(s); got != want || unmarked.Summary() != marked.Summary() {
+			t.Errorf("seed %d: predicted %d, want %d; got\n%s\nwant\n%s", seed, got, want, unmarked.Summary(), marked.Summary())
+		}
+	}
+}
+
+func TestLeaveTakesWhatPushedNothingOffTheTape(t *testing.T) {
+	tape := NewTape()
+	p := profiled(t, func() {
+		trip := tape.Begin("test")
+		defer trip.Leave()
+		tape.Binomial(&Site{ID: "loop"}, 3, 3, 2, pushing(tape, 0, false))
+		tape.PushInt(1)
+		tape.PopInt()
+	})
+	if tape.Len() != 0 || p.RoundTrips != 1 {
+		t.Errorf("%d bytes are left, after %d round trips", tape.Len(), p.RoundTrips)
+	}
+}
+
 func setCap(t *testing.T, bytes int) {
 	old := tree.Cap
 	t.Cleanup(func() { tree.Cap = old })

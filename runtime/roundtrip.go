@@ -14,13 +14,14 @@ type RoundTrip struct {
 	where     string
 	outer     string // the voucher to go back to
 	size      int64
+	pushed    int64 // the part of size that is the sweeps' own
 	records   uint
 	outermost bool
 }
 
 // Begin marks the start of a round trip at where, a file and line. It is for generated code.
 func (t *Tape) Begin(where string) RoundTrip {
-	r := RoundTrip{t: t, where: where, outer: t.voucher, size: t.Len(), records: t.checkpoints.records.n}
+	r := RoundTrip{t: t, where: where, outer: t.voucher, size: t.Len(), pushed: t.size(), records: t.checkpoints.records.n}
 	t.voucher, t.checkpoints.crossed = "", nil
 	if profiling.Load() {
 		r.outermost = t.markTrip()
@@ -52,6 +53,9 @@ func (r *RoundTrip) Leave() {
 	t := r.t
 	if t == nil {
 		return
+	}
+	if t.popping() && t.size() == r.pushed {
+		t.drain(r.records)
 	}
 	r.t, t.voucher = nil, r.outer
 	if !r.outermost || t.profiler == nil {

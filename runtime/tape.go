@@ -43,13 +43,15 @@ func NewTape(options ...Option) *Tape {
 	return t
 }
 
-// Close releases the tape's memory and discards what is on it. Peak keeps its value.
+// Close releases the tape's memory and discards what is on it. Peak keeps its
+// value, and the options stay in force.
 func (t *Tape) Close() error {
 	if t.profiler != nil {
 		t.abandonTrip()
 	}
 	peak, err := t.Peak(), t.stopSpilling()
-	*t = Tape{popLimit: math.MaxInt, peak: peak, stop: t.stop}
+	*t = Tape{popLimit: math.MaxInt, peak: peak, spill: t.spill, stop: t.stop}
+	t.startSpilling()
 	return err
 }
 
@@ -146,13 +148,8 @@ func Pop[T any](t *Tape) T {
 // beforePush precedes every push that does not take the quick path.
 func (t *Tape) beforePush() {
 	t.popLimit = math.MaxInt
-	if t.pushLimit > 0 || !profiling.Load() {
-		return
-	}
-	if t.Len() == 0 {
+	if t.pushLimit == 0 && profiling.Load() {
 		t.openTrip()
-	}
-	if t.profiler != nil {
 		t.endRegions(t.size())
 	}
 }
@@ -167,9 +164,12 @@ func (t *Tape) makeRoom() {
 	t.setPushLimit()
 }
 
+// popping reports whether there has been a pop since the last push.
+func (t *Tape) popping() bool { return t.popLimit != math.MaxInt }
+
 // beforePop precedes every pop that does not take the quick path.
 func (t *Tape) beforePop() {
-	if t.popLimit != math.MaxInt {
+	if t.popping() {
 		return
 	}
 	t.pushLimit = 0
@@ -191,7 +191,7 @@ func (t *Tape) notePeak() {
 
 // afterPop follows every pop that does not take the quick path, when it has only pending bytes left to take.
 func (t *Tape) afterPop(pending int64) {
-	if t.popLimit != math.MaxInt {
+	if t.popping() {
 		t.setPopLimit()
 	}
 	if p := t.profiler; p != nil && p.trip == unmarkedTrip {

@@ -24,7 +24,7 @@ func (t *Tape) openTrip() {
 	if p := t.profiler; p.trip == noTrip {
 		process.unfinished.Add(1)
 		t.recent = 0
-		p.trip, p.tripSize, p.popped = unmarkedTrip, t.Len(), false
+		p.trip, p.tripSize, p.tripRecords, p.popped = unmarkedTrip, t.Len(), t.checkpoints.records.n, false
 		p.tripStart = now()
 	}
 }
@@ -33,7 +33,7 @@ func (t *Tape) openTrip() {
 func (t *Tape) markTrip() bool {
 	t.openTrip()
 	p := t.profiler
-	if !p.idle() || p.trip == markedTrip && t.Len() > p.tripSize {
+	if !p.idle() || t.checkpoints.records.n > p.tripRecords || p.trip == markedTrip && t.Len() > p.tripSize {
 		return false
 	}
 	// A marked round trip that has left the tape as it was is over, or has lost
@@ -43,7 +43,7 @@ func (t *Tape) markTrip() bool {
 }
 
 func (t *Tape) closeUnmarkedTrip(size int64) {
-	if size != t.profiler.tripSize {
+	if size > t.profiler.tripSize {
 		return
 	}
 	if t.endRegions(0); t.profiler.idle() {
