@@ -5,7 +5,7 @@ package adprof
 
 import "embed"
 
-// Runtime holds the runtime's packages and the licence.
+// Runtime holds the runtime's packages, those that they import, and the licence.
 //
-//go:embed LICENSE runtime
+//go:embed LICENSE runtime internal/binomial internal/size
 var Runtime embed.FS

@@ -28,11 +28,12 @@ type corpus struct {
 	t        *testing.T
 	programs []string
 	want     map[string]string // what each prints without adprof
+	settings string            // the adprof.toml that each starts with
 }
 
 func newCorpus(t *testing.T, m *testmod.Module, programs []string) *corpus {
 	t.Helper()
-	c := &corpus{m, t, programs, map[string]string{}}
+	c := &corpus{Module: m, t: t, programs: programs, want: map[string]string{}}
 	m.Dispatch(programs)
 	m.Build()
 	for _, name := range programs {
@@ -74,14 +75,22 @@ func (c *corpus) check(what string) map[string]*profile.Profile {
 	return profiles
 }
 
+func (c *corpus) forgetSchedule() {
+	for _, pattern := range []string{"*", "*/*"} {
+		paths, _ := filepath.Glob(filepath.Join(c.Dir, pattern, schedule.FileName))
+		for _, path := range paths {
+			c.Must(os.Remove(path))
+		}
+	}
+	for _, name := range c.programs {
+		c.Write(filepath.Join(name, schedule.FileName), c.settings)
+	}
+}
+
 // inhibit regenerates the programs with just these sites inhibited, besides those that the source inhibits.
 func (c *corpus) inhibit(ids []string) map[string]*profile.Profile {
 	c.t.Helper()
-	settings, _ := filepath.Glob(filepath.Join(c.Dir, "*", schedule.FileName))
-	deeper, _ := filepath.Glob(filepath.Join(c.Dir, "*", "*", schedule.FileName))
-	for _, path := range append(settings, deeper...) {
-		c.Must(os.Remove(path))
-	}
+	c.forgetSchedule()
 	p := c.open()
 	if len(ids) > 0 {
 		_, err := p.Choose(ids, schedule.Inhibited)

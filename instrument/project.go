@@ -30,6 +30,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/schedule"
@@ -43,6 +44,7 @@ type Project struct {
 	unitOf    map[*types.Package]*unit
 	functions map[string]*marking // the directives on functions, by sweep.Key
 	analysis  *effects.Analysis
+	externals external.Set
 	notes     []string
 }
 
@@ -93,6 +95,10 @@ func Open(req load.Request, heads ...string) (*Project, error) {
 		return nil, err
 	}
 	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes}
+	var faults diag.List
+	if p.externals = d.externals(prog, &faults); len(faults) > 0 {
+		return nil, faults.Err()
+	}
 	for _, pkg := range prog.Packages {
 		if err := p.addUnit(pkg, d); err != nil {
 			return nil, err
@@ -190,7 +196,7 @@ func (p *Project) analyze() {
 	if len(calls) == 0 {
 		return
 	}
-	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Generated: p.generated})
+	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Generated: p.generated, Externals: p.externals})
 	for _, u := range p.units {
 		for _, s := range u.sites {
 			s.analyze()

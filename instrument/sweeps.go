@@ -13,6 +13,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/diff"
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/schedule"
@@ -51,7 +52,7 @@ func (d *differentiation) addHead(text string) error {
 		if !d.prog.Named(p) {
 			continue
 		}
-		for function := range diff.Functions(p.Types) {
+		for function := range sweep.Functions(p.Types) {
 			if known[function] = true; function == name || p.Name+"."+function == name {
 				homes, spec.Name = append(homes, p.PkgPath), function
 			}
@@ -118,12 +119,25 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 			heads = append(heads, d.heads(p, &faults)...)
 		}
 	}
-	result, err := diff.Generate(primal, heads)
+	externals := d.externals(primal, &faults)
+	if len(faults) > 0 {
+		return nil, faults.Err()
+	}
+	result, err := diff.Generate(primal, heads, externals)
 	if err != nil {
 		return nil, err
 	}
 	d.notes = result.Notes
 	return d.add(primal, result)
+}
+
+// externals resolves the specs of all packages.
+func (d *differentiation) externals(prog *load.Program, faults *diag.List) external.Set {
+	set := external.Set{}
+	for _, p := range prog.Packages {
+		set.Add(p.Types, d.settings[p.PkgPath].Specs(faults), faults)
+	}
+	return set
 }
 
 func (d *differentiation) add(primal *load.Program, result *diff.Result) (*load.Program, error) {

@@ -16,6 +16,7 @@ type adjointMemory struct {
 	released []shadow.Extent // but still needed, while a fixed-point loop repeats
 	closures map[unsafe.Pointer]closure
 	handed   []shadow.Extent // by the first run of the call being replayed
+	links    []*uintptr      // the pointers that Mirror has put in shadows
 	gradient *Gradient
 }
 
@@ -88,7 +89,6 @@ func (t *Tape) keep(e shadow.Extent) {
 
 // Release undoes the last Keep. It is for generated code.
 func (t *Tape) Release() {
-	t.beforePop()
 	e := Pop[shadow.Extent](t)
 	t.laneBytes -= int64(e.Size)
 	t.dropShadow(e)

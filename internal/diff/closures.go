@@ -30,7 +30,7 @@ func newDynamics() dynamics {
 }
 
 func (g *generator) literalIn(value *expr) *ast.FuncLit {
-	if value.kind != local {
+	if value.kind != local || value.v.assigned {
 		return nil
 	}
 	return g.literals[value.v]
@@ -151,9 +151,7 @@ func (e *enclose) forward(w *forward) {
 func (e *enclose) backward(w *backward) {
 	if v := e.defines[0]; w.g.wanted[e.syntax] {
 		w.g.raise(&e.sweeps().uniform)
-		w.g.raise(&v.needed)
-		w.g.raise(&v.saved)
-		w.line("%s", w.helper("Forget", v.name))
+		w.line("%s", w.helper("Forget", w.value(v.expr())))
 	}
 }
 
@@ -165,10 +163,7 @@ func (w *forward) adapter(sig *types.Signature, t *function, captured []string, 
 	}
 	params, args := []string{w.tape + " *" + w.out.runtime + ".Tape"}, append([]string{w.tape}, captured...)
 	for i, typ := range typeList {
-		if key := "adapter " + itoa(i); w.temporaries[key] == "" {
-			w.temporaries[key] = w.fresh("arg")
-		}
-		arg, spelt := w.temporaries["adapter "+itoa(i)], w.typ(typ)
+		arg, spelt := w.once("adapter "+itoa(i), "arg"), w.typ(typ)
 		if forward && sig.Variadic() && i == len(typeList)-1 {
 			params, args = append(params, arg+" ..."+spelt[2:]), append(args, arg+"...")
 		} else {

@@ -148,7 +148,7 @@ func (s *speller) copyFunction(f *types.Func, name string) string {
 	}
 	c, sig := s.in(f, decl), f.Signature()
 	var params, args []string
-	for i, p := range inputsOf(sig) {
+	for i, p := range sweep.Inputs(sig) {
 		arg := "arg" + fmt.Sprint(i)
 		if p.Name() != "" && p.Name() != "_" {
 			arg = c.name(p)
@@ -173,15 +173,6 @@ func (s *speller) copyFunction(f *types.Func, name string) string {
 		body = c.spell(decl.Body)
 	}
 	return fmt.Sprintf("func %s%s(%s) %s %s", name, c.typeParams(typeParamsOf(sig)), strings.Join(params, ", "), results, body)
-}
-
-// inputsOf returns the receiver, if any, and the parameters.
-func inputsOf(sig *types.Signature) []*types.Var {
-	inputs := slices.Collect(sig.Params().Variables())
-	if sig.Recv() != nil {
-		inputs = slices.Insert(inputs, 0, sig.Recv())
-	}
-	return inputs
 }
 
 func typeParamsOf(sig *types.Signature) []*types.TypeParam {

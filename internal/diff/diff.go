@@ -23,6 +23,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/load"
 )
 
@@ -53,6 +54,8 @@ type generator struct {
 	byKey     map[functionKey]*function
 	passive   []*call // the calls that have no sweeps, so far
 	dynamics
+	externals external.Set
+	requests  map[*external.External]*request
 
 	needs    *effects.Events // the backward sweep's reads of memory
 	volatile *effects.Events // passive code's writes
@@ -60,11 +63,11 @@ type generator struct {
 }
 
 // Generate differentiates the heads.
-func Generate(prog *load.Program, heads []*Head) (*Result, error) {
+func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Result, error) {
 	g := &generator{
 		prog: prog, heads: heads, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
 		outputs: map[*types.Package]*output{}, byKey: map[functionKey]*function{},
-		dynamics: newDynamics(),
+		dynamics: newDynamics(), externals: externals, requests: map[*external.External]*request{},
 	}
 	for _, p := range prog.All {
 		g.packages[p.Types] = p
@@ -73,7 +76,7 @@ func Generate(prog *load.Program, heads []*Head) (*Result, error) {
 	for _, h := range heads {
 		traced = append(traced, h.Head)
 	}
-	g.flow = effects.Trace(prog, traced, func(f *types.Func) bool { return g.customOf(f) != nil })
+	g.flow = effects.Trace(prog, traced, externals, g.isCustom)
 	g.needs, g.volatile = g.flow.NewEvents(), g.flow.NewEvents()
 
 	var entries []*entry
@@ -90,6 +93,9 @@ func Generate(prog *load.Program, heads []*Head) (*Result, error) {
 	}
 	if len(g.faults) > 0 {
 		return nil, g.faults.Err()
+	}
+	if len(g.requests) > 0 {
+		return nil, g.missing()
 	}
 	return g.write(entries)
 }

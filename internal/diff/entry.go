@@ -64,7 +64,7 @@ type root struct {
 func (e *entry) roots() (params []root, globals []effects.Global) {
 	// One graph gives the classes, so that they agree.
 	var cells []effects.Cells
-	inputs := inputsOf(e.head.Func.Signature())
+	inputs := sweep.Inputs(e.head.Func.Signature())
 	for i := range inputs {
 		cells = append(cells, e.scope.Parameter(i))
 	}
@@ -137,7 +137,7 @@ func (e *entry) turn() {
 			e.line("%s.Seed(%s, %q, %s, %s)", e.out.runtime, e.run, "the result", e.results[i], e.sig.seeds[i])
 		}
 	}
-	for i, v := range inputsOf(e.head.Func.Signature()) {
+	for i, v := range sweep.Inputs(e.head.Func.Signature()) {
 		if e.head.Outputs[i] {
 			e.pair("Output", i, v.Type())
 		}

@@ -135,7 +135,7 @@ func (g *generator) functionOf(obj *types.Func, caller *speller, at token.Pos) *
 
 func (f *function) declareSignature(sig *types.Signature) {
 	f.variadic = sig.Variadic()
-	for _, p := range inputsOf(sig) {
+	for _, p := range sweep.Inputs(sig) {
 		v := f.declare(p)
 		v.param, f.params = true, append(f.params, v)
 	}

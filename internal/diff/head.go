@@ -44,30 +44,12 @@ func (s Spec) String() string {
 	return fmt.Sprintf("%s(%s)/(%s)", s.Name, strings.Join(s.Outputs, ", "), strings.Join(s.Inputs, ", "))
 }
 
-// Functions returns the functions and methods that a package declares, by the names that a head has.
-func Functions(p *types.Package) map[string]*types.Func {
-	found := map[string]*types.Func{}
-	for _, name := range p.Scope().Names() {
-		switch obj := p.Scope().Lookup(name).(type) {
-		case *types.Func:
-			found[name] = obj
-		case *types.TypeName:
-			if named, ok := obj.Type().(*types.Named); ok && !obj.IsAlias() {
-				for m := range named.Methods() {
-					found[name+"."+m.Name()] = m
-				}
-			}
-		}
-	}
-	return found
-}
-
 // A Head is a function to differentiate.
 type Head struct{ effects.Head }
 
 // Resolve finds the head in a package.
 func (s Spec) Resolve(p *packages.Package) (*Head, *diag.Error) {
-	functions := Functions(p.Types)
+	functions := sweep.Functions(p.Types)
 	f := functions[s.Name]
 	if f == nil {
 		return nil, &diag.Error{Cause: fmt.Sprintf("package %s has no function %s", p.PkgPath, s.Name), Remedy: diag.Suggest(s.Name, functions)}
@@ -75,7 +57,7 @@ func (s Spec) Resolve(p *packages.Package) (*Head, *diag.Error) {
 	fault := func(cause, remedy string) (*Head, *diag.Error) {
 		return nil, &diag.Error{Pos: p.Fset.Position(f.Pos()), Cause: cause, Remedy: remedy}
 	}
-	inputs, results := inputsOf(f.Signature()), slices.Collect(f.Signature().Results().Variables())
+	inputs, results := sweep.Inputs(f.Signature()), slices.Collect(f.Signature().Results().Variables())
 	known := map[string]bool{f.Name(): true}
 	for _, v := range slices.Concat(inputs, results) {
 		known[v.Name()] = leadsToFloats(v.Type())
@@ -142,7 +124,7 @@ type signature struct {
 func (h *Head) signature(typ func(types.Type) string, runtime string, fresh func(string) string) signature {
 	sig := h.Func.Signature()
 	s := signature{Head: h, name: h.Func.Name() + "Adj"}
-	for _, v := range inputsOf(sig) {
+	for _, v := range sweep.Inputs(sig) {
 		if v.Name() == "" || v.Name() == "_" {
 			s.inputs = append(s.inputs, fresh("arg"))
 		} else {
@@ -151,7 +133,7 @@ func (h *Head) signature(typ func(types.Type) string, runtime string, fresh func
 	}
 	s.tape = fresh("t")
 	s.params = []string{s.tape + " *" + runtime + ".Tape"}
-	for i, v := range inputsOf(sig) {
+	for i, v := range sweep.Inputs(sig) {
 		if i == 0 && sig.Recv() != nil {
 			s.receiver = "(" + s.inputs[0] + " " + typ(v.Type()) + ") "
 		} else {

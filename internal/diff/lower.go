@@ -18,7 +18,6 @@ type lowerer struct {
 	f        *function
 	block    *block
 	loop     *loop
-	loops    int
 	targets  []target
 	pos, end token.Pos // of the statement being lowered
 	lastCall token.Pos // where its last call that may have effects starts

@@ -142,17 +142,18 @@ func (l *lowerer) assignment(lhs, rhs []ast.Expr) {
 func (l *lowerer) adopt(places, values []*expr, recent []stmt) {
 	for i, p := range places {
 		value := values[i]
-		if p == nil || p.kind != local || !p.v.undeclared || p.v.memory || p.v.assigned || value.kind != local || !types.Identical(p.typ, value.typ) {
+		if p == nil || p.kind != local || !p.v.undeclared || p.v.memory || value.kind != local || !types.Identical(p.typ, value.typ) {
 			continue
 		}
 		if v := value.v; v.spare && slices.ContainsFunc(recent, func(s stmt) bool { return slices.Contains(s.common().defines, v) }) {
 			v.name, v.spare, v.cells = p.v.name, false, slices.Concat(v.cells, p.v.cells)
+			v.assigned, v.active = p.v.assigned, v.active || p.v.active
 			for obj, declared := range l.f.variables {
 				if declared == p.v {
 					l.f.variables[obj] = v
 				}
 			}
-			places[i] = nil
+			places[i], values[i] = nil, constantExpr("", nil)
 		}
 	}
 }

@@ -82,7 +82,7 @@ func (l *lowerer) emitCall(c *call) {
 
 // repeatable reports whether a call is to a passive one-line function, such as an index, that can be called again.
 func (l *lowerer) repeatable(c *call) bool {
-	if c.callee == nil || c.dynamic() || c.sig.Results().Len() != 1 || l.f.g.customOf(c.callee) != nil {
+	if c.callee == nil || c.dynamic() || c.sig.Results().Len() != 1 || l.f.g.isCustom(c.callee) {
 		return false
 	}
 	decl := l.f.g.declOf(c.callee)
@@ -146,7 +146,7 @@ func (l *lowerer) arguments(e *ast.CallExpr, c *call) []*expr {
 	if c.sig.Variadic() && !c.spread {
 		fixed--
 	}
-	opaque := c.callee != nil && !types.IsInterface(receiverOf(c.callee)) && l.f.g.declOf(c.callee) == nil && l.f.g.customOf(c.callee) == nil
+	opaque := c.callee != nil && !types.IsInterface(receiverOf(c.callee)) && l.f.g.declOf(c.callee) == nil && !l.f.g.isCustom(c.callee)
 	wanted := make([]types.Type, count)
 	for i := range wanted {
 		if i < fixed && !opaque {

@@ -10,8 +10,7 @@ import (
 )
 
 func (l *lowerer) newLoop(s ast.Stmt) *loop {
-	l.loops++
-	return &loop{base: base{pos: s.Pos(), end: s.End()}, outer: l.loop, number: l.loops}
+	return &loop{base: base{pos: s.Pos(), end: s.End()}, outer: l.loop}
 }
 
 // body lowers the inside of a loop, and adds the loop.

@@ -51,7 +51,7 @@ func (s *speller) refuse(pos token.Pos, r refusal, subject ...string) {
 
 // plain reports whether a passive call's callee can surely be given sweeps.
 func (g *generator) plain(c *call) bool {
-	if c.callee == nil || c.dynamic() || !g.own(c.callee.Pkg()) || g.declOf(c.callee) == nil || g.customOf(c.callee) != nil {
+	if c.callee == nil || c.dynamic() || !g.own(c.callee.Pkg()) || g.declOf(c.callee) == nil || g.isCustom(c.callee) {
 		return false
 	}
 	info := g.packages[c.callee.Pkg()].TypesInfo

@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"go/token"
 	"go/types"
 	"slices"
@@ -57,19 +58,14 @@ func (w *backward) shadow(reference *expr) string {
 		w.on(&l.base, func() {
 			lookup = w.lookup(reference, printer{backward: true, use: w.need, safe: w.out.runtime}.text(reference))
 		})
-		key := lookup + l.key()
-		if w.temporaries[key] == "" {
-			w.temporaries[key] = w.fresh(hint(reference) + "b")
-		}
-		if h := (handle{w.temporaries[key], lookup}); !slices.Contains(l.handles, h) {
+		h := handle{w.once(lookup+l.key(), hint(reference)+"b"), lookup}
+		if !slices.Contains(l.handles, h) {
 			l.handles = append(l.handles, h)
 		}
-		return w.temporaries[key]
+		return h.name
 	}
 	return w.lookup(reference, w.value(reference))
 }
-
-func (l *loop) key() string { return " " + itoa(l.number) }
 
 func fixedVariable(reference *expr) *variable {
 	if reference.kind == addressOf {
@@ -121,7 +117,9 @@ func changes(s stmt, v *variable) (found bool) {
 func hint(e *expr) string {
 	switch {
 	case e.kind == local:
-		return strings.TrimRight(e.v.name, "0123456789_") + strings.Repeat("v", min(1, strings.Count(e.v.name[:1], "_")))
+		return cmp.Or(strings.Trim(e.v.name, "0123456789_"), "v")
+	case e.kind == other && is[*types.Slice](e.typ) && !strings.HasPrefix(e.format, "%s") && !strings.HasPrefix(e.format, "append"):
+		return "array"
 	case e.kind == global, e.kind == field && !strings.Contains(e.format, "%"):
 		return e.format[strings.LastIndexByte(e.format, '.')+1:]
 	case e.kind != binary && len(e.args) > 0:

@@ -208,10 +208,10 @@ func (w *backward) statements(stmts []stmt) {
 			continue
 		}
 		if _, isBlock := s.(*block); b.pos.IsValid() && b.pos != quoted && !isBlock {
-			w.line("// %s", w.quote(b.pos, b.end))
+			w.add("// " + w.quote(b.pos, b.end) + "\n" + mark(b.pos))
 			w.quoted = b.pos
 		}
-		w.add(mark(b.pos) + text)
+		w.add(text)
 	}
 }
 

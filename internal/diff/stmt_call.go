@@ -57,7 +57,7 @@ func (g *generator) resolve(c *call) {
 		g.resolveValue(c)
 	case c.dynamic():
 		g.resolveMethod(c)
-	case g.customOf(c.callee) != nil:
+	case g.isCustom(c.callee):
 		c.custom = g.bindCustom(c)
 	case g.declOf(c.callee) == nil:
 		c.f.refuse(c.at, noBody, c.callee.Pkg().Name()+"."+sweep.Name(c.callee))
@@ -201,7 +201,7 @@ func (c *call) reverse(w *backward, t *function, name string) {
 	for _, v := range t.gives() {
 		given = append(given, actuals[slices.Index(inputs, v)])
 	}
-	w.passOn(given, mark(c.at), c.invoke(name, args))
+	w.passOn(given, mark(c.at), c.invoke(name, args), nil)
 }
 
 // seed spells the adjoint of the i'th result.
@@ -212,23 +212,20 @@ func (c *call) seed(w *backward, i int) string {
 	return w.zero(c.sig.Results().At(i).Type())
 }
 
-// passOn makes a call that returns the adjoints of some arguments, and propagates them.
-func (w *backward) passOn(args []*expr, at, call string) {
-	if !anyActive(args...) {
-		w.line("%s%s", at, call)
-		return
-	}
+// passOn makes a call that returns the adjoints of some arguments, and propagates them. Between may be nil.
+func (w *backward) passOn(args []*expr, at, call string, between func()) {
 	names := make([]string, len(args))
 	for i, arg := range args {
-		key := "argument " + itoa(i) + " of " + w.stmt.key()
-		if names[i] = "_"; arg.active && w.temporaries[key] == "" {
-			w.temporaries[key] = w.fresh("argb")
-		}
-		if arg.active {
-			names[i] = w.temporaries[key]
+		if names[i] = "_"; arg.active {
+			names[i] = w.once("argument "+itoa(i)+w.stmt.key(), "argb")
 		}
 	}
-	w.line("%s%s := %s", at, strings.Join(names, ", "), call)
+	if anyActive(args...) {
+		call = strings.Join(names, ", ") + " := " + call
+	}
+	if w.line("%s%s", at, call); between != nil {
+		between()
+	}
 	for i, arg := range args {
 		w.propagate(arg, term{text: names[i], stable: true})
 	}

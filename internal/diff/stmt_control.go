@@ -115,7 +115,6 @@ type loop struct {
 	// last is the counter's last value, if the bounds tell it. Then nothing is pushed.
 	last *expr
 
-	number  int // in its function
 	trips   string
 	counted bool
 	handles []handle
@@ -151,6 +150,10 @@ func (l *loop) backward(w *backward) {
 	for _, h := range l.handles {
 		w.line("%s := %s", h.name, h.lookup)
 	}
+	if count := l.count(); count != nil && !l.counter.needed {
+		w.line("for range %s {\n%s}", header(w.value(count)), body)
+		return
+	}
 	if l.last != nil {
 		compare, step := token.GEQ, token.DEC
 		if l.down {
@@ -168,6 +171,14 @@ func (l *loop) backward(w *backward) {
 		return
 	}
 	w.line("for %[1]s := %[2]s - 1; %[1]s >= 0; %[1]s-- {\n%[3]s := %[4]s\n%[5]s}", l.trips, w.pop(types.Typ[types.Int]), l.counter.name, l.counterAt(w), body)
+}
+
+// count returns n if the counter goes from 0 to n-1, and otherwise nil.
+func (l *loop) count() *expr {
+	if l.last != nil && l.last.kind == binary && l.last.op == token.SUB && l.last.args[1].format == "1" && l.start.format == "0" && !l.down && !l.last.any(isFloatConstant) {
+		return l.last.args[0]
+	}
+	return nil
 }
 
 // counterAt spells the counter's value after the number of trips.

@@ -233,10 +233,7 @@ func (a *grow) backward(w *backward) {
 	now := a.defines[0]
 	if w.g.used(now.cells.Target(), a.pos) {
 		w.g.raise(&a.kept)
-		// The result is needed after the statement, not before it.
-		w.g.raise(&now.needed)
-		w.g.raise(&now.saved)
-		w.line("%s", w.helper("Unappend", w.value(a.old), now.name))
+		w.line("%s", w.helper("Unappend", w.value(a.old), w.value(now.expr())))
 	}
 	if w.g.needs.Before(now.cells.Target(), a.pos) {
 		w.g.raise(&a.save)

@@ -168,14 +168,16 @@ func (w *backward) noteLoads(e *expr) {
 	})
 }
 
-// temporary returns the name for a variable of a nested statement.
-func (w *backward) temporary(want string) string {
-	key := fmt.Sprint(want, w.depth)
-	if w.temporaries[key] == "" {
-		w.temporaries[key] = w.fresh(want)
+// once returns the same new name each time for a key, since the sweeps are written many times over.
+func (f *function) once(key, want string) string {
+	if f.temporaries[key] == "" {
+		f.temporaries[key] = f.fresh(want)
 	}
-	return w.temporaries[key]
+	return f.temporaries[key]
 }
+
+// temporary returns the name for a variable of a nested statement.
+func (w *backward) temporary(want string) string { return w.once(fmt.Sprint(want, w.depth), want) }
 
 // nested writes a statement that declares a temporary.
 func (w *backward) nested(header string, body func()) {

@@ -3,10 +3,12 @@ package effects
 import (
 	"go/ast"
 	"go/types"
+	"iter"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/load"
 )
 
@@ -45,9 +47,9 @@ func (g *graph) add(from, to *cell) {
 
 // Trace analyses a program for the sake of differentiating the heads. Custom
 // reports whether a function's derivative comes from the user, so that its code says nothing about it.
-func Trace(prog *load.Program, heads []Head, custom func(*types.Func) bool) *Flow {
+func Trace(prog *load.Program, heads []Head, externals external.Set, custom func(*types.Func) bool) *Flow {
 	a := newAnalysis(prog, ssa.GlobalDebug)
-	a.tracing = true
+	a.tracing, a.externals = true, externals
 	a.summarizeAll(prog)
 	fl := &Flow{a: a, graphs: map[*component]*graph{}, bySyntax: map[ast.Node][]*function{}, scopes: map[ast.Node]*Scope{}, custom: custom}
 	fl.findReached(heads)
@@ -75,7 +77,7 @@ func Trace(prog *load.Program, heads []Head, custom func(*types.Func) bool) *Flo
 
 func (fl *Flow) headOf(f *types.Func) *function { return fl.a.functions[fl.a.ssa.FuncValue(f)] }
 
-func (fl *Flow) functions() func(func(*function) bool) {
+func (fl *Flow) functions() iter.Seq[*function] {
 	return func(yield func(*function) bool) {
 		for _, c := range fl.reached {
 			for _, f := range c.members {

@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -18,6 +19,7 @@ type call struct {
 	obstacle *Obstacle // of the callees that have no summary
 
 	isolated *isolated
+	external *external.External
 	unseen   bool     // it may run code that is not analysed
 	pairs    [][]pair // by binding, once the graphs are final
 }
@@ -75,6 +77,9 @@ func (b *builder) call(instr ssa.CallInstruction) {
 func (b *builder) dispatch(instr ssa.CallInstruction, c *call) {
 	common, callees := instr.Common(), b.callees(instr)
 	switch {
+	case b.externalOf(common) != nil:
+		b.external(b.externalOf(common), common, c)
+		return
 	case common.IsInvoke() && types.Identical(common.Value.Type(), errorType):
 		return
 	case common.IsInvoke() && b.opaque[common.Method.Pkg()]:
@@ -192,7 +197,9 @@ func (b *builder) builtin(name string, args []ssa.Value, result *cell) {
 	if len(args) == 0 {
 		return
 	}
-	first, t := b.pointee(args[0]), elem(args[0].Type())
+	// A constant has a new cell each time that it is asked for, and a slice may be nil.
+	operand := b.value(args[0])
+	first, t := operand.follow(target), elem(args[0].Type())
 	_, isMap := Core(args[0].Type()).(*types.Map)
 	switch name {
 	case "append", "copy":
@@ -203,7 +210,7 @@ func (b *builder) builtin(name string, args []ssa.Value, result *cell) {
 		b.access(b.pointee(args[1]), t, read)
 		link(first, b.pointee(args[1]), t)
 		if name == "append" {
-			unify(result, b.value(args[0]))
+			unify(result, operand)
 			b.touch(first, spare)
 			first.set(fresh)
 		}
@@ -223,8 +230,8 @@ func (b *builder) builtin(name string, args []ssa.Value, result *cell) {
 		b.obstruct("it prints")
 	case "Add", "Slice", "SliceData", "String", "StringData":
 		b.obstruct("it uses package unsafe")
-		unify(result, b.value(args[0]))
+		unify(result, operand)
 	case "ssa:wrapnilchk":
-		unify(result, b.value(args[0]))
+		unify(result, operand)
 	}
 }

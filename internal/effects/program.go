@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -27,6 +28,7 @@ type Analysis struct {
 	globals    map[string]*types.Var
 
 	generated func(token.Pos) bool
+	externals external.Set
 	tracing   bool // the flow of floats is wanted too
 	trips     []RoundTrip
 	sites     map[token.Pos][]*call // by opening parenthesis, one for each instance of the caller
@@ -46,19 +48,20 @@ type Query struct {
 	Trips []RoundTrip
 	// Generated reports whether adprof diff wrote the code at a position.
 	Generated func(token.Pos) bool
+	Externals external.Set
 }
 
 // Analyze analyses a program.
 func Analyze(prog *load.Program, q Query) *Analysis {
 	a := newAnalysis(prog, 0)
-	a.trips, a.generated = q.Trips, q.Generated
+	a.trips, a.generated, a.externals = q.Trips, q.Generated, q.Externals
 	for _, site := range q.Sites {
 		a.sites[site.Lparen] = nil
 	}
 	a.summarizeAll(prog)
 	for _, calls := range a.sites {
 		for _, c := range calls {
-			c.isolate()
+			a.isolate(c)
 		}
 	}
 	a.wantSites()

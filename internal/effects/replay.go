@@ -31,12 +31,24 @@ type isolated struct {
 }
 
 // isolate copies the callees' summaries, before contexts are added to them.
-func (c *call) isolate() {
+func (a *Analysis) isolate(c *call) {
 	g := &isolated{result: new(cell), globals: new(cell)}
 	for range c.args {
 		g.args = append(g.args, new(cell))
 	}
 	c.isolated = g
+	if c.external != nil {
+		// The spec has left no summary to copy, so its effects are found again on the new graph.
+		f := &function{fn: c.caller.fn, component: &component{globals: g.globals}, values: map[ssa.Value]*cell{}}
+		common := c.instr.(ssa.CallInstruction).Common()
+		for i, arg := range common.Args {
+			f.values[arg] = g.args[i]
+		}
+		(&builder{Analysis: a, function: f, at: c.step}).external(c.external, common, &call{result: g.result})
+		for _, e := range f.effects {
+			e.cell.set(when(e.flags&read != 0, primalRead) | when(e.flags&written != 0, primalWritten))
+		}
+	}
 	for _, bound := range c.bindings {
 		// Without a primal to compare with, all that a sweep does is taken to be the primal's doing too.
 		f := bound.callee

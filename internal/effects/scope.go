@@ -75,6 +75,24 @@ func (cs Cells) All() Cells {
 	return all
 }
 
+// Where returns those that pass a test, one by one.
+func (cs Cells) Where(test func(Cells) bool) Cells {
+	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !test(Cells{r}) })
+}
+
+// Select returns the place of a value, in which the given cells have the need Snapshot.
+func (cs Cells) Select(chosen Cells) *Place {
+	pl := newPlacer()
+	p := pl.place()
+	for _, r := range cs {
+		pl.fill(p, r.c, r.c, func(c, _ *cell) Need {
+			return Need(when(slices.Contains(chosen, ref{r.f, c}) && c.has(read|written) && !c.has(whole), flags(Snapshot)))
+		})
+	}
+	pl.finish()
+	return p
+}
+
 // Written returns those that their function may write.
 func (cs Cells) Written() Cells {
 	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !r.c.has(written) })

@@ -99,6 +99,13 @@ func (c Call) Reads() Cells {
 	return c.each(func(call *call) Cells { return call.caller.touched(call.step, read) })
 }
 
+// Uses reports whether a callee touches a package-level variable by its name.
+func (c Call) Uses(v *types.Var) bool {
+	return slices.ContainsFunc(c.calls, func(call *call) bool {
+		return slices.ContainsFunc(call.bindings, func(b binding) bool { return b.callee.component.globals.lookup(v.Pkg().Path()+"."+v.Name()) != nil })
+	})
+}
+
 // Pure reports whether the call does nothing but read memory and return values with no references.
 func (c Call) Pure() bool {
 	return len(c.calls) > 0 && len(c.Writes()) == 0 && !slices.ContainsFunc(c.calls, func(call *call) bool {

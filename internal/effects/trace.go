@@ -130,8 +130,12 @@ func (b *builder) traceCall(instr ssa.CallInstruction) {
 			b.component.globals.follow(encoded).set(float)
 		}
 	case builtin.Name() == "append" || builtin.Name() == "copy":
-		if t := elem(common.Args[0].Type()); t != nil {
-			b.copied(b.pointee(common.Args[1]), b.pointee(common.Args[0]), t)
+		to := common.Args[0]
+		if builtin.Name() == "append" {
+			to = instr.Value()
+		}
+		if t := elem(to.Type()); t != nil {
+			b.copied(b.pointee(common.Args[1]), b.pointee(to), t)
 		}
 	case instr.Value() != nil:
 		b.computed(instr.Value(), common.Args...)
@@ -202,6 +206,10 @@ func (f *function) unseenFlows(opaque func(*call) bool) []flow {
 	var flows []flow
 	for _, c := range f.calls {
 		common := c.instr.(ssa.CallInstruction).Common()
+		if c.external != nil {
+			flows = append(flows, f.externalFlows(c)...)
+			continue
+		}
 		if path, name := libraryFunction(common); !opaque(c) || path == "math" && slices.Contains(flat, name) {
 			continue
 		}

@@ -27,6 +27,12 @@ func (v Values) entries() map[entry]string {
 	if len(v.Heads) > 0 {
 		e[entry{"", "heads"}] = "[" + gosource.Joined(v.Heads, strconv.Quote) + "]"
 	}
+	if len(v.Ext) > 0 {
+		e[entry{"", "ext"}] = "[" + gosource.Joined(v.Ext, strconv.Quote) + "]"
+	}
+	for name, count := range v.Snapshots {
+		e[entry{"snapshots", name}] = strconv.Itoa(count)
+	}
 	if v.Split {
 		e[entry{"", "split"}] = "true"
 	}

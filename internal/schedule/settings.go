@@ -42,9 +42,13 @@ type Values struct {
 	Split    bool             `toml:"split,omitempty"`
 	Default  State            `toml:"default,omitempty"`
 	Schedule map[string]State `toml:"schedule,omitempty"`
+	// Snapshots overrides the number that a binomial loop's directive gives, by the loop's name.
+	Snapshots map[string]int      `toml:"snapshots,omitempty"`
+	Ext       []string            `toml:"ext,omitempty"` // files of more externals
+	Externals map[string]External `toml:"externals,omitempty"`
 }
 
-var keys = []string{"version", "heads", "split", "profile", "default", "schedule"}
+var keys = []string{"version", "heads", "split", "profile", "default", "ext", "schedule", "snapshots", "externals"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {
@@ -56,8 +60,10 @@ type Settings struct {
 }
 
 // Read reads the settings in dir. A missing file gives the defaults.
-func Read(dir string) (*Settings, diag.List) {
-	s := &Settings{Path: filepath.Join(dir, FileName)}
+func Read(dir string) (*Settings, diag.List) { return readFile(filepath.Join(dir, FileName)) }
+
+func readFile(path string) (*Settings, diag.List) {
+	s := &Settings{Path: path}
 	var faults diag.List
 	raw, err := os.ReadFile(s.Path)
 	if err == nil {
@@ -68,6 +74,9 @@ func Read(dir string) (*Settings, diag.List) {
 	}
 	if s.Schedule == nil {
 		s.Schedule = map[string]State{}
+	}
+	if s.Snapshots == nil {
+		s.Snapshots = map[string]int{}
 	}
 	s.Version = version
 	s.read, _ = decode(s.text())
@@ -98,7 +107,11 @@ func (s *Settings) decode() (faults diag.List) {
 	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		for _, e := range strict.Errors {
 			key := e.Key()[len(e.Key())-1]
-			faults.Add(s.at(e.Position()), fmt.Sprintf("unknown setting %q", key), fmt.Sprintf("did you mean %s? Sites and functions go under [schedule]", diag.Nearest(key, keys)))
+			remedy := fmt.Sprintf("did you mean %s? Sites and functions go under [schedule]", diag.Nearest(key, keys))
+			if e.Key()[0] == "externals" {
+				remedy = fmt.Sprintf("did you mean %s? A name with a dot needs quotes", diag.Nearest(key, externalKeys))
+			}
+			faults.Add(s.at(e.Position()), fmt.Sprintf("unknown setting %q", key), remedy)
 		}
 	} else if e, ok := errors.AsType[*toml.DecodeError](err); ok {
 		faults.Add(s.at(e.Position()), strings.TrimPrefix(e.Error(), "toml: "), `correct it, or delete the file to start afresh; an entry reads "ice.flux" = "nocheckpoint"`)
@@ -115,6 +128,11 @@ func (s *Settings) decode() (faults diag.List) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(s.Schedule)) {
 		check(key, s.Schedule[key])
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Snapshots)) {
+		if s.Snapshots[key] < 1 {
+			faults.Add(s.Position(key), fmt.Sprintf("%s cannot have %d snapshots", key, s.Snapshots[key]), "it needs at least 1, for its initial state")
+		}
 	}
 	return faults
 }

@@ -4,6 +4,7 @@ package sweep
 
 import (
 	"go/types"
+	"slices"
 	"strings"
 )
 
@@ -118,4 +119,31 @@ func TapeOp(f *types.Func) Role {
 		return Backward
 	}
 	return Primal
+}
+
+// Inputs returns the receiver, if any, and the parameters.
+func Inputs(sig *types.Signature) []*types.Var {
+	inputs := slices.Collect(sig.Params().Variables())
+	if sig.Recv() != nil {
+		inputs = slices.Insert(inputs, 0, sig.Recv())
+	}
+	return inputs
+}
+
+// Functions returns the functions and methods that a package declares, by their names: flux, Grid.flux.
+func Functions(p *types.Package) map[string]*types.Func {
+	found := map[string]*types.Func{}
+	for _, name := range p.Scope().Names() {
+		switch obj := p.Scope().Lookup(name).(type) {
+		case *types.Func:
+			found[name] = obj
+		case *types.TypeName:
+			if named, ok := obj.Type().(*types.Named); ok && !obj.IsAlias() {
+				for m := range named.Methods() {
+					found[name+"."+m.Name()] = m
+				}
+			}
+		}
+	}
+	return found
 }

@@ -73,7 +73,7 @@ func (m *Module) Write(name, content string) {
 	m.Must(os.WriteFile(path, []byte(content), 0o666))
 }
 
-// Exec runs a command in the module, and returns its standard output.
+// Exec runs a command in the module, and returns its standard output. If the go command fails, the test ends.
 func (m *Module) Exec(name string, args ...string) string {
 	m.t.Helper()
 	var stderr bytes.Buffer
@@ -81,7 +81,10 @@ func (m *Module) Exec(name string, args ...string) string {
 	cmd.Dir, cmd.Stderr = m.Dir, &stderr
 	out, err := cmd.Output()
 	if err != nil {
-		m.t.Fatalf("%s %v: %v\n%s%s", name, args, err, out, &stderr)
+		m.t.Errorf("%s %v: %v\n%s%s", name, args, err, out, stderr.Bytes()[max(0, stderr.Len()-3000):])
+		if name == "go" {
+			m.t.FailNow()
+		}
 	}
 	return string(out)
 }

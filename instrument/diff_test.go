@@ -1,0 +1,82 @@
+package instrument
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/testmod"
+)
+
+// refused lists the cases that adprof diff must refuse. Scripts check what it says.
+var refused = []string{"wide-defer", "wide-maps", "wide-waitgroup"}
+
+var only = regexp.MustCompile(os.Getenv("CASES"))
+
+// addCases copies in the folders that a pattern matches, and returns their names.
+func addCases(m *testmod.Module, pattern string) (names []string) {
+	files, _ := filepath.Glob(filepath.Join(pattern, "f.go"))
+	for _, file := range files {
+		if name := filepath.Base(filepath.Dir(file)); !slices.Contains(refused, name) && only.MatchString(name) {
+			m.Must(os.CopyFS(filepath.Join(m.Dir, name), os.DirFS(filepath.Dir(file))))
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// differentiate makes a corpus of packages that have F and X. The reference is their sweeps as they are before instrumenting.
+func differentiate(t *testing.T, m *testmod.Module, names []string) *corpus {
+	t.Helper()
+	c := &corpus{Module: m, t: t, programs: names, want: map[string]string{}, settings: "heads = ['F']\nsplit = true\n"}
+	for _, name := range names {
+		source, err := os.ReadFile(filepath.Join(m.Dir, name, "f.go"))
+		m.Must(err)
+		state := "nil"
+		if strings.Contains(string(source), "func State()") {
+			state = "State"
+		}
+		m.Write(name+"/main.go", fmt.Sprintf("package p\n\nimport \"example.com/m/judge\"\n\nfunc Main() { judge.Run(F, FAdj, X, %s) }\n", state))
+	}
+	m.Dispatch(names)
+	c.forgetSchedule()
+	files, err := c.open().Generate()
+	m.Must(err)
+	m.Must(files.Apply())
+	m.Build("-tags", load.SourceTag)
+	for _, name := range names {
+		c.want[name] = m.Run(name)
+	}
+	return c
+}
+
+// checkSchedules runs a corpus with all, some and no sites active, and checks predictions for a few of each program's sites.
+func (c *corpus) checkSchedules(seed uint64, rounds int) {
+	c.t.Helper()
+	rng := rand.New(rand.NewPCG(seed, 4))
+	all := c.inhibit(nil)
+	c.Exec("go", "vet", "./...")
+	c.inhibit(c.randomSites(all, rng, 1))
+	some := c.randomSites(all, rng, 0.4)
+	base := c.inhibit(some)
+	for _, p := range base {
+		p.Sites = slices.Clone(p.Sites)
+		rng.Shuffle(len(p.Sites), func(i, j int) { p.Sites[i], p.Sites[j] = p.Sites[j], p.Sites[i] })
+		p.Sites = p.Sites[:min(rounds, len(p.Sites))]
+	}
+	if checked := c.checkPredictions(some, base); checked < len(c.programs)/2 {
+		c.t.Errorf("only %d predictions were checked", checked)
+	}
+}
+
+func TestDifferentiatedCases(t *testing.T) {
+	t.Parallel()
+	m := testmod.New(t, "testdata/judge")
+	differentiate(t, m, append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)).checkSchedules(1, 1)
+}
