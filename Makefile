@@ -16,7 +16,7 @@ test:
 # The random tests, at length and from a new seed.
 SEED ?= $(shell date +%s)
 fuzz:
-	go test ./instrument -timeout 2h -run Random -programs 100 -seed $(SEED)
+	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
 

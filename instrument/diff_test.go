@@ -78,5 +78,7 @@ func (c *corpus) checkSchedules(seed uint64, rounds int) {
 func TestDifferentiatedCases(t *testing.T) {
 	t.Parallel()
 	m := testmod.New(t, "testdata/judge")
-	differentiate(t, m, append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)).checkSchedules(1, 1)
+	names := append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)
+	m.UseGonum()
+	differentiate(t, m, names).checkSchedules(1, 1)
 }

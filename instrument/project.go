@@ -75,18 +75,28 @@ type file struct {
 	trips  []*trip
 }
 
-// Open loads and analyses the packages of a request. It differentiates the heads
-// that they remember, and those given.
-func Open(req load.Request, heads ...string) (*Project, error) {
+// Additions are heads, and files of externals, for packages to remember.
+type Additions struct{ Heads, Ext []string }
+
+// Open loads and analyses the packages of a request, and differentiates their heads.
+func Open(req load.Request) (*Project, error) { return Additions{}.Open(req) }
+
+// Open is the function Open, after adding to the packages' settings.
+func (a Additions) Open(req load.Request) (*Project, error) {
 	prog, loading := load.Load(req)
 	if prog == nil {
 		return nil, loading
 	}
 	d := newDifferentiation(prog)
-	for _, head := range heads {
+	for _, head := range a.Heads {
 		if err := d.addHead(head); err != nil && prog.Unparsed() {
 			return nil, loading
 		} else if err != nil {
+			return nil, err
+		}
+	}
+	for _, path := range a.Ext {
+		if err := d.addSpecs(path); err != nil {
 			return nil, err
 		}
 	}

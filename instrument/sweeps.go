@@ -2,7 +2,9 @@ package instrument
 
 import (
 	"bytes"
+	"errors"
 	"go/token"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +13,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/diff"
 	"github.com/adprof/adprof/internal/external"
@@ -38,6 +41,41 @@ func newDifferentiation(prog *load.Program) *differentiation {
 		d.settings[p.PkgPath], d.faults[p.PkgPath] = schedule.Read(p.Dir)
 	}
 	return d
+}
+
+// addSpecs records a file of externals in the packages that have heads, or failing those in all that are named.
+func (d *differentiation) addSpecs(path string) error {
+	abs, err := filepath.Abs(path)
+	if _, missing := os.Stat(path); err != nil || missing != nil {
+		return diag.New("there is no file "+path, "--ext takes a TOML file with a table [externals.name] for each external")
+	}
+	homes := slices.DeleteFunc(d.prog.Loaded(), func(p *packages.Package) bool { return !d.prog.Named(p) })
+	if withHeads := slices.DeleteFunc(slices.Clone(homes), func(p *packages.Package) bool { return len(d.settings[p.PkgPath].Heads) == 0 }); len(withHeads) > 0 {
+		homes = withHeads
+	} else if beside := slices.IndexFunc(homes, func(p *packages.Package) bool { return p.Dir == filepath.Dir(abs) }); beside >= 0 {
+		homes = homes[beside : beside+1]
+	}
+	for _, p := range homes {
+		rel, err := filepath.Rel(p.Dir, abs)
+		if err != nil {
+			return err
+		}
+		if ext := &d.settings[p.PkgPath].Ext; !slices.Contains(*ext, filepath.ToSlash(rel)) {
+			*ext = append(*ext, filepath.ToSlash(rel))
+		}
+	}
+	return nil
+}
+
+// Skeletons returns the files that start the missing sweeps of externals, if that is what an error of Open is about.
+func Skeletons(err error) change.Set {
+	var files change.Set
+	if missing, ok := errors.AsType[*diff.Missing](err); ok {
+		for _, dir := range slices.Sorted(maps.Keys(missing.Skeletons)) {
+			files = append(files, change.File{Path: freePath(dir, "externals", func(string) bool { return false }), Content: missing.Skeletons[dir]})
+		}
+	}
+	return files
 }
 
 // addHead records a head in the one named package that has it.
@@ -151,7 +189,7 @@ func (d *differentiation) add(primal *load.Program, result *diff.Result) (*load.
 		}
 	}
 	prog, err := d.prog.With(files)
-	if faults, ok := err.(diag.List); ok { //nolint:errorlint // With returns the list itself.
+	if faults, ok := errors.AsType[diag.List](err); ok {
 		if dump := os.Getenv("ADPROF_DUMP"); dump != "" {
 			for path, file := range files {
 				_ = os.WriteFile(filepath.Join(dump, filepath.Base(path)+".txt"), file.Content, 0o666) // It is only an aid to debugging.
@@ -171,13 +209,15 @@ func isKeptSweeps(path string) bool {
 }
 
 // sweepsPath returns the name for a package's sweeps, which is not that of a file of the user's.
-func sweepsPath(dir string) string {
-	path := filepath.Join(dir, "sweeps.go")
+func sweepsPath(dir string) string { return freePath(dir, "sweeps", isKeptSweeps) }
+
+func freePath(dir, name string, ours func(path string) bool) string {
+	path := filepath.Join(dir, name+".go")
 	for n := 2; ; n++ {
-		if _, err := os.Lstat(path); err != nil || isKeptSweeps(path) {
+		if _, err := os.Lstat(path); err != nil || ours(path) {
 			return path
 		}
-		path = filepath.Join(dir, "sweeps"+strconv.Itoa(n)+".go")
+		path = filepath.Join(dir, name+strconv.Itoa(n)+".go")
 	}
 }
 

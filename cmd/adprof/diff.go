@@ -4,13 +4,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/load"
 )
 
 func diffCommand() *cobra.Command {
 	var flags generateFlags
-	var heads []string
-	var split bool
+	var split, skeletons bool
 	cmd := &cobra.Command{
 		Use:   "diff --head F [packages]",
 		Short: "Write the adjoint of ordinary Go, and instrument it",
@@ -30,7 +30,16 @@ Packages default to ./...`,
 			if flags.undo {
 				return undo(req, true)
 			}
-			p, err := instrument.Open(req, heads...)
+			p, err := flags.Open(req)
+			if files := instrument.Skeletons(err); skeletons && len(files) > 0 {
+				if err := files.Apply(); err != nil {
+					return err
+				}
+				for _, f := range files {
+					note("wrote " + diag.Relative(f.Path) + ", whose functions panic until you fill them in")
+				}
+				p, err = flags.Open(req)
+			}
 			if err != nil {
 				return err
 			}
@@ -43,8 +52,10 @@ Packages default to ./...`,
 			return flags.generate(cmd, p)
 		},
 	}
-	cmd.Flags().StringArrayVar(&heads, "head", nil, "the `function` to differentiate: F, Type.Method, or F(outputs)/(inputs)")
+	cmd.Flags().StringArrayVar(&flags.Heads, "head", nil, "the `function` to differentiate: F, Type.Method, or F(outputs)/(inputs)")
 	cmd.Flags().BoolVar(&split, "split", false, "keep the uninstrumented sweeps in sweeps.go; the choice is remembered")
+	cmd.Flags().BoolVar(&skeletons, "skeletons", false, "start the sweeps that externals lack, in externals.go")
 	flags.add(cmd)
+	cmd.MarkFlagsMutuallyExclusive("skeletons", "check")
 	return cmd
 }

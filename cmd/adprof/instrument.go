@@ -53,6 +53,7 @@ func (f *scheduleFlags) apply(p *instrument.Project, keep bool) error {
 // generateFlags are the flags of the commands that write generated code.
 type generateFlags struct {
 	scheduleFlags
+	instrument.Additions
 	profile, check, undo bool
 }
 
@@ -60,8 +61,9 @@ func (f *generateFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.profile, "profile", true, "measure the checkpoints; the choice is remembered in adprof.toml")
 	cmd.Flags().BoolVar(&f.check, "check", false, "write nothing, and exit 1 if the generated files are stale")
 	cmd.Flags().BoolVar(&f.undo, "undo", false, "remove the generated files and the build constraints")
+	cmd.Flags().StringArrayVar(&f.Ext, "ext", nil, "read the specs of externals from this `file` too; it is remembered")
 	f.scheduleFlags.add(cmd)
-	for _, other := range []string{"profile", "check", "nocheckpoint", "default-nocheckpoint"} {
+	for _, other := range []string{"profile", "check", "ext", "nocheckpoint", "default-nocheckpoint"} {
 		cmd.MarkFlagsMutuallyExclusive("undo", other)
 	}
 }
@@ -112,7 +114,7 @@ and go build -tags adprof_source the one you wrote. Packages default to ./...`,
 			if flags.undo {
 				return undo(req, false)
 			}
-			p, err := instrument.Open(req)
+			p, err := flags.Open(req)
 			if err != nil {
 				return err
 			}

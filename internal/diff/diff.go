@@ -88,7 +88,6 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	}
 	if len(g.faults) == 0 {
 		g.stabilize(entries)
-		g.needs = g.flow.NewEvents()
 		g.settle()
 	}
 	if len(g.faults) > 0 {
@@ -133,7 +132,7 @@ func (g *generator) activate() bool {
 	makers, found := g.flow.Makers(g.makers), false
 	g.passive = slices.DeleteFunc(g.passive, func(c *call) bool {
 		// With sweeps a callee pushes what it overwrites, which is cheaper than copying all that its caller reads.
-		helps := func() bool { return c.info.Allocates() || g.needs.Before(c.info.Writes(), c.pos) }
+		helps := func() bool { return c.info.Allocates() || g.needs.Before(c.info.Overwrites(), c.pos) }
 		if makers.Include(c.info) || g.plain(c) && helps() {
 			g.resolve(c)
 			found = true

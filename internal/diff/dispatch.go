@@ -110,7 +110,7 @@ func (g *generator) resolveMethod(c *call) {
 			continue
 		}
 		if !d.remote {
-			d.remote, d.body = true, nil
+			d.remote, d.built = true, false
 		}
 		if home := g.dispatcherOf(&speller{g: g, out: g.outputOf(hidden.Pkg())}, c); home.add(t) {
 			home.out.inits = append(home.out.inits, fmt.Sprintf("%s.Method[%s](%q, %s, %s)", home.out.runtime, home.typ(t), c.callee.Name(), home.forwardName, home.backwardName))
@@ -120,13 +120,14 @@ func (g *generator) resolveMethod(c *call) {
 
 // implementers returns the types that the receiver of a dynamic call may have.
 func (g *generator) implementers(c *call) []types.Type {
-	if c.parameter != nil {
-		return c.info.Instances(c.parameter)
-	}
 	var held []types.Type
 	targets := c.info.Targets()
-	if c.f.scope == nil { // The call is glue's, made for an embedded interface or a method value.
-		targets = g.flow.Invoked(c.callee)
+	if c.parameter != nil {
+		targets, held = nil, c.info.Instances(c.parameter)
+	}
+	// Glue is made for an embedded interface or a method value, and a type parameter may stand for an interface.
+	if c.f.scope == nil || slices.ContainsFunc(held, types.IsInterface) {
+		targets, held = g.flow.Invoked(c.callee), slices.DeleteFunc(held, types.IsInterface)
 	}
 	for _, t := range targets {
 		held = append(held, t.Receiver)
@@ -159,7 +160,7 @@ func (d *dispatcher) add(t types.Type) bool {
 	if slices.ContainsFunc(d.types, func(u types.Type) bool { return types.Identical(t, u) }) {
 		return false
 	}
-	d.types, d.body, d.g.changed = append(d.types, t), nil, true
+	d.types, d.built, d.g.changed = append(d.types, t), false, true
 	return true
 }
 

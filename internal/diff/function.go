@@ -37,6 +37,7 @@ type function struct {
 	instead string
 
 	temporaries  map[string]string
+	built bool // and not outdated since
 	body         *block
 	backwardText string
 }
@@ -185,9 +186,10 @@ func (g *generator) activeAnywhere(f *function, obj *types.Var) bool {
 
 // build lowers the function, if that is yet to be done.
 func (f *function) build() {
-	if f.body != nil {
+	if f.built {
 		return
 	}
+	f.built = true
 	f.body = &block{vars: slices.Concat(f.captured, f.params)}
 	if f.syntax != nil {
 		f.body.pos, f.body.end = f.syntax.Pos(), f.syntax.End()

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
 )
 
 // allocate evaluates an expression that makes new memory, and returns the reference to it.
@@ -181,9 +182,9 @@ func (l *lowerer) extreme(name string, t types.Type, args []*expr) *expr {
 	if !anyActive(args...) {
 		return otherExpr(t, name+"("+slots(len(args))+")", args...)
 	}
-	r := mathRules["Max"][0]
-	if name == "min" {
-		r = mathRules["Min"][0]
+	r := mathRules[gosource.Title(name)][0]
+	if !arithmetic(t) {
+		r = orderedRules[name]
 	}
 	e := args[0]
 	for _, arg := range args[1:] {

@@ -68,6 +68,12 @@ var mathRules = map[string][]rule{
 	"Ilogb": {nil}, "Inf": {nil}, "IsInf": {nil}, "IsNaN": {nil}, "NaN": {nil}, "Pow10": {nil}, "Signbit": {nil},
 }
 
+// orderedRules are for a type parameter that may be a string, and so cannot be multiplied.
+var orderedRules = map[string]rule{
+	"max": {"slope.If($0 >= $1, $b)", "slope.If($0 < $1, $b)"},
+	"min": {"slope.If($0 <= $1, $b)", "slope.If($0 > $1, $b)"},
+}
+
 func rulesOf(f *types.Func) []rule {
 	if f == nil || f.Pkg() == nil || f.Pkg().Path() != "math" {
 		return nil

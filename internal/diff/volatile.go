@@ -2,6 +2,7 @@ package diff
 
 import (
 	"go/token"
+	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
 )
@@ -12,7 +13,7 @@ import (
 
 func (g *generator) stabilize(entries []*entry) {
 	for _, c := range g.passive {
-		g.volatile.Add(c.info.Writes(), c.pos)
+		g.volatile.Add(c.info.Overwrites(), c.pos)
 	}
 	for _, e := range entries {
 		// A pop would change what the entry point cannot put back.
@@ -25,6 +26,36 @@ func (g *generator) stabilize(entries []*entry) {
 	g.volatile.Solve()
 	for _, f := range g.functions {
 		f.stabilize(f.body, nil)
+	}
+	// What was needed only for those loads no longer is.
+	for _, f := range g.functions {
+		each(f.body, forget)
+	}
+	g.needs = g.flow.NewEvents()
+}
+
+// forget takes back what derive and record have found for a statement.
+func forget(s stmt) {
+	b := s.common()
+	b.needs, b.pushed = nil, nil
+	vars := b.defines
+	switch s := s.(type) {
+	case *assign:
+		s.save = false
+	case *fill:
+		s.save = false
+	case *grow:
+		s.save = false
+	case *loop:
+		if s.counter != nil {
+			vars = []*variable{s.counter}
+		}
+	}
+	for _, inner := range blocksOf(s) {
+		vars = slices.Concat(vars, inner.vars)
+	}
+	for _, v := range vars {
+		v.needed, v.saved, v.adjointUsed, v.shadowed = false, false, false, false
 	}
 }
 

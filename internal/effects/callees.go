@@ -15,13 +15,11 @@ import (
 
 // resolveCalls finds the functions that each dynamic call may reach.
 func (a *Analysis) resolveCalls() {
-	set := make(map[*ssa.Function]bool, len(a.order))
 	var dynamic []ssa.CallInstruction
 	for _, f := range a.order {
 		if f.skipped() {
 			continue
 		}
-		set[f.fn] = true
 		for instr := range callsIn(f.fn) {
 			if _, builtin := instr.Common().Value.(*ssa.Builtin); !builtin && instr.Common().StaticCallee() == nil {
 				dynamic = append(dynamic, instr)
@@ -31,7 +29,7 @@ func (a *Analysis) resolveCalls() {
 	if len(dynamic) == 0 {
 		return
 	}
-	for _, node := range vta.CallGraph(set, nil).Nodes {
+	for _, node := range vta.CallGraph(a.referenced, nil).Nodes {
 		for _, e := range node.Out {
 			if e.Site != nil && e.Site.Common().StaticCallee() == nil {
 				a.targets[e.Site] = append(a.targets[e.Site], e.Callee.Func)

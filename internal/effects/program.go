@@ -21,8 +21,9 @@ type Analysis struct {
 	tested map[*types.Package]map[string]bool // the words in each package's tests
 	named  []types.Type                       // the user's concrete types, which may be in any interface
 
-	functions  map[*ssa.Function]*function
-	order      []*function // as found
+	referenced map[*ssa.Function]bool
+	functions  map[*ssa.Function]*function // those of them that have code to analyse
+	order      []*function                 // as found
 	targets    map[ssa.CallInstruction][]*ssa.Function
 	components []*component // callees first
 	globals    map[string]*types.Var
@@ -71,15 +72,16 @@ func Analyze(prog *load.Program, q Query) *Analysis {
 
 func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
 	return &Analysis{
-		ssa:       ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|mode),
-		own:       map[*types.Package]bool{},
-		opaque:    map[*types.Package]bool{},
-		tested:    map[*types.Package]map[string]bool{},
-		functions: map[*ssa.Function]*function{},
-		targets:   map[ssa.CallInstruction][]*ssa.Function{},
-		globals:   map[string]*types.Var{},
-		sites:     map[token.Pos][]*call{},
-		generated: func(token.Pos) bool { return false },
+		ssa:        ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|mode),
+		own:        map[*types.Package]bool{},
+		opaque:     map[*types.Package]bool{},
+		tested:     map[*types.Package]map[string]bool{},
+		referenced: map[*ssa.Function]bool{},
+		functions:  map[*ssa.Function]*function{},
+		targets:    map[ssa.CallInstruction][]*ssa.Function{},
+		globals:    map[string]*types.Var{},
+		sites:      map[token.Pos][]*call{},
+		generated:  func(token.Pos) bool { return false },
 	}
 }
 
@@ -139,20 +141,20 @@ func (a *Analysis) addType(obj *types.TypeName) {
 
 func (a *Analysis) addMethods(t types.Type) {
 	for m := range a.ssa.MethodSets.MethodSet(t).Methods() {
-		if !a.opaque[m.Obj().Pkg()] {
-			a.add(a.ssa.MethodValue(m))
-		}
+		a.add(a.ssa.MethodValue(m))
 	}
 }
 
 func (a *Analysis) add(fn *ssa.Function) {
-	if fn != nil && a.functions[fn] == nil {
-		// Of a dependency, only the packages that are reached are built.
-		if p := a.ssa.Package(packageOf(fn)); p != nil {
-			p.Build()
-		}
+	if fn == nil || a.referenced[fn] {
+		return
 	}
-	if fn == nil || a.functions[fn] != nil || len(fn.Blocks) == 0 || sharedRandom(fn) {
+	a.referenced[fn] = true
+	// Of a dependency, only the packages that are reached are built.
+	if p := a.ssa.Package(packageOf(fn)); p != nil {
+		p.Build()
+	}
+	if len(fn.Blocks) == 0 || sharedRandom(fn) {
 		return
 	}
 	f := &function{fn: fn, mine: a.own[packageOf(fn)]}

@@ -94,6 +94,14 @@ func (c Call) Writes() Cells {
 	return c.each(func(call *call) Cells { return call.caller.touched(call.step, written) })
 }
 
+// Overwrites returns what the call may write of the memory that there was before it.
+func (c Call) Overwrites() Cells {
+	return c.each(func(call *call) Cells {
+		given := call.given()
+		return slices.DeleteFunc(call.caller.touched(call.step, written), func(r ref) bool { return !given[r.c] })
+	})
+}
+
 // Reads returns the memory that the call may read.
 func (c Call) Reads() Cells {
 	return c.each(func(call *call) Cells { return call.caller.touched(call.step, read) })
@@ -118,10 +126,7 @@ func (c Call) Pure() bool {
 func (c Call) Active() bool { return slices.ContainsFunc(c.calls, (*call).active) }
 
 func (c *call) active() bool {
-	given, fed := map[*cell]bool{}, false
-	for _, root := range c.inputs() {
-		root.reach(given, func(*cell) {})
-	}
+	given, fed := c.given(), false
 	for _, arg := range c.args {
 		fed = fed || anyPart(arg, func(d *cell) bool { return d.has(varied) })
 	}
@@ -148,9 +153,20 @@ func (c *call) movesActive() bool {
 	return false
 }
 
-func (c *call) inputs() []*cell {
-	common := c.instr.(ssa.CallInstruction).Common()
-	return append([]*cell{c.caller.component.globals, c.caller.value(common.Value)}, c.args...)
+// given returns the memory that the callee can reach when it starts.
+func (c *call) given() map[*cell]bool {
+	given := map[*cell]bool{}
+	note := func(*cell) {}
+	for _, arg := range c.args {
+		arg.reach(given, note)
+	}
+	c.caller.value(c.instr.(ssa.CallInstruction).Common().Value).reach(given, note)
+	for _, b := range c.bindings {
+		for _, e := range b.callee.component.globals.find().edges {
+			c.caller.component.globals.follow(e.name).reach(given, note)
+		}
+	}
+	return given
 }
 
 // Allocates reports whether the call hands out new memory that is active.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"testing"
 
@@ -55,6 +56,25 @@ func New(t testing.TB, from ...string) *Module {
 	}
 	m.Write("go.mod", GoMod())
 	return m
+}
+
+// UseGonum lets the module import gonum, at the checkout's version.
+func (m *Module) UseGonum() {
+	m.t.Helper()
+	sums, err := os.ReadFile(filepath.Join(Root(), "go.sum"))
+	m.Must(err)
+	m.Write("go.sum", string(sums))
+	m.Write("go.mod", GoMod()+"\nrequire "+regexp.MustCompile(`gonum.org/v1/gonum v[^ /]+`).FindString(string(sums))+"\n")
+	m.Exec("go", "list", "-mod=mod", "-deps", "./...")
+}
+
+// KeepOnFailure leaves a copy of the module behind if the test fails, for a program that is not in the checkout.
+func (m *Module) KeepOnFailure() {
+	m.t.Cleanup(func() {
+		if dir := filepath.Join(os.TempDir(), fmt.Sprint("adprof-failed-", os.Getpid())); m.t.Failed() && os.CopyFS(dir, os.DirFS(m.Dir)) == nil {
+			m.t.Log("the module is in", dir)
+		}
+	})
 }
 
 // Must ends the test on an error.

@@ -23,6 +23,14 @@ func Max[T Number](a, b T) T {
 	return 0
 }
 
+// If returns v if a condition holds, and otherwise zero.
+func If[T any](condition bool, v T) (zero T) {
+	if condition {
+		return v
+	}
+	return zero
+}
+
 // Abs is the derivative of |x|, which is taken to be 0 at 0.
 func Abs(x float64) float64 { return 2*Max(x, 0) - 1 }
 

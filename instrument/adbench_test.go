@@ -3,6 +3,7 @@ package instrument
 import (
 	"encoding/json"
 	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -36,6 +37,28 @@ func TestHandWrittenLSTM(t *testing.T) {
 			want := slices.Concat([]float64{reference.Objective}, reference.Main, reference.Extra)
 			if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-10, 0)); diff != "" || len(c.Profile().Sites) != active {
 				t.Errorf("%s, with %d sites active of %d wanted:\n%s", file, len(c.Profile().Sites), active, diff)
+			}
+		}
+	}
+}
+
+func TestDifferentiatedADBench(t *testing.T) {
+	t.Parallel()
+	files, _ := filepath.Glob(filepath.Join(testmod.Shared(t, "adbench"), "*.json"))
+	if len(files) != 6 {
+		t.Fatalf("found %d reference files, want 6", len(files))
+	}
+	c := &corpus{Module: testmod.New(t, "testdata/adbench"), t: t}
+	for _, flags := range []Flags{{}, {DefaultNoCheckpoint: true}} {
+		p := c.open()
+		_, err := p.SetFlags(flags)
+		c.Must(err)
+		c.generate(p)
+		for _, file := range files {
+			var values [2][]float64
+			c.Must(json.Unmarshal([]byte(c.Run(file)), &values))
+			if diff := cmp.Diff(values[1], values[0], cmpopts.EquateApprox(1e-10, 0)); diff != "" || len(values[0]) < 19 {
+				t.Errorf("%s, with %+v:\n%s", file, flags, diff)
 			}
 		}
 	}
