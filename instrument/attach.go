@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/region"
 	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -24,7 +25,7 @@ type marking struct {
 
 func (m *marking) state() schedule.State {
 	switch {
-	case m == nil:
+	case m == nil || region.IsRegion(m.Directive):
 		return schedule.Unset
 	case m.Kind == directives.Checkpoint:
 		return schedule.Active
@@ -38,7 +39,7 @@ func (f *file) attachDirectives() {
 			d, err := directives.Parse(comment)
 			if e, ok := errors.AsType[*directives.Error](err); ok {
 				f.fault(e.Pos, e.Cause, e.Remedy)
-			} else if d != nil {
+			} else if d != nil && !region.IsRegion(d) {
 				f.attach(d, f.subjectLine(comment, group))
 			}
 		}
@@ -58,10 +59,6 @@ func (f *file) subjectLine(comment *ast.Comment, group *ast.CommentGroup) int {
 }
 
 func (f *file) attach(d *directives.Directive, line int) {
-	if d.Kind != directives.Checkpoint && d.Kind != directives.NoCheckpoint {
-		f.fault(d.Pos, fmt.Sprintf("$AD %s is not supported yet", d.Kind), "remove it; calls can be checkpointed already")
-		return
-	}
 	m := &marking{Directive: d, file: f}
 	for _, decl := range f.syntax.Decls {
 		if fn, ok := decl.(*ast.FuncDecl); ok && f.line(fn.Pos()) == line {

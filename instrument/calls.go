@@ -27,9 +27,34 @@ type call struct {
 	// crowded is set unless this is the only forward call of its round trip, which there is no point in checkpointing.
 	crowded bool
 	site    *site
+	// area is set instead of expr and callee if this stands for a fragment or a loop.
+	area *area
 }
 
-func (c *call) key() string { return sweep.Key(c.callee) }
+func (c *call) key() string {
+	if c.area != nil {
+		return ""
+	}
+	return sweep.Key(c.callee)
+}
+
+// name returns what users call the callee.
+func (c *call) name() string {
+	switch {
+	case c.area == nil:
+		return sweep.Name(c.callee)
+	case c.area.isLoop():
+		return "loop"
+	}
+	return "fragment"
+}
+
+func (c *call) pos() token.Pos {
+	if c.area != nil {
+		return c.area.Pos()
+	}
+	return c.expr.Pos()
+}
 
 func (c *call) forward() bool { return c.role == sweep.Forward || c.joint && c.role == sweep.Primal }
 

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
 )
 
 // Flags are choices made for one generation, over those in adprof.toml. Generated
@@ -159,13 +159,13 @@ func (s *site) choice() (schedule.State, string) {
 	if state, why := recorded(schedule.SiteLevel); state != schedule.Unset {
 		return state, why
 	}
-	if s.marking != nil {
+	if s.marking.state() != schedule.Unset {
 		return s.marking.state(), "the directive on the call at " + u.where(s.marking.Pos)
 	}
 	if state, why := recorded(schedule.FunctionLevel); state != schedule.Unset {
 		return state, why
 	}
-	if m := s.directive(); m != nil {
+	if m := s.directive(); m.state() != schedule.Unset {
 		return m.state(), "the directive on the function at " + u.where(m.Pos)
 	}
 	return schedule.Unset, "the default"
@@ -182,7 +182,7 @@ func (s *site) hindrance() string {
 // decide settles the site's state.
 func (s *site) decide(faults *diag.List) {
 	state, why := s.choice()
-	name, hindrance, pos := sweep.Name(s.callee), s.hindrance(), s.file.Fset.Position(s.expr.Pos())
+	name, hindrance, pos := s.name(), s.hindrance(), s.file.Fset.Position(s.pos())
 	switch {
 	case state == schedule.Inhibited && s.joint:
 		faults.Add(pos, fmt.Sprintf("cannot inhibit %s, as %s asks: it has only a joint routine", name, why),
@@ -200,6 +200,26 @@ func (s *site) decide(faults *diag.List) {
 	s.active, s.why = state != schedule.Inhibited, why
 }
 
+// checkLoops reports the loops that cannot be replayed, and the numbers of snapshots that are for no loop.
+func (u *unit) checkLoops(faults *diag.List) {
+	var binomial []schedule.Label
+	for _, s := range u.loops {
+		remedy := "move that out of the loop"
+		if s.active = true; s.area.Kind == directives.Binomial {
+			binomial, remedy = append(binomial, s.Label), remedy+", or if it may happen again, list what a step needs: // $AD BINOMIAL-CKP n d save(…)"
+		}
+		if why := s.hindrance(); why != "" {
+			faults.Add(u.Fset.Position(s.pos()), "cannot run the steps of this loop again: "+why, remedy)
+		}
+	}
+	for name := range u.settings.Snapshots {
+		if len(u.faults) == 0 && !slices.ContainsFunc(binomial, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
+			_, remedy := schedule.Unknown(name, binomial)
+			faults.Add(u.settings.Position(name), fmt.Sprintf("no binomial loop is named %q", name), remedy+"; or delete the entry")
+		}
+	}
+}
+
 // faults settles every site, and returns what is wrong in the selected packages and those they import.
 func (p *Project) faults() diag.List {
 	var faults diag.List
@@ -210,6 +230,7 @@ func (p *Project) faults() diag.List {
 			s.decide(&own)
 			labels = append(labels, s.Label)
 		}
+		u.checkLoops(&own)
 		known := map[string]bool{}
 		for _, l := range labels {
 			known[l.ID], known[l.Function] = true, true

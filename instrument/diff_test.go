@@ -61,7 +61,6 @@ func (c *corpus) checkSchedules(seed uint64, rounds int) {
 	c.t.Helper()
 	rng := rand.New(rand.NewPCG(seed, 4))
 	all := c.inhibit(nil)
-	c.Exec("go", "vet", "./...")
 	c.inhibit(c.randomSites(all, rng, 1))
 	some := c.randomSites(all, rng, 0.4)
 	base := c.inhibit(some)
@@ -81,4 +80,5 @@ func TestDifferentiatedCases(t *testing.T) {
 	names := append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)
 	m.UseGonum()
 	differentiate(t, m, names).checkSchedules(1, 1)
+	m.Exec("go", "vet", "./...")
 }

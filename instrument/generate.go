@@ -117,7 +117,7 @@ func (u *unit) generate(content map[string][]byte) (change.Set, error) {
 	digests := map[string]string{u.settings.Path: profile.Digest(content[u.settings.Path])}
 	for _, v := range u.closure() {
 		for _, f := range v.files {
-			if !f.generated() && (v == u || len(u.sites) > 0) {
+			if !f.generated() && (v == u || len(u.sites)+len(u.loops) > 0) {
 				digests[f.path] = profile.Digest(content[f.path])
 			}
 		}

@@ -3,10 +3,10 @@ package instrument
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/hold"
 )
 
 // In adprof diff's sweeps the adjoint of memory is found by its address. A
@@ -20,31 +20,43 @@ func (s *site) handsOut() bool {
 		slices.ContainsFunc(s.replay.Globals, func(g effects.Global) bool { return floats(g.Place) })
 }
 
-// extents spells the function that lists that memory, given the names of the results that there are so far.
-func (c checkpointer) extents(results string) string {
-	list, body := c.local("extents"), ""
-	add := func(root string, p *effects.Place) {
-		if p.Needs(effects.Floats) {
-			for _, name := range slices.DeleteFunc(p.Names(effects.Floats), func(name string) bool { return name == "[:cap]" }) {
-				root += ", " + strconv.Quote(name)
-			}
-			body += fmt.Sprintf("%s.Add(%s)\n", list, root)
+// extents is the body of a function that lists that memory.
+type extents struct {
+	*twin
+	name, body string
+}
+
+func (w *twin) newExtents(name string) *extents { return &extents{twin: w, name: name} }
+
+func (x *extents) add(root string, p *effects.Place) {
+	if p.Needs(effects.Floats) {
+		x.body += fmt.Sprintf("%s.Add(%s)\n", x.name, hold.Reaching(root, p))
+	}
+}
+
+func (x *extents) addGlobals(globals []effects.Global) {
+	for _, g := range globals {
+		if g.Place.Needs(effects.Floats) && x.canName(g.Var) {
+			x.add("&"+x.imports.Object(g.Var), g.Place)
 		}
 	}
+}
+
+func (x *extents) String() string {
+	return fmt.Sprintf("func(%s *%s.Extents) {\n%s}", x.name, x.runtime(), x.body)
+}
+
+// extents lists what a call's caller can reach, given the names of the results that there are so far.
+func (c checkpointer) extents(results string) *extents {
+	x := c.newExtents(c.local("extents"))
 	for i, p := range c.site.replay.Args {
-		add(c.params[i].name, p)
+		x.add(c.params[i].name, p)
 	}
-	for _, g := range c.site.replay.Globals {
-		if g.Place.Needs(effects.Floats) && c.canName(g.Var) {
-			add("&"+c.imports.Object(g.Var), g.Place)
-		}
-	}
+	x.addGlobals(c.site.replay.Globals)
 	for i, name := range strings.FieldsFunc(results, func(r rune) bool { return r == ',' || r == ' ' }) {
-		if p := c.site.replay.Results[i]; p.Needs(effects.Floats) {
-			add(name, p)
-		} else {
-			body += "_ = " + name + "\n"
+		if x.add(name, c.site.replay.Results[i]); !c.site.replay.Results[i].Needs(effects.Floats) {
+			x.body += "_ = " + name + "\n"
 		}
 	}
-	return fmt.Sprintf("func(%s *%s.Extents) {\n%s}", list, c.runtime(), body)
+	return x
 }

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/hold"
+	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -81,26 +81,25 @@ type checkpointer struct {
 }
 
 func (s *shape) checkpoint(site *site) {
-	_, local, _ := strings.Cut(site.ID, ".")
-	caller, _, _ := strings.Cut(local, "/")
-	title := gosource.Title(sweep.Name(site.callee)) + "In" + gosource.Title(caller)
+	title := site.title()
 	c := checkpointer{s, site, s.names.Fresh("site" + title), s.names.Fresh("checkpoint" + title), s.names.Fresh("replay" + title)}
-	c.describe()
+	c.describeSite(c.variable, site)
 	c.advance()
 	c.restore()
 }
 
-func (c checkpointer) describe() {
-	path, line := c.position(c.site.expr.Pos())
-	c.printf("var %s = &%s.Site{", c.variable, c.runtime())
-	c.printf("ID: %q, Callee: %q, File: %q, Line: %d,", c.site.ID, sweep.Name(c.site.callee), c.relative(path), line)
-	c.printf("Package: %q, Module: %q,", c.PkgPath, c.Module.Path)
-	if c.site.joint {
-		c.printf("Joint: true,")
-	} else if c.site.marking != nil {
-		c.printf("Pinned: true,")
+// describeSite declares the variable that tells the runtime about a site or a loop.
+func (w *twin) describeSite(name string, s *site) {
+	path, line := w.position(s.pos())
+	w.printf("var %s = &%s.Site{", name, w.runtime())
+	w.printf("ID: %q, Callee: %q, File: %q, Line: %d,", s.ID, s.name(), w.relative(path), line)
+	w.printf("Package: %q, Module: %q,", w.PkgPath, w.Module.Path)
+	if s.joint {
+		w.printf("Joint: true,")
+	} else if s.directive().state() == schedule.Active {
+		w.printf("Pinned: true,")
 	}
-	c.printf("}\n")
+	w.printf("}\n")
 }
 
 func (c checkpointer) callback(name string) {

@@ -2,12 +2,13 @@ package instrument
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/report"
-	"github.com/adprof/adprof/internal/sweep"
 )
 
 // Sites describes the sites of the named packages.
@@ -20,8 +21,8 @@ func (p *Project) Sites() ([]report.Site, error) {
 		names := u.names()
 		for _, f := range u.files {
 			w := f.newTwin(mode{}, names)
-			for _, c := range f.calls {
-				if s := c.site; s != nil {
+			for _, s := range slices.SortedStableFunc(slices.Values(slices.Concat(u.sites, u.loops)), func(a, b *site) int { return int(a.pos() - b.pos()) }) {
+				if s.file == f {
 					list = append(list, w.describe(s))
 				}
 			}
@@ -32,11 +33,20 @@ func (p *Project) Sites() ([]report.Site, error) {
 
 func (w *twin) describe(s *site) report.Site {
 	d := report.Site{
-		ID: s.ID, Callee: sweep.Name(s.callee), File: w.relative(s.Path), Line: s.Line,
+		ID: s.ID, Callee: s.name(), File: w.relative(s.Path), Line: s.Line,
 		State: stateName(s.active), Why: s.why, Joint: s.joint, Obstacle: s.hindrance(),
 		Arguments: []string{}, Memory: []string{},
 	}
 	if d.Obstacle != "" {
+		return d
+	}
+	if a := s.area; a != nil {
+		if a.Kind == directives.Binomial {
+			d.State, d.Why = "binomial", s.snapshots()+" snapshots"
+		} else if a.Kind == directives.FixedPoint {
+			d.State, d.Why = "fixed-point", "the directive"
+		}
+		d.Memory = append(d.Memory, (&areaWriter{twin: w, area: a, names: maps.Clone(w.names)}).snapshot("").Held...)
 		return d
 	}
 	shape := w.shapeOf(s.call)
@@ -59,7 +69,7 @@ func (p *Project) Summary() []string {
 	var lines []string
 	for _, u := range p.units {
 		active := len(slices.DeleteFunc(slices.Clone(u.sites), func(s *site) bool { return !s.active }))
-		if !u.selected || len(u.sites) == 0 && len(u.settings.Heads) == 0 {
+		if !u.selected || len(u.sites)+len(u.loops)+len(u.settings.Heads) == 0 {
 			continue
 		}
 		line := u.PkgPath + ": "

@@ -16,8 +16,10 @@ import (
 // markTrips tells the runtime where each round trip begins and ends: for the
 // profile, and to vouch for snapshots that leave out what nothing overwrites.
 func (w *twin) markTrips() {
-	vouch := slices.ContainsFunc(w.project.units, func(u *unit) bool { return slices.ContainsFunc(u.sites, (*site).wary) })
-	if !vouch && !w.profile {
+	vouch := slices.ContainsFunc(w.project.units, func(u *unit) bool { return slices.ContainsFunc(slices.Concat(u.sites, u.loops), (*site).wary) })
+	// The end of a round trip also replays any area that nothing has popped from.
+	areas := slices.ContainsFunc(slices.Collect(w.project.files()), func(f *file) bool { return len(f.areas) > 0 })
+	if !vouch && !areas && !w.profile {
 		return
 	}
 	locals := maps.Clone(w.names)

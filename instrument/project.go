@@ -45,6 +45,7 @@ type Project struct {
 	functions map[string]*marking // the directives on functions, by sweep.Key
 	analysis  *effects.Analysis
 	externals external.Set
+	primals   map[string]string // what stands for generated sweeps that have no primal beside them
 	notes     []string
 }
 
@@ -56,6 +57,7 @@ type unit struct {
 	files    []*file
 	sweeps   *file // the one of them that adprof diff wrote, if any
 	sites    []*site
+	loops    []*site // which are described as sites are, but cannot be inhibited
 	settings *schedule.Settings
 	flags    Flags
 	twins    []string // the generated files on disk
@@ -73,6 +75,7 @@ type file struct {
 	cgo    bool // syntax is cgo's translation of src
 	calls  []*call
 	trips  []*trip
+	areas  []*area
 }
 
 // Additions are heads, and files of externals, for packages to remember.
@@ -104,7 +107,7 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes}
+	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes, primals: d.primals}
 	var faults diag.List
 	if p.externals = d.externals(prog, &faults); len(faults) > 0 {
 		return nil, faults.Err()
@@ -127,7 +130,11 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 		u.pairJointCalls()
 	}
 	flow := p.findTrips()
+	for f := range p.files() {
+		f.findAreas(flow)
+	}
 	for _, u := range p.units {
+		u.pairFixedPoints()
 		u.findSites(flow)
 	}
 	p.analyze()
@@ -193,22 +200,26 @@ func (p *Project) files() iter.Seq[*file] {
 func (p *Project) analyze() {
 	var calls []*ast.CallExpr
 	var trips []effects.RoundTrip
+	var regions []ast.Node
 	for f := range p.files() {
 		for _, c := range f.calls {
 			if c.site != nil {
 				calls = append(calls, c.expr)
 			}
 		}
+		for _, a := range f.areas {
+			regions = append(regions, a.Region)
+		}
 		for _, t := range f.trips {
 			trips = append(trips, t.stmts)
 		}
 	}
-	if len(calls) == 0 {
+	if len(calls)+len(regions) == 0 {
 		return
 	}
-	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Generated: p.generated, Externals: p.externals})
+	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals})
 	for _, u := range p.units {
-		for _, s := range u.sites {
+		for _, s := range slices.Concat(u.sites, u.loops) {
 			s.analyze()
 		}
 	}

@@ -1,6 +1,7 @@
 package instrument
 
 import (
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/parser"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
@@ -28,34 +30,35 @@ type saved struct {
 
 func (s saved) typ() types.Type { return s.info.TypeOf(s.expr) }
 
+// checkExpr type-checks an expression of a directive, if it has one, as if it stood at pos.
+func (f *file) checkExpr(e directives.Expr, pos token.Pos) (s saved, ok bool) {
+	s = saved{text: e.Text, info: &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}}
+	var err error
+	if s.expr, err = parser.ParseExprFrom(f.Fset, "", e.Text, 0); err == nil {
+		err = types.CheckExpr(f.Fset, f.Types, pos, s.expr, s.info)
+	}
+	if fault, ok := errors.AsType[types.Error](err); ok {
+		f.fault(e.Pos, "in the directive: "+fault.Msg, f.scopeRemedy(fault.Msg, pos))
+	}
+	return s, err == nil
+}
+
 // checkSaves type-checks a directive's save(…) as if it stood at pos.
 func (f *file) checkSaves(m *marking, pos token.Pos) []saved {
 	var list []saved
 	for _, e := range m.Save {
-		s := saved{text: e.Text, info: &types.Info{Types: map[ast.Expr]types.TypeAndValue{}, Uses: map[*ast.Ident]types.Object{}}}
-		var err error
-		if s.expr, err = parser.ParseExprFrom(f.Fset, "", e.Text, 0); err == nil {
-			err = types.CheckExpr(f.Fset, f.Types, pos, s.expr, s.info)
-		}
-		if fault, ok := err.(types.Error); ok { //nolint:errorlint // CheckExpr returns it unwrapped.
-			f.fault(e.Pos, "in save(…): "+fault.Msg, f.saveRemedy(m, fault.Msg, pos))
-			continue
-		}
-		if tv := s.info.Types[s.expr]; err != nil || !tv.IsValue() || !tv.Addressable() && !effects.HasReferences(tv.Type) {
+		s, ok := f.checkExpr(e, pos)
+		if tv := s.info.Types[s.expr]; ok && (!tv.IsValue() || !tv.Addressable() && !effects.HasReferences(tv.Type)) {
 			f.fault(e.Pos, fmt.Sprintf("cannot save %s: it is not a variable, nor does it refer to any", e.Text), "list variables, fields, slices and pointers")
-			continue
+		} else if ok {
+			s.variable = tv.Addressable() && !f.private(s, m)
+			list = append(list, s)
 		}
-		s.variable = s.info.Types[s.expr].Addressable() && !f.private(s, m)
-		list = append(list, s)
 	}
 	return list
 }
 
-func (f *file) saveRemedy(m *marking, message string, pos token.Pos) string {
-	remedy := "list variables that are in scope at the call"
-	if m.decl != nil {
-		remedy = "on a function, list its parameters and package-level variables"
-	}
+func (f *file) scopeRemedy(message string, pos token.Pos) string {
 	name, undefined := strings.CutPrefix(message, "undefined: ")
 	var names []string
 	for scope := f.Types.Scope().Innermost(pos); undefined && scope != nil && scope != types.Universe; scope = scope.Parent() {
@@ -65,9 +68,9 @@ func (f *file) saveRemedy(m *marking, message string, pos token.Pos) string {
 		})...)
 	}
 	if len(names) > 0 {
-		return fmt.Sprintf("did you mean %s? Otherwise %s", diag.Nearest(name, names), remedy)
+		return fmt.Sprintf("did you mean %s? A directive can use what is in scope where it stands, or on a function its parameters", diag.Nearest(name, names))
 	}
-	return remedy
+	return "a directive can use what is in scope where it stands, or on a function its parameters"
 }
 
 // private reports whether an expression is a variable that the callee cannot see:

@@ -4,9 +4,13 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
+	"maps"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
@@ -49,6 +53,18 @@ func (u *unit) findSites(fl *flow) {
 		}
 		c.site, u.sites = s, append(u.sites, s)
 	}
+	for _, f := range u.files {
+		for _, a := range f.areas {
+			if a.site == nil {
+				continue
+			}
+			if a.site.Label = u.labelOf(a.site.call, count); a.isLoop() {
+				u.loops = append(u.loops, a.site)
+			} else {
+				u.sites = append(u.sites, a.site)
+			}
+		}
+	}
 }
 
 func (c *call) isSite() bool {
@@ -60,20 +76,24 @@ func (c *call) isSite() bool {
 }
 
 func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
-	caller, callee, home := "init", sweep.Name(c.callee), c.callee.Pkg().Name()
+	caller, callee, from := "init", c.name(), u.Types
+	if c.callee != nil {
+		from = c.callee.Pkg()
+	}
+	home := from.Name()
 	if c.caller() != nil {
 		caller = sweep.Name(c.caller())
 	}
-	if v := u.project.unitOf[c.callee.Pkg()]; v != nil {
+	if v := u.project.unitOf[from]; v != nil {
 		home = v.label
 	}
 	function := home + "." + callee
-	if c.callee.Pkg() != u.Types {
+	if from != u.Types {
 		callee = function
 	}
 	id := fmt.Sprintf("%s.%s/%s", u.label, caller, callee)
 	count[id]++
-	pos := u.Fset.Position(c.expr.Pos())
+	pos := u.Fset.Position(c.pos())
 	return schedule.Label{ID: fmt.Sprintf("%s#%d", id, count[id]), Function: function, Path: pos.Filename, Line: pos.Line}
 }
 
@@ -112,10 +132,31 @@ func (s *site) saving() *marking {
 	return nil
 }
 
+// title returns the site's callee and caller, as the end of an identifier.
+func (s *site) title() string {
+	_, local, _ := strings.Cut(s.ID, ".")
+	caller, _, _ := strings.Cut(local, "/")
+	return gosource.Title(s.name()) + "In" + gosource.Title(caller)
+}
+
+// snapshots returns a binomial loop's number of snapshots, as an expression.
+func (s *site) snapshots() string {
+	for _, name := range slices.Sorted(maps.Keys(s.file.settings.Snapshots)) {
+		if s.Match(name) != schedule.NoMatch && (name == s.ID || s.file.settings.Snapshots[s.ID] == 0) {
+			return strconv.Itoa(s.file.settings.Snapshots[name])
+		}
+	}
+	return s.area.Snapshots.Text
+}
+
 // analyze finds what a replay needs, and whether generated code can provide it.
 func (s *site) analyze() {
 	u := s.file.unit
-	s.replay = u.project.analysis.Replay(s.expr, s.joint)
+	if s.area != nil {
+		s.analyzeArea()
+	} else {
+		s.replay = u.project.analysis.Replay(s.expr, s.joint)
+	}
 	s.obstacle = s.replay.Obstacle
 	refuse := func(pos token.Pos, what string) {
 		if s.obstacle == nil && !s.joint {
@@ -137,7 +178,7 @@ func (s *site) analyze() {
 	}
 	for _, p := range places {
 		if name := p.Captured(needed); name != "" {
-			refuse(s.expr.Pos(), "it runs a closure whose variable "+name+" changes and cannot be saved")
+			refuse(s.pos(), "it runs a closure whose variable "+name+" changes and cannot be saved")
 		}
 	}
 

@@ -33,6 +33,7 @@ type differentiation struct {
 	faults   map[string]diag.List          // in those
 	paths    map[string]string             // of the files of sweeps
 	notes    []string
+	primals  map[string]string
 }
 
 func newDifferentiation(prog *load.Program) *differentiation {
@@ -165,7 +166,7 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.notes = result.Notes
+	d.notes, d.primals = result.Notes, result.Primals
 	return d.add(primal, result)
 }
 

@@ -74,6 +74,7 @@ type body struct {
 	decl *ast.FuncDecl
 	role sweep.Role
 	code *ast.BlockStmt
+	dry  bool // it has been looked at before, so its round trips are known
 }
 
 func (p *Project) findTrips() *flow {
@@ -222,7 +223,9 @@ func (b body) block(stmts []ast.Stmt) activity {
 	if first == last || acts[first].reverses() || acts[last].advances() || !span.balanced() {
 		return all
 	}
-	b.file.trips = append(b.file.trips, &trip{stmts[first : last+1], b.decl})
+	if !b.dry {
+		b.file.trips = append(b.file.trips, &trip{stmts[first : last+1], b.decl})
+	}
 	return activity{pushes: all.pushes && !span.pushes, pops: all.pops && !span.pops}
 }
 

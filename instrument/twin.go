@@ -66,7 +66,7 @@ func (f *file) needsTwin(hooks bool) bool {
 	tagged := func(c *call) bool {
 		return (c.forward() || c.backward()) && slices.ContainsFunc(f.sites, func(s *site) bool { return s.key() == c.key() })
 	}
-	return f.generated() || len(f.trips) > 0 || slices.ContainsFunc(f.calls, tagged) || hooks && (f.main() != nil || len(f.exits()) > 0)
+	return f.generated() || len(f.trips)+len(f.areas) > 0 || slices.ContainsFunc(f.calls, tagged) || hooks && (f.main() != nil || len(f.exits()) > 0)
 }
 
 // hooked reports whether the package's exits are to be rewritten on disk. A primal that is differentiated stays as it is.
@@ -94,6 +94,8 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 		hook = w.hookExits()
 	}
 	w.markTrips()
+	w.rewriteAreas(w.areas, nil, nil, maps.Clone(w.names))
+	w.placeReaches()
 	w.rewriteCalls()
 	start := ""
 	if w.profile {

@@ -10,15 +10,17 @@ import (
 
 // Extents is a list of memory that holds floats, in the order found. It is for generated code.
 type Extents struct {
-	list []shadow.Extent
-	w    walker
-	maps bool // are entered, although their order changes from walk to walk
+	list  []shadow.Extent
+	elems []reflect.Type // of each, if exact
+	w     walker
+	exact bool // slices are taken to their length only
+	maps  bool // are entered, although their order changes from walk to walk
 }
 
 // Add appends the memory that root refers to, entering the struct fields of the
 // given names as HoldDeep does. It takes whole variables, and slices to their capacity.
 func (x *Extents) Add(root any, fields ...string) {
-	if u, ok := root.([]float64); ok {
+	if u, ok := root.([]float64); ok && !x.exact {
 		x.list = append(x.list, extentOf(u))
 		return
 	}
@@ -33,8 +35,11 @@ func (x *Extents) references(v reflect.Value) {
 			x.references(v.Elem())
 		}
 	case reflect.Slice:
-		if x.variables(v, v.Cap()) {
-			x.elements(v.Slice(0, v.Cap()))
+		if !x.exact {
+			v = v.Slice(0, v.Cap())
+		}
+		if x.variables(v, v.Len()) {
+			x.elements(v)
 		}
 	case reflect.Array:
 		x.elements(v)
@@ -65,6 +70,9 @@ func (x *Extents) variables(v reflect.Value, n int) bool {
 	elem := v.Type().Elem()
 	if !v.IsNil() && shadow.LayoutOf(elem).HasFloats() {
 		x.list = append(x.list, shadow.Extent{Base: v.UnsafePointer(), Size: uintptr(n) * elem.Size()})
+		if x.exact {
+			x.elems = append(x.elems, elem)
+		}
 	}
 	return !isFlat(elem) && x.w.first(reference{v.UnsafePointer(), n, elem})
 }

@@ -16,7 +16,7 @@ type iteration struct {
 	opened    opened
 	// state lists what the iteration reads and writes. It is made at once, since
 	// the variables that lead to that memory may lead elsewhere by the backward sweep.
-	state []place
+	state, lasting []place
 }
 
 type place struct {
@@ -27,7 +27,7 @@ type place struct {
 
 // weight returns the bytes that it counts for on the tape.
 func (it *iteration) weight() int64 {
-	return int64(unsafe.Sizeof(*it)) + int64(len(it.state))*int64(unsafe.Sizeof(place{}))
+	return int64(unsafe.Sizeof(*it)) + int64(len(it.state)+len(it.lasting))*int64(unsafe.Sizeof(place{}))
 }
 
 // FixedPoint runs a loop that converges, and tapes only its last iteration, above
@@ -40,50 +40,66 @@ func (t *Tape) FixedPoint(site *Site, r Region) {
 	if r.Direct {
 		t.list(site, r.Writes, entry)
 	}
-	iterations := t.converge(site, r)
+	iterations, partial := t.converge(site, r)
 	if cost != nil {
 		cost.FixedPoint = true
 		cost.addSteps(iterations)
 	}
 
-	it := &iteration{site: site, ran: iterations > 0}
+	it := &iteration{site: site, ran: iterations > 1 || iterations == 1 && !partial}
 	below, size, open := t.since(section{}), t.Len(), t.openedSince(opened{})
 	if it.ran {
-		state := &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { it.state = append(it.state, place{p, n, elem}) }}
-		if !r.More() || r.Forward() && r.More() {
+		if !r.More() {
 			strays(site)
 		}
-		t.list(site, r.Reads, state)
-		t.list(site, r.Writes, state)
+		if going := r.Forward(); partial && !going || !partial && going && r.More() {
+			strays(site)
+		}
+		t.list(site, r.Reads, placesInto(&it.state))
+		t.list(site, r.Writes, placesInto(&it.state))
 	}
+	t.list(site, r.Lasting, placesInto(&it.lasting))
 	it.section, it.size, it.opened = t.since(below), t.Len()-size, t.openedSince(open)
 	it.inhibited = t.checkpoints.inhibited
 	Push(t, it)
 	t.laneBytes += it.weight()
+	// A step that stops half way is no iteration, so it is taped and reversed once, as ordinary code.
+	if partial && (!r.More() || r.Forward()) {
+		strays(site)
+	}
+	t.PushBool(partial)
 }
 
-// converge runs the loop untaped, and returns its number of iterations. If there
-// were any, it goes back to the state before the last.
-func (t *Tape) converge(site *Site, r Region) (iterations int) {
+func placesInto(list *[]place) *Memory {
+	return &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { *list = append(*list, place{p, n, elem}) }}
+}
+
+// converge runs the loop untaped, and returns its number of steps and whether the
+// last was partial. It then goes back to the state before the last whole one.
+func (t *Tape) converge(site *Site, r Region) (steps int, partial bool) {
 	c := &t.checkpoints
 	// Only More can tell that an iteration was the last, and More may change the state too.
-	last, next := c.borrow(), c.borrow()
-	for going := true; going; iterations++ {
+	earlier, last, next := c.borrow(), c.borrow(), c.borrow()
+	for going := true; going; steps++ {
 		t.list(site, r.Reads, next)
 		if !r.More() {
 			break
 		}
+		if r.Partial {
+			earlier, last = last, earlier
+		}
 		last.forget(last.addresses.n)
 		last, next = next, last
 		going = r.Advance()
+		partial = r.Partial && !going
 	}
-	if iterations > 0 {
-		next.restore(next.addresses.n, nil)
-		last.restore(last.addresses.n, nil)
+	for _, m := range []*Memory{next, last, earlier} {
+		if steps > 0 && (m != earlier || partial) {
+			m.restore(m.addresses.n, nil)
+		}
+		c.giveBack(m)
 	}
-	c.giveBack(next)
-	c.giveBack(last)
-	return iterations
+	return steps, partial
 }
 
 // borrow returns an empty list of places that is not part of the tape.

@@ -157,11 +157,17 @@ func TestTheMeasureFindsEveryFloat(t *testing.T) {
 	}
 	cells, x := []cell{{7, [2]float32{1, 2}, 3 + 4i}, {8, [2]float32{5, 0}, 1}}, 5.0
 	adjoint := func(m *Memory) { HoldSlice(m, cells); Hold(m, &x) }
-	if got := norm(nil, adjoint); got != 9 {
+	u := update{adjoint: adjoint}
+	if got := u.norm(); got != 9 {
 		t.Errorf("the norm is %v, want 9", got)
 	}
-	if zero(nil, adjoint); x != 0 || !reflect.DeepEqual(cells, []cell{{id: 7}, {id: 8}}) {
-		t.Errorf("zero leaves %v and %v", x, cells)
+	// All but x shrink. It has settled, so it neither counts nor is dropped.
+	cells[0].a, cells[0].z, cells[1].a, cells[1].z = [2]float32{}, 1+2i, [2]float32{2, 0}, 0
+	if got := u.norm(); got != 3 {
+		t.Errorf("the norm is %v, want 3", got)
+	}
+	if u.drop(); x != 5 || !reflect.DeepEqual(cells, []cell{{id: 7}, {id: 8}}) {
+		t.Errorf("drop leaves %v and %v", x, cells)
 	}
 }
 

@@ -6,40 +6,75 @@ import (
 	"unsafe"
 )
 
-// norm returns the 2-norm of the floats in the places that adjoint lists.
-func norm(site *Site, adjoint func(*Memory)) float64 {
-	scaled := func(scale float64) (sum float64) {
-		floats{
-			site:    site,
-			doubles: func(u []float64) { sum += squares(u, scale) },
-			singles: func(u []float32) { sum += squares(u, scale) },
-		}.visit(adjoint)
-		return sum
-	}
-	// Squares that are out of range are summed again, nearer to 1.
-	sum, scale := scaled(1), 1.0
-	if sum < 0x1p-800 {
-		scale = 0x1p600
-	} else if math.IsInf(sum, 0) {
-		scale = 0x1p-600
-	}
-	if scale != 1 {
-		sum = scaled(scale)
-	}
-	return math.Sqrt(sum) / scale
+// An update measures what a repeat of the backward sweep has left in the adjoint
+// of a loop's state, which is the next term of a series and so shrinks to zero.
+//
+// The exception is an entry that the iteration never writes, such as a fixed
+// boundary value in the array of unknowns. Its adjoint gathers the whole series
+// and settles at the sum. Of such an entry the update is its change.
+type update struct {
+	site             *Site
+	adjoint          func(*Memory)
+	previous, values []float64
 }
 
-func squares[F float32 | float64](u []F, scale float64) (sum float64) {
-	for _, x := range u {
-		y := float64(x) * scale
-		sum += y * y
+// settled is the relative change below which an entry is taken to be such a sum.
+const settled = 1e-6
+
+// norm returns the 2-norm of the update since the last call.
+func (u *update) norm() float64 {
+	u.previous, u.values = u.values, u.previous[:0]
+	floats{
+		site:    u.site,
+		doubles: func(x []float64) { u.values = append(u.values, x...) },
+		singles: func(x []float32) {
+			for _, v := range x {
+				u.values = append(u.values, float64(v))
+			}
+		},
+	}.visit(u.adjoint)
+	if len(u.previous) != len(u.values) {
+		u.previous = make([]float64, len(u.values))
 	}
-	return sum
+
+	// The squares are summed near 1, where they cannot be out of range.
+	largest, sum := 0.0, 0.0
+	for i := range u.values {
+		largest = max(largest, u.entry(i))
+	}
+	if largest == 0 || math.IsInf(largest, 0) {
+		return largest
+	}
+	for i := range u.values {
+		sum += (u.entry(i) / largest) * (u.entry(i) / largest)
+	}
+	return largest * math.Sqrt(sum)
 }
 
-// zero clears the floats in the places that adjoint lists.
-func zero(site *Site, adjoint func(*Memory)) {
-	floats{site, func(u []float64) { clear(u) }, func(u []float32) { clear(u) }}.visit(adjoint)
+func (u *update) entry(i int) float64 {
+	size := math.Abs(u.values[i])
+	if change := math.Abs(u.values[i] - u.previous[i]); change < settled*size {
+		return change
+	}
+	return size
+}
+
+// drop zeroes the entries that are still shrinking, since the loop's result does not depend on where it starts.
+func (u *update) drop() {
+	i := -1
+	shrinking := func() bool {
+		i++
+		return math.Abs(u.values[i]) < (1-settled)*math.Abs(u.previous[i])
+	}
+	floats{u.site, func(x []float64) { zeroIf(x, shrinking) }, func(x []float32) { zeroIf(x, shrinking) }}.visit(u.adjoint)
+}
+
+func zeroIf[F float32 | float64](x []F, next func() bool) {
+	for i := range x {
+		if next() {
+			x[i] = 0
+		}
+	}
 }
 
 // floats visits the floating-point numbers in some places, without following references.

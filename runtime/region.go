@@ -18,6 +18,10 @@ type Region struct {
 	// Direct says that the backward sweep calls [Tape.Reach] before each step or
 	// fragment, and that a replay need not be hidden from it.
 	Direct bool
+	// Of a fixed-point loop: Partial says that a step may leave the loop before its work
+	// is done, and Lasting lists what no backward sweep winds back, such as a counter. It may be nil.
+	Partial bool
+	Lasting func(*Memory)
 }
 
 // A region is one call of a fragment or a binomial loop. It does not change

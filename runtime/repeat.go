@@ -9,7 +9,9 @@ import (
 type Repetition struct {
 	t         *Tape // nil once it has ended
 	iteration *iteration
-	adjoint   func(*Memory)
+	update    update
+	partial   bool    // the step that left the loop is yet to be reversed
+	lasting   *Memory // what the loop wrote for good
 	progress  progress
 	state     *Memory // the primal state at the end of the iteration
 	pushed    int64   // the size of the sweeps' own stack below each copy
@@ -25,6 +27,12 @@ type Repetition struct {
 // Adjoint lists the adjoint of the loop's state, which each backward sweep turns
 // into the next update. It is for generated code.
 func (t *Tape) Repeat(site *Site, c Convergence, adjoint func(*Memory)) *Repetition {
+	return &Repetition{t: t, update: update{site: site, adjoint: adjoint}, progress: newProgress(site, c, t.stop), partial: t.PopBool()}
+}
+
+// start takes over the taped iteration.
+func (r *Repetition) start() {
+	t, site := r.t, r.update.site
 	it := Pop[*iteration](t)
 	t.laneBytes -= it.weight()
 	records := &t.checkpoints.records
@@ -38,14 +46,24 @@ func (t *Tape) Repeat(site *Site, c Convergence, adjoint func(*Memory)) *Repetit
 		fail(site, "unbalanced tape: it held %d bytes after this loop, and %d when the backward sweep came back", pushed, t.size())
 	}
 	t.noteRepeats(it)
-	return &Repetition{t: t, iteration: it, adjoint: adjoint, progress: newProgress(site, c, t.stop), pushed: t.size(), records: records.n}
+	r.iteration, r.pushed, r.records, r.lasting = it, t.size(), records.n, t.checkpoints.borrow()
+	for _, p := range it.lasting {
+		r.lasting.holdPlace(p)
+	}
 }
 
 // Again reports whether the backward sweep must run once more, and if so gives it
 // a copy of the taped iteration. It must be called until it returns false. The
-// adjoint of the state is then zero, and the state is as it was before the loop.
+// state is then as it was before the loop, and its adjoint zero, but for what the iterations never write.
 // Again panics with a [*ConvergenceError] if the adjoint does not converge.
 func (r *Repetition) Again() bool {
+	if r.partial {
+		r.partial = false
+		return true
+	}
+	if r.t != nil && r.iteration == nil {
+		r.start()
+	}
 	switch {
 	case r.t == nil:
 		return false
@@ -57,8 +75,8 @@ func (r *Repetition) Again() bool {
 		r.state = r.t.checkpoints.borrow()
 	default:
 		r.checkReversed()
-		if r.progress.converged(norm(r.iteration.site, r.adjoint)) {
-			zero(r.iteration.site, r.adjoint)
+		if r.progress.converged(r.update.norm()) {
+			r.update.drop()
 			r.t.checkpoints.giveBack(r.state)
 			r.end()
 			return false
@@ -83,7 +101,7 @@ func (t *Tape) repeating() bool { return t.checkpoints.copies > 0 }
 func (r *Repetition) checkApart() {
 	var l Layout
 	l.memory.observe = l.add
-	r.adjoint(l.Written(1))
+	r.update.adjoint(l.Written(1))
 	l.Read(0)
 	for _, p := range r.iteration.state {
 		l.add(p.p, p.n, p.elem)
@@ -116,6 +134,8 @@ func (r *Repetition) end() {
 	t.noteRepeatsEnded()
 	t.dropSection(r.iteration.section)
 	t.Restore(false)
+	r.lasting.restore(r.lasting.addresses.n, nil)
+	t.checkpoints.giveBack(r.lasting)
 	t.afterPop(0)
 }
 

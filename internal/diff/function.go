@@ -37,7 +37,7 @@ type function struct {
 	instead string
 
 	temporaries  map[string]string
-	built bool // and not outdated since
+	built        bool // and not outdated since
 	body         *block
 	backwardText string
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/hold"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -151,18 +152,9 @@ func (c *call) trackResults(w *forward) {
 	for _, v := range c.defines {
 		if place := v.cells.Place(); effects.HasReferences(v.typ) && place.Needs(effects.Floats) {
 			v.read = true
-			w.line("%s.Track(%s)", w.tape, withNames(v.name, place))
+			w.line("%s.Track(%s)", w.tape, hold.Reaching(v.name, place))
 		}
 	}
-}
-
-func withNames(root string, place *effects.Place) string {
-	for _, name := range place.Names(effects.Floats) {
-		if name != "[:cap]" {
-			root += `, "` + name + `"`
-		}
-	}
-	return root
 }
 
 func (c *call) backward(w *backward) {

@@ -16,7 +16,7 @@ type call struct {
 	args     []*cell // the receiver, if any, and the arguments
 	result   *cell   // has an edge for each result
 	bindings []binding
-	obstacle *Obstacle // of the callees that have no summary
+	unbound  *Obstacle // of the callees that have no summary
 
 	isolated *isolated
 	external *external.External
@@ -55,15 +55,8 @@ func (b *builder) call(instr ssa.CallInstruction) {
 		c.args = append(c.args, b.value(arg))
 	}
 
-	// The obstacles of this call are wanted apart from those of the function around it.
-	earlier := b.component.obstacle
-	b.component.obstacle = nil
 	b.dispatch(instr, c)
-	c.obstacle = b.component.obstacle
-	if earlier != nil {
-		b.component.obstacle = earlier
-	}
-
+	c.unbound = c.obstacle
 	for _, bound := range c.bindings {
 		b.apply(c, bound)
 	}
@@ -150,12 +143,16 @@ func (b *builder) apply(c *call, bound binding) {
 		return
 	}
 	g.hasCaller = true
-	if o := g.component.obstacle; o != nil && b.component.obstacle == nil {
-		if b.mine && !g.mine {
-			b.obstruct("it calls " + displayName(g.fn) + ", and " + o.What)
-		} else if !b.at.fatal {
-			b.component.obstacle = o
-		}
+	if o := g.component.obstacle; o != nil && b.mine && !g.mine {
+		b.obstruct("it calls " + displayName(g.fn) + ", and " + o.What)
+	} else if o != nil {
+		b.meet(o)
+	}
+	side := bothSides
+	if bound.instead != nil {
+		side = primalOnly
+	} else if g.role == sweep.Forward && g.primal != nil && !g.primal.generic() {
+		side = sweepOnly
 	}
 	clone(c.roots(bound), func(inner, outer *cell) {
 		f := inner.flags
@@ -166,8 +163,8 @@ func (b *builder) apply(c *call, bound binding) {
 			f |= when(f&read != 0, jointRead) | when(f&written != 0, jointWrite)
 		}
 		outer.set(f)
-		if f &= accesses | taped | fromTape; f != 0 {
-			b.effects = append(b.effects, effect{b.at, outer, f})
+		if f &= accesses | taped | fromTape | fresh | sealed; f != 0 {
+			b.effects = append(b.effects, effect{b.at, outer, f, side})
 		}
 	})
 }
@@ -212,7 +209,7 @@ func (b *builder) builtin(name string, args []ssa.Value, result *cell) {
 		if name == "append" {
 			unify(result, operand)
 			b.touch(first, spare)
-			first.set(fresh)
+			b.touch(first, fresh)
 		}
 	case "clear", "delete":
 		if t == nil {

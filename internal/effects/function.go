@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"cmp"
 	"go/token"
 	"go/types"
 	"strconv"
@@ -33,6 +34,8 @@ type function struct {
 
 	values  map[ssa.Value]*cell
 	result  cell // has an edge for each result
+	steps   []*step
+	refs    []*ssa.DebugRef
 	effects []effect
 	calls   []*call
 	jumps   *bool             // whether it has a goto, once known
@@ -46,9 +49,10 @@ func (f *function) skipped() bool { return f.byDiff && f.role == sweep.Backward 
 
 // A step is an instruction, placed in the source.
 type step struct {
-	instr ssa.Instruction
-	pos   token.Pos
-	fatal bool // the program does not go on after its block
+	instr    ssa.Instruction
+	pos      token.Pos
+	fatal    bool // the program does not go on after its block
+	obstacle *Obstacle
 }
 
 // An effect is one step's access to one cell.
@@ -56,7 +60,17 @@ type effect struct {
 	*step
 	cell  *cell
 	flags flags
+	side  side
 }
+
+// A side says whether an effect is that of a forward sweep, of the primal that runs in its place, or of both.
+type side int
+
+const (
+	bothSides side = iota
+	sweepOnly
+	primalOnly
+)
 
 // value returns the cell of an SSA value.
 func (f *function) value(v ssa.Value) *cell {
@@ -126,7 +140,8 @@ func (b *builder) block(block *ssa.BasicBlock) {
 		if instr.Pos().IsValid() {
 			pos = instr.Pos()
 		}
-		b.at = &step{instr, pos, fatal}
+		b.at = &step{instr: instr, pos: pos, fatal: fatal}
+		b.steps = append(b.steps, b.at)
 		for _, op := range instr.Operands(nil) {
 			if g, ok := (*op).(*ssa.Global); ok {
 				b.globals[g.String()], _ = g.Object().(*types.Var)
@@ -143,7 +158,7 @@ const lastPos = token.Pos(1<<31 - 1)
 
 func (b *builder) touch(c *cell, f flags) {
 	c.set(f)
-	b.effects = append(b.effects, effect{b.at, c, f})
+	b.effects = append(b.effects, effect{step: b.at, cell: c, flags: f})
 }
 
 // access touches each part of a variable of type t.
@@ -155,9 +170,11 @@ func (b *builder) access(c *cell, t types.Type, f flags) {
 }
 
 // obstruct notes that the function cannot be replayed, unless it is about to end the program anyway.
-func (b *builder) obstruct(what string) {
-	if b.component.obstacle == nil && !b.at.fatal {
-		b.component.obstacle = &Obstacle{what, b.at.pos}
+func (b *builder) obstruct(what string) { b.meet(&Obstacle{what, b.at.pos}) }
+
+func (b *builder) meet(o *Obstacle) {
+	if !b.at.fatal {
+		b.at.obstacle, b.component.obstacle = cmp.Or(b.at.obstacle, o), cmp.Or(b.component.obstacle, o)
 	}
 }
 

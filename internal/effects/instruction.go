@@ -13,7 +13,7 @@ import (
 func (b *builder) instruction(instr ssa.Instruction) {
 	switch i := instr.(type) {
 	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
-		b.pointee(i.(ssa.Value)).set(fresh)
+		b.touch(b.pointee(i.(ssa.Value)), fresh)
 		if t := elem(i.(ssa.Value).Type()); t != nil && HasFloats(t) {
 			leaves(b.pointee(i.(ssa.Value)), t, func(leaf *cell, t types.Type) { leaf.set(when(HasFloats(t), float)) })
 		}
@@ -86,7 +86,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 	case *ssa.MakeInterface:
 		if HasReferences(i.Type()) {
 			b.same(i.X, b.box(b.value(i), i.X.Type()))
-			b.pointee(i).set(when(HasFloats(i.X.Type()), sealed))
+			b.touch(b.pointee(i), when(HasFloats(i.X.Type()), sealed))
 		}
 	case *ssa.TypeAssert:
 		if types.IsInterface(i.AssertedType) {
@@ -95,7 +95,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 			unify(b.first(i), b.box(b.value(i.X), i.AssertedType))
 		}
 	case *ssa.MakeClosure:
-		b.pointee(i).set(sealed)
+		b.touch(b.pointee(i), sealed)
 		for k, v := range i.Bindings {
 			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
 		}

@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"cmp"
 	"go/types"
 	"maps"
 	"slices"
@@ -16,6 +17,7 @@ const (
 	Wary                      // the replay reads it, and no round trip that is seen changes it
 	Aside                     // the replay writes it, and the snapshot does not hold it
 	Output                    // both the primal and its forward sweep may write it
+	Lasting                   // it is written, and no backward sweep winds it back
 	Avoid                     // restoring it would do harm
 	Read                      // a round trip only reads it
 	Written                   // a round trip writes it
@@ -55,6 +57,17 @@ func (p *Place) Key() *Place { return p.Field(mapKey) }
 
 // Value returns the place of a map's values, or nil.
 func (p *Place) Value() *Place { return p.Field(mapValue) }
+
+// WrittenAlong reports whether a variable may be written, or anything on a chain of its fields and their pointers.
+func (p *Place) WrittenAlong(fields []string) bool {
+	for _, name := range fields {
+		if p == nil || p.Need&Output != 0 {
+			break
+		}
+		p = cmp.Or(p.Target(), p).Field(name)
+	}
+	return p != nil && p.Need&(Output|Avoid) != 0
+}
 
 // Names returns the struct fields on the way to what is needed, in the form that the runtime's HoldDeep takes.
 func (p *Place) Names(n Need) []string {

@@ -45,8 +45,9 @@ func (r RoundTrip) contains(pos token.Pos) bool { return r[0].Pos() <= pos && po
 
 // A Query says what an analysis is for.
 type Query struct {
-	Sites []*ast.CallExpr
-	Trips []RoundTrip
+	Sites   []*ast.CallExpr
+	Trips   []RoundTrip
+	Regions []ast.Node
 	// Generated reports whether adprof diff wrote the code at a position.
 	Generated func(token.Pos) bool
 	Externals external.Set
@@ -54,7 +55,11 @@ type Query struct {
 
 // Analyze analyses a program.
 func Analyze(prog *load.Program, q Query) *Analysis {
-	a := newAnalysis(prog, 0)
+	var mode ssa.BuilderMode
+	if len(q.Regions) > 0 {
+		mode = ssa.GlobalDebug // which ties values to the names of variables
+	}
+	a := newAnalysis(prog, mode)
 	a.trips, a.generated, a.externals = q.Trips, q.Generated, q.Externals
 	for _, site := range q.Sites {
 		a.sites[site.Lparen] = nil
@@ -63,6 +68,11 @@ func Analyze(prog *load.Program, q Query) *Analysis {
 	for _, calls := range a.sites {
 		for _, c := range calls {
 			a.isolate(c)
+		}
+	}
+	for _, region := range q.Regions {
+		for _, f := range a.holders(region) {
+			f.component.wanted = true
 		}
 	}
 	a.wantSites()

@@ -110,12 +110,7 @@ func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
 	globals := pl.place()
 	for _, c := range calls {
 		c.shareStores()
-		need := a.splitNeed(c)
-		if joint {
-			need = a.jointNeed(c)
-		} else if c.caller.byDiff {
-			need = a.generatedNeed(c)
-		}
+		need := a.needOf(c, joint)
 		for i, arg := range c.args {
 			if i == len(r.Args) {
 				r.Args = append(r.Args, pl.place())
@@ -144,63 +139,76 @@ func (a *Analysis) overwritten(c *call) func(outer *cell) bool {
 	byCallee := map[*cell]bool{}
 	zip(c.isolatedRoots(), func(inner, outer *cell) { byCallee[outer] = byCallee[outer] || inner.has(written|primalWritten) })
 	return func(outer *cell) bool {
-		switch {
-		case byCallee[outer], outer.has(taped) && a.writesPopped:
-			return true
-		case !t.inTrip:
-			return outer.has(everWritten | written)
-		}
-		// A reference set by an enclosing call differs between that call's replay,
-		// which allocates anew, and the state that is put back after it.
-		return t.writtenAfter(outer) || outer.lookup(target) != nil && t.writtenInTrip(outer)
+		return byCallee[outer] || outer.has(taped) && a.writesPopped || t.overwrites(outer)
 	}
 }
 
-func (a *Analysis) splitNeed(c *call) func(inner, outer *cell) Need {
-	overwritten := a.overwritten(c)
-	return func(inner, outer *cell) Need {
-		var n Need
-		switch {
-		case inner.has(written) && !inner.has(primalRead|primalWritten):
-			return Avoid // The forward sweep leaves it for the backward sweep, as it would on the tape.
-		case !inner.has(read|written) && inner.has(primalWritten), !inner.has(read | written | primalRead):
-			return 0
-		case inner.has(read|primalRead) && (overwritten(outer) || inner.has(whole)):
-			n = Snapshot
-		case inner.has(read | primalRead):
-			n = Wary
-		}
-		if inner.has(written) && n != Snapshot {
-			n |= Aside
-		}
-		if inner.has(written) && inner.has(primalWritten) {
-			n |= Output
-		}
-		return n
+// overwrites reports whether other code may change a cell before the replay.
+func (t *timing) overwrites(c *cell) bool {
+	if !t.inTrip {
+		return c.has(everWritten | written)
 	}
+	// A reference set by an enclosing call differs between that call's replay,
+	// which allocates anew, and the state that is put back after it.
+	return t.writtenAfter(c) || c.lookup(target) != nil && t.writtenInTrip(c)
+}
+
+// needOf returns what a site needs of each cell.
+func (a *Analysis) needOf(c *call, joint bool) func(inner, outer *cell) Need {
+	overwritten, fresh := a.overwritten(c), freshParts(c)
+	return func(inner, outer *cell) Need {
+		changes := func() bool { return overwritten(outer) }
+		switch {
+		case joint:
+			return a.jointNeed(inner, outer, changes)
+		case c.caller.byDiff:
+			return generatedNeed(inner, inner.flags, changes, fresh[inner])
+		}
+		return splitNeed(inner.flags, changes)
+	}
+}
+
+// splitNeed is for a cell that hand-written code uses as f says.
+func splitNeed(f flags, overwritten func() bool) (n Need) {
+	has := func(some flags) bool { return f&some != 0 }
+	switch {
+	case has(written) && !has(primalRead|primalWritten):
+		return Avoid // The forward sweep leaves it for the backward sweep, as it would on the tape.
+	case !has(read|written) && has(primalWritten), !has(read | written | primalRead):
+		return 0
+	case has(read|primalRead) && (has(whole) || overwritten()):
+		n = Snapshot
+	case has(read | primalRead):
+		n = Wary
+	}
+	if has(written) && n != Snapshot {
+		n |= Aside
+	}
+	if has(written) && has(primalWritten) {
+		n |= Output
+	}
+	return n
 }
 
 // generatedNeed is for adprof diff's sweeps, whose replays are not undone, and
 // whose derivatives lie in the shadows of the memory that they hand out.
-func (a *Analysis) generatedNeed(c *call) func(inner, outer *cell) Need {
-	overwritten := a.overwritten(c)
-	fresh := freshParts(c)
-	return func(inner, outer *cell) Need {
-		var n Need
-		// What is handed out is found by following references, so those must start as they did.
-		if used := inner.has(read) || inner.has(written) && inner.lookup(target) != nil; used && (overwritten(outer) || inner.has(whole)) {
-			n = Snapshot
-		} else if used {
-			n = Wary
-		}
-		if inner.has(written) {
-			n |= Output
-		}
-		if fresh[inner] && inner.has(float) {
-			n |= Floats
-		}
-		return n
+func generatedNeed(c *cell, f flags, overwritten func() bool, fresh bool) (n Need) {
+	// What is handed out is found by following references, so those must start as they did.
+	if used := f&read != 0 || f&written != 0 && c.lookup(target) != nil; used && (f&whole != 0 || overwritten()) {
+		n = Snapshot
+	} else if used {
+		n = Wary
 	}
+	if f&written != 0 && n != Snapshot {
+		n |= Aside
+	}
+	if f&written != 0 {
+		n |= Output
+	}
+	if fresh && c.has(float) {
+		n |= Floats
+	}
+	return n
 }
 
 // freshParts returns the variables, and their fields, that a call allocates and hands out.
@@ -219,21 +227,18 @@ func freshParts(c *call) map[*cell]bool {
 // jointNeed restores a joint routine's inputs. The source gives the right
 // gradient without that, so it stays clear of what the routine itself carries
 // from one call to the next: derivatives, counters and accumulators.
-func (a *Analysis) jointNeed(c *call) func(inner, outer *cell) Need {
-	overwritten := a.overwritten(c)
-	return func(inner, outer *cell) Need {
-		switch {
-		case outer.has(adjoint), outer.has(jointWrite) && !outer.has(popped), outer.has(taped) && a.writesPopped:
-			return Avoid
-		case inner.has(read|written) && outer.has(jointRead) && overwritten(outer):
-			return Snapshot
-		}
-		return 0
+func (a *Analysis) jointNeed(inner, outer *cell, overwritten func() bool) Need {
+	switch {
+	case outer.has(adjoint), outer.has(jointWrite) && !outer.has(popped), outer.has(taped) && a.writesPopped:
+		return Avoid
+	case inner.has(read|written) && outer.has(jointRead) && overwritten():
+		return Snapshot
 	}
+	return 0
 }
 
 func (a *Analysis) obstacleOf(c *call) *Obstacle {
-	obstacle := c.obstacle
+	obstacle := c.unbound
 	for _, bound := range c.bindings {
 		if obstacle == nil {
 			obstacle = bound.callee.component.obstacle

@@ -147,12 +147,15 @@ type value struct {
 
 // In returns the scope of a function's syntax.
 func (fl *Flow) In(syntax ast.Node) *Scope {
-	if s := fl.scopes[syntax]; s != nil {
-		return s
+	if fl.scopes[syntax] == nil {
+		fl.scopes[syntax] = newScope(fl, fl.bySyntax[syntax])
 	}
-	s := &Scope{fl, fl.bySyntax[syntax], map[ast.Expr][]value{}, map[types.Object]Cells{}, map[token.Pos]Cells{}, map[token.Pos][]*call{}}
-	fl.scopes[syntax] = s
-	for _, f := range s.instances {
+	return fl.scopes[syntax]
+}
+
+func newScope(fl *Flow, instances []*function) *Scope {
+	s := &Scope{fl, instances, map[ast.Expr][]value{}, map[types.Object]Cells{}, map[token.Pos]Cells{}, map[token.Pos][]*call{}}
+	for _, f := range instances {
 		s.index(f)
 	}
 	return s

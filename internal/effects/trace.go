@@ -11,9 +11,7 @@ import (
 
 // A trace is the flow of floating-point values within one function.
 type trace struct {
-	refs      []*ssa.DebugRef
 	flows     []flow
-	steps     []*step
 	effectsAt map[*step][]effect
 }
 
@@ -54,7 +52,6 @@ func (b *builder) computed(v ssa.Value, operands ...ssa.Value) {
 }
 
 func (b *builder) traceInstruction(instr ssa.Instruction) {
-	b.steps = append(b.steps, b.at)
 	switch i := instr.(type) {
 	case *ssa.BinOp:
 		b.computed(i, i.X, i.Y)

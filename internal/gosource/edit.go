@@ -17,22 +17,36 @@ import (
 
 // An Editor collects changes to a file's text.
 type Editor struct {
-	src   []byte
-	edits []edit
+	src        []byte
+	start, end int
+	edits      []edit
 }
 
 type edit struct {
 	start, end int
 	text       string
+	excerpt    *Editor // in place of text
 }
 
 // NewEditor returns an editor of src.
-func NewEditor(src []byte) *Editor { return &Editor{src: src} }
+func NewEditor(src []byte) *Editor { return &Editor{src: src, end: len(src)} }
 
-// Replace replaces the bytes from start to end. Edits must not overlap, and
-// those at one offset apply in the order given.
+// Excerpt returns an editor of a part of the same text, without the edits so far, for InsertExcerpt.
+func (e *Editor) Excerpt(start, end int) *Editor {
+	excerpt := &Editor{src: e.src, start: start, end: end}
+	excerpt.DropLineDirectives()
+	return excerpt
+}
+
+// InsertExcerpt adds a copy of part of the text at an offset. It keeps its origin.
+func (e *Editor) InsertExcerpt(offset int, excerpt *Editor) {
+	e.edits = append(e.edits, edit{start: offset, end: offset, excerpt: excerpt})
+}
+
+// Replace replaces the bytes from start to end. Insertions at one offset come in
+// the order given, and an edit that starts inside another is dropped.
 func (e *Editor) Replace(start, end int, text string) {
-	e.edits = append(e.edits, edit{start, end, text})
+	e.edits = append(e.edits, edit{start: start, end: end, text: text})
 }
 
 // Insert adds text at an offset.
@@ -49,15 +63,26 @@ func (e *Editor) apply() ([]byte, []piece) {
 	slices.SortStableFunc(e.edits, func(a, b edit) int { return cmp.Or(a.start-b.start, a.end-b.end) })
 	var out []byte
 	var pieces []piece
-	at := 0
-	for _, ed := range append(e.edits, edit{len(e.src), len(e.src), ""}) {
+	at := e.start
+	for _, ed := range append(e.edits, edit{start: e.end, end: e.end}) {
+		if ed.start < at {
+			continue
+		}
 		pieces = append(pieces, piece{len(out), at, true})
-		out = append(out, e.src[at:ed.start]...)
+		out, at = append(out, e.src[at:ed.start]...), ed.end
+		if ed.excerpt != nil {
+			text, inner := ed.excerpt.apply()
+			for _, p := range inner {
+				pieces = append(pieces, piece{len(out) + p.start, p.origin, p.copied})
+			}
+			out = append(out, text...)
+			continue
+		}
 		added := piece{len(out), ed.start, false}
 		if strings.Contains(ed.text, "\n") {
 			added.origin = -1
 		}
-		pieces, out, at = append(pieces, added), append(out, ed.text...), ed.end
+		pieces, out = append(pieces, added), append(out, ed.text...)
 	}
 	return out, pieces
 }
@@ -157,7 +182,7 @@ var lineDirective = regexp.MustCompile(`(?m)^//line .*:\d+\r?\n`)
 
 // DropLineDirectives removes the source's own //line directives, which Format's replace.
 func (e *Editor) DropLineDirectives() {
-	for _, m := range lineDirective.FindAllIndex(e.src, -1) {
-		e.Replace(m[0], m[1], "")
+	for _, m := range lineDirective.FindAllIndex(e.src[e.start:e.end], -1) {
+		e.Replace(e.start+m[0], e.start+m[1], "")
 	}
 }

@@ -55,6 +55,9 @@ func Layout(name string, imports *gosource.Imports, local func(string) string) (
 
 func (h *Writer) String() string { return h.code.String() }
 
+// Self holds a variable, and nothing that it refers to.
+func (h *Writer) Self(name string) { h.emit("Hold", nil, "&"+name, name) }
+
 // Globals holds what is needed of those package-level variables that pass a test.
 func (h *Writer) Globals(globals []effects.Global, nameable func(types.Object) bool) {
 	for _, g := range globals {
@@ -277,4 +280,14 @@ func (h *Writer) deep(expr string, p *effects.Place, own bool, names []string) {
 		expr += ", " + strconv.Quote(name)
 	}
 	h.emit("HoldDeep", p, expr, words)
+}
+
+// Reaching returns the arguments with which the runtime finds a place's floats from a root: that, and the fields on the way.
+func Reaching(root string, p *effects.Place) string {
+	for _, name := range p.Names(effects.Floats) {
+		if name != "[:cap]" {
+			root += ", " + strconv.Quote(name)
+		}
+	}
+	return root
 }

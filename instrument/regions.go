@@ -1,0 +1,252 @@
+package instrument
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/sweep"
+)
+
+// An area is a fragment or a marked loop, in a sweep.
+type area struct {
+	*region.Region
+	source *file
+	decl   *ast.FuncDecl
+	tape   string
+	site   *site // nil for the backward loop of a fixed point
+	// partner is the other loop of a fixed point.
+	partner *area
+	// adjoints are the state that a backward loop's directive names.
+	adjoints []saved
+
+	locals   []*types.Var // that it uses, and that are declared outside its body
+	rerun    effects.Rerun
+	variable string // for its description, in generated code
+}
+
+func (a *area) isLoop() bool { return a.Loop != nil }
+
+// findAreas keeps the regions that adprof has to rewrite, and checks them.
+func (f *file) findAreas(fl *flow) {
+	regions, faults := region.Find(f.Fset, f.syntax)
+	f.faults = append(f.faults, faults...)
+	for _, r := range regions {
+		a := &area{Region: r, source: f, tape: f.tapeInScope(r.Pos())}
+		for _, decl := range f.syntax.Decls {
+			if fn, ok := decl.(*ast.FuncDecl); ok && fn.Pos() < r.Pos() && r.End() <= fn.End() {
+				a.decl = fn
+			}
+		}
+		switch backward := a.reverses(fl); {
+		case a.tape == "" && f.sweeps != nil:
+			// It is in a primal, and adprof diff has carried it over to the sweeps.
+		case a.tape == "" || a.decl == nil:
+			f.fault(r.Directive.Pos, "misplaced directive: there is not exactly one tape here, so this is not a sweep", "put it in the forward sweep")
+		case backward && r.Kind == directives.Binomial:
+			f.fault(r.Directive.Pos, "misplaced directive: this loop belongs to the backward sweep", "put BINOMIAL-CKP on the forward loop alone")
+		case backward && r.Kind == directives.FixedPoint:
+			a.adjoints = f.checkSaves(&marking{Directive: &directives.Directive{Save: r.State}}, r.Pos())
+			a.checkRepeatable()
+			f.areas = append(f.areas, a)
+		case !backward: // A fragment's backward part needs no mark, but may have one.
+			a.check()
+			f.areas = append(f.areas, a)
+		}
+	}
+}
+
+// reverses reports whether the area belongs to a backward sweep.
+func (a *area) reverses(fl *flow) bool {
+	if a.decl == nil {
+		return false
+	}
+	role := roleOf(a.source.TypesInfo.Defs[a.decl.Name].(*types.Func))
+	if role == sweep.Forward || a.source.generated() {
+		return role == sweep.Backward
+	}
+	var all activity
+	for _, s := range a.Stmts {
+		all.add(body{flow: fl, file: a.source, decl: a.decl, role: role, dry: true}.node(s))
+	}
+	return all.reverses() && !all.advances() || role == sweep.Backward && !all.advances()
+}
+
+// check makes a forward area a site, and reports what keeps it from being rewritten.
+func (a *area) check() {
+	f := a.source
+	m := &marking{Directive: a.Directive, file: f}
+	m.saves = f.checkSaves(m, a.inside())
+	a.site = &site{call: &call{file: f, decl: a.decl, marking: m, area: a}}
+	for _, e := range []directives.Expr{a.Steps, a.Snapshots, a.First} {
+		if s, ok := f.checkExpr(e, a.Pos()); ok && !isInteger(s.typ()) {
+			f.fault(e.Pos, fmt.Sprintf("%s is not an integer", e.Text), "the form is: // $AD BINOMIAL-CKP n d")
+		}
+	}
+	for _, e := range a.State {
+		if !f.generated() {
+			f.checkExpr(e, a.inside())
+		}
+	}
+	if r, ok := a.Loop.(*ast.RangeStmt); ok && rangeKind(f.TypesInfo.TypeOf(r.X)) == nil {
+		f.fault(r.X.Pos(), "a marked loop cannot range over this", "range over an integer, a slice or an array")
+	}
+	a.findLocals()
+	a.checkUntaped()
+}
+
+// inside returns a position from which a loop's own variables are visible too.
+func (a *area) inside() token.Pos {
+	if s, ok := a.Loop.(*ast.ForStmt); ok {
+		return s.Body.Lbrace
+	}
+	return a.Pos()
+}
+
+func isInteger(t types.Type) bool {
+	b, ok := t.Underlying().(*types.Basic)
+	return ok && b.Info()&types.IsInteger != 0
+}
+
+// rangeKind returns the integer, slice or array that a loop ranges over, or nil.
+func rangeKind(t types.Type) types.Type {
+	if p, ok := effects.Core(t).(*types.Pointer); ok {
+		t = p.Elem()
+	}
+	switch u := effects.Core(t).(type) {
+	case *types.Slice, *types.Array:
+		return u
+	case *types.Basic:
+		if isInteger(u) {
+			return u
+		}
+	}
+	return nil
+}
+
+func (a *area) findLocals() {
+	info := a.source.TypesInfo
+	for _, s := range a.Stmts {
+		for n := range ast.Preorder(s) {
+			id, _ := n.(*ast.Ident)
+			v, ok := info.Uses[id].(*types.Var)
+			if ok && !v.IsField() && v.Kind() != types.PackageVar && v.Pos() < a.inside() && !sweep.IsTape(v.Type()) && !slices.Contains(a.locals, v) {
+				a.locals = append(a.locals, v)
+			}
+		}
+	}
+}
+
+// exported returns the variables that a fragment declares for the code after it.
+func (a *area) exported() []*types.Var {
+	var vars []*types.Var
+	for _, s := range a.After {
+		for n := range ast.Preorder(s) {
+			id, _ := n.(*ast.Ident)
+			obj := a.source.TypesInfo.Uses[id]
+			if _, label := obj.(*types.Label); obj == nil || label || !a.Contains(obj.Pos()) || obj.Parent() == nil {
+				continue
+			}
+			if v, ok := obj.(*types.Var); !ok || a.source.addressed(v, a.Stmts) {
+				a.source.fault(obj.Pos(), obj.Name()+" is declared in a fragment, and cannot be handed to the code after it", "declare it before CHECKPOINT-START")
+			} else if !slices.Contains(vars, v) {
+				vars = append(vars, v)
+			}
+		}
+	}
+	return vars
+}
+
+// addressed reports whether statements may take a variable's address, or capture it.
+func (f *file) addressed(v *types.Var, stmts []ast.Stmt) bool {
+	found := false
+	for _, s := range stmts {
+		ast.PreorderStack(s, nil, func(n ast.Node, stack []ast.Node) bool {
+			if id, ok := n.(*ast.Ident); !ok || f.TypesInfo.Uses[id] != v {
+				return true
+			}
+			switch effects.Core(v.Type()).(type) {
+			case *types.Struct, *types.Array:
+				_, whole := stack[len(stack)-1].(*ast.CallExpr)
+				found = found || !whole && slices.ContainsFunc(stack, f.takesAddress)
+			default:
+				u, ok := stack[len(stack)-1].(*ast.UnaryExpr)
+				found = found || ok && u.Op == token.AND
+			}
+			found = found || slices.ContainsFunc(stack, func(n ast.Node) bool { _, ok := n.(*ast.FuncLit); return ok })
+			return true
+		})
+	}
+	return found
+}
+
+func (f *file) takesAddress(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.UnaryExpr:
+		return n.Op == token.AND
+	case *ast.SliceExpr:
+		_, array := effects.Core(f.TypesInfo.TypeOf(n.X)).(*types.Array)
+		return array
+	case *ast.SelectorExpr:
+		sel := f.TypesInfo.Selections[n]
+		return sel != nil && sel.Kind() == types.MethodVal && isPointer(sel.Obj().(*types.Func).Signature().Recv().Type())
+	}
+	return false
+}
+
+// pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite orders.
+func (u *unit) pairFixedPoints() {
+	groups := map[string][2][]*area{}
+	for _, f := range u.files {
+		for _, a := range f.areas {
+			if a.Kind != directives.FixedPoint {
+				continue
+			}
+			key, fn := "", f.TypesInfo.Defs[a.decl.Name].(*types.Func)
+			if f.generated() {
+				key = u.where(a.Pos())
+			} else if roleOf(fn) != sweep.Primal {
+				key = sweep.Key(fn)
+			}
+			group := groups[key]
+			if a.site != nil {
+				group[0] = append(group[0], a)
+			} else {
+				group[1] = append(group[1], a)
+			}
+			groups[key] = group
+		}
+	}
+	for _, group := range groups {
+		forward, backward := group[0], group[1]
+		if len(forward) != len(backward) {
+			u.fault(slices.Concat(forward, backward)[0].Directive.Pos, fmt.Sprintf("FP-LOOP is on %d forward and %d backward loops here", len(forward), len(backward)),
+				`mark both loops: the forward one with its state, FP-LOOP "u", and the backward one with that state's adjoint, FP-LOOP "ub"`)
+			continue
+		}
+		slices.SortFunc(backward, func(a, b *area) int { return cmp.Compare(b.End(), a.End()) })
+		for i, a := range forward {
+			a.partner, backward[i].partner = backward[i], a
+		}
+	}
+}
+
+// analyzeArea finds what a replay of an area needs.
+func (s *site) analyzeArea() {
+	a := s.area
+	var ranged ast.Expr
+	if r, ok := a.Loop.(*ast.RangeStmt); ok {
+		ranged = r.X
+	}
+	a.rerun = s.file.project.analysis.Rerun(a.Region, a.locals, ranged)
+	s.replay = effects.Replay{Args: []*effects.Place{a.rerun.Ranged}, Globals: a.rerun.Globals, Obstacle: a.rerun.Obstacle}
+	for _, v := range a.locals {
+		s.replay.Args = append(s.replay.Args, cmp.Or(a.rerun.Variables[v], a.rerun.Values[v], new(effects.Place)))
+	}
+}

@@ -1,0 +1,285 @@
+package instrument
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/region"
+)
+
+// A loop is the variables that generated code adds to a marked loop.
+type loop struct {
+	over, index string // of a range
+	hidden      []string
+	// A jump out of the loop ends its step with a number in exit, and is made after the runtime returns.
+	exit    string
+	results []string
+	exits   []string
+}
+
+func (a *areaWriter) label() string {
+	if l, ok := a.Stmts[0].(*ast.LabeledStmt); ok && slices.ContainsFunc(a.Jumps(), func(j region.Jump) bool {
+		b, ok := j.Stmt.(*ast.BranchStmt)
+		return ok && b.Label != nil && j.Target == a.Loop
+	}) {
+		return l.Label.Name + ":\n"
+	}
+	return ""
+}
+
+func (a *areaWriter) openLoop() (finish func()) {
+	start, body := a.offset(a.Pos()), a.Body()
+	add := func(format string, args ...any) { a.editor.Insert(start, fmt.Sprintf(format, args...)) }
+	add("{\n")
+	steps := a.initialize(start)
+	before, taping, after := a.carry()
+	add("%s%s%s", a.declareExits(), before, a.tape)
+	if a.Kind == directives.Binomial {
+		add(".Binomial(%s, int(%s), %s, int(%s), ", a.describe(), a.Steps.Text, steps, a.site.snapshots())
+	} else {
+		add(".FixedPoint(%s, ", a.describe())
+	}
+	add("%s.Region{\nMore: func() bool { return ", a.runtime())
+	a.condition(start)
+	add(" },\n%sAdvance: func() bool {\n", a.lists())
+
+	opening, closing := a.step()
+	untaped := a.excerpt(body)
+	a.untape(untaped, body.List)
+	a.rewriteJumps(untaped, true)
+	add("%s", opening)
+	a.editor.InsertExcerpt(start, untaped)
+	closing(start)
+	a.editor.Replace(start, a.offset(body.Lbrace), "},\nForward: func() bool {\n"+taping+opening)
+	a.rewriteJumps(a.editor, false)
+	return func() {
+		closing(a.offset(body.End()))
+		a.editor.Insert(a.offset(body.End()), "},\n})"+after+a.takeExits()+"\n}")
+	}
+}
+
+// initialize writes what a loop's header does first, and returns its number of steps, or -1 if that is not known.
+func (a *areaWriter) initialize(at int) (steps string) {
+	s, ok := a.Loop.(*ast.RangeStmt)
+	if !ok {
+		if init := a.Loop.(*ast.ForStmt).Init; init != nil {
+			a.editor.InsertExcerpt(at, a.excerpt(init))
+			a.editor.Insert(at, "\n")
+		}
+		return a.counted()
+	}
+	a.over, a.index = a.names.Fresh("over"), a.names.Fresh("index")
+	a.hidden = []string{a.index}
+	t := a.TypesInfo.TypeOf(s.X)
+	if s.Key != nil && isInteger(t) && a.TypesInfo.TypeOf(s.Key) != nil {
+		t = a.TypesInfo.TypeOf(s.Key)
+	}
+	a.editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.imports.Type(types.Default(t))))
+	a.editor.InsertExcerpt(at, a.excerpt(s.X))
+	if isInteger(t) {
+		a.editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.imports.Type(types.Default(t))))
+		return "max(0, int(" + a.over + "))"
+	}
+	a.editor.Insert(at, "\n"+a.index+" := 0\n")
+	return "len(" + a.over + ")"
+}
+
+// counted returns the steps of for i := a; i < b; i++, if the loop cannot change b.
+func (a *areaWriter) counted() string {
+	s := a.Loop.(*ast.ForStmt)
+	cond, _ := s.Cond.(*ast.BinaryExpr)
+	post, _ := s.Post.(*ast.IncDecStmt)
+	if cond == nil || post == nil || types.ExprString(cond.X) != types.ExprString(post.X) || !a.fixed(cond.Y) {
+		return "-1"
+	}
+	id, _ := post.X.(*ast.Ident)
+	i, _ := a.TypesInfo.Uses[id].(*types.Var)
+	if i == nil || !isInteger(i.Type()) || a.assigns(s.Body, i) || a.addressed(i, s.Body.List) {
+		return "-1"
+	}
+	low, high := id.Name, types.ExprString(cond.Y)
+	if post.Tok == token.DEC {
+		low, high = high, low
+	}
+	switch up := post.Tok == token.INC; {
+	case up && cond.Op == token.LSS, !up && cond.Op == token.GTR:
+		return fmt.Sprintf("max(0, int(%s)-int(%s))", high, low)
+	case up && cond.Op == token.LEQ, !up && cond.Op == token.GEQ:
+		return fmt.Sprintf("max(0, int(%s)-int(%s)+1)", high, low)
+	}
+	return "-1"
+}
+
+// fixed reports whether the loop leaves an expression's value alone.
+func (a *areaWriter) fixed(e ast.Expr) bool {
+	if a.TypesInfo.Types[e].Value != nil {
+		return true
+	}
+	switch e := ast.Unparen(e).(type) {
+	case *ast.BinaryExpr:
+		return a.fixed(e.X) && a.fixed(e.Y)
+	case *ast.CallExpr:
+		return types.ExprString(e.Fun) == "len" && a.fixed(e.Args[0]) && rangeKind(a.TypesInfo.TypeOf(e.Args[0])) != nil
+	case *ast.Ident, *ast.SelectorExpr:
+		return !a.mayWrite(e)
+	}
+	return false
+}
+
+func (a *areaWriter) condition(at int) {
+	switch s := a.Loop.(type) {
+	case *ast.RangeStmt:
+		if isInteger(a.TypesInfo.TypeOf(s.X)) {
+			a.editor.Insert(at, a.index+" < "+a.over)
+		} else {
+			a.editor.Insert(at, a.index+" < len("+a.over+")")
+		}
+	case *ast.ForStmt:
+		if s.Cond == nil {
+			a.editor.Insert(at, "true")
+		} else {
+			a.editor.InsertExcerpt(at, a.excerpt(s.Cond))
+		}
+	}
+}
+
+// step returns what goes before a copy of the body, and a function that adds what goes after it.
+// The body stays in a loop of one step if it has a break or continue, which then mean what they did.
+func (a *areaWriter) step() (opening string, closing func(at int)) {
+	var post ast.Stmt
+	if s, ok := a.Loop.(*ast.RangeStmt); ok {
+		for i, e := range []ast.Expr{s.Key, s.Value} {
+			if e != nil && types.ExprString(e) != "_" {
+				opening += fmt.Sprintf("%s %s %s\n", types.ExprString(e), s.Tok, []string{a.index, a.over + "[" + a.index + "]"}[i])
+			}
+		}
+	} else {
+		post = a.Loop.(*ast.ForStmt).Post
+	}
+	check := "\n"
+	if slices.ContainsFunc(a.Jumps(), func(j region.Jump) bool { return j.Target == a.Loop }) {
+		stepped := a.names.Fresh("stepped")
+		opening += fmt.Sprintf("%[1]s := false\n%[2]sfor ; !%[1]s; %[1]s = true ", stepped, a.label())
+		check = fmt.Sprintf("\nif !%s {\nreturn false\n}\n", stepped)
+	}
+	return opening, func(at int) {
+		if a.editor.Insert(at, check); post != nil {
+			a.editor.InsertExcerpt(at, a.excerpt(post))
+		} else if a.index != "" {
+			a.editor.Insert(at, a.index+"++")
+		}
+		a.editor.Insert(at, "\nreturn true\n")
+	}
+}
+
+// declareExits declares the variables for the jumps out of the loop.
+func (a *areaWriter) declareExits() (text string) {
+	for _, j := range a.Jumps() {
+		if j.Target != nil {
+			continue
+		}
+		if a.exit == "" {
+			a.exit = a.names.Fresh("exit")
+			text += a.exit + " := 0\n"
+		}
+		if r, ok := j.Stmt.(*ast.ReturnStmt); ok && len(r.Results) > 0 && a.results == nil {
+			for v := range a.signatureAround().Results().Variables() {
+				a.results = append(a.results, a.names.Fresh("result"))
+				text += fmt.Sprintf("var %s %s\n", a.results[len(a.results)-1], a.imports.Type(v.Type()))
+			}
+		}
+	}
+	return text
+}
+
+func (a *areaWriter) signatureAround() (sig *types.Signature) {
+	sig = a.TypesInfo.Defs[a.decl.Name].Type().(*types.Signature)
+	for n := range ast.Preorder(a.decl) {
+		if lit, ok := n.(*ast.FuncLit); ok && lit.Pos() < a.Pos() && a.End() < lit.End() {
+			sig = a.TypesInfo.TypeOf(lit).(*types.Signature)
+		}
+	}
+	return sig
+}
+
+// leave returns the start and end of the statement that stands for a jump. A return's values go between them.
+func (a *areaWriter) leave(jump string, values bool) (start, end string) {
+	if values {
+		jump = "return " + strings.Join(a.results, ", ")
+	}
+	if !slices.Contains(a.exits, jump) {
+		a.exits = append(a.exits, jump)
+	}
+	start = fmt.Sprintf("{ %s = %d; ", a.exit, 1+slices.Index(a.exits, jump))
+	if values {
+		return start + strings.Join(a.results, ", ") + " = ", "; return false }"
+	}
+	return start, "return false }"
+}
+
+// rewriteJumps rewrites the jumps out of the loop. In the taped code, those from a marked loop inside it are that loop's.
+func (a *areaWriter) rewriteJumps(e *gosource.Editor, untaped bool) {
+	for _, j := range a.Jumps() {
+		if j.Target != nil || !untaped && slices.ContainsFunc(a.areas, func(inner *area) bool {
+			return inner.site != nil && inner.isLoop() && a.Body().Pos() < inner.Pos() && inner.Contains(j.Stmt.Pos())
+		}) {
+			continue
+		}
+		from, to := a.offset(j.Stmt.Pos()), a.offset(j.Stmt.End())
+		if r, ok := j.Stmt.(*ast.ReturnStmt); ok && len(r.Results) > 0 {
+			start, end := a.leave("", true)
+			e.Replace(from, from+len("return"), start)
+			e.Insert(to, end)
+		} else {
+			start, end := a.leave(string(a.src[from:to]), false)
+			e.Replace(from, to, start+end)
+		}
+	}
+}
+
+// takeExits returns the statements that make the jump that ended the loop, if any did.
+func (a *areaWriter) takeExits() (text string) {
+	for i, jump := range a.exits {
+		if values, ok := strings.CutPrefix(jump, "return "); ok && a.outer != nil && a.outer.exit != "" {
+			start, end := a.outer.leave("", true)
+			jump = start + values + end
+		} else if a.outer != nil && slices.ContainsFunc(a.outer.Jumps(), func(j region.Jump) bool {
+			return j.Target == nil && a.Contains(j.Stmt.Pos()) && string(a.src[a.offset(j.Stmt.Pos()):a.offset(j.Stmt.End())]) == jump
+		}) {
+			start, end := a.outer.leave(jump, false)
+			jump = start + end
+		}
+		text += fmt.Sprintf("\nif %s == %d {\n%s\n}", a.exit, i+1, jump)
+	}
+	if s, ok := a.Loop.(*ast.ForStmt); ok && s.Cond == nil && len(a.After) == 0 && !slices.ContainsFunc(a.Jumps(), func(j region.Jump) bool {
+		return j.Target == a.Loop && j.Stmt.(*ast.BranchStmt).Tok == token.BREAK
+	}) {
+		text += "\npanic(\"unreachable\")" // The function may end with this loop.
+	}
+	return text
+}
+
+// mayWrite reports whether the loop may change a variable, or a chain of fields from one.
+func (a *areaWriter) mayWrite(e ast.Expr) bool {
+	var path []string
+	for sel, ok := e.(*ast.SelectorExpr); ok; sel, ok = e.(*ast.SelectorExpr) {
+		if s := a.TypesInfo.Selections[sel]; s == nil || len(s.Index()) > 1 {
+			return true
+		}
+		path, e = slices.Insert(path, 0, sel.Sel.Name), sel.X
+	}
+	id, _ := e.(*ast.Ident)
+	v, _ := a.TypesInfo.Uses[id].(*types.Var)
+	if !slices.Contains(a.locals, v) || a.assigns(a.Loop, v) {
+		return true
+	} else if p := a.rerun.Variables[v]; p != nil {
+		return p.WrittenAlong(path)
+	}
+	return a.rerun.Values[v].WrittenAlong(path)
+}

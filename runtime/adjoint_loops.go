@@ -1,0 +1,102 @@
+package ad
+
+import (
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
+)
+
+// A Carry follows the memory that the steps of a loop, or a fragment, allocate
+// and pass on. Each replay allocates elsewhere, so the adjoints that later code
+// has gathered must be moved to it. It is for generated code.
+type Carry struct {
+	t      *Tape
+	list   func(*Extents)
+	loop   bool
+	later  []shadow.Extent // the memory as the code that follows was taped with it
+	known  bool
+	copies int // of fixed-point iterations, that were being reversed at the first pass
+}
+
+// Carry precedes a loop or a fragment. List gives the memory that its variables lead to.
+func (t *Tape) Carry(loop bool, list func(*Extents)) *Carry {
+	return &Carry{t: t, list: list, loop: loop, copies: t.checkpoints.copies}
+}
+
+func (c *Carry) track() []shadow.Extent {
+	extents := extentsOf(c.list)
+	for _, e := range extents {
+		c.t.shadows().Add(e)
+	}
+	return extents
+}
+
+// Done follows the first pass.
+func (c *Carry) Done() {
+	if !c.known {
+		c.later, c.known = c.track(), true
+	}
+}
+
+// Taping precedes a taped run, and its result follows it.
+func (c *Carry) Taping() func() {
+	if c.loop && c.known && c.t.checkpoints.copies > c.copies {
+		fail(nil, "cannot differentiate a binomial loop whose steps pass on memory that they allocate, directly inside a fixed-point loop\n"+
+			"    allocate that memory before the loop, or checkpoint the call that holds the loop")
+	}
+	before := c.track()
+	return func() {
+		if c.known {
+			c.t.moveShadows(c.later, extentsOf(c.list))
+		}
+		if c.loop {
+			c.later, c.known = before, true
+		}
+	}
+}
+
+// A State is the memory that a fixed-point loop iterates on. An iteration may
+// leave its result elsewhere than it found its input, and the next repeat must
+// be given the adjoint where the result is. It is for generated code.
+type State struct {
+	t    *Tape
+	left Extents // where the last backward sweep left the adjoint
+}
+
+// State precedes the backward sweep of a fixed-point loop.
+func (t *Tape) State() *State { return &State{t: t} }
+
+// Leave follows the backward sweep of an iteration.
+func (s *State) Leave(list func(*Extents)) {
+	s.left = Extents{exact: true}
+	list(&s.left)
+}
+
+// Enter precedes the backward sweep of an iteration, or of the code before the loop.
+func (s *State) Enter(list func(*Extents)) {
+	now := Extents{exact: true}
+	if list(&now); len(now.list) != len(s.left.list) {
+		return
+	}
+	// All are taken before any is added, since the iteration may rotate its buffers.
+	var adds []func()
+	for i, from := range s.left.list {
+		if to, l := now.list[i], shadow.LayoutOf(now.elems[i]); from.Base != to.Base && from.Size == to.Size && to.Size > 0 {
+			n, held := int(to.Size/now.elems[i].Size()), unsafe.Pointer(&make([]uint64, to.Size/word+1)[0])
+			l.Move(held, s.t.shadowAt(from.Base, from.Size, 0), n)
+			adds = append(adds, func() { l.Move(s.t.shadowAt(to.Base, to.Size, 0), held, n) })
+		}
+	}
+	for _, add := range adds {
+		add()
+	}
+}
+
+// Adjoint adds the state's shadows to m.
+func (s *State) Adjoint(m *Memory) {
+	for i, e := range s.left.list {
+		if elem := s.left.elems[i]; e.Size > 0 {
+			m.holdValues(s.t.shadowAt(e.Base, e.Size, 0), int(e.Size/elem.Size()), elem)
+		}
+	}
+}
