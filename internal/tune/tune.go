@@ -1,0 +1,103 @@
+// Package tune finds the fastest schedule within a memory budget, from the
+// profiles of one run. docs/tuning.md explains the search.
+//
+// Each search stops when its context ends, and returns the best that it has.
+package tune
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// NoBudget is the budget that every schedule fits.
+const NoBudget = math.MaxInt64
+
+// A Problem is a program to tune.
+type Problem struct {
+	// Profiles has one profile for each rank, and at least one. A schedule's peak
+	// is the largest of any rank, and its time that of the slowest.
+	Profiles []*profile.Profile
+	// Fixed has the ids of sites and loops to leave as they were profiled, besides
+	// those that a profile marks as pinned or joint.
+	Fixed []string
+}
+
+// A Result is a schedule, with what is known of it.
+type Result struct {
+	Inhibit   []string       `json:"inhibit"`   // sorted
+	Snapshots map[string]int `json:"snapshots"` // for each binomial loop that is not fixed
+	PeakBytes int64          `json:"peak_bytes"`
+	TimeNS    int64          `json:"time_ns"`
+	// Optimal says that no faster schedule fits, by proof. Otherwise the fastest
+	// saves at most the share Gap of TimeNS.
+	Optimal bool    `json:"optimal"`
+	Gap     float64 `json:"gap"`
+	// PeakIsBound says that a profile is coarse, so that the true peak may be lower.
+	PeakIsBound bool   `json:"peak_is_bound,omitempty"`
+	Path        []Step `json:"path,omitempty"` // of a greedy strategy
+}
+
+// Profiled returns the peak and the time of the run that was profiled.
+func (p Problem) Profiled() (peakBytes, timeNS int64) {
+	for _, rank := range p.Profiles {
+		peakBytes, timeNS = max(peakBytes, rank.PeakBytes), max(timeNS, rank.TimeNS)
+	}
+	return peakBytes, timeNS
+}
+
+func (p Problem) relaxation() *relaxation {
+	return newRelaxation(newFloor(newModel(p.Profiles, p.Fixed)))
+}
+
+// Fastest returns the fastest schedule whose peak is within the budget. If it finds none, the error is a [*BudgetError].
+func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
+	r := p.relaxation()
+	start, proven := smallest(ctx, r, budget)
+	if start.peak > budget {
+		return Result{}, &BudgetError{budget, start.peak, proven && !r.tree.Coarse}
+	}
+	s := newSearch(r, budget)
+	s.offer(start)
+	// The first branch gives a bound and a good schedule, in case the greedy paths use up the time.
+	bound := s.run(ctx, always)
+	if !s.hopeless(bound) {
+		for _, strategy := range []Strategy{TimeFirst, MemoryFirst} {
+			strategy.walk(ctx, r.floor, budget, func(int) { s.offer(r.candidate()) })
+		}
+		bound = max(bound, s.run(ctx, never))
+	}
+	s.polish(ctx)
+	return r.result(s.best, bound), nil
+}
+
+func always() bool { return true }
+func never() bool  { return false }
+
+// result describes a schedule, given a time that none within its budget is below.
+func (f *floor) result(c candidate, bound float64) Result {
+	r := Result{Inhibit: []string{}, Snapshots: map[string]int{}, PeakBytes: c.peak, TimeNS: nanoseconds(c.time), PeakIsBound: f.tree.Coarse}
+	for i, choice := range f.choices {
+		switch value := c.values[i].low; {
+		case choice.loop == nil && value == inhibited:
+			r.Inhibit = append(r.Inhibit, choice.id)
+		case choice.loop != nil && value > 0:
+			r.Snapshots[choice.id] = value
+		}
+	}
+	slices.Sort(r.Inhibit)
+	if f.tree.Coarse {
+		// Any schedule that the search ruled out might fit after all.
+		f.load(f.whole())
+		bound = f.time()
+	}
+	if r.Optimal = nanoseconds(bound) >= r.TimeNS; !r.Optimal {
+		r.Gap = float64(r.TimeNS-nanoseconds(bound)) / float64(r.TimeNS)
+	}
+	return r
+}
+
+// nanoseconds keeps a time in range, as [profile.Profile.Evaluate] does.
+func nanoseconds(time float64) int64 { return int64(min(max(time, 0), 1<<61)) }
