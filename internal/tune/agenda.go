@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// An agenda orders the open branches. It follows one down to its end, which finds
+// An agenda orders the open branches. It follows a promising one down, which finds
 // schedules, and then takes that with the least bound, which narrows the gap.
 // When it has grown large it goes depth first, so that it grows no more.
 type agenda struct {
@@ -24,10 +24,14 @@ func (b *branch) weight() int {
 	return weight
 }
 
-// add takes branches, of which the first is to be followed.
-func (a *agenda) add(branches ...*branch) {
+// add takes branches. The first is followed if its bound is near the least, beside the time to beat.
+func (a *agenda) add(toBeat float64, branches ...*branch) {
+	near := math.Inf(1)
+	if len(a.queue) > 0 {
+		near = a.queue[0].bound + (toBeat-a.queue[0].bound)/10
+	}
 	for i := len(branches) - 1; i >= 0; i-- {
-		if b := branches[i]; i == 0 || a.weight > heaviestAgenda {
+		if b := branches[i]; i == 0 && b.bound <= near || a.weight > heaviestAgenda {
 			a.stack = append(a.stack, b)
 		} else {
 			a.weight += b.weight()

@@ -17,7 +17,7 @@ type routine struct {
 	body     profile.Node
 	calls    []call
 	snapshot int64
-	ns       float64 // of one untaped run
+	work     float64 // of one untaped run
 	runs     float64
 }
 
@@ -32,17 +32,16 @@ type call struct {
 // calls about three of the next two layers, so most have several callers. A third
 // of the calls stand in plain loops, and a few in binomial or fixed-point loops.
 // Times follow from the graph: a site costs what its callee takes, each time it runs.
-func callGraph(rng *rand.Rand, sites int) *profile.Profile {
+func callGraph(rng *rand.Rand, sites, depth int) *profile.Profile {
 	p := new(profile.Profile)
 	between := func(low, high float64) float64 { return low * math.Pow(high/low, rng.Float64()) }
-	depth := int(math.Log2(float64(sites))) - 1
 	layers := make([][]*routine, depth+1)
 	var callers []*routine
 	below := map[*routine]int{}
 	for level := range layers {
 		for range min(1<<(2*level), max(2, sites/(3*(depth-2)))) {
 			r := &routine{body: profile.Node{Bytes: int64(between(1e3, 1e6))}, snapshot: int64(between(1e3, 3e5))}
-			r.ns = float64(r.body.Bytes) * between(0.3, 3)
+			r.work = float64(r.body.Bytes) * between(0.3, 3)
 			if layers[level], below[r] = append(layers[level], r), level+1; level < depth {
 				callers = append(callers, r)
 			}
@@ -72,11 +71,12 @@ func callGraph(rng *rand.Rand, sites int) *profile.Profile {
 			}
 		}
 	}
+	// The primal takes 100 s, and an adjoint that stores everything four times that.
 	root := layers[0][0]
-	p.Tree.Roots, root.runs, p.TimeNS = []int{addNode(&p.Tree, root.body)}, 1, int64(4*root.ns)
+	p.Tree.Roots, root.runs, p.TimeNS = []int{addNode(&p.Tree, root.body)}, 1, 400e9
 	for _, layer := range layers {
 		for _, r := range layer {
-			r.charge(p)
+			r.charge(p, 100e9/root.work)
 		}
 	}
 	p.PeakBytes, _ = p.Evaluate(profile.Schedule{})
@@ -109,20 +109,20 @@ func (r *routine) build(p *profile.Profile, c *call, rng *rand.Rand, binomialLoo
 	default:
 		r.body.Items = append(r.body.Items, item)
 	}
-	r.ns += c.count * c.repeats * c.callee.ns
+	r.work += c.count * c.repeats * c.callee.work
 }
 
-func (r *routine) charge(p *profile.Profile) {
+func (r *routine) charge(p *profile.Profile, nsPerWork float64) {
 	for _, c := range r.calls {
 		runs := r.runs * c.count * c.repeats
 		c.callee.runs += runs
-		p.Sites[c.site].DeltaTimeNS = -int64(runs * (c.callee.ns + float64(c.callee.snapshot)/5))
+		p.Sites[c.site].DeltaTimeNS = -int64(nsPerWork * runs * (c.callee.work + float64(c.callee.snapshot)/5))
 		p.TimeNS += p.Sites[c.site].Gain()
 		if c.loop >= 0 {
 			l := &p.Loops[c.loop]
 			l.Reversals[0].Count = int64(r.runs)
 			l.Advances = int64(r.runs) * binomial.Advances(int(c.count), l.Snapshots)
-			l.AdvanceNS = int64(float64(l.Advances) * c.callee.ns)
+			l.AdvanceNS = int64(nsPerWork * float64(l.Advances) * c.callee.work)
 			p.TimeNS += l.AdvanceNS
 		}
 	}
@@ -131,15 +131,16 @@ func (r *routine) charge(p *profile.Profile) {
 // BenchmarkFastest solves call graphs at several budgets, and reports the worst time and gap among them.
 func BenchmarkFastest(b *testing.B) {
 	for _, c := range []struct {
-		sites, graphs int
-		limit         time.Duration
-	}{{85, 10, 10 * time.Second}, {1000, 2, 60 * time.Second}} {
+		sites, depth, graphs int
+		budgets              []int64
+		limit                time.Duration
+	}{{85, 5, 10, []int64{1, 2, 10}, 10 * time.Second}, {1000, 8, 3, []int64{2, 10}, 60 * time.Second}} {
 		b.Run(fmt.Sprint(c.sites), func(b *testing.B) {
 			var slowest time.Duration
 			var gap, unproven float64
 			for seed := range uint64(b.N * c.graphs) {
-				p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(seed, 3)), c.sites)}}
-				for _, multiple := range []int64{1, 2, 10} {
+				p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(seed, 3)), c.sites, c.depth)}}
+				for _, multiple := range c.budgets {
 					budget, start := multiple*p.Profiles[0].PeakBytes, time.Now()
 					ctx, cancel := context.WithTimeout(b.Context(), c.limit)
 					r, err := p.Fastest(ctx, budget)

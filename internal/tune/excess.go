@@ -2,22 +2,10 @@ package tune
 
 import "github.com/adprof/adprof/runtime/profile"
 
-// A relaxation extends the sizes in a box to points between its schedules, as
-// convex functions that never exceed the true size of a schedule.
-//
 // What a node leaves on the tape is its floor plus an excess. The excess is a
 // sum of positive amounts, each of which counts only if a chain of nested sites
 // is inhibited throughout. The relaxation counts the share 1 − Σ(1 − x) of each,
 // if that is positive, where x is how far each site of the chain is inhibited.
-type relaxation struct {
-	*floor
-	point    []float64
-	excesses []excess // each after its parts; the first is zero
-	parts    []part
-	known    map[excessKey]int
-	left     []int // for each node, the excess of what it leaves
-	inside   []int // and of what its body does
-}
 
 type excessKey struct {
 	node  int
@@ -36,20 +24,6 @@ type excess struct {
 type part struct {
 	excess int
 	count  float64
-}
-
-func newRelaxation(f *floor) *relaxation {
-	return &relaxation{floor: f, known: map[excessKey]int{}, left: make([]int, len(f.costs)), inside: make([]int, len(f.costs))}
-}
-
-// moveTo evaluates every node at a point of the floor's box.
-func (r *relaxation) moveTo(point []float64) {
-	r.point, r.excesses, r.parts = point, append(r.excesses[:0], excess{}), r.parts[:0]
-	clear(r.known)
-	for i := range r.tree.Nodes {
-		r.inside[i] = r.sumItems(i, 1)
-		r.left[i] = r.compute(i, 1)
-	}
 }
 
 func (r *relaxation) record(e excess, parts ...part) int {
@@ -104,9 +78,9 @@ func (r *relaxation) compute(node int, share float64) int {
 	case profile.Binomial:
 		return r.loopExcess(node, share)
 	case profile.Call:
-		if s := r.spans[n.Site]; s.open() {
+		if r.inCore[n.Site] {
 			return r.callExcess(node, share)
-		} else if s.low == inhibited {
+		} else if r.spans[n.Site] == only(inhibited) {
 			return r.bodyOf(node, share)
 		}
 	}

@@ -14,7 +14,7 @@ type floor struct {
 	*model
 	spans  box
 	costs  []profile.Cost
-	bodies []int64  // the bytes that each node's body leaves
+	bodies []int64  // the bytes that the body of each call leaves
 	stale  []uint64 // a bit for each node
 }
 
@@ -44,6 +44,16 @@ func (f *floor) load(b box) {
 	for i, s := range b {
 		f.set(i, s)
 	}
+}
+
+// appendOpen appends those of some choices that are open.
+func (f *floor) appendOpen(list, choices []int) []int {
+	for _, i := range choices {
+		if f.spans[i].open() {
+			list = append(list, i)
+		}
+	}
+	return list
 }
 
 // peak brings the costs up to date, and returns the least peak in the box.
@@ -76,12 +86,11 @@ func (f *floor) cost(i int) profile.Cost {
 	if n.Kind == profile.Binomial {
 		return f.planBound(i).least.Cost(f.costs)
 	}
-	body := profile.Node{Bytes: n.Bytes, Items: n.Items}
-	open := body.Cost(f.costs, false)
-	f.bodies[i] = open.Taped
+	open := n.Cost(f.costs, false)
 	if n.Kind != profile.Call {
-		return n.Cost(f.costs, false)
+		return open
 	}
+	f.bodies[i] = open.Taped
 	closed := profile.Cost{Taped: n.Snapshot, Forward: n.Snapshot, Backward: max(n.Snapshot, open.Peak())}
 	switch f.spans[n.Site] {
 	case only(active):
@@ -100,18 +109,19 @@ func (f *floor) planBound(node int) *planBound {
 // time returns the least time of the slowest rank in the box. Times are whole
 // nanoseconds, which a float64 adds exactly for runs of up to a hundred days.
 func (f *floor) time() float64 {
-	times := make([]float64, len(f.profiles))
-	for rank, p := range f.profiles {
-		times[rank] = float64(p.TimeNS)
-		for i, c := range f.choices {
-			if s := f.spans[i]; c.loop != nil && s.open() {
-				times[rank] += c.loop.timeBounds(s)[rank].least()
-			} else {
-				times[rank] += c.time(s.high, rank)
-			}
-		}
+	slowest := f.timeOf(0)
+	for rank := 1; rank < len(f.profiles); rank++ {
+		slowest = max(slowest, f.timeOf(rank))
 	}
-	return slices.Max(times)
+	return slowest
+}
+
+func (f *floor) timeOf(rank int) float64 {
+	time := float64(f.profiles[rank].TimeNS)
+	for i, c := range f.choices {
+		time += c.leastTime(f.spans[i], rank)
+	}
+	return time
 }
 
 // A candidate is one schedule, with its exact figures.

@@ -18,12 +18,20 @@ type Front struct {
 // Front returns the front of time against peak. It first sketches all of it, so
 // that a search that is cut short has points throughout, and then proves it point
 // by point from the fast end.
-func (p Problem) Front(ctx context.Context) Front {
-	f := frontier{relaxation: p.relaxation()}
-	least, proven := smallest(ctx, f.relaxation, 0)
+func (p Problem) Front(ctx context.Context) (Front, error) {
+	r, err := p.relaxation()
+	if err != nil {
+		return Front{}, err
+	}
+	f := frontier{relaxation: r}
+	least, proven := smallest(ctx, r, 0)
 	f.add(least)
-	f.solve(ctx, NoBudget, always)
-	f.sketch(ctx)
+	f.solve(ctx, NoBudget, after(1))
+	f.sketch(ctx, 1)
+	for _, strategy := range strategies {
+		strategy.walk(ctx, f.floor, NoBudget, func(int) { f.add(f.candidate()) })
+	}
+	f.sketch(ctx, 10*branchesPerTurn)
 	complete := proven && !f.tree.Coarse
 	for budget := int64(NoBudget); budget >= least.peak; budget = f.within(budget).peak - 1 {
 		if !f.solve(ctx, budget, never) {
@@ -35,7 +43,7 @@ func (p Problem) Front(ctx context.Context) Front {
 	for _, c := range f.points {
 		front.Points = append(front.Points, f.result(c, f.boundAt(c.peak)))
 	}
-	return front
+	return front, nil
 }
 
 // A frontier gathers what the searches at many budgets learn.
@@ -68,6 +76,9 @@ func (f *frontier) add(c candidate) {
 
 // solve searches at one budget, and reports whether it got a proof.
 func (f *frontier) solve(ctx context.Context, budget int64, enough func() bool) bool {
+	if f.boundAt(budget) >= f.within(budget).time {
+		return true
+	}
 	s := newSearch(f.relaxation, budget)
 	s.offer(f.within(budget))
 	bound := s.run(ctx, enough)
@@ -76,18 +87,15 @@ func (f *frontier) solve(ctx context.Context, budget int64, enough func() bool) 
 	return s.hopeless(bound)
 }
 
-// sketch adds a quick answer at budgets that divide the range of peaks ever more finely, and the greedy paths.
-func (f *frontier) sketch(ctx context.Context) {
+// sketch explores some branches at each of the budgets that divide the range of peaks, ever more finely.
+func (f *frontier) sketch(ctx context.Context, branches int) {
 	const finest = 64
 	low, high := float64(max(1, f.points[0].peak)), float64(max(1, f.within(NoBudget).peak))
 	for parts := 1.0; parts <= finest; parts *= 2 {
 		for k := 1.0; k <= parts && ctx.Err() == nil; k += 2 {
 			budget := min(high*math.Pow(low/high, k/parts), 1<<62)
-			f.solve(ctx, max(int64(budget), f.points[0].peak), always)
+			f.solve(ctx, max(int64(budget), f.points[0].peak), after(branches))
 		}
-	}
-	for _, strategy := range []Strategy{TimeFirst, MemoryFirst} {
-		strategy.walk(ctx, f.floor, NoBudget, func(int) { f.add(f.candidate()) })
 	}
 }
 

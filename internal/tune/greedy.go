@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,6 +16,8 @@ const (
 	MemoryFirst Strategy = "memory-first"
 )
 
+var strategies = []Strategy{TimeFirst, MemoryFirst}
+
 // A Step is a site that a strategy inhibits, with the peak and the time after it.
 type Step struct {
 	Site      string `json:"site"`
@@ -26,10 +27,13 @@ type Step struct {
 
 // Greedy follows a strategy until no more sites fit, and returns where it ends and its path.
 func (p Problem) Greedy(ctx context.Context, strategy Strategy, budget int64) (Result, error) {
-	if strategy != TimeFirst && strategy != MemoryFirst {
+	if !slices.Contains(strategies, strategy) {
 		return Result{}, fmt.Errorf("there is no strategy %q: choose %s or %s", strategy, TimeFirst, MemoryFirst)
 	}
-	r := p.relaxation()
+	r, err := p.relaxation()
+	if err != nil {
+		return Result{}, err
+	}
 	var path []Step
 	strategy.walk(ctx, r.floor, budget, func(site int) {
 		path = append(path, Step{r.choices[site].id, r.peak(), nanoseconds(r.time())})
@@ -43,7 +47,7 @@ func (p Problem) Greedy(ctx context.Context, strategy Strategy, budget int64) (R
 	}
 	s := newSearch(r, budget)
 	s.offer(end)
-	result := r.result(end, s.run(ctx, always))
+	result := r.result(end, s.run(ctx, after(1)))
 	result.Path = path
 	return result, nil
 }
@@ -51,13 +55,7 @@ func (p Problem) Greedy(ctx context.Context, strategy Strategy, budget int64) (R
 // walk starts from the profiled schedule, and calls visit after it inhibits each site.
 func (strategy Strategy) walk(ctx context.Context, f *floor, budget int64, visit func(site int)) {
 	f.load(f.profiled())
-	var sites []int
-	for i, c := range f.choices {
-		if c.loop == nil && c.whole.open() {
-			sites = append(sites, i)
-		}
-	}
-	slices.SortStableFunc(sites, func(i, j int) int { return cmp.Compare(f.choices[j].gain, f.choices[i].gain) })
+	sites := slices.Clone(f.sites)
 	for {
 		k := strategy.next(ctx, f, sites, budget)
 		if k < 0 {

@@ -109,6 +109,19 @@ func (l *loop) times(snapshots int) []float64 {
 	})
 }
 
+// leastTime returns the least of a rank's timeBounds. For a wide span it does without them, since they take long.
+func (l *loop) leastTime(s span, rank int) float64 {
+	switch {
+	case !s.open():
+		return l.times(s.low)[rank]
+	case !l.wide(s):
+		return l.timeBounds(s)[rank].least()
+	case l.early:
+		return l.times(math.MaxInt)[rank]
+	}
+	return l.times(s.high)[rank]
+}
+
 // timeBounds returns, for each rank, an envelope under the times over a span.
 func (l *loop) timeBounds(s span) []envelope {
 	return l.timesOver.get(s, func() []envelope {
@@ -127,7 +140,7 @@ func (l *loop) timeBounds(s span) []envelope {
 				d = max(d, s.high-1)
 			default:
 				// More snapshots are never slower here. Stairs end at round numbers, which the cache has met.
-				stair := 1 << bits.Len(uint(min(d, s.high-s.low)/32))
+				stair := 1 << bits.Len(uint(min(d, s.high-s.low)/(2+l.narrow/2)))
 				end := min(d|(stair-1), s.high)
 				add(d, end)
 				if d < s.high {

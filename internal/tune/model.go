@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -34,12 +35,12 @@ type choice struct {
 	loop     *loop     // nil for a site
 }
 
-// time returns what a value adds to the profiled time of a rank.
-func (c *choice) time(value, rank int) float64 {
+// leastTime returns a bound on what a span adds to the profiled time of a rank. For one value it is exact.
+func (c *choice) leastTime(s span, rank int) float64 {
 	if c.loop != nil {
-		return c.loop.times(value)[rank]
+		return c.loop.leastTime(s, rank)
 	}
-	return -float64(value) * c.gains[rank]
+	return -float64(s.high) * c.gains[rank]
 }
 
 // A model is the profiles of all ranks as one problem. Its tree is all their
@@ -47,6 +48,8 @@ func (c *choice) time(value, rank int) float64 {
 type model struct {
 	profiles []*profile.Profile
 	choices  []*choice
+	sites    []int // the choices that are sites and not fixed, by falling gain
+	loops    []int // the choices that are loops
 	tree     profile.Tree
 	parents  [][]int
 }
@@ -58,7 +61,10 @@ func newModel(profiles []*profile.Profile, fixed []string) *model {
 	}
 	slices.Sort(b.tree.Roots)
 	b.tree.Roots = slices.Compact(b.tree.Roots)
-	for _, c := range b.choices {
+	for i, c := range b.choices {
+		if c.loop == nil && c.whole.open() {
+			b.sites = append(b.sites, i)
+		}
 		if c.loop != nil && c.whole.open() {
 			c.whole = c.loop.survey(c.nodes)
 			c.profiled = min(c.profiled, c.whole.high)
@@ -67,8 +73,11 @@ func newModel(profiles []*profile.Profile, fixed []string) *model {
 			c.profiled = c.whole.low
 		}
 	}
+	slices.SortStableFunc(b.sites, func(i, j int) int { return cmp.Compare(b.choices[j].gain, b.choices[i].gain) })
 	return b.model
 }
+
+func hasChoice(n *profile.Node) bool { return n.Kind == profile.Call || n.Kind == profile.Binomial }
 
 // box returns the box that has some span of each choice.
 func (m *model) box(of func(*choice) span) box {
@@ -125,7 +134,7 @@ func (b *builder) addLoops(loops []profile.Loop, rank int, fixed []string) (numb
 		i := b.choose(key{l.ID, true}, l.Pinned || l.FixedPoint || slices.Contains(fixed, l.ID))
 		c := b.choices[i]
 		if c.loop == nil {
-			c.loop = newLoop(&b.tree, len(b.profiles))
+			c.loop, b.loops = newLoop(&b.tree, len(b.profiles)), append(b.loops, i)
 		}
 		c.loop.ranks[rank] = append(c.loop.ranks[rank], l)
 		c.profiled = max(c.profiled, l.Snapshots, 1)
@@ -171,7 +180,7 @@ func (b *builder) addNode(n profile.Node) int {
 			b.parents[s.Node] = append(b.parents[s.Node], i)
 		}
 	}
-	if n.Kind == profile.Call || n.Kind == profile.Binomial {
+	if hasChoice(&n) {
 		b.choices[n.Site].nodes = append(b.choices[n.Site].nodes, i)
 	}
 	return i

@@ -13,16 +13,17 @@ type grower struct {
 	*rand.Rand
 	profile.Profile
 	mostSteps int
+	unit      int64 // of sizes and times
 }
 
-func randomProfile(rng *rand.Rand, sites, loops, mostSteps int) *profile.Profile {
-	g := &grower{Rand: rng, mostSteps: mostSteps}
-	g.TimeNS = 1e6 + g.Int64N(2000)
+func randomProfile(rng *rand.Rand, sites, loops, mostSteps int, unit int64) *profile.Profile {
+	g := &grower{Rand: rng, mostSteps: mostSteps, unit: unit}
+	g.TimeNS = 1e5*unit + g.Int64N(2000*unit)
 	for i := range sites {
-		g.Sites = append(g.Sites, profile.Site{ID: fmt.Sprint("site", i), DeltaTimeNS: 100 - g.Int64N(1000), Pinned: g.IntN(20) == 0, Joint: g.IntN(20) == 0})
+		g.Sites = append(g.Sites, profile.Site{ID: fmt.Sprint("site", i), DeltaTimeNS: 100*unit - g.Int64N(1000*unit), Pinned: g.IntN(20) == 0, Joint: g.IntN(20) == 0})
 	}
 	for i := range loops {
-		g.Loops = append(g.Loops, profile.Loop{ID: fmt.Sprint("loop", i), Snapshots: 1 + g.IntN(3), Advances: 7, AdvanceNS: g.Int64N(300), Pinned: g.IntN(12) == 0})
+		g.Loops = append(g.Loops, profile.Loop{ID: fmt.Sprint("loop", i), Snapshots: 1 + g.IntN(3), Advances: 7, AdvanceNS: g.Int64N(300 * unit), Pinned: g.IntN(12) == 0})
 	}
 	for range 1 + g.IntN(2) {
 		g.Tree.Roots = append(g.Tree.Roots, g.body(profile.Node{}, 3))
@@ -36,7 +37,7 @@ func addNode(t *profile.Tree, n profile.Node) int {
 	return len(t.Nodes) - 1
 }
 
-func (g *grower) size() int64 { return g.Int64N(1 << g.IntN(10)) }
+func (g *grower) size() int64 { return g.Int64N(g.unit << g.IntN(10)) }
 
 func (g *grower) body(n profile.Node, depth int) int {
 	n.Bytes = g.size()

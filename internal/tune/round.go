@@ -10,17 +10,13 @@ import (
 // round looks for a schedule near a point of the floor's box. It settles the
 // loops, and then inhibits each site that leaves room for the rest, the surest first.
 func (s *search) round(ctx context.Context, point []float64) {
-	var sites []int
-	for i, c := range s.choices {
-		if now := s.spans[i]; now.open() && c.loop != nil {
-			s.set(i, only(s.mostThatFit(i, span{now.low, int(point[i])})))
-		} else if now.open() {
-			sites = append(sites, i)
-		}
+	for _, i := range s.appendOpen(nil, s.loops) {
+		s.set(i, only(s.mostThatFit(i, span{s.spans[i].low, int(point[i])})))
 	}
-	slices.SortFunc(sites, func(i, j int) int {
-		return cmp.Or(cmp.Compare(point[j], point[i]), cmp.Compare(s.choices[j].gain, s.choices[i].gain))
-	})
+	// Sites outside the core were granted their floor, so they may have only the room that is left.
+	sites := s.appendOpen(nil, s.sites)
+	core := sites[:min(len(sites), coreSites)]
+	slices.SortStableFunc(core, func(i, j int) int { return cmp.Compare(point[j], point[i]) })
 	for _, i := range sites {
 		if s.set(i, only(inhibited)); s.peak() > s.budget {
 			s.set(i, only(active))

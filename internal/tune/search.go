@@ -14,6 +14,7 @@ type search struct {
 	*relaxation
 	budget int64
 	best   candidate // with no values until one fits, and then only a time to beat
+	wait   int       // before the next rounding, in choices of the core
 }
 
 // A branch is a box that may hold a faster schedule.
@@ -25,7 +26,7 @@ type branch struct {
 
 func newSearch(r *relaxation, budget int64) *search {
 	r.load(r.cautious())
-	return &search{relaxation: r, budget: budget, best: candidate{time: r.time() + 1}}
+	return &search{relaxation: r, budget: budget, best: candidate{time: 2*math.Abs(r.time()) + 1}}
 }
 
 func (s *search) found() bool { return s.best.values != nil }
@@ -37,14 +38,24 @@ func (s *search) offer(c candidate) {
 }
 
 // hopeless reports whether a bound leaves no room to gain a whole nanosecond.
-func (s *search) hopeless(bound float64) bool { return bound > s.best.time-1 }
+func (s *search) hopeless(bound float64) bool { return s.best.time-bound < 1 }
 
-// run searches until it has a proof, ctx ends, or enough says so after a branch.
-// It returns a time that no schedule within the budget is below.
+// start returns the agenda for a search of one box.
+func (s *search) start(spans box) *agenda {
+	s.load(spans)
+	open := new(agenda)
+	open.add(s.best.time, &branch{spans: spans, bound: s.time()})
+	return open
+}
+
+// run is work on all schedules.
 func (s *search) run(ctx context.Context, enough func() bool) float64 {
-	s.load(s.whole())
-	var open agenda
-	open.add(&branch{spans: s.whole(), bound: s.time()})
+	return s.work(ctx, s.start(s.whole()), enough)
+}
+
+// work explores an agenda until it is empty, ctx ends, or enough says so after a
+// branch. It returns a time that no schedule of its box within the budget is below.
+func (s *search) work(ctx context.Context, open *agenda, enough func() bool) float64 {
 	for ctx.Err() == nil {
 		b := open.next()
 		if b == nil {
@@ -52,12 +63,21 @@ func (s *search) run(ctx context.Context, enough func() bool) float64 {
 		} else if s.hopeless(b.bound) {
 			continue
 		}
-		open.add(s.explore(ctx, b)...)
+		open.add(s.best.time, s.explore(ctx, b)...)
 		if enough() {
 			break
 		}
 	}
 	return min(s.best.time, math.Ceil(open.bound()))
+}
+
+func never() bool { return false }
+
+func after(branches int) func() bool {
+	return func() bool {
+		branches--
+		return branches <= 0
+	}
 }
 
 // explore returns the parts of a branch that may still hold a faster schedule, the likeliest first.
@@ -76,22 +96,23 @@ func (s *search) explore(ctx context.Context, b *branch) []*branch {
 		return nil
 	}
 	spans, point := slices.Clone(s.spans), program.Point()
-	if s.round(ctx, point); s.hopeless(bound) {
-		return nil
+	// Rounding visits every open site, so the more of them there are, the less often it is done.
+	if s.wait -= len(s.core); s.wait <= 0 {
+		s.wait = len(s.appendOpen(nil, s.sites))
+		if s.round(ctx, point); s.hopeless(bound) {
+			return nil
+		}
 	}
 	s.confine(spans, bound, slopes)
-	var parts []*branch
-	for _, part := range s.split(spans, point) {
-		parts = append(parts, &branch{part, max(bound, b.bound), program.Binding()})
-	}
-	return parts
+	return s.split(branch{spans, max(bound, b.bound), program.Binding()}, point)
 }
 
-// probe drops the values that break the budget whatever else is chosen, and reports whether a schedule may be left.
+// probe drops the values of the core that break the budget whatever else is chosen, and reports whether a schedule may be left.
 func (s *search) probe(ctx context.Context) bool {
-	for i, c := range s.choices {
-		switch now := s.spans[i]; {
-		case !now.open() || ctx.Err() != nil:
+	s.focus()
+	for _, i := range s.core {
+		switch c, now := s.choices[i], s.spans[i]; {
+		case ctx.Err() != nil:
 		case s.peak() > s.budget:
 			return false
 		case c.loop == nil && s.peakWith(i, only(inhibited)) > s.budget:
@@ -108,17 +129,8 @@ func (s *search) probe(ctx context.Context) bool {
 
 // relax bounds the time in the floor's box by a linear program, to which it adds cuts while they pay.
 func (s *search) relax(ctx context.Context, inherited []*lp.Row) *lp.Program {
-	var low, high []float64
-	for _, now := range s.spans {
-		low, high = append(low, float64(now.low)), append(high, float64(now.high))
-	}
-	// The time starts below all that is possible, so that the first row gives the choices their prices.
-	program := lp.New(append(low, 2*s.time()-s.best.time), append(high, s.best.time))
-	s.point = high
-	first, _ := s.timeCut()
-	program.Add(first)
-	program.Solve()
-
+	s.focus()
+	program := s.newProgram()
 	var bounds []float64
 	for cuts := inherited; ; {
 		for _, cut := range cuts {
@@ -130,12 +142,8 @@ func (s *search) relax(ctx context.Context, inherited []*lp.Row) *lp.Program {
 		if bounds = append(bounds, bound); s.hopeless(bound) || s.stalled(bounds) || ctx.Err() != nil {
 			return program
 		}
-		point := program.Point()
-		s.moveTo(point)
-		cuts = s.peakCuts(s.budget)
-		if cut, time := s.timeCut(); time > point[len(s.choices)]+0.5 {
-			cuts = append(cuts, cut)
-		}
+		s.moveTo(program.Point())
+		cuts = append(s.timeCuts(), s.peakCuts(s.budget)...)
 		if len(cuts) == 0 {
 			return program
 		}
@@ -144,14 +152,15 @@ func (s *search) relax(ctx context.Context, inherited []*lp.Row) *lp.Program {
 
 // stalled reports whether the last rounds of cuts closed so little of the gap that branching is the better use of time.
 func (s *search) stalled(bounds []float64) bool {
-	const rounds, share = 8, 0.02
-	last := len(bounds) - 1
-	return last >= rounds && !(bounds[last]-bounds[last-rounds] > share*(s.best.time-bounds[last]))
+	const share = 0.005
+	rounds, last := 4+len(s.core)/5, len(bounds)-1
+	return last >= rounds && bounds[last] <= bounds[last-rounds]+share*(s.best.time-max(0, bounds[last]))
 }
 
 // confine drops the values at which the slopes of a bound make it hopeless.
 func (s *search) confine(spans box, bound float64, slopes []float64) {
-	for i, now := range spans {
+	for _, i := range s.core {
+		now := spans[i]
 		// The half nanosecond that is kept in hand covers the rounding of this division.
 		reach := (s.best.time - 0.5 - bound) / math.Abs(slopes[i])
 		switch {
@@ -162,44 +171,4 @@ func (s *search) confine(spans box, bound float64, slopes []float64) {
 			spans[i].low = now.high - int(reach)
 		}
 	}
-}
-
-// split halves a box at the choice that the point is most in doubt about, with the nearer half first.
-func (s *search) split(spans box, point []float64) []box {
-	chosen, most := -1, -1.0
-	for i, now := range spans {
-		if now.open() {
-			if doubt := s.choices[i].doubt(now, point[i]); doubt > most {
-				chosen, most = i, doubt
-			}
-		}
-	}
-	if chosen < 0 {
-		return []box{spans}
-	}
-	now := spans[chosen]
-	margin := (now.high - now.low) / 8 // Each part must be smaller by some share, or a wide span could take for ever.
-	middle := min(max(int(point[chosen]), now.low+margin), now.high-1-margin)
-	lower, upper := spans, slices.Clone(spans)
-	lower[chosen].high, upper[chosen].low = middle, middle+1
-	if point[chosen] > float64(middle)+0.5 {
-		return []box{upper, lower}
-	}
-	return []box{lower, upper}
-}
-
-// doubt estimates the time that the relaxation gains by putting a choice at x.
-// Where it gains none, the open loops come first, since their bounds are the loosest.
-func (c *choice) doubt(s span, x float64) float64 {
-	x = min(max(x, float64(s.low)), float64(s.high))
-	fraction := math.Abs(x - math.Round(x))
-	if c.loop == nil {
-		return fraction * (c.gain + 1)
-	}
-	doubt := 1e-9
-	for rank, bound := range c.loop.timeBounds(s) {
-		relaxed, _ := bound.at(x)
-		doubt += math.Abs(c.time(int(math.Round(x)), rank) - relaxed)
-	}
-	return doubt
 }

@@ -6,6 +6,7 @@ package tune
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -48,13 +49,22 @@ func (p Problem) Profiled() (peakBytes, timeNS int64) {
 	return peakBytes, timeNS
 }
 
-func (p Problem) relaxation() *relaxation {
-	return newRelaxation(newFloor(newModel(p.Profiles, p.Fixed)))
+func (p Problem) relaxation() (*relaxation, error) {
+	for _, rank := range p.Profiles {
+		if len(rank.Tree.Roots) == 0 && rank.PeakBytes > 0 {
+			return nil, errors.New("a profile has no dynamic tree, because an older adprof made it\n    profile the program again, with adprof run")
+		}
+	}
+	return newRelaxation(newFloor(newModel(p.Profiles, p.Fixed))), nil
 }
 
-// Fastest returns the fastest schedule whose peak is within the budget. If it finds none, the error is a [*BudgetError].
+// Fastest returns the fastest schedule whose peak is within the budget.
+// If it finds none, the error is a [*BudgetError].
 func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
-	r := p.relaxation()
+	r, err := p.relaxation()
+	if err != nil {
+		return Result{}, err
+	}
 	start, proven := smallest(ctx, r, budget)
 	if start.peak > budget {
 		return Result{}, &BudgetError{budget, start.peak, proven && !r.tree.Coarse}
@@ -62,19 +72,17 @@ func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
 	s := newSearch(r, budget)
 	s.offer(start)
 	// The first branch gives a bound and a good schedule, in case the greedy paths use up the time.
-	bound := s.run(ctx, always)
+	open := s.start(s.whole())
+	bound := s.work(ctx, open, after(1))
 	if !s.hopeless(bound) {
-		for _, strategy := range []Strategy{TimeFirst, MemoryFirst} {
+		for _, strategy := range strategies {
 			strategy.walk(ctx, r.floor, budget, func(int) { s.offer(r.candidate()) })
 		}
-		bound = max(bound, s.run(ctx, never))
+		bound = s.finish(ctx, open)
 	}
 	s.polish(ctx)
 	return r.result(s.best, bound), nil
 }
-
-func always() bool { return true }
-func never() bool  { return false }
 
 // result describes a schedule, given a time that none within its budget is below.
 func (f *floor) result(c candidate, bound float64) Result {

@@ -102,7 +102,7 @@ func exhaustiveFront(p Problem) (front []point) {
 
 func checkFront(t *testing.T, name int, p Problem, want []point) {
 	t.Helper()
-	front := p.Front(t.Context())
+	front := frontOf(t.Context(), p)
 	var got []point
 	for _, r := range front.Points {
 		got = append(got, verify(t, p, NoBudget, r))
@@ -168,14 +168,21 @@ func TestFrontsOfTheVectors(t *testing.T) {
 	}
 }
 
-func randomProblem(seed uint64) (p Problem) {
+// randomProblem also has every other problem searched as if it were too large for the core.
+func randomProblem(t *testing.T, seed uint64) (p Problem) {
+	t.Helper()
+	core, neighbourhood := coreSites, neighbourhoodSize
+	t.Cleanup(func() { coreSites, neighbourhoodSize = core, neighbourhood })
+	coreSites, neighbourhoodSize = 2+100*int(seed%2), 3+100*int(seed%2)
+
 	rng := rand.New(rand.NewPCG(seed, 4))
 	sites, loops, steps := 8-2*int(seed%3), int(seed%3), 8
-	if seed%30 == 1 {
+	if seed%33 == 1 {
 		sites, steps = 2, 120 // So many that spans of snapshots are wide.
 	}
+	unit := int64(1) << (12 * rng.IntN(3)) // Large numbers test the allowance for rounding.
 	for range 1 + rng.IntN(3) {
-		p.Profiles = append(p.Profiles, randomProfile(rng, sites-rng.IntN(2), loops, steps))
+		p.Profiles = append(p.Profiles, randomProfile(rng, sites-rng.IntN(2), loops, steps, unit))
 	}
 	if rng.IntN(8) == 0 {
 		p.Fixed = []string{"site0", "loop1"}
@@ -185,7 +192,7 @@ func randomProblem(seed uint64) (p Problem) {
 
 func TestAgainstExhaustiveSearch(t *testing.T) {
 	for seed := range *problems {
-		p := randomProblem(seed)
+		p := randomProblem(t, seed)
 		checkFront(t, int(seed), p, exhaustiveFront(p))
 	}
 }
@@ -206,12 +213,12 @@ func (c *countdown) Err() error {
 func TestSearchCutShortClaimsOnlyWhatIsTrue(t *testing.T) {
 	unproven := 0
 	for seed := range *problems / 3 {
-		p := randomProblem(seed)
+		p := randomProblem(t, seed)
 		want := exhaustiveFront(p)
 		check := func(budget int64, r Result) {
 			verify(t, p, budget, r)
 			for _, q := range want {
-				if q.Peak <= budget && float64(r.TimeNS)*(1-r.Gap) > float64(q.Time)+0.01 {
+				if q.Peak <= budget && float64(r.TimeNS)*(1-r.Gap) > float64(q.Time)+0.1 {
 					t.Fatalf("problem %d, budget %d: %+v, but %v exists", seed, budget, r, q)
 				}
 			}
@@ -227,7 +234,7 @@ func TestSearchCutShortClaimsOnlyWhatIsTrue(t *testing.T) {
 			} else if !errors.As(err, &short) || short.Proven {
 				t.Fatalf("problem %d: %v", seed, err)
 			}
-			front := p.Front(&countdown{t.Context(), patience})
+			front := frontOf(&countdown{t.Context(), patience}, p)
 			for _, r := range front.Points {
 				check(r.PeakBytes, r)
 			}
@@ -278,7 +285,7 @@ func checkAgainstSimplerWays(tb testing.TB, p Problem, budget int64, r Result) {
 
 func TestNeverWorseThanGreedyOrRandom(t *testing.T) {
 	for seed := range uint64(8) {
-		p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(seed, 6)), 40)}}
+		p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(seed, 6)), 40, 4)}}
 		budget := p.Profiles[0].PeakBytes << (seed % 4)
 		r, err := p.Fastest(t.Context(), budget)
 		if err != nil {
