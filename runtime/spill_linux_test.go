@@ -65,9 +65,7 @@ func TestFullDisk(t *testing.T) {
 	}
 	tape := limitedTape(t, 1)
 	tape.pager.file.file = full
-	if err := wantSpillError(t, func() { pushCount(tape, 5000) }, "no space"); !errors.Is(err, syscall.ENOSPC) {
-		t.Errorf("%v does not wrap its cause", err)
-	}
+	wantSpillError(t, func() { pushCount(tape, 5000) }, "no space", syscall.ENOSPC)
 }
 
 // BenchmarkSpill takes 4 GiB through a limit of 256 MiB, in the folder that TMPDIR names.

@@ -51,13 +51,17 @@ func held(tape *Tape) (bytes int64) {
 	return bytes
 }
 
-func wantSpillError(t *testing.T, f func(), part string) *SpillError {
+func wantSpillError(t *testing.T, f func(), part string, causes ...error) {
 	t.Helper()
 	var spill *SpillError
 	if err := Try(f); !errors.As(err, &spill) || !strings.Contains(err.Error(), part) {
 		t.Fatalf("got %v, want a SpillError with %q", err, part)
 	}
-	return spill
+	for _, cause := range causes {
+		if !errors.Is(spill, cause) {
+			t.Errorf("%v does not wrap %v", spill, cause)
+		}
+	}
 }
 
 func pushRandomSnapshot(tape *Tape, rng *rand.Rand) pushed {
@@ -152,10 +156,7 @@ func TestTapeWithinItsLimitNeedsNoDiskAndAllocatesNothing(t *testing.T) {
 func TestUnusableFolderFailsUntilClose(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "missing")
 	tape := NewTape(WithMemoryLimit(1), WithSpillDir(dir))
-	err := wantSpillError(t, func() { tape.PushFloat64s(make([]float64, 1000)) }, dir)
-	if !errors.Is(err, fs.ErrNotExist) {
-		t.Errorf("%v does not wrap its cause", err)
-	}
+	wantSpillError(t, func() { tape.PushFloat64s(make([]float64, 1000)) }, dir, fs.ErrNotExist)
 	if err := os.Mkdir(dir, 0o700); err != nil {
 		t.Fatal(err)
 	}
@@ -184,7 +185,7 @@ func TestDamageIsNeverPopped(t *testing.T) {
 	for _, damage := range []func(*os.File) error{flip, cut} {
 		for _, read := range []func(*Tape){
 			func(tape *Tape) { popCount(t, tape, 5000) },
-			func(tape *Tape) { tape.stream.repeat(0, 2000) },
+			func(tape *Tape) { tape.repeat(0, 2000) },
 		} {
 			tape := limitedTape(t, 1)
 			pushCount(tape, 5000)

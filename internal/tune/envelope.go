@@ -12,11 +12,11 @@ func slope(a, b vertex) float64 { return (b.y - a.y) / (b.x - a.x) }
 
 // add takes a point to the right of all earlier ones.
 func (e *envelope) add(x int, y float64) {
-	v, hull := vertex{float64(x), y}, *e
-	for n := len(hull); n > 1 && slope(hull[n-2], hull[n-1]) >= slope(hull[n-1], v); n-- {
-		hull = hull[:n-1]
+	v, hull, n := vertex{float64(x), y}, *e, len(*e)
+	for n > 1 && slope(hull[n-2], hull[n-1]) >= slope(hull[n-1], v) {
+		n--
 	}
-	*e = append(hull, v)
+	*e = append((*e)[:n], v)
 }
 
 func (e envelope) at(x float64) (value, gradient float64) {

@@ -108,9 +108,8 @@ func (f *floor) planBound(node int) *planBound {
 
 // time returns the least time of the slowest rank in the box. Times are whole
 // nanoseconds, which a float64 adds exactly for runs of up to a hundred days.
-func (f *floor) time() float64 {
-	slowest := f.timeOf(0)
-	for rank := 1; rank < len(f.profiles); rank++ {
+func (f *floor) time() (slowest float64) {
+	for rank := range f.profiles {
 		slowest = max(slowest, f.timeOf(rank))
 	}
 	return slowest

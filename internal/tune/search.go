@@ -13,7 +13,7 @@ import (
 type search struct {
 	*relaxation
 	budget int64
-	best   candidate // with no values until one fits, and then only a time to beat
+	best   candidate // until one fits, only a time that every schedule beats
 	wait   int       // before the next rounding, in choices of the core
 }
 
@@ -26,7 +26,7 @@ type branch struct {
 
 func newSearch(r *relaxation, budget int64) *search {
 	r.load(r.cautious())
-	return &search{relaxation: r, budget: budget, best: candidate{time: 2*math.Abs(r.time()) + 1}}
+	return &search{relaxation: r, budget: budget, best: candidate{time: 2*r.time() + 1}}
 }
 
 func (s *search) found() bool { return s.best.values != nil }
