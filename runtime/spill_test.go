@@ -168,7 +168,9 @@ func TestUnusableFolderFailsUntilClose(t *testing.T) {
 		if err := tape.Close(); err != nil {
 			t.Fatal(err)
 		}
-		pushCount(tape, 5000)
+		if pushCount(tape, 5000); held(tape) > 4096 {
+			t.Errorf("Close lifted the limit: %d bytes are held", held(tape))
+		}
 		popCount(t, tape, 5000)
 	}
 	if err := tape.Close(); err != nil {
