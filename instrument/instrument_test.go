@@ -27,8 +27,9 @@ type corpus struct {
 	*testmod.Module
 	t        *testing.T
 	programs []string
-	want     map[string]string // what each prints without adprof
-	settings string            // the adprof.toml that each starts with
+	want     map[string]string // what each prints without adprof; or if that is "", the first time with it
+	rounds   int
+	settings string // the adprof.toml that each starts with
 }
 
 func newCorpus(t *testing.T, m *testmod.Module, programs []string) *corpus {
@@ -66,9 +67,14 @@ func (c *corpus) generate(p *Project) {
 func (c *corpus) check(what string) map[string]*profile.Profile {
 	c.t.Helper()
 	profiles := map[string]*profile.Profile{}
+	// Every other round spills.
+	c.rounds++
+	c.Env = []string{"ADPROF_MEMORY=4KiB"}[:c.rounds%2]
 	for _, name := range c.programs {
-		if got := c.Run(name); got != c.want[name] {
-			c.t.Errorf("%s, with %s:\n%s", name, what, cmp.Diff(c.want[name], got))
+		if got := c.Run(name); c.want[name] == "" {
+			c.want[name] = got
+		} else if got != c.want[name] {
+			c.t.Errorf("%s, with %v and %s:\n%s", name, c.Env, what, cmp.Diff(c.want[name], got))
 		}
 		profiles[name] = c.Profile()
 	}

@@ -63,13 +63,19 @@ func (a *author) array() (x, xb string) {
 func (a *author) statement(nesting int) fragment {
 	y, yb := a.array()
 	x, xb := a.array()
-	switch kind := a.IntN(12); {
+	switch kind := a.IntN(15); {
 	case kind < 4 && a.calls > 0:
 		return a.call(y, yb, x, xb)
 	case kind == 4 && nesting > 0:
 		body, n := a.block(nesting-1), a.IntN(4)
 		loop := func(s string) string { return fmt.Sprintf("for range %d {\n%s}\n", n, s) }
 		return fragment{loop(body.primal), loop(body.forward), loop(body.backward)}
+	case kind == 11 && nesting > 0:
+		return a.binomial(a.block(nesting - 1))
+	case kind == 12 && nesting > 0:
+		return a.block(nesting - 1).checkpointed()
+	case kind == 13:
+		return a.fixedPoint(y, yb, x, xb)
 	case kind == 5 && nesting > 0:
 		p, q := a.block(nesting-1), a.block(nesting-1)
 		branch := func(condition, p, q string) string { return fmt.Sprintf("if %s {\n%s} else {\n%s}\n", condition, p, q) }
@@ -92,13 +98,52 @@ func (a *author) statement(nesting int) fragment {
 		cost := fmt.Sprintf("m.cost += %s[1]\n", x)
 		return fragment{cost, cost, xb + "[1] += m.cost\n"}
 	case kind == 10:
-		size := a.IntN(40)
+		size := a.IntN(400)
 		return fragment{"", fmt.Sprintf("ad.Push(t, [%d]float32{})\n", size), fmt.Sprintf("ad.Pop[[%d]float32](t)\n", size)}
 	}
 	return fragment{
 		fmt.Sprintf("mix(%s, %s)\n", y, x),
 		fmt.Sprintf("mixTaped(t, %s, %s)\n", y, x),
 		fmt.Sprintf("mixUndone(t, %s, %s, %s)\n", y, yb, xb),
+	}
+}
+
+// untapable replaces what a region could not run untaped.
+func (f fragment) untapable() fragment {
+	sweeps := strings.NewReplacer("mixTaped", "mixFwd", "mixUndone", "mixBwd")
+	return fragment{f.primal, sweeps.Replace(f.forward), sweeps.Replace(f.backward)}
+}
+
+func (f fragment) checkpointed() fragment {
+	f = f.untapable()
+	f.forward = "// $AD CHECKPOINT-START\ncount++\n" + f.forward + "// $AD CHECKPOINT-END\n"
+	f.primal = "count++\n" + f.primal
+	return f
+}
+
+// binomial returns a loop that may end before its bound.
+func (a *author) binomial(body fragment) fragment {
+	body = body.untapable()
+	n, last := a.IntN(7), a.IntN(9)
+	loop := func(s string) string {
+		return fmt.Sprintf("for i := 0; i < %d; i++ {\nif i == %d {\nbreak\n}\nm.state += i\n%s}\n", n, last, s)
+	}
+	directive := fmt.Sprintf("// $AD BINOMIAL-CKP %d %d\n", n+a.IntN(2), 1+a.IntN(3))
+	return fragment{loop(body.primal), directive + loop(body.forward), fmt.Sprintf("for range %d {\n%s}\n", min(n, last), body.backward)}
+}
+
+// fixedPoint returns a loop that converges to the bit in three steps, so that its gradient is that of storing everything.
+func (a *author) fixedPoint(y, yb, x, xb string) fragment {
+	body := fragment{"m.shift(" + x + ")\n", "m.shiftFwd(t, " + x + ")\n", "m.shiftBwd(t, mb, " + xb + ")\n"}
+	if a.IntN(3) == 0 {
+		body.forward = "// $AD CHECKPOINT-START\n" + body.forward + "// $AD CHECKPOINT-END\n"
+	}
+	loop := func(s string) string { return "for range 7 {\n" + s + "}\n" }
+	use := y + "[0] += m.fixed[2]\n"
+	return fragment{
+		loop(body.primal) + use,
+		"// $AD FP-LOOP \"m.fixed\"\n" + loop(body.forward) + use,
+		"mb.fixed[2] += " + yb + "[0]\n// $AD FP-LOOP \"mb.fixed\"\n" + loop(body.backward),
 	}
 }
 
@@ -164,6 +209,7 @@ import (
 type model struct {
 	a, b, c []float64
 	rows    [][]float64
+	fixed   [3]float64
 	cost    float64
 	state   int
 }
@@ -205,6 +251,28 @@ func mixUndone(t *ad.Tape, y, yb, xb []float64) {
 		y[i], yb[i] = t.PopFloat64(), b
 		xb[i] += b
 	}
+}
+
+func mixFwd(t *ad.Tape, y, x []float64)      { mixTaped(t, y, x) }
+func mixBwd(t *ad.Tape, y, yb, xb []float64) { mixUndone(t, y, yb, xb) }
+
+func (m *model) shift(x []float64) {
+	m.fixed = [3]float64{math.Sin(x[0]), math.Sin(x[1] + m.fixed[0]), math.Sin(x[2] + m.fixed[1])}
+}
+
+func (m *model) shiftFwd(t *ad.Tape, x []float64) {
+	ad.Push(t, m.fixed)
+	ad.Push(t, [3]float64{math.Cos(x[0]), math.Cos(x[1] + m.fixed[0]), math.Cos(x[2] + m.fixed[1])})
+	m.shift(x)
+}
+
+func (m *model) shiftBwd(t *ad.Tape, mb *model, xb []float64) {
+	b := ad.Pop[[3]float64](t)
+	for i := range b {
+		b[i] *= mb.fixed[i]
+		xb[i] += b[i]
+	}
+	m.fixed, mb.fixed = ad.Pop[[3]float64](t), [3]float64{b[1], b[2]}
 }
 
 func Main() {

@@ -31,6 +31,8 @@ type programmer struct {
 	floats, ints        []string // the locals in scope
 	loops               []string // their labels
 	inClosure           bool
+	// Regions cannot pass on closures or floats in interfaces, so a program has those or these.
+	regions, inFragment bool
 }
 
 // pick returns one of the templates, with its placeholders filled.
@@ -105,7 +107,7 @@ func (p *programmer) statement(depth int) string {
 		return p.pick(depth, "if @c {\n@b}", "if @c {\n@b} else {\n@b}", "switch @i + k%2 {\ncase 0:\n@b\nfallthrough\ncase 2:\n@bdefault:\n@b}")
 	case kind == 3 && len(p.loops) > 0:
 		return p.pick(1, "if @c {\n"+p.pick(0, "break ", "continue ")+p.loops[p.IntN(len(p.loops))]+"\n}")
-	case kind == 4 && !p.inClosure:
+	case kind == 4 && !p.inClosure && !p.inFragment:
 		return p.pick(2, "if @c && k%3 == 0 {\nreturn @e\n}")
 	case kind == 5:
 		p.labels++
@@ -113,15 +115,25 @@ func (p *programmer) statement(depth int) string {
 		text := p.pick(3, name+" := @e\ntotal += "+name+" / 9")
 		p.floats = append(p.floats, name)
 		return text
+	case kind == 6 && depth > 0 && p.regions:
+		loops, inFragment := p.loops, p.inFragment
+		p.loops, p.inFragment = nil, true
+		defer func() { p.loops, p.inFragment = loops, inFragment }()
+		return p.pick(depth, "// $AD CHECKPOINT-START\n@b// $AD CHECKPOINT-END")
+	case kind == 7 && p.regions && p.IntN(3) == 0:
+		// This converges to the bit in two steps, so its gradient is that of storing everything.
+		return p.pick(1, "{\nz := make([]float64, 2)\n// $AD FP-LOOP \"z\"\nfor range 5 {\nz[1], z[0] = sum(z[0], @p)*z[0], math.Sin(@p)\n}\n@p = z[1]\n}")
 	case kind == 6 && depth > 0 && p.IntN(3) == 0:
 		loops, inClosure := p.loops, p.inClosure
 		p.loops, p.inClosure = nil, true
 		defer func() { p.loops, p.inClosure = loops, inClosure }()
 		return p.pick(depth, "twice(func() {\n@b})")
+	case kind == 8 && !p.regions && p.IntN(4) == 0:
+		return p.pick(0, "m.shape = pt", "m.shape = &m.at")
 	case kind < 9:
 		return p.pick(2, "u, v = v, u", "m.a, m.b = m.b, m.a", "m.rows[0] = @s", "@s = squash(@s)", "q = &@p", "m = m.next", "k++",
 			"m.order[0], m.order[@i] = m.order[2], 1", "copy(@s[1:], @s)", "@s = append(@s[:2], @e)", "@s = append(@s[:3:3], @s[:2]...)",
-			"pt = m.at.scaled(@e)", "m.at = pt", "m.shape = pt", "m.shape = &m.at", "clear(@s[:1])", "@s = []float64{@e, 1, @p}", "rotate(m.order[:])")
+			"pt = m.at.scaled(@e)", "m.at = pt", "clear(@s[:1])", "@s = []float64{@e, 1, @p}", "rotate(m.order[:])")
 	}
 	return p.pick(3, "@p = @e", "@p = @e", "@p += @e / 3", "@p *= math.Cos(@e)", "@p -= @p / 2", "@p, @p = @e, @p")
 }
@@ -138,12 +150,15 @@ func (p *programmer) loop(depth int) string {
 	}
 	body := p.block(depth - 1)
 	p.ints, p.floats, p.loops = p.ints[:ints], p.floats[:floats], p.loops[:len(p.loops)-1]
+	if p.regions && p.IntN(2) == 0 {
+		label = fmt.Sprintf("// $AD BINOMIAL-CKP %d %d\n%s", 3+p.IntN(3), 1+p.IntN(2), label)
+	}
 	return fmt.Sprintf("%s:\nfor %s {\n%s%s}", label, header, use, body)
 }
 
 func randomPrimal(rng *rand.Rand) string {
 	text := primalPrelude
-	p := &programmer{Rand: rng, functions: 4}
+	p := &programmer{Rand: rng, functions: 4, regions: rng.IntN(3) > 0}
 	for ; p.function < p.functions; p.function++ {
 		p.calls, p.floats, p.ints = 3, []string{"a"}, []string{"k"}
 		text += fmt.Sprintf("\nfunc f%d(m *model, u, v []float64, q *float64, a float64) float64 {\nk, pt := m.order[1], point{x: a}\n", p.function)

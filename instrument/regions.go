@@ -82,7 +82,7 @@ func (a *area) reverses(fl *flow) bool {
 func (a *area) check() {
 	f := a.source
 	m := &marking{Directive: a.Directive, file: f}
-	m.saves = f.checkSaves(m, a.inside())
+	m.saves = f.checkSaves(m, a.Inside())
 	a.site = &site{call: &call{file: f, decl: a.decl, marking: m, area: a}}
 	for _, e := range []directives.Expr{a.Steps, a.Snapshots, a.First} {
 		if s, ok := f.checkExpr(e, a.Pos()); ok && !isInteger(s.typ()) {
@@ -91,7 +91,7 @@ func (a *area) check() {
 	}
 	for _, e := range a.State {
 		if !f.generated() {
-			f.checkExpr(e, a.inside())
+			f.checkExpr(e, a.Inside())
 		}
 	}
 	if r, ok := a.Loop.(*ast.RangeStmt); ok && rangeKind(f.TypesInfo.TypeOf(r.X)) == nil {
@@ -99,14 +99,6 @@ func (a *area) check() {
 	}
 	a.findLocals()
 	a.checkUntaped()
-}
-
-// inside returns a position from which a loop's own variables are visible too.
-func (a *area) inside() token.Pos {
-	if s, ok := a.Loop.(*ast.ForStmt); ok {
-		return s.Body.Lbrace
-	}
-	return a.Pos()
 }
 
 func isInteger(t types.Type) bool {
@@ -136,7 +128,7 @@ func (a *area) findLocals() {
 		for n := range ast.Preorder(s) {
 			id, _ := n.(*ast.Ident)
 			v, ok := info.Uses[id].(*types.Var)
-			if ok && !v.IsField() && v.Kind() != types.PackageVar && v.Pos() < a.inside() && !sweep.IsTape(v.Type()) && !slices.Contains(a.locals, v) {
+			if ok && !v.IsField() && v.Kind() != types.PackageVar && v.Pos() < a.Inside() && !sweep.IsTape(v.Type()) && !slices.Contains(a.locals, v) {
 				a.locals = append(a.locals, v)
 			}
 		}

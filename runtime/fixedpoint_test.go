@@ -111,7 +111,7 @@ func TestRepeatsEndWhenTheyShould(t *testing.T) {
 	} {
 		s := solver{a: 0.5, b: 0.5, iterations: c.iterations, convergence: c.Convergence}
 		pb, ub := s.gradient(NewTape(c.options...), c.seed)
-		if s.repeats != c.want || math.IsNaN(pb) || (ub != 0) != (c.iterations == 0) {
+		if s.repeats != c.want || math.IsNaN(pb) || (ub != 0) != (c.iterations == 0 || c.options != nil) {
 			t.Errorf("%s: %d repeats give %v and %v, want %d", name, s.repeats, pb, ub, c.want)
 		}
 	}
@@ -161,13 +161,27 @@ func TestTheMeasureFindsEveryFloat(t *testing.T) {
 	if got := u.norm(); got != 9 {
 		t.Errorf("the norm is %v, want 9", got)
 	}
-	// All but x shrink. It has settled, so it neither counts nor is dropped.
-	cells[0].a, cells[0].z, cells[1].a, cells[1].z = [2]float32{}, 1+2i, [2]float32{2, 0}, 0
-	if got := u.norm(); got != 3 {
-		t.Errorf("the norm is %v, want 3", got)
+	// Only x is left, and it has settled, so it neither counts nor is dropped.
+	cells[0].a, cells[0].z, cells[1].a, cells[1].z = [2]float32{}, 0, [2]float32{}, 0
+	u.norm()
+	cells[0].a[1], cells[1].z = 0.375, 0.5i
+	if got := u.norm(); got != 0.625 {
+		t.Errorf("the norm is %v, want 0.625", got)
 	}
-	if u.drop(); x != 5 || !reflect.DeepEqual(cells, []cell{{id: 7}, {id: 8}}) {
+	if u.drop(0.625); x != 5 || !reflect.DeepEqual(cells, []cell{{id: 7}, {id: 8}}) {
 		t.Errorf("drop leaves %v and %v", x, cells)
+	}
+}
+
+func TestEqualTermsAreNotTakenForSums(t *testing.T) {
+	// The adjoint of a shift moves its entries out one by one, and the others stay as they were.
+	x := []float64{1, 1, 1, 1}
+	u := update{adjoint: func(m *Memory) { HoldSlice(m, x) }}
+	for i := range x {
+		if got := u.norm(); got < 1 {
+			t.Errorf("the norm of %v is %v", x, got)
+		}
+		x[i] = 0
 	}
 }
 

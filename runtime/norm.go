@@ -37,41 +37,43 @@ func (u *update) norm() float64 {
 		u.previous = make([]float64, len(u.values))
 	}
 
+	return min(u.measure(u.size), u.measure(u.motion))
+}
+
+func (u *update) measure(entry func(i int) float64) float64 {
 	// The squares are summed near 1, where they cannot be out of range.
 	largest, sum := 0.0, 0.0
 	for i := range u.values {
-		largest = max(largest, u.entry(i))
+		largest = max(largest, entry(i))
 	}
 	if largest == 0 || math.IsInf(largest, 0) {
 		return largest
 	}
 	for i := range u.values {
-		sum += (u.entry(i) / largest) * (u.entry(i) / largest)
+		sum += (entry(i) / largest) * (entry(i) / largest)
 	}
 	return largest * math.Sqrt(sum)
 }
 
-func (u *update) entry(i int) float64 {
-	size := math.Abs(u.values[i])
-	if change := math.Abs(u.values[i] - u.previous[i]); change < settled*size {
+func (u *update) size(i int) float64 { return math.Abs(u.values[i]) }
+
+// motion is never less than the change, so terms that happen to be equal do not pass for sums while others move.
+func (u *update) motion(i int) float64 {
+	change := math.Abs(u.values[i] - u.previous[i])
+	if change < settled*u.size(i) {
 		return change
 	}
-	return size
+	return max(change, u.size(i))
 }
 
-// drop zeroes the entries that are still shrinking, since the loop's result does not depend on where it starts.
-func (u *update) drop() {
-	i := -1
-	shrinking := func() bool {
-		i++
-		return math.Abs(u.values[i]) < (1-settled)*math.Abs(u.previous[i])
-	}
-	floats{u.site, func(x []float64) { zeroIf(x, shrinking) }, func(x []float32) { zeroIf(x, shrinking) }}.visit(u.adjoint)
+// drop zeroes the entries that are within the last norm, since the loop's result does not depend on where it starts.
+func (u *update) drop(norm float64) {
+	floats{u.site, func(x []float64) { zeroUpTo(x, norm) }, func(x []float32) { zeroUpTo(x, norm) }}.visit(u.adjoint)
 }
 
-func zeroIf[F float32 | float64](x []F, next func() bool) {
+func zeroUpTo[F float32 | float64](x []F, limit float64) {
 	for i := range x {
-		if next() {
+		if math.Abs(float64(x[i])) <= limit {
 			x[i] = 0
 		}
 	}

@@ -75,8 +75,10 @@ func (r *Repetition) Again() bool {
 		r.state = r.t.checkpoints.borrow()
 	default:
 		r.checkReversed()
-		if r.progress.converged(r.update.norm()) {
-			r.update.drop()
+		if norm := r.update.norm(); r.progress.converged(norm) {
+			if r.progress.rule == nil { // A rule may stop while what is left still matters.
+				r.update.drop(norm)
+			}
 			r.t.checkpoints.giveBack(r.state)
 			r.end()
 			return false

@@ -25,6 +25,7 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/region"
 )
 
 // A Result is the sweeps of a program.
@@ -51,6 +52,7 @@ type generator struct {
 	packages map[*types.Package]*packages.Package
 	decls    map[*types.Func]*ast.FuncDecl
 	outputs  map[*types.Package]*output
+	regions  map[*ast.File][]*region.Region
 	faults   diag.List
 
 	functions []*function
@@ -69,7 +71,7 @@ type generator struct {
 func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Result, error) {
 	g := &generator{
 		prog: prog, heads: heads, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
-		outputs: map[*types.Package]*output{}, byKey: map[functionKey]*function{},
+		outputs: map[*types.Package]*output{}, byKey: map[functionKey]*function{}, regions: map[*ast.File][]*region.Region{},
 		dynamics: newDynamics(), externals: externals, requests: map[*external.External]*request{},
 	}
 	for _, p := range prog.All {

@@ -150,7 +150,7 @@ func (g *generator) dispatcherOf(s *speller, c *call) *dispatcher {
 	if g.switches[key] == nil {
 		d := &dispatcher{method: c.callee}
 		d.function = g.glue(s, c.at, "call"+gosource.Title(sweep.Name(c.callee)), "the method "+c.callee.Name()+" of whatever an interface holds", sig, d.lower)
-		g.switches[key] = d
+		g.switches[key], d.primal = d, "."+c.callee.Name()
 	}
 	return g.switches[key]
 }

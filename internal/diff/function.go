@@ -23,7 +23,8 @@ type function struct {
 	origin token.Pos // of glue: what it stands for
 
 	forwardName, backwardName string
-	method                    bool // the sweeps are methods of the first parameter
+	primal                    string // for Result.Primals
+	method                    bool   // the sweeps are methods of the first parameter
 	generics                  []*types.TypeParam
 	tape                      string
 	captured                  []*variable // they come before the parameters
@@ -126,6 +127,9 @@ func (g *generator) functionOf(obj *types.Func, caller *speller, at token.Pos) *
 		f.forwardName, f.backwardName = f.out.sweepNames(obj.Pkg().Name()+obj.Name()+"Rule", nil)
 	default:
 		f.forwardName, f.backwardName = f.out.sweepNames(f.copyOf(obj), nil)
+	}
+	if g.own(obj.Pkg()) {
+		f.primal = obj.Name()
 	}
 	f.declareSignature(sig)
 	if g.prog.IsStandIn(decl.Pos()) && len(f.results) == 1 && arithmetic(f.results[0].typ) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/region"
 )
 
 // The pass that lowers syntax. In its result expressions have no effects: each
@@ -22,6 +23,9 @@ type lowerer struct {
 	pos, end token.Pos // of the statement being lowered
 	lastCall token.Pos // where its last call that may have effects starts
 	named    []*variable
+	regions  []*region.Region // around the statement
+	declared []*types.Var     // ahead of a fragment that declares them
+	marking  *marked          // for the loop that is about to be made
 }
 
 // A target is a statement that break can leave.
@@ -127,10 +131,14 @@ func (l *lowerer) ghost(lhs, rhs *expr, fresh bool) {
 }
 
 func (l *lowerer) statements(list []ast.Stmt) {
-	for _, s := range list {
-		if l.statement(s, nil); terminates(l.block) {
-			return
+	for len(list) > 0 && !terminates(l.block) {
+		if r := l.fragmentAt(list[0]); r != nil {
+			l.fragment(r)
+			list = list[len(r.Stmts):]
+			continue
 		}
+		l.statement(list[0], nil)
+		list = list[1:]
 	}
 }
 
@@ -147,9 +155,9 @@ func (l *lowerer) statement(s ast.Stmt, label types.Object) {
 	case *ast.TypeSwitchStmt:
 		l.withInit(s, s.Init, func() { l.typeSwitch(s, label) })
 	case *ast.ForStmt:
-		l.forStatement(s, label)
+		l.anyLoop(s, func() { l.forStatement(s, label) })
 	case *ast.RangeStmt:
-		l.rangeStatement(s, label)
+		l.anyLoop(s, func() { l.rangeStatement(s, label) })
 	case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.SendStmt:
 		l.concurrent(s)
 	case *ast.EmptyStmt:
@@ -209,7 +217,7 @@ func (l *lowerer) jump(s *ast.BranchStmt) {
 	for _, t := range slices.Backward(l.targets) {
 		_, isLoop := t.stmt.(*loop)
 		if s.Label == nil && (isLoop || s.Tok == token.BREAK) {
-			l.emit(&jump{tok: s.Tok, target: t.stmt})
+			l.leap(&jump{tok: s.Tok, target: t.stmt})
 			return
 		} else if s.Label != nil && t.label == l.f.info.Uses[s.Label] {
 			// After a fallthrough the same statement is lowered twice, so the source's label may be in use.
@@ -218,7 +226,7 @@ func (l *lowerer) jump(s *ast.BranchStmt) {
 			} else if *t.name == "" {
 				*t.name, l.f.temporaries["label "+s.Label.Name] = s.Label.Name, s.Label.Name
 			}
-			l.emit(&jump{tok: s.Tok, target: t.stmt, label: *t.name})
+			l.leap(&jump{tok: s.Tok, target: t.stmt, label: *t.name})
 			return
 		}
 	}
@@ -250,7 +258,7 @@ func (l *lowerer) returnStatement(s *ast.ReturnStmt) {
 			values = append(values, v.expr())
 		}
 	}
-	l.emit(&jump{base: base{operands: values}, tok: token.RETURN})
+	l.leap(&jump{base: base{operands: values}, tok: token.RETURN})
 }
 
 // concurrent copies a passive statement of a kind that has no adjoint.

@@ -67,7 +67,10 @@ func (l *lowerer) place(e ast.Expr) *expr {
 	case *ast.Ident:
 		if e.Name == "_" {
 			return nil
-		} else if obj, ok := l.f.info.Defs[e].(*types.Var); ok {
+		} else if obj, ok := l.f.info.Defs[e].(*types.Var); ok && slices.Contains(l.declared, obj) {
+			l.declared = slices.DeleteFunc(l.declared, func(v *types.Var) bool { return v == obj })
+			return l.f.variables[obj].expr()
+		} else if ok {
 			v := l.f.declare(obj)
 			v.undeclared = true
 			return v.expr()
@@ -118,7 +121,7 @@ func (l *lowerer) declaration(spec *ast.ValueSpec) {
 	}
 	for _, name := range names {
 		if lhs := l.place(name); lhs != nil {
-			l.store(lhs, constantExpr(l.f.zero(lhs.typ), lhs.typ), token.DEFINE)
+			l.store(lhs, constantExpr(l.f.zero(lhs.typ), lhs.typ), token.ASSIGN)
 		}
 	}
 }

@@ -94,10 +94,12 @@ func (l *lowerer) callee(e *ast.CallExpr, c *call) {
 	fun := ast.Unparen(e.Fun)
 	selector, _ := fun.(*ast.SelectorExpr)
 	sel := l.f.info.Selections[selector]
-	switch {
+	switch c.inRegion = len(l.regions) > 0; {
 	case c.callee == nil || sel != nil && sel.Kind() == types.MethodExpr:
 		c.callee, c.value = nil, l.expr(fun)
-		if c.literal = l.f.g.literalIn(c.value); c.literal != nil {
+		// An untaped run of a region needs the function value, which a direct call of the literal's sweeps lacks.
+		if literal := l.f.g.literalIn(c.value); literal != nil && !c.inRegion {
+			c.literal = literal
 			for _, obj := range l.f.freeIn(c.literal) {
 				c.captured = append(c.captured, l.f.variables[obj].kept())
 			}

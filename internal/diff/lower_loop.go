@@ -10,17 +10,29 @@ import (
 )
 
 func (l *lowerer) newLoop(s ast.Stmt) *loop {
-	return &loop{base: base{pos: s.Pos(), end: s.End()}, outer: l.loop}
+	lp := &loop{base: base{pos: s.Pos(), end: s.End()}, outer: l.loop, marked: l.marking}
+	l.marking = nil
+	return lp
 }
 
 // body lowers the inside of a loop, and adds the loop.
 func (l *lowerer) body(lp *loop, label types.Object, extent ast.Node, fill func()) {
+	finish := func() {}
+	if lp.marked != nil {
+		finish = l.openMarked(lp)
+	}
 	l.loop = lp
 	if lp.counter != nil {
 		lp.counter.loop, lp.counter.counter, lp.counter.assigned = lp, true, false
 	}
-	l.breakable(target{label, lp, &lp.label}, func() { lp.body = l.nested(extent, fill) })
+	l.breakable(target{label, lp, &lp.label}, func() {
+		lp.body = l.nested(extent, func() {
+			fill()
+			l.endStep(lp.marked)
+		})
+	})
 	l.loop = lp.outer
+	finish()
 	for _, e := range []*expr{lp.start, lp.step, lp.last} {
 		if e != nil {
 			lp.operands = append(lp.operands, e)
@@ -179,6 +191,9 @@ func (l *lowerer) general(s *ast.ForStmt, label types.Object) {
 	// A continue would skip a post statement at the end, so then it goes at the start of every step but the first.
 	early := s.Post != nil && containsContinue(s.Body)
 	inline := s.Cond != nil && (early || l.needsStatements(s.Cond))
+	if lp.marked != nil {
+		lp.marked.inline = inline
+	}
 	if early {
 		step := &variable{name: l.f.fresh("step"), typ: types.Typ[types.Int]}
 		lp.counter, lp.start, lp.header = step, intExpr(0), otherExpr(nil, step.name+" := 0; ; %s++", step.expr())
@@ -196,7 +211,7 @@ func (l *lowerer) general(s *ast.ForStmt, label types.Object) {
 		if inline {
 			l.at(s.Cond)
 			done := &expr{kind: unary, op: token.NOT, typ: types.Typ[types.Bool], args: []*expr{l.expr(s.Cond)}}
-			l.emit(&branch{base: base{operands: []*expr{done}}, cond: done, arms: []*block{l.nested(s.Cond, func() { l.emit(&jump{tok: token.BREAK, target: lp}) }), {}}})
+			l.emit(&branch{base: base{operands: []*expr{done}}, cond: done, arms: []*block{l.nested(s.Cond, func() { l.leap(&jump{tok: token.BREAK, target: lp}) }), {}}})
 		}
 		if l.statements(s.Body.List); s.Post != nil && !early && !terminates(l.block) {
 			l.statement(s.Post, nil)
@@ -216,6 +231,9 @@ func containsContinue(body *ast.BlockStmt) bool {
 func (l *lowerer) rangeStatement(s *ast.RangeStmt, label types.Object) {
 	l.at(s, s.X)
 	switch t := l.f.info.TypeOf(s.X); {
+	case l.marking != nil && !isInteger(t) && !is[*types.Slice](t) && !is[*types.Array](t) && !is[*types.Pointer](t):
+		l.f.refuse(s.X.Pos(), markedRange)
+		l.marking = nil
 	case is[*types.Signature](t):
 		l.verbatim(s, s.Pos(), iterator)
 	case is[*types.Map](t), is[*types.Chan](t), is[*types.Basic](t) && !isInteger(t):

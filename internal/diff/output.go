@@ -113,13 +113,14 @@ var marks = regexp.MustCompile("\x00(\\d+)\x00")
 
 func (g *generator) write(entries []*entry) (*Result, error) {
 	texts, constraints := map[*output]string{}, map[*output][]string{}
-	result := &Result{Files: map[string]File{}}
+	result := &Result{Files: map[string]File{}, Primals: map[string]string{}}
 	for _, e := range entries {
 		texts[e.out] += e.text()
 		result.Notes = append(result.Notes, e.notes()...)
 	}
 	for _, f := range g.functions {
 		texts[f.out] += f.forwardText() + f.backwardText
+		result.Primals[f.out.pkg.PkgPath+"."+f.forwardName] = f.primal
 		if f.syntax != nil && f.pkg == f.out.pkg {
 			name := g.prog.Fset.Position(f.syntax.Pos()).Filename
 			own := gosource.ReadHeader(g.prog.Text(f.syntax.Pos())).Without(load.SourceTag)

@@ -30,6 +30,11 @@ var (
 	inError   = refusal{"active values that are taken out of an error", "return them beside the error"}
 	loopVar   = refusal{"the loop variable %s, whose address outlives a step", "declare it before the loop, or copy it in the body"}
 
+	markedRange = refusal{"a marked loop that ranges over this", "range over an integer, a slice or an array"}
+	stateForm   = refusal{"a fixed point whose state is %s", "name variables, or their fields"}
+	uncaptured  = refusal{"a directive that uses %s, which the function literal around it does not", "use it in the literal, or pass it as an argument"}
+	gathered    = refusal{"a fixed point that adds to %s in every iteration, and does not name it as state", "name it in FP-LOOP if it converges with the loop; a sum over the iterations needs a loop without FP-LOOP"}
+
 	noBody           = refusal{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
 	noTarget         = refusal{"this call: no function that it may run is known, or made during the head's run", "pass a named function, or make the closure in the function that is differentiated"}
 	genericDispatch  = refusal{"a dynamic call of %s, whose signature has type parameters", "pass the method as a function value"}

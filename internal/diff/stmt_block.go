@@ -18,6 +18,7 @@ type block struct {
 	// unordered is set if its statements do not run in the order of the source.
 	unordered bool
 	braces    bool
+	fragment  *marked
 
 	live int // segments, up to the last that has a backward sweep
 	name string
@@ -103,6 +104,9 @@ func terminates(s stmt) bool {
 }
 
 func (b *block) forward(w *forward) {
+	if b.fragment.announce(w); b.fragment != nil && b.fragment.reversed {
+		defer w.line("// $AD CHECKPOINT-END")
+	}
 	if b.braces {
 		w.line("{")
 		defer w.line("}")
@@ -183,7 +187,7 @@ func (b *block) backward(w *backward) {
 	if b.braces && text != "" {
 		text = "{\n" + text + "}\n"
 	}
-	w.add(text)
+	w.add(b.fragment.reach(text))
 }
 
 func (b *block) exitName(w *backward) string {

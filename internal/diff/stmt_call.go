@@ -30,6 +30,7 @@ type call struct {
 	captured  []*expr          // by the literal
 	args      []*expr          // with the receiver first
 	spread    bool
+	inRegion  bool
 
 	target *function
 	lookup string // or else the runtime's function that finds the sweeps
@@ -64,6 +65,9 @@ func (g *generator) resolve(c *call) {
 		c.f.refuse(c.at, noBody, c.callee.Pkg().Name()+"."+sweep.Name(c.callee))
 	default:
 		c.target = g.functionOf(c.callee, c.f.speller, c.at)
+	}
+	if t := c.target; c.inRegion && t != nil && t.primal == "" {
+		t.primal = c.f.copyOf(c.callee.Origin())
 	}
 	g.changed = true
 }

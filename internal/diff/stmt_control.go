@@ -108,6 +108,7 @@ type loop struct {
 	outer   *loop
 	label   string
 	endless bool
+	marked  *marked
 
 	counter     *variable
 	start, step *expr
@@ -129,6 +130,7 @@ func (l *loop) forward(w *forward) {
 	if l.counted {
 		w.line("%s := 0", l.trips)
 	}
+	l.marked.announce(w)
 	w.add(labelled(l.label))
 	w.statement(&l.base, "for %s {", w.value(l.header))
 	if l.counted {
@@ -142,7 +144,7 @@ func (l *loop) forward(w *forward) {
 
 func (l *loop) backward(w *backward) {
 	l.handles, w.loops = nil, append(w.loops, l)
-	body := w.capture(func() { l.body.backward(w) })
+	body := l.marked.reach(w.capture(func() { l.body.backward(w) }))
 	w.loops = w.loops[:len(w.loops)-1]
 	if body == "" {
 		return
@@ -150,6 +152,7 @@ func (l *loop) backward(w *backward) {
 	for _, h := range l.handles {
 		w.line("%s := %s", h.name, h.lookup)
 	}
+	l.marked.repeat(w)
 	if count := l.count(); count != nil && !l.counter.needed {
 		w.line("for range %s {\n%s}", header(w.value(count)), body)
 		return

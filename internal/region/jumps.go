@@ -59,7 +59,7 @@ func (r *Region) target(b *ast.BranchStmt, stack []ast.Node) ast.Stmt {
 
 // Partial reports whether a step of the loop can leave it from anywhere but its last statement.
 func (r *Region) Partial() bool {
-	return slices.ContainsFunc(r.Jumps(), func(j Jump) bool {
+	return !r.whole && slices.ContainsFunc(r.Jumps(), func(j Jump) bool {
 		b, _ := j.Stmt.(*ast.BranchStmt)
 		last := r.Body().List[len(r.Body().List)-1]
 		return (j.Target == nil || j.Target == r.Loop && b.Tok == token.BREAK) && j.Stmt.Pos() < last.Pos()

@@ -11,8 +11,13 @@ import (
 	"github.com/adprof/adprof/internal/diag"
 )
 
-// ReachMark stands in a generated backward sweep where a step or a fragment begins.
-const ReachMark = "//adprof:reach"
+// Marks in generated sweeps.
+const (
+	// ReachMark stands in a backward sweep where a step or a fragment begins.
+	ReachMark = "//adprof:reach"
+	// WholeMark stands above a loop's directive if all that follows a jump out of the loop is bookkeeping.
+	WholeMark = "//adprof:whole"
+)
 
 // A Region is a fragment or a marked loop.
 type Region struct {
@@ -23,6 +28,8 @@ type Region struct {
 	Loop ast.Stmt
 	// After is the rest of the block.
 	After []ast.Stmt
+
+	whole bool
 }
 
 // Pos returns the start of the code.
@@ -33,6 +40,14 @@ func (r *Region) End() token.Pos { return r.Stmts[len(r.Stmts)-1].End() }
 
 // Contains reports whether a position is in the code.
 func (r *Region) Contains(pos token.Pos) bool { return r.Pos() <= pos && pos < r.End() }
+
+// Inside returns a position from which a loop's own variables are visible too.
+func (r *Region) Inside() token.Pos {
+	if s, ok := r.Loop.(*ast.ForStmt); ok {
+		return s.Body.Lbrace
+	}
+	return r.Pos()
+}
 
 // Body returns a loop's body.
 func (r *Region) Body() *ast.BlockStmt { return bodyOf(r.Loop) }
@@ -133,7 +148,9 @@ func (f *finder) place(d *directives.Directive, group *ast.CommentGroup) {
 		_, outer := f.listAt(owner.Pos())
 		f.loop(d, outer, slices.IndexFunc(outer, func(s ast.Stmt) bool { return s.End() == owner.End() }))
 	case next < len(list) && f.line(list[next].Pos()) == f.line(group.End())+1:
-		f.loop(d, list, next)
+		if r := f.loop(d, list, next); r != nil {
+			r.whole = slices.ContainsFunc(group.List, func(c *ast.Comment) bool { return c.Text == WholeMark })
+		}
 	case next > 0 && list[next-1].End() > d.Pos: // between a label and its loop
 		f.loop(d, list, next-1)
 	default:
@@ -157,7 +174,7 @@ func (f *finder) close(d *directives.Directive, owner ast.Node, list []ast.Stmt,
 	}
 }
 
-func (f *finder) loop(d *directives.Directive, list []ast.Stmt, i int) {
+func (f *finder) loop(d *directives.Directive, list []ast.Stmt, i int) *Region {
 	if i >= 0 {
 		r := &Region{Directive: d, Stmts: list[i : i+1], Loop: list[i], After: list[i+1:]}
 		if labelled, ok := r.Loop.(*ast.LabeledStmt); ok {
@@ -165,11 +182,12 @@ func (f *finder) loop(d *directives.Directive, list []ast.Stmt, i int) {
 		}
 		if slices.ContainsFunc(f.regions, func(other *Region) bool { return other.Loop == r.Loop }) {
 			f.fault(d.Pos, "this loop has two directives", "keep one of them")
-			return
+			return nil
 		} else if r.Body() != nil {
 			f.regions = append(f.regions, r)
-			return
+			return r
 		}
 	}
 	f.fault(d.Pos, "misplaced directive: no for statement is on this line or the next", "put $AD "+string(d.Kind)+" just above a loop")
+	return nil
 }

@@ -41,6 +41,7 @@ func Shared(t testing.TB, name string) string {
 
 // A Module is a folder with a go.mod.
 type Module struct {
+	Env []string // added to that of commands
 	Dir string
 	t   testing.TB
 }
@@ -49,7 +50,7 @@ type Module struct {
 func New(t testing.TB, from ...string) *Module {
 	t.Helper()
 	dir, err := filepath.EvalSymlinks(t.TempDir())
-	m := &Module{dir, t}
+	m := &Module{Dir: dir, t: t}
 	m.Must(err)
 	for _, folder := range from {
 		m.Must(os.CopyFS(dir, os.DirFS(folder)))
@@ -98,7 +99,7 @@ func (m *Module) Exec(name string, args ...string) string {
 	m.t.Helper()
 	var stderr bytes.Buffer
 	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stderr = m.Dir, &stderr
+	cmd.Dir, cmd.Stderr, cmd.Env = m.Dir, &stderr, append(os.Environ(), m.Env...)
 	out, err := cmd.Output()
 	if err != nil {
 		m.t.Errorf("%s %v: %v\n%s%s", name, args, err, out, stderr.Bytes()[max(0, stderr.Len()-3000):])
