@@ -280,7 +280,7 @@ func Main() {
 	for range 2 {
 		y := m.f0Fwd(t, u, u[3:], 2)
 		m.f0Bwd(t, mb, u, ub, u[3:], ub[3:], 2)
-		fmt.Println(y, *m, *mb, u, ub, global, globalb, count)
+		fmt.Println(y, *m, mb.a, mb.b, mb.c, mb.rows, u, ub, global, globalb, count)
 	}
 }
 `

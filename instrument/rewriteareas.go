@@ -115,7 +115,7 @@ func (a *areaWriter) lists() string {
 	if a.generated() {
 		text += "Direct: true,\n"
 	} else if a.Kind == directives.FixedPoint {
-		text += field("Lasting", a.holding(memory, effects.Lasting).String()+a.lastingLocals(memory))
+		text += field("Iterated", a.iterated(memory, effects.Iterated)) + field("Lasting", a.iterated(memory, effects.Lasting))
 	}
 	if a.Kind == directives.FixedPoint && a.Partial() {
 		text += "Partial: true,\n"
@@ -159,11 +159,11 @@ func (a *areaWriter) places(h *hold.Writer) *hold.Writer {
 	return h
 }
 
-// lastingLocals holds the locals that a fixed-point loop sets and that its backward sweep does not pop into.
-func (a *areaWriter) lastingLocals(memory string) string {
-	h := hold.Into(memory, effects.Lasting, a.imports, a.names.Fresh)
+// iterated holds what a fixed-point loop writes, or just the part that its backward loop does not pop into.
+func (a *areaWriter) iterated(memory string, need effects.Need) string {
+	h := a.holding(memory, need)
 	for _, v := range a.locals {
-		if _, inValues := a.rerun.Values[v]; inValues && a.assigns(a.Loop, v) && !a.assigns(a.partner.Loop, v) {
+		if _, inValues := a.rerun.Values[v]; inValues && a.assigns(a.Loop, v) && (need != effects.Lasting || !a.assigns(a.partner.Loop, v)) {
 			h.Self(v.Name())
 		}
 	}

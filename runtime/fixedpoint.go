@@ -25,6 +25,8 @@ type place struct {
 	elem reflect.Type
 }
 
+func (p place) bytes() []byte { return unsafe.Slice((*byte)(p.p), uintptr(p.n)*p.elem.Size()) }
+
 // weight returns the bytes that it counts for on the tape.
 func (it *iteration) weight() int64 {
 	return int64(unsafe.Sizeof(*it)) + int64(len(it.state)+len(it.lasting))*int64(unsafe.Sizeof(place{}))
@@ -36,7 +38,9 @@ func (it *iteration) weight() int64 {
 func (t *Tape) FixedPoint(site *Site, r Region) {
 	cost := t.beginLoop(site)
 	entry := t.Checkpoint(site, nil)
-	t.list(site, r.Reads, entry)
+	if t.list(site, r.Iterated, entry); r.Iterated == nil {
+		t.list(site, r.Reads, entry)
+	}
 	if r.Direct {
 		t.list(site, r.Writes, entry)
 	}

@@ -18,10 +18,14 @@ type Region struct {
 	// Direct says that the backward sweep calls [Tape.Reach] before each step or
 	// fragment, and that a replay need not be hidden from it.
 	Direct bool
-	// Of a fixed-point loop: Partial says that a step may leave the loop before its work
-	// is done, and Lasting lists what no backward sweep winds back, such as a counter. It may be nil.
+
+	// The rest is for fixed-point loops.
+
+	// Partial says that a step may leave the loop before its work is done.
 	Partial bool
-	Lasting func(*Memory)
+	// Iterated lists what the loop writes, and Lasting the part that nothing pops into, such as
+	// a counter. If Iterated is nil, Reads stands for it. Lasting may be nil.
+	Iterated, Lasting func(*Memory)
 }
 
 // A region is one call of a fragment or a binomial loop. It does not change

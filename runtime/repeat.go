@@ -1,6 +1,7 @@
 package ad
 
 import (
+	"bytes"
 	"reflect"
 	"unsafe"
 )
@@ -10,8 +11,7 @@ type Repetition struct {
 	t         *Tape // nil once it has ended
 	iteration *iteration
 	update    update
-	partial   bool    // the step that left the loop is yet to be reversed
-	lasting   *Memory // what the loop wrote for good
+	partial   bool // the step that left the loop is yet to be reversed
 	progress  progress
 	state     *Memory // the primal state at the end of the iteration
 	pushed    int64   // the size of the sweeps' own stack below each copy
@@ -46,10 +46,7 @@ func (r *Repetition) start() {
 		fail(site, "unbalanced tape: it held %d bytes after this loop, and %d when the backward sweep came back", pushed, t.size())
 	}
 	t.noteRepeats(it)
-	r.iteration, r.pushed, r.records, r.lasting = it, t.size(), records.n, t.checkpoints.borrow()
-	for _, p := range it.lasting {
-		r.lasting.holdPlace(p)
-	}
+	r.iteration, r.pushed, r.records = it, t.size(), records.n
 }
 
 // Again reports whether the backward sweep must run once more, and if so gives it
@@ -79,7 +76,6 @@ func (r *Repetition) Again() bool {
 			if r.progress.rule == nil { // A rule may stop while what is left still matters.
 				r.update.drop(norm)
 			}
-			r.t.checkpoints.giveBack(r.state)
 			r.end()
 			return false
 		}
@@ -131,14 +127,34 @@ func (r *Repetition) checkReversed() {
 
 // end drops the iteration, and goes back to the state before the loop.
 func (r *Repetition) end() {
-	t := r.t
+	t, lasting := r.t, r.lasting()
 	r.t = nil
 	t.noteRepeatsEnded()
 	t.dropSection(r.iteration.section)
 	t.Restore(false)
-	r.lasting.restore(r.lasting.addresses.n, nil)
-	t.checkpoints.giveBack(r.lasting)
+	lasting.restore(lasting.addresses.n, nil)
+	t.checkpoints.giveBack(lasting)
 	t.afterPop(0)
+}
+
+// lasting holds what the loop wrote and the backward sweep has left alone, as it would if all iterations were taped.
+func (r *Repetition) lasting() *Memory {
+	places, c := r.iteration.lasting, &r.t.checkpoints
+	var reversed [][]byte
+	for _, p := range places {
+		reversed = append(reversed, bytes.Clone(p.bytes()))
+	}
+	if r.state != nil {
+		r.state.restore(r.state.addresses.n, nil)
+		c.giveBack(r.state)
+	}
+	m := c.borrow()
+	for i, p := range places {
+		if bytes.Equal(p.bytes(), reversed[i]) {
+			m.holdPlace(p)
+		}
+	}
+	return m
 }
 
 // holdPlace adds a place that observe was shown. A map is shown as a variable

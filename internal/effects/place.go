@@ -17,7 +17,8 @@ const (
 	Wary                      // the replay reads it, and no round trip that is seen changes it
 	Aside                     // the replay writes it, and the snapshot does not hold it
 	Output                    // both the primal and its forward sweep may write it
-	Lasting                   // it is written, and no backward sweep winds it back
+	Iterated                  // a loop writes it
+	Lasting                   // and no backward sweep pops into it
 	Avoid                     // restoring it would do harm
 	Read                      // a round trip only reads it
 	Written                   // a round trip writes it

@@ -144,8 +144,10 @@ func (u *usage) need(c, _ *cell) Need {
 		return generatedNeed(c, f, overwritten, f&fresh != 0)
 	}
 	n := splitNeed(f, overwritten)
-	if f&written != 0 && n != Avoid && !c.has(popped) {
-		n |= Lasting
+	if f&written != 0 && n != Avoid {
+		if n |= Iterated; !c.has(popped) {
+			n |= Lasting
+		}
 	}
 	return n
 }
