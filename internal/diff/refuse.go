@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"regexp"
 	"strings"
 
 	"github.com/adprof/adprof/internal/diag"
@@ -36,6 +37,7 @@ var (
 	gathered    = refusal{"a fixed point that adds to %s in every iteration, and does not name it as state", "name it in FP-LOOP if it converges with the loop; a sum over the iterations needs a loop without FP-LOOP"}
 
 	noBody           = refusal{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
+	callsC           = refusal{"%s, which uses cgo", "describe it as an external in adprof.toml, and adprof will list the sweeps to write; see docs/diff.md"}
 	noTarget         = refusal{"this call: no function that it may run is known, or made during the head's run", "pass a named function, or make the closure in the function that is differentiated"}
 	genericDispatch  = refusal{"a dynamic call of %s, whose signature has type parameters", "pass the method as a function value"}
 	hiddenType       = refusal{"code that uses %s, a type that its package does not export", writeSweeps}
@@ -56,7 +58,7 @@ func (s *speller) refuse(pos token.Pos, r refusal, subject ...string) {
 
 // plain reports whether a passive call's callee can surely be given sweeps.
 func (g *generator) plain(c *call) bool {
-	if c.callee == nil || c.dynamic() || !g.own(c.callee.Pkg()) || g.declOf(c.callee) == nil || g.isCustom(c.callee) {
+	if c.callee == nil || c.dynamic() || !g.own(c.callee.Pkg()) || g.declOf(c.callee) == nil || g.isCustom(c.callee) || usesC(g.declOf(c.callee)) {
 		return false
 	}
 	info := g.packages[c.callee.Pkg()].TypesInfo
@@ -76,6 +78,18 @@ func (g *generator) plain(c *call) bool {
 	}
 	return true
 }
+
+// usesC reports whether code has any of the names that cgo makes of C.name, other than constants.
+func usesC(code ast.Node) bool {
+	for n := range ast.Preorder(code) {
+		if id, ok := n.(*ast.Ident); ok && cgoName.MatchString(id.Name) {
+			return true
+		}
+	}
+	return false
+}
+
+var cgoName = regexp.MustCompile(`^_C2?(func|type|var|fpvar|macro)_`)
 
 // callsRecover reports whether a deferred call may stop a panic, which would leave half a sweep on the tape.
 func (l *lowerer) callsRecover(d *ast.DeferStmt) bool {

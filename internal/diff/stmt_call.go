@@ -63,6 +63,8 @@ func (g *generator) resolve(c *call) {
 		c.custom = g.bindCustom(c)
 	case g.declOf(c.callee) == nil:
 		c.f.refuse(c.at, noBody, c.callee.Pkg().Name()+"."+sweep.Name(c.callee))
+	case usesC(g.declOf(c.callee)):
+		c.f.refuse(c.at, callsC, sweep.Name(c.callee))
 	default:
 		c.target = g.functionOf(c.callee, c.f.speller, c.at)
 	}
