@@ -115,15 +115,15 @@ func (f *file) checkTwinIsOurs(faults *diag.List) {
 
 func (u *unit) generate(content map[string][]byte) (change.Set, error) {
 	digests := map[string]string{u.settings.Path: profile.Digest(content[u.settings.Path])}
-	for _, v := range u.closure() {
+	for _, v := range u.madeFrom() {
 		for _, f := range v.files {
-			if !f.generated() && (v == u || len(u.sites)+len(u.loops) > 0) {
+			if !f.generated() {
 				digests[f.path] = profile.Digest(content[f.path])
 			}
 		}
 	}
 	var twins change.Set
-	names := u.names()
+	names, build := u.names(), u.build()
 	for _, f := range u.files {
 		if !f.needsTwin(u.hooked()) {
 			continue
@@ -135,13 +135,13 @@ func (u *unit) generate(content map[string][]byte) (change.Set, error) {
 			command = "diff"
 		}
 		constraint := gosource.And(gosource.ReadHeader(f.src).Without(load.SourceTag), gosource.Implied(filepath.Base(f.path)))
-		text, err := w.generate(twinPath(f.path), u.flags.header(command), gosource.And(constraint, "!"+load.SourceTag), digests)
+		text, err := w.generate(twinPath(f.path), u.flags.header(command), gosource.And(constraint, "!"+load.SourceTag), digests, build)
 		if err != nil {
 			return nil, err
 		}
 		twins = append(twins, change.File{Path: twinPath(f.path), Content: text})
 		if constraint == "" {
-			digests = nil // This twin is in every build, and one check is enough.
+			digests, build = nil, nil // This twin is in every build, and one check is enough.
 		}
 	}
 	return twins, nil
@@ -167,15 +167,16 @@ func (p *Project) Overlay(verify, tests bool) (change.Set, error) {
 	}
 	var files change.Set
 	for _, u := range p.named() {
-		names := u.names()
+		names, build := u.names(), u.build()
 		for _, f := range u.files {
 			text := constrained(f.src, false)
 			if f.needsTwin(true) {
 				var err error
-				text, err = f.newTwin(mode{profile: true, verify: verify, overlay: true}, names).generate(twinPath(f.path), u.flags.header("run"), gosource.ReadHeader(text).Expr, nil)
+				text, err = f.newTwin(mode{profile: true, verify: verify, overlay: true}, names).generate(twinPath(f.path), u.flags.header("run"), gosource.ReadHeader(text).Expr, nil, build)
 				if err != nil {
 					return nil, err
 				}
+				build = nil
 			}
 			files = append(files, change.File{Path: f.path, Content: text})
 		}

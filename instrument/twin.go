@@ -13,6 +13,7 @@ import (
 
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/runtime/profile"
 )
 
 // A twin is the generated file that stands in for one of the user's.
@@ -86,7 +87,8 @@ func (w *twin) position(pos token.Pos) (path string, line int) {
 }
 
 // generate returns the twin's content. Digests, by path, are those of the files that it is made from.
-func (w *twin) generate(self, header, constraint string, digests map[string]string) ([]byte, error) {
+// Both they and the build are nil if another twin of the package has them.
+func (w *twin) generate(self, header, constraint string, digests map[string]string, build *profile.Build) ([]byte, error) {
 	w.editor.ReplaceHeader(header, constraint)
 	w.editor.DropLineDirectives()
 	hook := ""
@@ -99,7 +101,7 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 	w.rewriteCalls()
 	start := ""
 	if w.profile {
-		start = w.start(digests, hook)
+		start = w.start(digests, build, hook)
 	}
 	w.afterImports(w.imports.Declaration() + start)
 	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
@@ -107,7 +109,7 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 
 // start returns the init function that turns the profiler on. It must come before
 // any //line directive, since it finds the sources from its own file's full path.
-func (w *twin) start(digests map[string]string, hook string) string {
+func (w *twin) start(digests map[string]string, build *profile.Build, hook string) string {
 	sources := "nil"
 	if len(digests) > 0 {
 		sources = w.runtime() + ".Sources{\n"
@@ -116,7 +118,11 @@ func (w *twin) start(digests map[string]string, hook string) string {
 		}
 		sources += "}"
 	}
-	return fmt.Sprintf("\nfunc init() {\n%s.Profile(%s)\n%s}\n", w.runtime(), sources, hook)
+	recorded := ""
+	if build != nil {
+		recorded = w.recordBuild(build)
+	}
+	return fmt.Sprintf("\nfunc init() {\n%s.Profile(%s)\n%s%s}\n", w.runtime(), sources, recorded, hook)
 }
 
 // beside returns a path as it is from the twin's folder.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/adprof/adprof/instrument"
 	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/schedule"
 )
 
@@ -27,6 +28,7 @@ func chooseCommand(state schedule.State, short string) *cobra.Command {
 		Long: short + `.
 
 The choice is recorded in the package's adprof.toml, and the code is regenerated.
+If adprof.out fits the source, the peak and the time to expect are printed.
 Names are separated by commas or spaces. Packages default to ./...`,
 		Example: strings.ReplaceAll(`  adprof CMD flux,Grid.advect    # every call of these
   adprof CMD ice.step/flux#2     # one site, by its id
@@ -42,20 +44,44 @@ Names are separated by commas or spaces. Packages default to ./...`,
 			if err != nil {
 				return err
 			}
-			notes, err := p.Choose(names, state)
-			if err != nil {
-				return err
-			}
-			files, err := p.Generate()
-			if err == nil {
-				err = files.Apply()
-			}
-			if err == nil {
-				note(append(notes, p.Summary()...)...)
-			}
-			return err
+			return choose(p, names, state)
 		},
 	}
+}
+
+func choose(p *instrument.Project, names []string, state schedule.State) error {
+	profiles, unread := report.ReadFiles(nil)
+	predict := func() *report.Prediction {
+		if unread != nil {
+			return nil // The choice needs no profile.
+		}
+		if s, ok := p.Schedule(profiles.Merged()); ok {
+			return profiles.Predict(s)
+		}
+		return nil
+	}
+	before := predict()
+	notes, err := p.Choose(names, state)
+	if err == nil {
+		notes, err = regenerate(p, notes)
+	}
+	if err != nil {
+		return err
+	}
+	if after := predict(); after != nil {
+		notes = append(notes, after.Describe(before))
+	}
+	note(notes...)
+	return nil
+}
+
+// regenerate writes the code, and adds its summary to notes.
+func regenerate(p *instrument.Project, notes []string) ([]string, error) {
+	files, err := p.Generate()
+	if err == nil {
+		err = files.Apply()
+	}
+	return append(notes, p.Summary()...), err
 }
 
 // splitArguments tells names from packages. An import path may look like the id of a site, but only it is in the module.

@@ -60,13 +60,15 @@ func rootCommand() *cobra.Command {
 and saves in tape, and regenerates the code with a better choice.`,
 		Example: `  adprof init                      # once for each module
   adprof run ./cmd/model           # profile it, and read which calls to inhibit
-  adprof nocheckpoint flux,advect  # inhibit them; go build now gives the tuned program`,
+  adprof nocheckpoint flux,advect  # inhibit them; go build now gives the tuned program
+  adprof tune --budget 2GB         # or let adprof choose the fastest schedule that fits`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(initCommand(), diffCommand(), instrumentCommand(), runCommand(), testCommand(), reportCommand(), sitesCommand())
 	root.AddCommand(chooseCommands()...)
+	root.AddCommand(tuneCommand())
 	root.AddCommand(&cobra.Command{
 		Use:     "version",
 		Short:   "Print adprof's version",

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"flag"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -34,8 +35,15 @@ func TestScripts(t *testing.T) {
 			env.Vars = append(env.Vars, "GOCACHE="+caches[0], "GOMODCACHE="+caches[1], "GOPROXY=off", "GOFLAGS=-buildvcs=false", "ROOT="+testmod.Root())
 			return os.WriteFile(filepath.Join(env.WorkDir, "go.mod"), []byte(testmod.GoMod()), 0o666)
 		},
+		Condition: func(name string) (bool, error) {
+			if name != "ci" {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return os.Getenv("CI") != "", nil
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"model": copyModel, "replace": replace, "status": status, "predict": predict,
+			"promised": promised, "mpirun": mpirun, "age": age,
 		},
 	})
 }

@@ -9,28 +9,27 @@ import (
 	"github.com/adprof/adprof/instrument"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/report"
-	"github.com/adprof/adprof/runtime/profile"
 )
 
 func reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report [profiles]",
 		Short: "Show a profile",
-		Long:  "Report shows what inhibiting each site would gain and cost. Several profiles are merged,\nand the default is adprof.out.",
+		Long:  "Report shows what inhibiting each site would gain and cost. Several profiles are merged.\nThe default is adprof.out, or after a parallel job the files of all its ranks.",
 		Example: `  adprof report
   adprof report --format json -o profile.json a.out b.out`,
 	}
 	format := addChoice(cmd, "format", "the form of the report", report.Formats...)
 	output := cmd.Flags().StringP("output", "o", "", "write to this `file` instead of standard output")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		args = orDefault(args, profile.Path())
-		if report.Overwrites(*output, args) {
-			return usagef("-o %s would overwrite a profile that is being read", *output)
-		}
-		p, err := report.Read(args...)
+		files, err := report.ReadFiles(args)
 		if err != nil {
 			return err
 		}
+		if files.Has(*output) {
+			return usagef("-o %s would overwrite a profile that is being read", *output)
+		}
+		p := files.Merged()
 		if *output == "" {
 			return report.Write(os.Stdout, p, format.value)
 		}

@@ -12,12 +12,15 @@ import (
 // overlayFlags are the flags of the commands that profile without changing the source.
 type overlayFlags struct {
 	scheduleFlags
-	verify bool
+	verify, allActive bool
 }
 
 func (f *overlayFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.verify, "verify", false, "check that each replay reproduces its first run (slow, so the times mean little)")
+	cmd.Flags().BoolVar(&f.allActive, "all-active", false, "profile the sites that adprof.toml or earlier flags inhibit too, as adprof tune needs")
 	f.scheduleFlags.add(cmd)
+	cmd.MarkFlagsMutuallyExclusive("all-active", "nocheckpoint")
+	cmd.MarkFlagsMutuallyExclusive("all-active", "default-nocheckpoint")
 }
 
 func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
@@ -27,6 +30,9 @@ func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if f.allActive {
+		p.ActivateAll()
 	}
 	return p.Overlay(f.verify, req.Tests)
 }
@@ -48,7 +54,8 @@ func runCommand() *cobra.Command {
 summary and writes adprof.out. It exits as the program does.`,
 		Example: `  adprof run .
   adprof run ./cmd/model -- -steps 80
-  adprof run --verify .`,
+  adprof run --verify .
+  adprof run --all-active .   # before tuning again`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			own, passed := splitAtDash(cmd, args)
 			if own = orDefault(own, "."); len(own) > 1 {

@@ -123,8 +123,9 @@ func (w workspace) report(succeeded bool) error {
 			paths = append(paths, filepath.Join(w.profiles(), e.Name()))
 		}
 	}
+	rank, _ := profile.Rank() // Of a parallel job's ranks, only the first speaks.
 	if len(paths) == 0 {
-		if succeeded {
+		if succeeded && rank == 0 {
 			fmt.Fprintln(os.Stderr, "adprof: no round trip was completed, so there is no profile")
 		}
 		return err
@@ -133,7 +134,9 @@ func (w workspace) report(succeeded bool) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(os.Stderr, "\n", p.Summary())
+	if rank == 0 {
+		fmt.Fprint(os.Stderr, "\n", p.Summary())
+	}
 	if err := p.WriteFile(profile.Path()); err != nil {
 		return diag.New("cannot write the profile: "+err.Error(), "set ADPROF_OUT to a file that can be written")
 	}

@@ -3,14 +3,10 @@ package report
 
 import (
 	"encoding/json"
-	"errors"
-	"go/token"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
+	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -19,33 +15,6 @@ const jsonVersion = 1
 
 // Formats lists the forms that Write knows.
 var Formats = []string{"text", "json"}
-
-// Read reads profiles and merges them.
-func Read(paths ...string) (*profile.Profile, error) {
-	merged := new(profile.Profile)
-	var faults diag.List
-	for _, path := range paths {
-		p, err := read(path)
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-			faults.Add(token.Position{Filename: path}, "there is no such profile", "make one with adprof run, or by running an instrumented program")
-		case err != nil:
-			faults.Add(token.Position{Filename: path}, err.Error(), "profile the program again, with adprof run")
-		default:
-			merged.Merge(p)
-		}
-	}
-	return merged, faults.Err()
-}
-
-func read(path string) (*profile.Profile, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return profile.Read(f)
-}
 
 // Write shows a profile in one of the Formats.
 func Write(w io.Writer, p *profile.Profile, format string) error {
@@ -62,6 +31,20 @@ type jsonProfile struct {
 	TimeNS     int64      `json:"time_ns"`
 	RoundTrips int64      `json:"round_trips"`
 	Sites      []jsonSite `json:"sites"`
+	Loops      []jsonLoop `json:"loops"`
+	Ranks      []int      `json:"ranks,omitempty"`
+}
+
+type jsonLoop struct {
+	ID        string `json:"id"`
+	Kind      string `json:"kind"`
+	File      string `json:"file"`
+	Line      int    `json:"line"`
+	Calls     int64  `json:"calls"`
+	Steps     int64  `json:"steps"`
+	Snapshots int    `json:"snapshots"`
+	Reruns    int64  `json:"reruns"`
+	Repeats   int64  `json:"repeats"`
 }
 
 type jsonSite struct {
@@ -81,10 +64,18 @@ func jsonOf(p *profile.Profile) jsonProfile {
 	for _, s := range p.Suggested() {
 		suggested[s.ID] = true
 	}
-	out := jsonProfile{jsonVersion, p.PeakBytes, p.TimeNS, p.RoundTrips, []jsonSite{}}
+	out := jsonProfile{jsonVersion, p.PeakBytes, p.TimeNS, p.RoundTrips, []jsonSite{}, []jsonLoop{}, p.Ranks}
 	for _, s := range p.Ranked() {
 		out.Sites = append(out.Sites, jsonSite{s.ID, s.Callee, s.File, s.Line, s.Calls, -s.Gain(), s.DeltaPeakBytes, s.Category(), suggested[s.ID]})
 	}
+	for _, l := range p.Loops {
+		kind := "binomial"
+		if l.FixedPoint {
+			kind = "fixed-point"
+		}
+		out.Loops = append(out.Loops, jsonLoop{l.ID, kind, l.File, l.Line, l.Calls, l.Steps, l.Snapshots, l.Reruns, l.Repeats})
+	}
+	slices.SortStableFunc(out.Loops, func(a, b jsonLoop) int { return strings.Compare(a.ID, b.ID) })
 	return out
 }
 
@@ -93,13 +84,4 @@ func writeJSON[T any](w io.Writer, v T) error {
 	e.SetIndent("", "  ")
 	e.SetEscapeHTML(false)
 	return e.Encode(v)
-}
-
-// Overwrites reports whether output is one of the files in inputs.
-func Overwrites(output string, inputs []string) bool {
-	out, err := os.Stat(output)
-	return err == nil && slices.ContainsFunc(inputs, func(path string) bool {
-		in, err := os.Stat(path)
-		return err == nil && os.SameFile(in, out)
-	})
 }

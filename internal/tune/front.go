@@ -46,6 +46,15 @@ func (p Problem) Front(ctx context.Context) (Front, error) {
 	return front, nil
 }
 
+// Within returns the points that fit a budget. If none does, the error is a [*BudgetError].
+func (f Front) Within(budget int64) (Front, error) {
+	n := sort.Search(len(f.Points), func(i int) bool { return f.Points[i].PeakBytes > budget })
+	if n == 0 {
+		return Front{}, &BudgetError{budget, f.Points[0].PeakBytes, f.Complete}
+	}
+	return Front{f.Points[:n], f.Complete}, nil
+}
+
 // A frontier gathers what the searches at many budgets learn.
 type frontier struct {
 	*relaxation

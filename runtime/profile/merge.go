@@ -22,6 +22,7 @@ func (p *Profile) Merge(q *Profile) {
 	p.PeakBytes = max(p.PeakBytes, q.PeakBytes)
 	p.TimeNS += q.TimeNS
 	p.RoundTrips += q.RoundTrips
+	p.JobSize = max(p.JobSize, q.JobSize)
 	if len(q.Ranks) > 0 {
 		p.Ranks = slices.Concat(p.Ranks, q.Ranks)
 		slices.Sort(p.Ranks)

@@ -14,7 +14,8 @@ type Profile struct {
 	PeakBytes  int64   `json:"peak_bytes"`
 	TimeNS     int64   `json:"time_ns"`
 	RoundTrips int64   `json:"round_trips"`
-	Ranks      []int   `json:"ranks,omitempty"` // of the processes, in a parallel job
+	Ranks      []int   `json:"ranks,omitempty"`    // of the processes, in a parallel job
+	JobSize    int     `json:"job_size,omitempty"` // how many ranks that job had, if it said
 	Builds     []Build `json:"builds,omitempty"`
 	// The tree refers to sites and loops by position, so their order must stay.
 	Sites []Site `json:"sites"`

@@ -46,7 +46,7 @@ func (p *Profile) Summary() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "adprof: peak tape %s (%d bytes), run time %s in %s\n",
 		Bytes(p.PeakBytes), p.PeakBytes, Duration(p.TimeNS), plural(p.RoundTrips, "round trip"))
-	b.WriteString(p.loopTables())
+	b.WriteString(p.rankNote() + p.loopTables())
 	if p.Tree.Coarse {
 		b.WriteString("\nThe run was too irregular to record in full. The figures here are exact, but\n" +
 			"the peak predicted for any other schedule is only an upper bound.\n")
@@ -60,11 +60,23 @@ func (p *Profile) Summary() string {
 	}
 	b.WriteString(p.table())
 	b.WriteString("\nEach row is the effect of inhibiting that site alone. The memory costs of several\n" +
-		"sites do not simply add up, so profile again after a change.\n")
+		"sites do not simply add up, but adprof tune --budget finds the best set that fits.\n")
 	if sites := p.Suggested(); len(sites) > 0 {
 		fmt.Fprintf(&b, "\n    %s\n", command(sites))
 	}
 	return b.String()
+}
+
+func (p *Profile) rankNote() string {
+	switch n := len(p.Ranks); {
+	case n == 1 && p.JobSize != 1:
+		return fmt.Sprintf("This is rank %d alone. Once the job has ended, adprof report merges all ranks.\n", p.Ranks[0])
+	case n > 1 && n < p.JobSize:
+		return fmt.Sprintf("Merged from %d of the job's %d ranks: the peak is the largest, and times add up.\n", n, p.JobSize)
+	case n > 1:
+		return fmt.Sprintf("Merged from %d ranks: the peak is the largest, and times add up.\n", n)
+	}
+	return ""
 }
 
 func (p *Profile) table() string {

@@ -1,0 +1,154 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/tune"
+)
+
+// fastest is the strategy that is not a greedy one.
+const fastest = "fastest"
+
+type tuneFlags struct {
+	budget           string
+	dryRun, front    bool
+	timeLimit        time.Duration
+	format, strategy *choice
+}
+
+func tuneCommand() *cobra.Command {
+	var f tuneFlags
+	cmd := &cobra.Command{
+		Use:   "tune --budget size [profiles]",
+		Short: "Apply the fastest schedule that fits a memory budget",
+		Long: `From one profile, tune chooses the sites to inhibit and each binomial loop's number
+of snapshots. It records them in adprof.toml, in place of earlier choices, and
+regenerates the code. The next run has exactly the peak that it prints.
+
+Profiles default to adprof.out, or after a parallel job to the files of all its ranks.
+To tune again, first profile with adprof run --all-active.`,
+		Example: `  adprof run . && adprof tune --budget 2GB
+  adprof tune --budget 1.5x --dry-run        # half as much again as was profiled
+  adprof tune --front                        # what each budget would buy
+  adprof tune --budget 200MB --strategy time-first --dry-run`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.check(cmd.Flags().Changed("budget")); err != nil {
+				return err
+			}
+			return f.run(args)
+		},
+	}
+	cmd.Flags().StringVar(&f.budget, "budget", "", "the largest peak to allow: a `size` such as 2GB or 1.5GiB, or 1.5x the profiled peak")
+	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "show the schedule, and change nothing")
+	cmd.Flags().BoolVar(&f.front, "front", false, "show every schedule that no other beats in both peak and time, and change nothing")
+	cmd.Flags().DurationVar(&f.timeLimit, "time-limit", time.Minute, "take the best schedule found in this time; 0 is no limit")
+	f.strategy = addChoice(cmd, "strategy", "search for the best, or follow a greedy strategy and show its path", fastest, string(tune.TimeFirst), string(tune.MemoryFirst))
+	f.format = addChoice(cmd, "format", "the form of the result", "text", "json")
+	cmd.MarkFlagsMutuallyExclusive("front", "strategy")
+	for name, examples := range map[string][]string{"budget": {"1x", "1.5x", "2x", "200MB", "2GB"}, "time-limit": {"10s", "1m", "10m"}} {
+		_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(examples, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+	}
+	return cmd
+}
+
+func (f *tuneFlags) check(hasBudget bool) error {
+	if f.timeLimit < 0 {
+		return usagef("--time-limit cannot be negative")
+	}
+	if !hasBudget && !f.front && f.strategy.value == fastest {
+		return usagef("give a budget, as in --budget 2GB or --budget 1.5x; --front shows what each would buy")
+	}
+	if _, err := tune.ParseBudget(f.budget, 1); hasBudget && err != nil {
+		return usagef("--budget: %w", err)
+	}
+	return nil
+}
+
+func (f *tuneFlags) run(paths []string) error {
+	files, err := report.ReadFiles(paths)
+	if err != nil {
+		return err
+	}
+	project, err := f.open(files)
+	if err != nil {
+		return err
+	}
+	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
+	if project != nil {
+		problem.Fixed = project.Fixed(merged)
+	}
+	if len(merged.Ranks) < merged.JobSize {
+		note(fmt.Sprintf("warning: the profiles cover %d of the job's %d ranks, and the others may not fit the budget", len(merged.Ranks), merged.JobSize))
+	}
+	budget := int64(tune.NoBudget)
+	if peak, _ := problem.Profiled(); f.budget != "" {
+		if budget, err = tune.ParseBudget(f.budget, peak); err != nil {
+			return usagef("--budget: %w", err)
+		}
+	}
+	if f.front {
+		return f.showFront(problem, budget)
+	}
+	result, err := f.search(problem, budget)
+	if err != nil {
+		return err
+	}
+	notes := []string{"this was a dry run, and nothing has changed"}
+	if !f.dryRun {
+		if notes, err = regenerate(project, project.Adopt(merged, result.Inhibit, result.Snapshots)); err != nil {
+			return err
+		}
+	}
+	defer note(notes...)
+	return problem.Write(os.Stdout, result, f.format.value)
+}
+
+// open returns the profiled source. Profiles can be studied far from that, and it then returns nil.
+func (f *tuneFlags) open(files report.Files) (*instrument.Project, error) {
+	if _, err := load.ReadEnv(""); err != nil && (f.dryRun || f.front) {
+		return nil, files.CheckTunable(func(string) bool { return true })
+	} else if err != nil {
+		return nil, err
+	}
+	return instrument.OpenProfiled(files)
+}
+
+// limit returns the context of a search. One that takes a while says how long it may go on.
+func (f *tuneFlags) limit() (context.Context, context.CancelFunc) {
+	if f.timeLimit == 0 {
+		return context.WithCancel(context.Background())
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), f.timeLimit)
+	slow := time.AfterFunc(5*time.Second, func() { note(fmt.Sprintf("still searching, for at most %v in all (--time-limit)", f.timeLimit)) })
+	return ctx, func() { slow.Stop(); cancel() }
+}
+
+func (f *tuneFlags) search(problem tune.Problem, budget int64) (tune.Result, error) {
+	ctx, cancel := f.limit()
+	defer cancel()
+	if f.strategy.value == fastest {
+		return problem.Fastest(ctx, budget)
+	}
+	return problem.Greedy(ctx, tune.Strategy(f.strategy.value), budget)
+}
+
+func (f *tuneFlags) showFront(problem tune.Problem, budget int64) error {
+	ctx, cancel := f.limit()
+	defer cancel()
+	front, err := problem.Front(ctx)
+	if err == nil {
+		front, err = front.Within(budget)
+	}
+	if err != nil {
+		return err
+	}
+	return front.Write(os.Stdout, f.format.value)
+}

@@ -1,0 +1,83 @@
+package instrument
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"go/scanner"
+	"go/token"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// build says what the package is generated from. Its sites must have been settled.
+func (u *unit) build() *profile.Build {
+	b := &profile.Build{Package: u.PkgPath, Source: u.sourceDigest()}
+	for _, s := range u.sites {
+		if !s.active && s.hindrance() == "" && s.directive().state() != schedule.Inhibited {
+			b.Inhibited = append(b.Inhibited, s.ID)
+		}
+	}
+	slices.Sort(b.Inhibited)
+	return b
+}
+
+// madeFrom returns the packages whose source decides what u's generated code holds.
+func (u *unit) madeFrom() []*unit {
+	if len(u.sites)+len(u.loops) == 0 {
+		return []*unit{u}
+	}
+	return u.closure()
+}
+
+// sourceDigest identifies all that a profile of the package depends on, but for the
+// schedule. Layout, comments and build constraints do not count, so a profile
+// survives gofmt and instrument.
+func (u *unit) sourceDigest() string {
+	var text bytes.Buffer
+	for _, v := range u.madeFrom() {
+		fmt.Fprintln(&text, v.settings.Heads)
+		for _, spec := range v.settings.Specs(new(diag.List)) { // Open has reported their faults.
+			external, _ := json.Marshal(spec.External) // It has nothing that JSON cannot hold.
+			fmt.Fprintln(&text, spec.Name, string(external))
+		}
+		for _, f := range v.files {
+			if !f.generated() {
+				writeTokens(&text, f.src)
+			}
+		}
+	}
+	return profile.Digest(text.Bytes())
+}
+
+// writeTokens writes a file's tokens and directives, one on each line.
+func writeTokens(text *bytes.Buffer, src []byte) {
+	var s scanner.Scanner
+	s.Init(token.NewFileSet().AddFile("", -1, len(src)), src, nil, scanner.ScanComments)
+	for _, kind, literal := s.Scan(); kind != token.EOF; _, kind, literal = s.Scan() {
+		if kind == token.COMMENT {
+			if literal = strings.TrimSpace(literal[len("//"):]); !strings.HasPrefix(strings.ToUpper(literal), "$AD") {
+				continue
+			}
+		}
+		if kind != token.SEMICOLON {
+			fmt.Fprintln(text, kind, literal)
+		}
+	}
+}
+
+// recordBuild returns the statement that puts a build in the profile.
+func (w *twin) recordBuild(b *profile.Build) string {
+	call := fmt.Sprintf("%s.Build(%q, %q", w.runtime(), b.Package, b.Source)
+	if len(b.Inhibited) > 0 {
+		call += ",\n"
+	}
+	for _, id := range b.Inhibited {
+		call += fmt.Sprintf("%q,\n", id)
+	}
+	return call + ")\n"
+}
