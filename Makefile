@@ -19,6 +19,9 @@ fuzz:
 	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
+	go test ./internal/tune -run '^$$' -fuzz Budget -fuzztime 30s
+	go test ./internal/size -fuzz Times -fuzztime 30s
+	go test ./internal/tune -timeout 2h -problems 9000
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
