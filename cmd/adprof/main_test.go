@@ -43,7 +43,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"model": copyModel, "replace": replace, "status": status, "predict": predict,
-			"promised": promised, "mpirun": mpirun, "age": age,
+			"promised": promised, "mpirun": mpirun,
 		},
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
-	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -23,13 +22,6 @@ func promised(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("the promised peak is %d bytes, and the budget %d", result.Peak, budget)
 	}
 	ts.Setenv("PEAK", strconv.FormatInt(result.Peak, 10))
-}
-
-// age files… makes files an hour old, so that no test depends on the clock's resolution.
-func age(ts *testscript.TestScript, _ bool, args []string) {
-	for _, name := range args {
-		ts.Check(os.Chtimes(ts.MkAbs(name), time.Time{}, time.Now().Add(-time.Hour)))
-	}
 }
 
 // mpirun n program runs n ranks of a program under Open MPI, on this host, and fetches their profiles.

@@ -40,6 +40,7 @@ const body = `{"peak_bytes": 119100000, "time_ns": 155400000000, "round_trips": 
 {"bytes": 16, "items": [{"node": 2, "count": 1}]}]}}`
 
 const summary = `adprof: peak tape 119.1 MB (119100000 bytes), run time 155.40 s in 1 round trip
+This is rank 3 alone. Once the job has ended, adprof report merges all ranks.
 
 Binomial loops:
       steps   snapshots     re-runs     calls  loop            at
@@ -63,7 +64,7 @@ Inhibiting raises the peak (most time per byte first):
     -9.10 s   +700.0 MB        80  ice.run/step#1    ice/run.go:9
 
 Each row is the effect of inhibiting that site alone. The memory costs of several
-sites do not simply add up, so profile again after a change.
+sites do not simply add up, but adprof tune --budget finds the best set that fits.
 
     adprof nocheckpoint ice.step/melt#1
 `
