@@ -157,7 +157,7 @@ func (c checkpointer) restore() {
 	c.printf("func %s%s(%s *%s.Tape) {", c.replay, c.typeParamList(), c.tape, c.runtime())
 	c.callback("SNPRead")
 	aside, holds := c.local("aside"), ""
-	undo := !c.site.joint && !c.generated()
+	undo := !c.site.joint && !c.site.replay.Direct
 	if undo && c.site.saving() == nil {
 		holds = c.inputs(aside, effects.Aside, c.site).String()
 	}

@@ -60,7 +60,9 @@ func (s Spec) Resolve(p *packages.Package) (*Head, *diag.Error) {
 	inputs, results := sweep.Inputs(f.Signature()), slices.Collect(f.Signature().Results().Variables())
 	known := map[string]bool{f.Name(): true}
 	for _, v := range slices.Concat(inputs, results) {
-		known[v.Name()] = leadsToFloats(v.Type())
+		if v.Name() != "" {
+			known[v.Name()] = leadsToFloats(v.Type())
+		}
 	}
 	for _, name := range slices.Concat(s.Outputs, s.Inputs) {
 		if floats, ok := known[name]; !ok {

@@ -22,6 +22,12 @@ type Replay struct {
 	Results  []*Place
 	Globals  []Global
 	Obstacle *Obstacle
+	// Direct is set if adprof diff wrote the callee, whose replay then need not be undone.
+	Direct bool
+}
+
+func (c *call) direct() bool {
+	return c.caller.byDiff && slices.ContainsFunc(c.bindings, func(b binding) bool { return b.callee.byDiff && b.callee.role == sweep.Forward })
 }
 
 // isolated is the graph of what one call does, apart from all else in its caller.
@@ -110,6 +116,7 @@ func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
 	globals := pl.place()
 	for _, c := range calls {
 		c.shareStores()
+		r.Direct = c.direct()
 		need := a.needOf(c, joint)
 		for i, arg := range c.args {
 			if i == len(r.Args) {
@@ -161,7 +168,7 @@ func (a *Analysis) needOf(c *call, joint bool) func(inner, outer *cell) Need {
 		switch {
 		case joint:
 			return a.jointNeed(inner, outer, changes)
-		case c.caller.byDiff:
+		case c.direct():
 			return generatedNeed(inner, inner.flags, changes, fresh[inner])
 		}
 		return splitNeed(inner.flags, changes)

@@ -130,6 +130,9 @@ func goFailed(err error) error {
 
 var position = regexp.MustCompile(`^(.*?):(\d+)(?::(\d+))?$`)
 
+// found reports whether a package exists. One that does not may still list a file, the one that imports it.
+func found(p *packages.Package) bool { return p != nil && p.Dir != "" && len(p.GoFiles) > 0 }
+
 // addFaults adds the faults of a package that does not compile. After a syntax
 // error or a missing import the type checker's complaints are only echoes, and are left out.
 func addFaults(faults *diag.List, p *packages.Package) {
@@ -137,13 +140,13 @@ func addFaults(faults *diag.List, p *packages.Package) {
 	for _, f := range p.Syntax {
 		for _, spec := range f.Imports {
 			path, _ := strconv.Unquote(spec.Path.Value)
-			if q := p.Imports[path]; path == sweep.Runtime && (q == nil || len(q.GoFiles) == 0) {
+			if q := p.Imports[path]; path == sweep.Runtime && !found(q) {
 				faults.Add(p.Fset.Position(spec.Path.Pos()), "this module cannot import "+sweep.Runtime, "run adprof init")
 				missing = true
 			}
 		}
 	}
-	if missing || len(p.Errors) == 0 || p.ID == sweep.Runtime && len(p.GoFiles) == 0 {
+	if missing || len(p.Errors) == 0 || strings.HasPrefix(p.ID, sweep.Runtime) && !found(p) {
 		return
 	}
 	unparsed := slices.ContainsFunc(p.Errors, func(e packages.Error) bool { return e.Kind == packages.ParseError })

@@ -75,7 +75,7 @@ func (prog *Program) Unparsed() bool {
 
 // Has reports whether the package at an import path was found.
 func (prog *Program) Has(path string) bool {
-	return slices.ContainsFunc(prog.roots, func(p *packages.Package) bool { return p.PkgPath == path && len(p.GoFiles) > 0 })
+	return slices.ContainsFunc(prog.roots, func(p *packages.Package) bool { return p.PkgPath == path && found(p) })
 }
 
 // Named reports whether the patterns matched p.
@@ -167,7 +167,7 @@ func (prog *Program) adopt(roots []*packages.Package, added map[string]Addition)
 	for p := range packages.Postorder(slices.DeleteFunc(slices.Clone(roots), func(p *packages.Package) bool { return !prog.Named(p) && added[p.PkgPath].Path == "" })) {
 		echo := false
 		for _, q := range p.Imports {
-			echo = echo || broken[q] && len(q.GoFiles) > 0
+			echo = echo || broken[q] && found(q)
 		}
 		if broken[p] && !echo {
 			addFaults(&faults, p)
@@ -188,8 +188,8 @@ var transparent = []string{"cmp", "slices", "maps", "sort", "container/heap", "c
 
 // Opaque reports whether p is known by its declarations alone.
 func Opaque(p *packages.Package) bool {
-	standard := p.Module == nil && len(p.GoFiles) > 0
-	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath) && len(p.GoFiles) > 0
+	standard := p.Module == nil && found(p)
+	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath) && found(p)
 }
 
 // SweepsHeader starts a file of sweeps that adprof diff has kept.
