@@ -6,6 +6,11 @@ linters:
     errcheck:
       # Messages to the terminal, and cleaning up after reading, have no one to report to.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (*os.File).Close, os.RemoveAll]
+  exclusions:
+    rules:
+      # Generated sweeps are not linted, but their //line comments pass these findings off as the primal's.
+      - path: ^examples/
+        text: commentFormatting|ST1006|appendAssign
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -41,9 +41,10 @@ func (w *twin) describe(s *site) report.Site {
 		return d
 	}
 	if a := s.area; a != nil {
-		if a.Kind == directives.Binomial {
+		switch a.Kind {
+		case directives.Binomial:
 			d.State, d.Why = "binomial", s.snapshots()+" snapshots"
-		} else if a.Kind == directives.FixedPoint {
+		case directives.FixedPoint:
 			d.State, d.Why = "fixed-point", "the directive"
 		}
 		d.Memory = append(d.Memory, (&areaWriter{twin: w, area: a, names: maps.Clone(w.names)}).snapshot("").Held...)
