@@ -68,13 +68,7 @@ func (c *corpus) checkSchedules(seed uint64, rounds int) {
 	all := c.inhibit(nil)
 	c.inhibit(c.randomSites(all, rng, 1))
 	some := c.randomSites(all, rng, 0.4)
-	base := c.inhibit(some)
-	for _, p := range base {
-		p.Sites = slices.Clone(p.Sites)
-		rng.Shuffle(len(p.Sites), func(i, j int) { p.Sites[i], p.Sites[j] = p.Sites[j], p.Sites[i] })
-		p.Sites = p.Sites[:min(rounds, len(p.Sites))]
-	}
-	if checked := c.checkPredictions(some, base); checked < len(c.programs)/2 {
+	if checked := c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, rounds)); checked < len(c.programs)/2 {
 		c.t.Errorf("only %d predictions were checked", checked)
 	}
 }

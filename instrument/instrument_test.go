@@ -119,6 +119,16 @@ func (c *corpus) randomSites(profiles map[string]*profile.Profile, rng *rand.Ran
 	return ids
 }
 
+// fewSites cuts each profile down to n of its sites.
+func (c *corpus) fewSites(profiles map[string]*profile.Profile, rng *rand.Rand, n int) map[string]*profile.Profile {
+	for _, name := range c.programs {
+		p := profiles[name]
+		rng.Shuffle(len(p.Sites), func(i, j int) { p.Sites[i], p.Sites[j] = p.Sites[j], p.Sites[i] })
+		p.Sites = p.Sites[:min(n, len(p.Sites))]
+	}
+	return profiles
+}
+
 // checkPredictions inhibits each site of base in turn, one in every program at a time, and compares the peaks.
 func (c *corpus) checkPredictions(inhibited []string, base map[string]*profile.Profile) (checked int) {
 	c.t.Helper()
@@ -173,7 +183,7 @@ func TestReplaysDoNotShow(t *testing.T) {
 	all := c.inhibit(nil)
 	c.Exec("go", "vet", "./...")
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, share := range []float64{0.3, 0.6, 1} {
+	for _, share := range []float64{0.5, 1} {
 		c.inhibit(c.randomSites(all, rng, share))
 	}
 

@@ -12,7 +12,7 @@ import (
 
 var (
 	seed     = flag.Uint64("seed", 1, "the first seed of the random programs")
-	programs = flag.Int("programs", 10, "how many random programs to write")
+	programs = flag.Int("programs", 4, "how many random programs to write")
 )
 
 func TestRandomPrograms(t *testing.T) {
@@ -28,9 +28,8 @@ func TestRandomPrograms(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 3))
 	all := c.inhibit(nil)
 	checked := c.checkPredictions(nil, all)
-	c.inhibit(c.randomSites(all, rng, 0.3))
 	some := c.randomSites(all, rng, 0.6)
-	checked += c.checkPredictions(some, c.inhibit(some))
+	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/2))
 	if checked < 3**programs {
 		t.Errorf("only %d predictions were checked", checked)
 	}

@@ -39,7 +39,9 @@ func (a *Analysis) resolveCalls() {
 	primalOnly, registered := a.primalOnly(), a.registered()
 	for _, instr := range dynamic {
 		targets := slices.Concat(a.targets[instr], a.implementations(instr))
-		if lookup(instr.Common()) != nil {
+		if own := a.ownSweep(instr); own != nil {
+			targets = []*ssa.Function{own}
+		} else if lookup(instr.Common()) != nil {
 			targets = slices.DeleteFunc(slices.Clone(registered), func(fn *ssa.Function) bool { return !sameCall(fn, instr) })
 		} else if a.tracing && len(targets) == 0 && a.functions[instr.Parent()].mine {
 			targets = a.namedLike(instr)
@@ -160,6 +162,27 @@ func (a *Analysis) registered() []*ssa.Function {
 		}
 	}
 	return sweeps
+}
+
+// ownSweep returns the sweep that a call looks up, if the same function has just registered it for the same value.
+func (a *Analysis) ownSweep(instr ssa.CallInstruction) *ssa.Function {
+	if lookup(instr.Common()) == nil {
+		return nil
+	}
+	bare := func(v ssa.Value) ssa.Value {
+		if m, ok := v.(*ssa.MakeInterface); ok {
+			return m.X
+		}
+		return v
+	}
+	for other := range callsIn(instr.Parent()) {
+		if c := other.Common(); runtimeFunction(c) == "Closure" && bare(c.Args[1]) == bare(functionValue(instr.Common())) {
+			if f := a.functionOf(sweepArgument(c)); f != nil {
+				return f.fn
+			}
+		}
+	}
+	return nil
 }
 
 // lookup returns the call that looked up the sweep that c calls, or nil.

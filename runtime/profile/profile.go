@@ -5,8 +5,8 @@ package profile
 import (
 	"bytes"
 	"cmp"
-	"crypto/sha256"
 	"encoding/hex"
+	"hash/fnv"
 )
 
 // A Profile holds the measurements of any number of round trips.
@@ -52,6 +52,8 @@ func compareSites(a, b Site) int {
 
 // Digest identifies the content of a source file, whatever its line endings.
 func Digest(content []byte) string {
-	sum := sha256.Sum256(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n")))
-	return hex.EncodeToString(sum[:6])
+	// A cryptographic hash would link dozens of packages into the user's program.
+	sum := fnv.New64a()
+	sum.Write(bytes.ReplaceAll(content, []byte("\r\n"), []byte("\n")))
+	return hex.EncodeToString(sum.Sum(nil))
 }
