@@ -73,7 +73,7 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// predict pattern sets $PEAK to the peak that adprof.out predicts with the matching site inhibited.
+// predict pattern [flags] sets $PEAK to the peak that adprof.out predicts with the matching site inhibited.
 func predict(ts *testscript.TestScript, _ bool, args []string) {
 	var report struct {
 		Peak  int64 `json:"peak_bytes"`
@@ -82,7 +82,7 @@ func predict(ts *testscript.TestScript, _ bool, args []string) {
 			Delta int64 `json:"delta_peak_bytes"`
 		}
 	}
-	ts.Check(ts.Exec("adprof", "report", "--format", "json"))
+	ts.Check(ts.Exec("adprof", append([]string{"report", "--format", "json"}, args[1:]...)...))
 	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &report))
 	for _, s := range report.Sites {
 		if regexp.MustCompile(args[0]).MatchString(s.ID) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -11,35 +12,92 @@ import (
 	"github.com/adprof/adprof/internal/report"
 )
 
+type reportFlags struct {
+	output     string
+	base       []string
+	format, by *choice
+}
+
 func reportCommand() *cobra.Command {
+	var f reportFlags
 	cmd := &cobra.Command{
 		Use:   "report [profiles]",
 		Short: "Show a profile",
 		Long:  "Report shows what inhibiting each site would gain and cost. Several profiles are merged.\nThe default is adprof.out, or after a parallel job the files of all its ranks.",
 		Example: `  adprof report
+  adprof report --by callee                    # inhibiting all the calls of each function
+  adprof report --base old.out                 # what has changed since an earlier run
   adprof report --format json -o profile.json a.out b.out`,
+		RunE: func(_ *cobra.Command, args []string) error {
+			if err := f.check(); err != nil {
+				return err
+			}
+			return f.run(args)
+		},
 	}
-	format := addChoice(cmd, "format", "the form of the report", report.Formats...)
-	output := cmd.Flags().StringP("output", "o", "", "write to this `file` instead of standard output")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		files, err := report.ReadFiles(args)
-		if err != nil {
-			return err
-		}
-		if files.Has(*output) {
-			return usagef("-o %s would overwrite a profile that is being read", *output)
-		}
-		p := files.Merged()
-		if *output == "" {
-			return report.Write(os.Stdout, p, format.value)
-		}
-		var b bytes.Buffer
-		if err := report.Write(&b, p, format.value); err != nil {
-			return err
-		}
-		return os.WriteFile(*output, b.Bytes(), 0o666)
-	}
+	f.format = addChoice(cmd, "format", "the form of the report", "text", "json", "tapenade")
+	f.by = addChoice(cmd, "by", "give a row to each site, or to all the sites of a callee together", "site", "callee")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to this `file` instead of standard output")
+	cmd.Flags().StringArrayVar(&f.base, "base", nil, "compare with this earlier `profile`; repeat it to merge several")
 	return cmd
+}
+
+func (f *reportFlags) check() error {
+	format := f.format.value
+	if len(f.base) > 0 && format != "text" && format != "json" {
+		return usagef("--base works with --format text or json, not %s", format)
+	}
+	return nil
+}
+
+func (f *reportFlags) run(paths []string) error {
+	files, err := f.read(paths)
+	if err != nil {
+		return err
+	}
+	var b bytes.Buffer
+	if err := f.write(&b, files); err != nil {
+		return err
+	}
+	if f.output == "" {
+		_, err := b.WriteTo(os.Stdout)
+		return err
+	}
+	return os.WriteFile(f.output, b.Bytes(), 0o666)
+}
+
+func (f *reportFlags) read(paths []string) (report.Files, error) {
+	files, err := report.ReadFiles(paths)
+	if err == nil && files.Has(f.output) {
+		err = usagef("-o %s would overwrite a profile that is being read", f.output)
+	}
+	return files, err
+}
+
+func (f *reportFlags) write(w io.Writer, files report.Files) error {
+	now, err := f.view(files)
+	if err != nil {
+		return err
+	}
+	if len(f.base) == 0 {
+		return now.Write(w, f.format.value)
+	}
+	earlier, err := f.read(f.base)
+	if err != nil {
+		return err
+	}
+	base, err := f.view(earlier)
+	if err != nil {
+		return err
+	}
+	return report.Compare(w, base, now, f.format.value)
+}
+
+func (f *reportFlags) view(files report.Files) (report.View, error) {
+	if f.by.value == "callee" {
+		return report.ByCallee(files.Merged())
+	}
+	return report.BySite(files.Merged()), nil
 }
 
 func sitesCommand() *cobra.Command {

@@ -3,26 +3,43 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
-
-	"github.com/adprof/adprof/runtime/profile"
+	"text/tabwriter"
 )
 
 // jsonVersion is the version of all JSON output. New fields do not change it.
 const jsonVersion = 1
 
-// Formats lists the forms that Write knows.
-var Formats = []string{"text", "json"}
+// categories has each [profile.Site.Category], best first.
+var categories = []string{"gain", "neutral", "cost"}
 
-// Write shows a profile in one of the Formats.
-func Write(w io.Writer, p *profile.Profile, format string) error {
-	if format == "json" {
-		return writeJSON(w, jsonOf(p))
+// Write shows the rows as "text", "json" or "tapenade".
+func (v View) Write(w io.Writer, format string) error {
+	var text string
+	switch {
+	case format == "json":
+		return writeJSON(w, jsonOf(v))
+	case format == "tapenade":
+		text = tapenade(v.Profile)
+	case v.members != nil:
+		text = v.calleeText()
+	default:
+		text = v.Summary()
 	}
-	_, err := io.WriteString(w, p.Summary())
+	_, err := io.WriteString(w, text)
 	return err
+}
+
+// table aligns rows whose cells are parted by tabs.
+func table(rows []string) string {
+	var b strings.Builder
+	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(w, strings.Join(rows, "\n"))
+	_ = w.Flush() // A strings.Builder does not fail.
+	return b.String()
 }
 
 type jsonProfile struct {
@@ -57,16 +74,19 @@ type jsonSite struct {
 	DeltaPeakBytes int64  `json:"delta_peak_bytes"`
 	Category       string `json:"category"`
 	Suggested      bool   `json:"suggested"`
+	// The rest is for a row that stands for a callee.
+	Members     []string `json:"members,omitempty"`
+	PeakIsBound bool     `json:"peak_is_bound,omitempty"`
 }
 
-func jsonOf(p *profile.Profile) jsonProfile {
+func jsonOf(p View) jsonProfile {
 	suggested := map[string]bool{}
 	for _, s := range p.Suggested() {
 		suggested[s.ID] = true
 	}
 	out := jsonProfile{jsonVersion, p.PeakBytes, p.TimeNS, p.RoundTrips, []jsonSite{}, []jsonLoop{}, p.Ranks}
 	for _, s := range p.Ranked() {
-		out.Sites = append(out.Sites, jsonSite{s.ID, s.Callee, s.File, s.Line, s.Calls, -s.Gain(), s.DeltaPeakBytes, s.Category(), suggested[s.ID]})
+		out.Sites = append(out.Sites, jsonSite{s.ID, s.Callee, s.File, s.Line, s.Calls, -s.Gain(), s.DeltaPeakBytes, s.Category(), suggested[s.ID], p.members[s.ID], p.isBound(s)})
 	}
 	for _, l := range p.Loops {
 		kind := "binomial"
