@@ -33,7 +33,7 @@ func (p *Project) Sites() ([]report.Site, error) {
 
 func (w *twin) describe(s *site) report.Site {
 	d := report.Site{
-		ID: s.ID, Callee: s.name(), File: w.relative(s.Path), Line: s.Line,
+		ID: s.ID, Callee: s.name(), File: w.relative(s.Path), Path: s.Path, Line: s.Line,
 		State: stateName(s.active), Why: s.why, Joint: s.joint, Obstacle: s.hindrance(),
 		Arguments: []string{}, Memory: []string{},
 	}

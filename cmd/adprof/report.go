@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +16,7 @@ import (
 type reportFlags struct {
 	output     string
 	base       []string
+	timeLimit  time.Duration
 	format, by *choice
 }
 
@@ -25,6 +27,8 @@ func reportCommand() *cobra.Command {
 		Short: "Show a profile",
 		Long:  "Report shows what inhibiting each site would gain and cost. Several profiles are merged.\nThe default is adprof.out, or after a parallel job the files of all its ranks.",
 		Example: `  adprof report
+  adprof report --format html -o report.html   # the trade-off, the tape and the call tree
+  adprof report --format pprof -o adprof.pb.gz # for go tool pprof
   adprof report --by callee                    # inhibiting all the calls of each function
   adprof report --base old.out                 # what has changed since an earlier run
   adprof report --format json -o profile.json a.out b.out`,
@@ -35,10 +39,11 @@ func reportCommand() *cobra.Command {
 			return f.run(args)
 		},
 	}
-	f.format = addChoice(cmd, "format", "the form of the report", "text", "json", "tapenade")
+	f.format = addChoice(cmd, "format", "the form of the report", "text", "json", "tapenade", "html", "pprof")
 	f.by = addChoice(cmd, "by", "give a row to each site, or to all the sites of a callee together", "site", "callee")
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to this `file` instead of standard output")
 	cmd.Flags().StringArrayVar(&f.base, "base", nil, "compare with this earlier `profile`; repeat it to merge several")
+	cmd.Flags().DurationVar(&f.timeLimit, "time-limit", 10*time.Second, "with --format html, search this long for the front; 0 is no limit")
 	return cmd
 }
 
@@ -47,7 +52,22 @@ func (f *reportFlags) check() error {
 	if len(f.base) > 0 && format != "text" && format != "json" {
 		return usagef("--base works with --format text or json, not %s", format)
 	}
+	if f.by.value == "callee" && (format == "html" || format == "pprof") {
+		return usagef("--by callee works with --format text, json or tapenade, not %s", format)
+	}
+	if f.timeLimit < 0 {
+		return usagef("--time-limit cannot be negative")
+	}
+	if format == "pprof" && f.output == "" && isTerminal(os.Stdout) {
+		return usagef("--format pprof is binary: name a file, as in -o adprof.pb.gz")
+	}
 	return nil
+}
+
+func isTerminal(f *os.File) bool {
+	info, err := f.Stat()
+	null, _ := os.Stat(os.DevNull) // Without it, SameFile reports false.
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
 }
 
 func (f *reportFlags) run(paths []string) error {
@@ -56,7 +76,15 @@ func (f *reportFlags) run(paths []string) error {
 		return err
 	}
 	var b bytes.Buffer
-	if err := f.write(&b, files); err != nil {
+	switch f.format.value {
+	case "html":
+		err = f.writePage(&b, files, paths)
+	case "pprof":
+		err = report.Pprof(&b, files.Merged())
+	default:
+		err = f.writeRows(&b, files)
+	}
+	if err != nil {
 		return err
 	}
 	if f.output == "" {
@@ -74,7 +102,7 @@ func (f *reportFlags) read(paths []string) (report.Files, error) {
 	return files, err
 }
 
-func (f *reportFlags) write(w io.Writer, files report.Files) error {
+func (f *reportFlags) writeRows(w io.Writer, files report.Files) error {
 	now, err := f.view(files)
 	if err != nil {
 		return err

@@ -122,17 +122,17 @@ func (f *tuneFlags) open(files report.Files) (*instrument.Project, error) {
 }
 
 // limit returns the context of a search. One that takes a while says how long it may go on.
-func (f *tuneFlags) limit() (context.Context, context.CancelFunc) {
-	if f.timeLimit == 0 {
+func limit(d time.Duration) (context.Context, context.CancelFunc) {
+	if d == 0 {
 		return context.WithCancel(context.Background())
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), f.timeLimit)
-	slow := time.AfterFunc(5*time.Second, func() { note(fmt.Sprintf("still searching, for at most %v in all (--time-limit)", f.timeLimit)) })
+	ctx, cancel := context.WithTimeout(context.Background(), d)
+	slow := time.AfterFunc(5*time.Second, func() { note(fmt.Sprintf("still searching, for at most %v in all (--time-limit)", d)) })
 	return ctx, func() { slow.Stop(); cancel() }
 }
 
 func (f *tuneFlags) search(problem tune.Problem, budget int64) (tune.Result, error) {
-	ctx, cancel := f.limit()
+	ctx, cancel := limit(f.timeLimit)
 	defer cancel()
 	if f.strategy.value == fastest {
 		return problem.Fastest(ctx, budget)
@@ -141,7 +141,7 @@ func (f *tuneFlags) search(problem tune.Problem, budget int64) (tune.Result, err
 }
 
 func (f *tuneFlags) showFront(problem tune.Problem, budget int64) error {
-	ctx, cancel := f.limit()
+	ctx, cancel := limit(f.timeLimit)
 	defer cancel()
 	front, err := problem.Front(ctx)
 	if err == nil {

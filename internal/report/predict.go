@@ -26,6 +26,9 @@ func (files Files) Predict(s profile.Schedule) *Prediction {
 	return p
 }
 
+// Figures returns the predicted peak and time.
+func (p *Prediction) Figures() (peakBytes, timeNS int64) { return p.peakBytes, p.timeNS }
+
 // Describe returns the prediction as a line of text, with the change from an earlier one unless that is nil.
 func (p *Prediction) Describe(before *Prediction) string {
 	peak := profile.Bytes(p.peakBytes)

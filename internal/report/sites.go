@@ -11,6 +11,7 @@ type Site struct {
 	ID       string `json:"id"`
 	Callee   string `json:"callee"`
 	File     string `json:"file"`
+	Path     string `json:"-"` // of the file, on this disk
 	Line     int    `json:"line"`
 	State    string `json:"state"`
 	Why      string `json:"why"`
@@ -37,7 +38,7 @@ func Sites(w io.Writer, sites []Site, format string) error {
 		}
 		fmt.Fprintf(&b, "%s  %s:%d  %s (%s)\n", s.ID, s.File, s.Line, s.State, why)
 		if s.Obstacle == "" {
-			fmt.Fprintf(&b, "    snapshot: %s\n", s.snapshot())
+			fmt.Fprintf(&b, "    snapshot: %s\n", s.Snapshot())
 		} else if !strings.Contains(s.Why, s.Obstacle) {
 			fmt.Fprintf(&b, "    it cannot be replayed: %s\n", s.Obstacle)
 		}
@@ -52,7 +53,8 @@ func Sites(w io.Writer, sites []Site, format string) error {
 // NoSites explains an empty list.
 const NoSites = "no sites: a site is a call of fFwd(t *ad.Tape, …) that fBwd undoes, other than the only forward call of a round trip"
 
-func (s Site) snapshot() string {
+// Snapshot says in words what the site's snapshot holds.
+func (s Site) Snapshot() string {
 	var parts []string
 	if len(s.Arguments) > 0 {
 		parts = append(parts, "the arguments")

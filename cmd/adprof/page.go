@@ -1,0 +1,37 @@
+package main
+
+import (
+	"io"
+
+	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/page"
+	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/tune"
+)
+
+// writePage writes the HTML report. A profile that tune would refuse still gets one, which says why.
+func (f *reportFlags) writePage(w io.Writer, files report.Files, paths []string) error {
+	r := page.Report{Files: files, Arguments: paths}
+	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
+	var project *instrument.Project
+	if _, err := load.ReadEnv(""); err != nil {
+		r.Refusal = files.CheckTunable(func(string) bool { return true })
+	} else {
+		project, r.Refusal = instrument.OpenProfiled(files)
+	}
+	if project != nil {
+		problem.Fixed = project.Fixed(merged)
+		r.Sites, _ = project.Sites() // The page says so if it lacks them.
+		if now, ok := project.Schedule(merged); ok {
+			r.Current = files.Predict(now)
+		}
+	}
+	ctx, cancel := limit(f.timeLimit)
+	defer cancel()
+	var err error
+	if r.Front, err = problem.Front(ctx); err != nil {
+		r.Refusal = err
+	}
+	return r.Write(w)
+}
