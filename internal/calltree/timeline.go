@@ -11,26 +11,32 @@ import (
 // A Timeline is the tape's size over the round trip that reaches the peak. The
 // tree has no times, so progress is measured in bytes pushed and popped.
 type Timeline struct {
-	Sizes []int64 // the largest in each of some equal parts
-	Turn  float64 // the share of the round trip that lies before its turn
+	Sizes []int64 // the largest in each part; the parts of a sweep are equal
+	Turn  float64 // the share of the parts that lies before the turn
 }
 
-// Timeline divides the round trip into so many parts. It visits no node much
-// shorter than a part, so its work does not grow with the number of calls.
+// Timeline divides the round trip into so many parts, which must be at least 5. It enters no
+// node much shorter than a part, so its work does not grow with the number of calls.
 func (t *Tree) Timeline(parts int) Timeline {
 	if t.highest < 0 || t.costs[t.highest].Peak() == 0 {
 		return Timeline{}
 	}
-	d := drawing{Tree: t, sizes: make([]int64, parts), splits: 1 << 23}
+	d := drawing{Tree: t, splits: 1 << 23}
 	for i := range t.nodes {
 		d.lengths = append(d.lengths, d.measure(i))
 	}
 	whole := d.bodyLength(t.highest)
-	if d.part = whole.both() / float64(parts); math.IsInf(d.part, 0) {
+	if math.IsInf(whole.both(), 0) {
 		return Timeline{}
 	}
-	d.trip(t.highest, 0, 0)
-	return Timeline{d.sizes, whole.forward / whole.both()}
+	// A forward sweep that only takes snapshots would be too short to see.
+	before := min(max(int(float64(parts)*whole.forward/max(1, whole.both())), parts/5), parts-parts/5)
+	sizes := make([]int64, parts)
+	d.sizes, d.part = sizes[:before], max(1, whole.forward)/float64(before)
+	d.forwardBody(t.highest, 0, 0)
+	d.sizes, d.part = sizes[before:], max(1, whole.backward)/float64(parts-before)
+	d.backwardBody(t.highest, 0, 0)
+	return Timeline{sizes, float64(before) / float64(parts)}
 }
 
 // A length is the bytes that each sweep pushes and pops.

@@ -52,6 +52,7 @@ func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
+// open shows a report. A script's error, or an attempt to load anything, fails the test.
 func (b browser) open(r Report, width int64) {
 	b.Helper()
 	var page bytes.Buffer
@@ -69,7 +70,8 @@ func (b browser) open(r Report, width int64) {
 		b.Fatal(err)
 	}
 	b.do(chromedp.EmulateViewport(width, 900), chromedp.Navigate("file://"+filepath.ToSlash(path)))
-	b.Cleanup(func() { b.expect(`faults.join()`, "") })
+	b.expect(`faults`, "")
+	b.Cleanup(func() { b.expect(`faults`, "") })
 }
 
 // expect checks the value of a JavaScript expression, as a string.

@@ -113,9 +113,10 @@ func namesStayText(b browser) {
 
 func fittingTheScreen(b browser) {
 	for _, sites := range []int{5, 500} {
-		r := sample(b.T, sites, "")
-		for _, width := range []int64{360, 1200} {
-			b.open(r, width)
+		b.open(sample(b.T, sites, ""), 1200)
+		for _, width := range []int64{1200, 360} {
+			b.do(chromedp.EmulateViewport(width, 900))
+			b.expect(`void dispatchEvent(new Event("resize"))`, "undefined") // The browser's own may come later.
 			b.expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
 			b.expect(`document.querySelectorAll("tbody tr").length`, fmt.Sprint(sites))
 			b.expect(`document.querySelectorAll("#calls code").length`, fmt.Sprint(sites))

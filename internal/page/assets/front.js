@@ -27,7 +27,7 @@ function listChanges(point) {
   const inhibited = data.ids.filter((_, i) => (bits.charCodeAt(i >> 3) >> (i & 7)) & 1).sort();
   const loops = Object.entries(point.snapshots ?? {}).map(([id, d]) => `${id}: ${d} snapshots`);
   byID("count").textContent =
-    `It inhibits ${inhibited.length} site${inhibited.length === 1 ? "" : "s"}` + (loops.length ? ", and sets the loops' snapshots" : "");
+    `It inhibits ${inhibited.length || "no"} site${inhibited.length > 1 ? "s" : ""}` + (loops.length ? ", and sets the loops' snapshots" : "");
   byID("changes").replaceChildren(...[...loops, ...inhibited].map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 

@@ -11,8 +11,8 @@ function drawTimeline() {
   chart.add("path", { class: "area", d: `M${chart.left},${chart.bottom}${outline.join("")}L${chart.right},${chart.bottom}z` });
   chart.add("line", { class: "turn", x1: x(data.turn), x2: x(data.turn), y1: chart.top, y2: chart.bottom + 4 });
   chart.below(x(data.turn), 1, "turn");
-  chart.below(chart.left, 2, "forward sweep", "start");
-  chart.below(chart.right, 2, "backward sweep", "end");
+  chart.below(x(data.turn / 2), 2, "forward sweep");
+  chart.below(x((1 + data.turn) / 2), 2, "backward sweep");
   chart.mark(middle(data.sizes.indexOf(peak)), y.at(peak), `peak ${bytes(peak)}`);
 }
 
