@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/adprof/adprof/internal/calltree"
 	"github.com/adprof/adprof/internal/report"
@@ -52,7 +53,7 @@ type view struct {
 // Write writes the page.
 func (r Report) Write(w io.Writer) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"bytes": profile.Bytes, "duration": profile.Duration, "whole": whole,
+		"bytes": profile.Bytes, "duration": profile.Duration, "whole": whole, "splitAfter": strings.SplitAfter,
 		"neg": func(n int64) int64 { return -n },
 	}).ParseFS(assets, "assets/page.html")
 	if err != nil {
