@@ -43,7 +43,7 @@ func (w *twin) describe(s *site) report.Site {
 	if a := s.area; a != nil {
 		switch a.Kind {
 		case directives.Binomial:
-			d.State, d.Why = "binomial", s.snapshots()+" snapshots"
+			d.State, d.Why = "binomial", "d = "+s.snapshots()
 		case directives.FixedPoint:
 			d.State, d.Why = "fixed-point", "the directive"
 		}

@@ -102,7 +102,7 @@ func (a *area) check() {
 }
 
 func isInteger(t types.Type) bool {
-	b, ok := t.Underlying().(*types.Basic)
+	b, ok := effects.Core(t).(*types.Basic)
 	return ok && b.Info()&types.IsInteger != 0
 }
 
