@@ -2,13 +2,21 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo test fuzz lint
+.PHONY: build demo experiments test fuzz lint
 
 build:
 	go build -o bin/adprof ./cmd/adprof
 
 demo: build
 	@go run ./internal/demo bin/adprof
+
+# Hours of work, which resumes if it is stopped. FOR=30m bounds the time for each model.
+RUNS ?= 5
+FOR ?= 0
+experiments:
+	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
+	go run ./internal/experiments -runs $(RUNS) -for $(FOR) bin/experiments/adprof icestream
+	go run ./internal/experiments -runs $(RUNS) -for $(FOR) -random 30 bin/experiments/adprof ocean
 
 test:
 	go test ./...

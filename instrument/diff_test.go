@@ -67,6 +67,7 @@ func (c *corpus) checkSchedules(seed uint64, rounds int) {
 	rng := rand.New(rand.NewPCG(seed, 4))
 	all := c.inhibit(nil)
 	c.inhibit(c.randomSites(all, rng, 1))
+	c.checkTuning(all, "1.2x")
 	some := c.randomSites(all, rng, 0.4)
 	if checked := c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, rounds)); checked < len(c.programs)/2 {
 		c.t.Errorf("only %d predictions were checked", checked)

@@ -17,6 +17,7 @@ import (
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -149,6 +150,29 @@ func (c *corpus) checkPredictions(inhibited []string, base map[string]*profile.P
 					c.t.Errorf("%s: predicted %d, measured %d", s.ID, s.DeltaPeakBytes, after.PeakBytes-p.PeakBytes)
 				}
 			}
+		}
+	}
+}
+
+// checkTuning gives each program its best schedule for a budget, from profiles with all sites active.
+func (c *corpus) checkTuning(all map[string]*profile.Profile, budget string) {
+	c.t.Helper()
+	c.forgetSchedule()
+	p, promised := c.open(), map[string]int64{}
+	for _, name := range c.programs {
+		limit, err := tune.ParseBudget(budget, all[name].PeakBytes)
+		c.Must(err)
+		r, err := tune.Problem{Profiles: []*profile.Profile{all[name]}}.Fastest(c.t.Context(), limit)
+		c.Must(err)
+		c.Must(p.Adopt(all[name], r.Inhibit, r.Snapshots))
+		if promised[name] = r.PeakBytes; r.PeakBytes > limit {
+			c.t.Errorf("%s: promised %d with a budget of %d", name, r.PeakBytes, limit)
+		}
+	}
+	c.generate(p)
+	for name, after := range c.check("tuned to " + budget) {
+		if after.PeakBytes != promised[name] {
+			c.t.Errorf("%s, tuned to %s: promised %d, measured %d", name, budget, promised[name], after.PeakBytes)
 		}
 	}
 }

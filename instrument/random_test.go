@@ -28,6 +28,7 @@ func TestRandomPrograms(t *testing.T) {
 	rng := rand.New(rand.NewPCG(*seed, 3))
 	all := c.inhibit(nil)
 	checked := c.checkPredictions(nil, all)
+	c.checkTuning(all, "1.2x")
 	some := c.randomSites(all, rng, 0.6)
 	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/2))
 	if checked < 3**programs {

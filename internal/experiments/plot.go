@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// The edges of the plot's frame, in pixels.
+const left, right, top, bottom = 60, 600, 15, 350
+
+var colours = []string{"#000000", "#d55e00", "#0072b2", "#cc79a7", "#56b4e9", "#009e73", "#e69f00", "#bbbbbb"}
+
+// plot returns an SVG of measured time against the logarithm of the peak.
+func (r results) plot() string {
+	low, high, slowest := math.Inf(1), 0.0, 0.01
+	for _, t := range r.measured() {
+		size := math.Log10(float64(max(1, t.measured.PeakBytes)))
+		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*t.measured.Seconds)
+	}
+	x := func(bytes float64) float64 { return left + (right-left)*(math.Log10(max(1, bytes))-low)/(high-low) }
+	y := func(seconds float64) float64 { return bottom - (bottom-top)*seconds/slowest }
+
+	var b strings.Builder
+	printf := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
+	printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 720 390" font-family="sans-serif" font-size="12">`)
+	printf(`<rect width="720" height="390" fill="white"/><text x="%d" y="384" text-anchor="middle">peak tape</text>`, (left+right)/2)
+	for _, tick := range ticks(math.Pow(10, low), math.Pow(10, high)) {
+		printf(`<path d="M%.0f %dV%d" stroke="#eee"/><text x="%.0[1]f" y="%[4]d" text-anchor="middle">%s</text>`, x(tick), top, bottom, bottom+16, profile.Bytes(int64(tick)))
+	}
+	for step, i := ticks(slowest/8, slowest)[0], 0.0; i*step < slowest; i++ {
+		printf(`<path d="M%d %.0fH%d" stroke="#eee"/><text x="%d" y="%.0[2]f" dy="4" text-anchor="end">%.3[5]g s</text>`, left, y(i*step), right, left-6, i*step)
+	}
+	// The earlier groups matter more, so they are drawn on top.
+	for i, group := range slices.Backward(r.groups()) {
+		printf(`<g fill="%s"><circle cx="%d" cy="%d" r="4"/><text x="%d" y="%[3]d" dy="4" fill="black">%[5]s</text>`, colours[i%len(colours)], right+20, top+10+20*i, right+30, group)
+		for _, t := range r.measured(group) {
+			printf(`<circle cx="%.0f" cy="%.0f" r="4"/>`, x(float64(t.measured.PeakBytes)), y(t.measured.Seconds))
+		}
+		printf("</g>")
+	}
+	return b.String() + "</svg>\n"
+}
+
+// ticks returns the numbers in a range that are 1, 2 or 5 times a power of ten.
+func ticks(low, high float64) (values []float64) {
+	for power := math.Floor(math.Log10(low)); math.Pow(10, power) <= high; power++ {
+		for _, digit := range []float64{1, 2, 5} {
+			if v := digit * math.Pow(10, power); low <= v && v <= high {
+				values = append(values, v)
+			}
+		}
+	}
+	return values
+}
