@@ -1,0 +1,47 @@
+package main
+
+import (
+	"math"
+	"testing"
+
+	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/adtest"
+)
+
+// Each input is checked alone, since the tolerance is relative to the largest component.
+func TestGradient(t *testing.T) {
+	const steps = 8
+	v := newValley(8, 4)
+	logFriction, thickness := v.sample(guessedFriction), v.sample(initialThickness)
+	surveys := observe(v, v.sample(trueFriction), thickness, steps)
+	t.Run("friction", func(t *testing.T) {
+		adtest.Check(t,
+			func(x []float64) float64 { return Misfit(v, x, thickness, surveys, steps) },
+			func(t *ad.Tape, x, xb []float64, seed float64) float64 {
+				return MisfitAdj(t, v, x, xb, thickness, v.newField(), surveys, steps, seed)
+			}, logFriction)
+	})
+	t.Run("thickness", func(t *testing.T) {
+		adtest.Check(t,
+			func(x []float64) float64 { return Misfit(v, logFriction, x, surveys, steps) },
+			func(t *ad.Tape, x, xb []float64, seed float64) float64 {
+				return MisfitAdj(t, v, logFriction, v.newField(), x, xb, surveys, steps, seed)
+			}, thickness)
+	})
+}
+
+// Far from its ends, a slab that slides freely between two walls has a known speed on its centre line.
+func TestChannelFlow(t *testing.T) {
+	const slope = 1e-3
+	v := newValley(30, 16)
+	v.dx, v.dy = 10*v.dx, v.dy/4
+	g := newGlacier(v, v.newField(), v.sample(func(_, _ float64) float64 { return 500 }))
+	clear(g.pressure)
+	g.surface = v.sample(func(x, _ float64) float64 { return -slope * 10 * length * x })
+	g.balanceMomentum()
+	half := v.dy * float64(v.ny) / 2
+	got, want := g.velocity[v.node(v.nx/2, v.ny/2)], math.Pow(iceWeight*slope*half/hardness, 3)*half/2
+	if math.Abs(got-want) > 0.03*want {
+		t.Errorf("the speed is %g m/yr, want %g", got, want)
+	}
+}
