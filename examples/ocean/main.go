@@ -1,0 +1,43 @@
+// Ocean carries heat, carbon and nutrients round an idealised globe, and finds
+// how the carbon that it takes from the air depends on the surface temperature
+// at each point.
+//
+//	adprof run ./examples/ocean
+package main
+
+import (
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"log"
+	"time"
+
+	ad "github.com/adprof/adprof/runtime"
+)
+
+func main() {
+	nx := flag.Int("nx", 128, "cells round the globe")
+	ny := flag.Int("ny", 64, "cells from south to north")
+	nz := flag.Int("nz", 15, "levels")
+	steps := flag.Int("steps", 10, "time steps, of twelve hours each")
+	flag.Parse()
+	if min(*nx, *ny, *nz) < 4 || *steps < 1 {
+		log.Fatal("the model needs at least 4 cells each way and 1 step")
+	}
+
+	g := newGrid(*nx, *ny, *nz)
+	flow, temperature, sensitivity := newCirculation(g), g.sample(meanTemperature)[:g.columns()], make([]float64, g.columns())
+	t, start := ad.NewTape(), time.Now()
+	uptake := UptakeAdj(t, g, flow, temperature, sensitivity, *steps, 1)
+	elapsed, digest, total := time.Since(start), fnv.New32a(), 0.0
+	fmt.Fprint(digest, sensitivity)
+	for _, s := range sensitivity {
+		total += s
+	}
+	fmt.Printf("uptake %.12g Tg of carbon, digest of the gradient %08x\n", uptake, digest.Sum32())
+	fmt.Printf("a warmer surface changes it by %.4g Tg per degree\n", total)
+	fmt.Printf("peak tape %d bytes, gradient in %.2f s\n", t.Peak(), elapsed.Seconds())
+	if err := t.Close(); err != nil {
+		log.Fatal(err)
+	}
+}
