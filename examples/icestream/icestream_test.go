@@ -40,7 +40,8 @@ func TestChannelFlow(t *testing.T) {
 	g.surface = v.sample(func(x, _ float64) float64 { return -slope * 10 * length * x })
 	g.balanceMomentum()
 	half := v.dy * float64(v.ny) / 2
-	got, want := g.velocity[v.node(v.nx/2, v.ny/2)], math.Pow(iceWeight*slope*half/hardness, 3)*half/2
+	stress := iceWeight * slope * half / hardness // at the walls
+	got, want := g.velocity[v.node(v.nx/2, v.ny/2)], stress*stress*stress*half/2
 	if math.Abs(got-want) > 0.03*want {
 		t.Errorf("the speed is %g m/yr, want %g", got, want)
 	}
