@@ -10,7 +10,9 @@ linters:
     rules:
       # Generated sweeps are not linted, but their //line comments pass these findings off as the primal's.
       - path: ^examples/
-        text: commentFormatting|ST1006|appendAssign
+        text: commentFormatting|ST1006|appendAssign|QF1008
+      - path: ^examples/
+        linters: [unconvert, unparam]
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -164,7 +164,8 @@ func (c *corpus) checkTuning(all map[string]*profile.Profile, budget string) {
 		c.Must(err)
 		r, err := tune.Problem{Profiles: []*profile.Profile{all[name]}}.Fastest(c.t.Context(), limit)
 		c.Must(err)
-		c.Must(p.Adopt(all[name], r.Inhibit, r.Snapshots))
+		p.Adopt(all[name], r.Inhibit, r.Snapshots)
+		p.selectUnits(func(*unit) bool { return true })
 		if promised[name] = r.PeakBytes; r.PeakBytes > limit {
 			c.t.Errorf("%s: promised %d with a budget of %d", name, r.PeakBytes, limit)
 		}

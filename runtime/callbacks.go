@@ -23,11 +23,13 @@ func (t *Tape) expect(site *Site, callback, this, next phase) *profiler {
 // SNPWrite precedes a snapshot. It is for generated code.
 func (t *Tape) SNPWrite(site *Site) {
 	t.openTrip()
+	start := t.enterCallback()
 	p := t.expect(site, "SNPWrite", "", "BeginAdvance")
 	t.endRegions(t.size())
 	size := t.noteSizes()
 	p.fold.Write(size)
 	p.tree.Write(size)
+	t.leaveCallback(start)
 	p.start = now()
 }
 
@@ -45,10 +47,12 @@ func (t *Tape) SNPRead(site *Site) {
 	if t.profiler == nil || t.profiler.fold.Open() == 0 {
 		fail(site, "unbalanced callbacks: SNPRead comes with no snapshot written")
 	}
+	start := t.enterCallback()
 	t.endRegions(0)
 	t.beforePop()
 	p := t.expect(site, "SNPRead", "", "BeginReverse")
 	p.size = t.noteSizes()
+	t.leaveCallback(start)
 	p.start = now()
 }
 
@@ -56,12 +60,13 @@ func (t *Tape) SNPRead(site *Site) {
 func (t *Tape) BeginReverse(site *Site) {
 	p := t.expect(site, "BeginReverse", "BeginReverse", "")
 	p.charge(site, p.start)
+	start := t.enterCallback()
 	p.cost(site).calls++
 	size := t.Len()
 	t.recent = 0
 	r := openReplay{site: site, extra: p.fold.BeginReverse(process.number(site), p.size-size, size)}
 	p.tree.Reverse(tree.Node{Kind: tree.Call, Site: process.number(site), Snapshot: max(0, p.size-size)}, size, p.size)
-	if r.extra {
+	if t.leaveCallback(start); r.extra {
 		r.start = now()
 	}
 	p.replays = append(p.replays, r)
@@ -85,8 +90,10 @@ func (t *Tape) Turn() {
 
 // TurnAt follows the forward sweep of a replay. It is for generated code.
 func (t *Tape) TurnAt(site *Site) {
+	start := t.enterCallback()
 	t.replaying(site, "Turn")
 	t.noteTurn()
+	t.leaveCallback(start)
 }
 
 // replaying checks that site is the innermost one being replayed.
@@ -104,7 +111,9 @@ func (t *Tape) EndReverse(site *Site) {
 	if site == nil {
 		return
 	}
+	start := t.enterCallback()
 	t.replaying(site, "EndReverse")
 	t.endReplay()
+	t.leaveCallback(start)
 	t.afterPop(0)
 }

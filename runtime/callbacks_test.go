@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -227,6 +228,12 @@ func TestTheClockIsNotCountedAsGain(t *testing.T) {
 	newPlayer("").roundTrip([]event{{Site: "s", T1: 7}, {Site: "s", T2: 2}})
 	if got := process.profile.Sites[0].DeltaTimeNS; got != -9 {
 		t.Errorf("Δt = %d, want -9", got)
+	}
+	// Nor as run time, but for the round trip's own reading, whether or not a callback is sampled.
+	process.profile = profile.Profile{}
+	newPlayer("").roundTrip(slices.Repeat([]event{{Site: "s", T1: 7}, {Site: "s", T2: 2}}, allTimed))
+	if got := process.profile.TimeNS; got != 9*allTimed+40 {
+		t.Errorf("the run time is %d, want %d", got, 9*allTimed+40)
 	}
 }
 

@@ -22,6 +22,7 @@ type profiler struct {
 	loops   []*loopCost
 	dry     Memory // see snapshotSize
 	deltas  []fold.Delta
+	own     overhead
 
 	trip        tripState
 	tripStart   int64
@@ -76,6 +77,7 @@ var (
 func (p *profiler) charge(site *Site, start int64) {
 	elapsed := now() - start
 	p.cost(site).time += elapsed - clockCost()
+	p.own.ns += 2 * clockCost()
 }
 
 func (p *profiler) cost(site *Site) *cost {

@@ -25,7 +25,7 @@ func (t *Tape) openTrip() {
 		process.unfinished.Add(1)
 		t.recent = 0
 		p.trip, p.tripSize, p.tripRecords, p.popped = unmarkedTrip, t.Len(), t.checkpoints.records.n, false
-		p.tripStart = now()
+		p.own, p.tripStart = overhead{}, now()
 	}
 }
 
@@ -57,7 +57,7 @@ func (t *Tape) closeTrip() {
 	if p.trip == noTrip {
 		return
 	}
-	elapsed := now() - p.tripStart
+	elapsed := p.runTime(now() - p.tripStart)
 	t.noteSizes()
 	var peak int64
 	peak, p.deltas = p.fold.Finish(p.deltas[:0])
