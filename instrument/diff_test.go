@@ -12,6 +12,7 @@ import (
 
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/runtime/profile"
 )
 
 // refused lists the cases that adprof diff must refuse. Scripts check what it says.
@@ -62,16 +63,17 @@ func differentiate(t *testing.T, m *testmod.Module, names []string) *corpus {
 }
 
 // checkSchedules runs a corpus with all, some and no sites active, and checks predictions for a few of each program's sites.
-func (c *corpus) checkSchedules(seed uint64, rounds int) {
+// It returns the profiles with all active.
+func (c *corpus) checkSchedules(seed uint64, rounds int) (all map[string]*profile.Profile) {
 	c.t.Helper()
 	rng := rand.New(rand.NewPCG(seed, 4))
-	all := c.inhibit(nil)
+	all = c.inhibit(nil)
 	c.inhibit(c.randomSites(all, rng, 1))
-	c.checkTuning(all, "1.2x")
 	some := c.randomSites(all, rng, 0.4)
 	if checked := c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, rounds)); checked < len(c.programs)/2 {
 		c.t.Errorf("only %d predictions were checked", checked)
 	}
+	return all
 }
 
 func TestDifferentiatedCases(t *testing.T) {

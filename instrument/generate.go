@@ -97,7 +97,7 @@ func (p *Project) Generate() (change.Set, error) {
 			return nil, err
 		}
 		twins, removals = append(twins, written...), append(removals, u.obsolete(written)...)
-		if path := sweepsPath(u.Dir); u.sweeps != nil && u.settings.Split {
+		if path := sweepsPath(u.Dir); u.sweeps != nil && u.split() {
 			twins = append(twins, change.File{Path: path, Content: u.sweeps.src})
 		} else {
 			removals = append(removals, change.File{Path: path})

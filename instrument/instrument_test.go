@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"flag"
 	"go/format"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -158,18 +159,23 @@ func (c *corpus) checkPredictions(inhibited []string, base map[string]*profile.P
 func (c *corpus) checkTuning(all map[string]*profile.Profile, budget string) {
 	c.t.Helper()
 	c.forgetSchedule()
-	p, promised := c.open(), map[string]int64{}
+	var merged profile.Profile
+	var inhibit []string
+	promised, snapshots := map[string]int64{}, map[string]int{}
 	for _, name := range c.programs {
 		limit, err := tune.ParseBudget(budget, all[name].PeakBytes)
 		c.Must(err)
 		r, err := tune.Problem{Profiles: []*profile.Profile{all[name]}}.Fastest(c.t.Context(), limit)
 		c.Must(err)
-		p.Adopt(all[name], r.Inhibit, r.Snapshots)
-		p.selectUnits(func(*unit) bool { return true })
 		if promised[name] = r.PeakBytes; r.PeakBytes > limit {
 			c.t.Errorf("%s: promised %d with a budget of %d", name, r.PeakBytes, limit)
 		}
+		merged.Merge(all[name])
+		maps.Copy(snapshots, r.Snapshots)
+		inhibit = append(inhibit, r.Inhibit...)
 	}
+	p := c.open()
+	p.Adopt(&merged, inhibit, snapshots)
 	c.generate(p)
 	for name, after := range c.check("tuned to " + budget) {
 		if after.PeakBytes != promised[name] {

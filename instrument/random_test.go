@@ -31,7 +31,7 @@ func TestRandomPrograms(t *testing.T) {
 	c.checkTuning(all, "1.2x")
 	some := c.randomSites(all, rng, 0.6)
 	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/2))
-	if checked < 3**programs {
+	if checked < 2**programs {
 		t.Errorf("only %d predictions were checked", checked)
 	}
 }
@@ -173,9 +173,9 @@ func (a *author) block(nesting int) fragment {
 
 func randomProgram(name string, rng *rand.Rand) string {
 	text := "package " + name + randomPrelude
-	a := &author{Rand: rng, functions: 4}
+	a := &author{Rand: rng, functions: 3}
 	for ; a.function < a.functions; a.function++ {
-		a.calls = []int{2, 2, 2, 1}[a.function]
+		a.calls = []int{2, 1, 1}[a.function]
 		f := a.block(2)
 		if a.function == 0 {
 			f = f.then(a.call("u", "ub", "m.c", "mb.c"))

@@ -19,7 +19,8 @@ func TestRandomPrimals(t *testing.T) {
 		names = append(names, name)
 	}
 	m.KeepOnFailure()
-	differentiate(t, m, names).checkSchedules(*seed, 2)
+	c := differentiate(t, m, names)
+	c.checkTuning(c.checkSchedules(*seed, 2), "1.2x")
 }
 
 // A programmer writes random Go. Values stay bounded and smooth, and conditions

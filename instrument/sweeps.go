@@ -238,6 +238,11 @@ func (p *Project) SetSplit(on bool) {
 	}
 }
 
+// split reports whether a package keeps its sweeps in a file. It must if one that calls them does.
+func (u *unit) split() bool {
+	return slices.ContainsFunc(u.project.units, func(v *unit) bool { return v.settings.Split && slices.Contains(v.closure(), u) })
+}
+
 // SelectDifferentiated narrows what is generated to the packages that have sweeps, and reports whether there are any.
 func (p *Project) SelectDifferentiated() bool {
 	p.selectUnits(func(u *unit) bool { return u.sweeps != nil })
