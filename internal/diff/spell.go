@@ -3,11 +3,13 @@ package diff
 import (
 	"fmt"
 	"go/ast"
+	"go/scanner"
 	"go/token"
 	"go/types"
 	"regexp"
 	"strings"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
@@ -127,6 +129,22 @@ func (s *speller) spell(root ast.Node) string {
 		}
 		return !ok
 	})
+	return withoutDirectives(e.Bytes())
+}
+
+// withoutDirectives empties the directives in copied text. It runs untaped, so they mean nothing there.
+func withoutDirectives(text []byte) string {
+	var s scanner.Scanner
+	e, file := gosource.NewEditor(text), token.NewFileSet().AddFile("", -1, len(text))
+	s.Init(file, text, nil, scanner.ScanComments)
+	for pos, tok, comment := s.Scan(); tok != token.EOF; pos, tok, comment = s.Scan() {
+		if tok != token.COMMENT {
+			continue
+		}
+		if d, _ := directives.Parse(&ast.Comment{Slash: pos, Text: comment}); d != nil {
+			e.Replace(file.Offset(pos), file.Offset(pos)+len(comment), "")
+		}
+	}
 	return string(e.Bytes())
 }
 

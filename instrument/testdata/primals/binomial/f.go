@@ -108,8 +108,20 @@ func conditions(x []float64) float64 {
 	return s
 }
 
+// inLiteral has its loop twice in the sweeps: taped, and in the function value.
+func inLiteral(x []float64) float64 {
+	orbit := func(s float64) float64 {
+		// $AD BINOMIAL-CKP 5 2
+		for range 5 {
+			s = math.Sin(s) + 0.1
+		}
+		return s
+	}
+	return orbit(x[0]) * orbit(2)
+}
+
 func F(x []float64) float64 {
 	a, _ := leaving(x, 0)
 	b, i := leaving(x, 12)
-	return swapped(x, 13) + swapped(x, 0) + swapped(x, 1) + allocating(x) + a + b*float64(i) + conditions(x)
+	return swapped(x, 13) + swapped(x, 0) + swapped(x, 1) + allocating(x) + a + b*float64(i) + conditions(x) + inLiteral(x)
 }
