@@ -18,12 +18,14 @@ experiments:
 	go run ./internal/experiments -runs $(RUNS) -for $(FOR) bin/experiments/adprof icestream
 	go run ./internal/experiments -runs $(RUNS) -for $(FOR) -random 30 bin/experiments/adprof ocean
 
+# Without -short, the tests that build programs try more schedules, and take twice as long.
 test:
-	go test ./...
+	go test -short -vet=off ./...
 
 # The random tests, at length and from a new seed.
 SEED ?= $(shell date +%s)
 fuzz:
+	go test -timeout 1h ./...
 	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
@@ -36,6 +38,8 @@ lint: $(LINT)
 	go vet ./...
 	$(LINT) run
 
+# Optimizing the linter would take longer than it saves.
 $(LINT):
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(CURDIR)/bin go install -gcflags='all=-N -l -dwarf=false' -gcflags=std= -ldflags='-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@

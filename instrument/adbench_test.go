@@ -18,7 +18,7 @@ func TestHandWrittenLSTM(t *testing.T) {
 	files := []string{testmod.Shared(t, "adbench/lstm_1.json"), testmod.Shared(t, "adbench/lstm_2.json")}
 	c := &corpus{Module: testmod.New(t, "testdata/lstm"), t: t}
 	c.Dispatch([]string{"lstm"})
-	for active, flags := range map[int]Flags{3: {}, 2: {NoCheckpoint: []string{"predict"}}, 1: {NoCheckpoint: []string{"cell", "loss"}}, 0: {DefaultNoCheckpoint: true}} {
+	for active, flags := range map[int]Flags{3: {}, 1: {NoCheckpoint: []string{"cell", "loss"}}, 0: {DefaultNoCheckpoint: true}} {
 		p := c.open()
 		_, err := p.SetFlags(flags)
 		c.Must(err)

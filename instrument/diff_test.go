@@ -62,15 +62,20 @@ func differentiate(t *testing.T, m *testmod.Module, names []string) *corpus {
 	return c
 }
 
-// checkSchedules runs a corpus with all, some and no sites active, and checks predictions for a few of each program's sites.
+// checkSchedules runs a corpus with all sites active (and unless -short, some and none), and checks predictions for a few of each program's sites.
 // It returns the profiles with all active.
 func (c *corpus) checkSchedules(seed uint64, rounds int) (all map[string]*profile.Profile) {
 	c.t.Helper()
 	rng := rand.New(rand.NewPCG(seed, 4))
 	all = c.inhibit(nil)
-	c.inhibit(c.randomSites(all, rng, 1))
-	some := c.randomSites(all, rng, 0.4)
-	if checked := c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, rounds)); checked < len(c.programs)/2 {
+	var some []string
+	base := all
+	if !testing.Short() {
+		c.inhibit(c.randomSites(all, rng, 1))
+		some = c.randomSites(all, rng, 0.4)
+		base = c.inhibit(some)
+	}
+	if checked := c.checkPredictions(some, c.fewSites(base, rng, rounds)); checked < len(c.programs)/2 {
 		c.t.Errorf("only %d predictions were checked", checked)
 	}
 	return all
@@ -82,5 +87,7 @@ func TestDifferentiatedCases(t *testing.T) {
 	names := append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)
 	m.UseGonum()
 	differentiate(t, m, names).checkSchedules(1, 1)
-	m.Exec("go", "vet", "./...")
+	if !testing.Short() {
+		m.Exec("go", "vet", "./...")
+	}
 }

@@ -121,10 +121,12 @@ func (c *corpus) randomSites(profiles map[string]*profile.Profile, rng *rand.Ran
 	return ids
 }
 
-// fewSites cuts each profile down to n of its sites.
+// fewSites returns the profiles with only n of the sites of each.
 func (c *corpus) fewSites(profiles map[string]*profile.Profile, rng *rand.Rand, n int) map[string]*profile.Profile {
+	profiles = maps.Clone(profiles)
 	for _, name := range c.programs {
-		p := profiles[name]
+		p := &profile.Profile{PeakBytes: profiles[name].PeakBytes, Sites: slices.Clone(profiles[name].Sites)}
+		profiles[name] = p
 		rng.Shuffle(len(p.Sites), func(i, j int) { p.Sites[i], p.Sites[j] = p.Sites[j], p.Sites[i] })
 		p.Sites = p.Sites[:min(n, len(p.Sites))]
 	}
@@ -214,11 +216,11 @@ func TestReplaysDoNotShow(t *testing.T) {
 	all := c.inhibit(nil)
 	c.Exec("go", "vet", "./...")
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, share := range []float64{0.5, 1} {
-		c.inhibit(c.randomSites(all, rng, share))
+	if c.inhibit(c.randomSites(all, rng, 0.5)); !testing.Short() {
+		c.inhibit(c.randomSites(all, rng, 1))
 	}
 
-	c.inhibit(nil)
+	c.forgetSchedule()
 	verified, err := c.open().Overlay(true, false)
 	c.Must(err)
 	c.Must(verified.Apply())

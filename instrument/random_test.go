@@ -12,7 +12,7 @@ import (
 
 var (
 	seed     = flag.Uint64("seed", 1, "the first seed of the random programs")
-	programs = flag.Int("programs", 4, "how many random programs to write")
+	programs = flag.Int("programs", 3, "how many random programs to write")
 )
 
 func TestRandomPrograms(t *testing.T) {
@@ -30,7 +30,7 @@ func TestRandomPrograms(t *testing.T) {
 	checked := c.checkPredictions(nil, all)
 	c.checkTuning(all, "1.2x")
 	some := c.randomSites(all, rng, 0.6)
-	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/2))
+	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/3))
 	if checked < 2**programs {
 		t.Errorf("only %d predictions were checked", checked)
 	}

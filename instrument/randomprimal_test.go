@@ -20,7 +20,7 @@ func TestRandomPrimals(t *testing.T) {
 	}
 	m.KeepOnFailure()
 	c := differentiate(t, m, names)
-	c.checkTuning(c.checkSchedules(*seed, 2), "1.2x")
+	c.checkTuning(c.checkSchedules(*seed, 1+*programs/10), "1.2x")
 }
 
 // A programmer writes random Go. Values stay bounded and smooth, and conditions
