@@ -55,8 +55,8 @@ func (f *reportFlags) check() error {
 	if f.by.value == "callee" && (format == "html" || format == "pprof") {
 		return usagef("--by callee works with --format text, json or tapenade, not %s", format)
 	}
-	if f.timeLimit < 0 {
-		return usagef("--time-limit cannot be negative")
+	if err := checkLimit(f.timeLimit); err != nil {
+		return err
 	}
 	if format == "pprof" && f.output == "" && isTerminal(os.Stdout) {
 		return usagef("--format pprof is binary: name a file, as in -o adprof.pb.gz")

@@ -60,8 +60,8 @@ To tune again, first profile with adprof run --all-active.`,
 }
 
 func (f *tuneFlags) check(hasBudget bool) error {
-	if f.timeLimit < 0 {
-		return usagef("--time-limit cannot be negative")
+	if err := checkLimit(f.timeLimit); err != nil {
+		return err
 	}
 	if !hasBudget && !f.front && f.strategy.value == fastest {
 		return usagef("give a budget, as in --budget 2GB or --budget 1.5x; --front shows what each would buy")
@@ -119,6 +119,13 @@ func (f *tuneFlags) open(files report.Files) (*instrument.Project, error) {
 		return nil, err
 	}
 	return instrument.OpenProfiled(files)
+}
+
+func checkLimit(d time.Duration) error {
+	if d < 0 {
+		return usagef("--time-limit cannot be negative")
+	}
+	return nil
 }
 
 // limit returns the context of a search. One that takes a while says how long it may go on.

@@ -86,6 +86,9 @@ func tables(s profile.Schedule) string {
 	return text
 }
 
+// nameOf returns the name under which a schedule's measurement is kept.
+func nameOf(s profile.Schedule) string { return profile.Digest([]byte(tables(s))) }
+
 func (l *lab) build(s profile.Schedule, profiling bool) error {
 	err := os.WriteFile(filepath.Join(l.dir, "module", "adprof.toml"), []byte(l.settings+tables(s)), 0o666)
 	if err == nil {
@@ -149,12 +152,12 @@ func (l *lab) measure(s profile.Schedule) (*measurement, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m, keep(l, profile.Digest([]byte(tables(s))), m)
+	return m, keep(l, nameOf(s), m)
 }
 
 // recall returns what an earlier measure gave, or nil.
 func (l *lab) recall(s profile.Schedule) (m *measurement) {
-	if !kept(l, profile.Digest([]byte(tables(s))), &m) {
+	if !kept(l, nameOf(s), &m) {
 		return nil
 	}
 	return m

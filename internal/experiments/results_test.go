@@ -33,7 +33,7 @@ func TestResultsCountOnlyWhatWasRunAndRight(t *testing.T) {
 func TestALabRecallsOnlyTheSameSchedule(t *testing.T) {
 	l, want := &lab{dir: t.TempDir()}, measurement{1, 2, "a"}
 	s := profile.Schedule{Inhibited: map[string]bool{"f": true}}
-	if err := keep(l, profile.Digest([]byte(tables(s))), want); err != nil {
+	if err := keep(l, nameOf(s), want); err != nil {
 		t.Fatal(err)
 	}
 	if got := l.recall(s); got == nil || *got != want {
