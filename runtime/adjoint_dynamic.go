@@ -111,7 +111,7 @@ func data[I any](i *I) *unsafe.Pointer { return &(*[2]unsafe.Pointer)(unsafe.Poi
 func Box[T, I any](t *Tape, i *I) {
 	v, ok := any(*i).(T)
 	if !ok || !layoutOf[T]().HasFloats() {
-		t.keep(shadow.Extent{})
+		t.keep(shadow.Extent{}, false)
 		return
 	}
 	*data(i) = unsafe.Pointer(&v)

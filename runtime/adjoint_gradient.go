@@ -2,6 +2,7 @@ package ad
 
 import (
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/shadow"
@@ -19,13 +20,16 @@ type Gradient struct {
 	early    []reference
 	final    Memory
 	layout   Layout
+	pairer   pairer
+	spotter  Memory   // fills early
+	seeds    []uint64 // a copy
 }
 
 // A pairing is values of the program, and the caller's adjoints of them.
 type pairing struct {
 	primal, adjoint unsafe.Pointer
 	n               int
-	elem            reflect.Type
+	layout          *shadow.Layout
 }
 
 // Gradient starts a call of the entry point of the given name. Close must be deferred.
@@ -34,6 +38,7 @@ func (t *Tape) Gradient(name string) *Gradient {
 	if g == nil {
 		g = &Gradient{t: t}
 		g.layout.memory.observe = g.layout.add
+		g.spotter.observe = func(p unsafe.Pointer, n int, elem reflect.Type) { g.early = append(g.early, reference{p, n, elem}) }
 		t.adjoints.gradient = g
 	} else if g.name != "" {
 		fail(nil, "%s is given a tape on which %s is still running: make another with NewTape", name, g.name)
@@ -44,43 +49,48 @@ func (t *Tape) Gradient(name string) *Gradient {
 
 // Input pairs the memory that a parameter refers to with its adjoint, which has the same shape or is nil.
 func Input[T any](g *Gradient, name string, x, xb T) {
-	pair(g, name, x, xb, func(p pairing) { g.inputs = append(g.inputs, p) })
+	g.inputs = append(g.inputs, pair(g, name, x, xb)...)
 }
 
 // Output takes the seeds for the memory that x refers to out of xb.
 func Output[T any](g *Gradient, name string, x, xb T) {
-	pair(g, name, x, xb, func(p pairing) { shadow.LayoutOf(p.elem).Move(g.shadowOf(p), p.adjoint, p.n) })
+	for _, p := range pair(g, name, x, xb) {
+		p.layout.Move(g.shadowOf(p), p.adjoint, p.n)
+	}
 }
 
 // Seed is Output for a result, whose seeds are left as they are.
 func Seed[T any](g *Gradient, name string, x, seed T) {
-	pair(g, name, x, seed, func(p pairing) {
-		size := uintptr(p.n) * p.elem.Size()
-		words := make([]uint64, size/word+1)
-		copy(bytesOfSlice(words), unsafe.Slice((*byte)(p.adjoint), size))
-		shadow.LayoutOf(p.elem).Move(g.shadowOf(p), unsafe.Pointer(&words[0]), p.n)
-	})
+	for _, p := range pair(g, name, x, seed) {
+		size := uintptr(p.n) * p.layout.Size()
+		g.seeds = slices.Grow(g.seeds[:0], int(size/word+1))[:size/word+1]
+		copy(bytesOfSlice(g.seeds), unsafe.Slice((*byte)(p.adjoint), size))
+		p.layout.Move(g.shadowOf(p), unsafe.Pointer(&g.seeds[0]), p.n)
+	}
 }
 
 func (g *Gradient) shadowOf(p pairing) unsafe.Pointer {
-	return g.t.shadowAt(p.primal, uintptr(p.n)*p.elem.Size(), 0)
+	return g.t.shadowAt(p.primal, uintptr(p.n)*p.layout.Size(), 0)
 }
 
-func pair[T any](g *Gradient, name string, x, xb T, visit func(pairing)) {
-	if u, ok := any(&x).(*[]float64); ok && len(*u) > 0 && len(*u) == len(*any(&xb).(*[]float64)) {
-		visit(pairing{unsafe.Pointer(&(*u)[0]), unsafe.Pointer(&(*any(&xb).(*[]float64))[0]), len(*u), reflect.TypeFor[float64]()})
-		return
+// pair returns a list that is good until the next call.
+func pair[T any](g *Gradient, name string, x, xb T) []pairing {
+	p := &g.pairer
+	if u, ok := any(x).([]float64); ok && len(u) > 0 && len(u) == len(any(xb).([]float64)) {
+		p.found = append(p.found[:0], pairing{unsafe.Pointer(&u[0]), unsafe.Pointer(&any(xb).([]float64)[0]), len(u), shadow.Float64})
+		return p.found
 	}
-	p := pairer{g: g, name: name, visit: visit}
-	p.references(reflect.ValueOf(x), reflect.ValueOf(xb))
+	p.entry, p.name, p.found = g.name, name, p.found[:0]
+	inspect(g.t, x, xb, p.references)
+	clear(p.seen)
+	return p.found
 }
 
 // A pairer walks a value and its adjoint side by side.
 type pairer struct {
 	walker
-	g     *Gradient
-	name  string
-	visit func(pairing)
+	entry, name string
+	found       []pairing
 }
 
 func (p *pairer) references(x, xb reflect.Value) {
@@ -94,7 +104,7 @@ func (p *pairer) references(x, xb reflect.Value) {
 			return
 		}
 		if x.Len() != xb.Len() {
-			fail(nil, "%s: the adjoint of %s has a slice of length %d where %[2]s has one of length %[4]d", p.g.name, p.name, xb.Len(), x.Len())
+			fail(nil, "%s: the adjoint of %s has a slice of length %d where %[2]s has one of length %[4]d", p.entry, p.name, xb.Len(), x.Len())
 		}
 		if x.Len() > 0 && p.variables(x, xb, x.Len()) {
 			p.elements(x, xb)
@@ -130,7 +140,7 @@ func (p *pairer) variables(x, xb reflect.Value, n int) bool {
 		if x.UnsafePointer() == xb.UnsafePointer() {
 			return false
 		}
-		p.visit(pairing{x.UnsafePointer(), xb.UnsafePointer(), n, elem})
+		p.found = append(p.found, pairing{x.UnsafePointer(), xb.UnsafePointer(), n, shadow.LayoutOf(elem)})
 	}
 	return !isFlat(elem)
 }
@@ -150,9 +160,7 @@ func (g *Gradient) Disjoint() {
 }
 
 // Early returns a list for places that the forward sweep may write and then lose sight of. Final takes them over.
-func (g *Gradient) Early() *Memory {
-	return &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { g.early = append(g.early, reference{p, n, elem}) }}
-}
+func (g *Gradient) Early() *Memory { return &g.spotter }
 
 // Final returns the list, to be filled at the turn, of the places that Finish puts back.
 func (g *Gradient) Final() *Memory {
@@ -169,7 +177,7 @@ func (g *Gradient) Finish() {
 	}
 	g.final.restore(g.final.addresses.n, nil)
 	for _, p := range g.inputs {
-		shadow.LayoutOf(p.elem).Move(p.adjoint, g.shadowOf(p), p.n)
+		p.layout.Move(p.adjoint, g.shadowOf(p), p.n)
 	}
 	g.finished = true
 }
@@ -182,9 +190,12 @@ func (g *Gradient) Close() {
 		return
 	}
 	clear(g.inputs)
-	clear(g.early)
-	clear(t.adjoints.closures)
-	clear(t.adjoints.released)
+	clear(g.pairer.found[:cap(g.pairer.found)])
+	if len(g.early)+len(t.adjoints.closures)+len(t.adjoints.released) > 0 {
+		clear(g.early)
+		clear(t.adjoints.closures)
+		clear(t.adjoints.released)
+	}
 	g.name, g.inputs, g.early, t.adjoints.released = "", g.inputs[:0], g.early[:0], t.adjoints.released[:0]
 	t.shadows().Reset()
 }

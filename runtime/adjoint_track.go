@@ -35,14 +35,19 @@ func (x *Extents) references(v reflect.Value) {
 			x.references(v.Elem())
 		}
 	case reflect.Slice:
-		if !x.exact {
-			v = v.Slice(0, v.Cap())
+		n, elem := v.Cap(), v.Type().Elem()
+		if x.exact {
+			n = v.Len()
 		}
-		if x.variables(v, v.Len()) {
-			x.elements(v)
+		if x.variables(v, n) {
+			for i := range uintptr(n) {
+				x.references(reflect.NewAt(elem, unsafe.Add(v.UnsafePointer(), i*elem.Size())).Elem())
+			}
 		}
 	case reflect.Array:
-		x.elements(v)
+		for i := 0; i < v.Len() && !isFlat(v.Type()); i++ {
+			x.references(v.Index(i))
+		}
 	case reflect.Interface:
 		x.references(v.Elem())
 	case reflect.Map:
@@ -56,12 +61,6 @@ func (x *Extents) references(v reflect.Value) {
 			}
 		}
 	default:
-	}
-}
-
-func (x *Extents) elements(v reflect.Value) {
-	for i := range v.Len() {
-		x.references(v.Index(i))
 	}
 }
 
@@ -86,14 +85,29 @@ func extentsOf(list func(*Extents)) []shadow.Extent {
 // Track notes memory that was allocated where generated code could not Keep it.
 // Parts of one array must share one shadow, so its whole extent has to be known
 // before any part is asked for. It is for generated code.
-func (t *Tape) Track(root any, fields ...string) {
-	if u, ok := root.([]float64); ok {
+func Track[T any](t *Tape, root T, fields ...string) {
+	if u, ok := any(root).([]float64); ok {
 		t.shadows().Add(extentOf(u))
 		return
 	}
-	for _, e := range extentsOf(func(x *Extents) { x.maps = true; x.Add(root, fields...) }) {
+	x := &t.adjoints.tracked
+	x.maps, x.w.fields = true, append(x.w.fields[:0], fields...)
+	inspect(t, root, root, func(v, _ reflect.Value) { x.references(v) })
+	for _, e := range x.list {
 		t.shadows().Add(e)
 	}
+	clear(x.list)
+	clear(x.w.seen)
+	x.list = x.list[:0]
+}
+
+// inspect gives visit two values, without the allocations that putting them in interfaces would take.
+func inspect[T any](t *Tape, a, b T, visit func(a, b reflect.Value)) {
+	l := laneOf[T](&t.adjoints.inspected)
+	l.push(a)
+	l.push(b)
+	visit(reflect.ValueOf(l.at(l.n-2)).Elem(), reflect.ValueOf(l.top()).Elem())
+	l.drop(2)
 }
 
 // A handover is the memory that a checkpointed call allocated and handed out.

@@ -12,20 +12,19 @@ import (
 
 // adjointMemory is the part of a tape that holds the shadows.
 type adjointMemory struct {
-	shadows  *shadow.Map
+	shadows  shadow.Map
 	released []shadow.Extent // but still needed, while a fixed-point loop repeats
 	closures map[unsafe.Pointer]closure
 	handed   []shadow.Extent // by the first run of the call being replayed
 	links    []*uintptr      // the pointers that Mirror has put in shadows
 	gradient *Gradient
+
+	// These are room to work in.
+	tracked   Extents
+	inspected store
 }
 
-func (t *Tape) shadows() *shadow.Map {
-	if t.adjoints.shadows == nil {
-		t.adjoints.shadows = new(shadow.Map)
-	}
-	return t.adjoints.shadows
-}
+func (t *Tape) shadows() *shadow.Map { return &t.adjoints.shadows }
 
 func (t *Tape) shadowAt(p unsafe.Pointer, size, spare uintptr) unsafe.Pointer {
 	s := t.shadows().Of(shadow.Extent{Base: p, Size: size}, spare)
@@ -42,7 +41,12 @@ func Shadow[S ~[]T, T any](t *Tape, s S) S {
 	if len(s) == 0 || size == 0 {
 		return s
 	}
-	return unsafe.Slice((*T)(t.shadowAt(unsafe.Pointer(&s[0]), uintptr(len(s))*size, uintptr(cap(s)-len(s))*size)), len(s))
+	start, bytes, spare := unsafe.Pointer(&s[0]), uintptr(len(s))*size, uintptr(cap(s)-len(s))*size
+	p := t.shadows().Recent(uintptr(start), bytes, spare)
+	if p == nil {
+		p = t.shadowAt(start, bytes, spare)
+	}
+	return unsafe.Slice((*T)(p), len(s))
 }
 
 // ShadowOf returns the adjoint of a variable. It is for generated code.
@@ -76,22 +80,39 @@ func extentOf[T any](s []T) shadow.Extent {
 
 // Keep notes memory that a forward sweep has just allocated and that its
 // backward sweep uses. It counts as tape until Release. It is for generated code.
-func Keep[S ~[]T, T any](t *Tape, s S) { t.keep(extentOf(s)) }
+func Keep[S ~[]T, T any](t *Tape, s S) {
+	if c := &t.checkpoints; c.iterations > 0 && cap(s) > 0 {
+		c.fresh = append(c.fresh, place{unsafe.Pointer(unsafe.SliceData(s)), cap(s), reflect.TypeFor[T]()})
+	}
+	l := laneOf[T](&t.store)
+	t.keep(extentOf(s), l.layout.HasFloats() || !l.flat) // Mirror gives references a shadow too.
+}
 
 // KeepVar is Keep for one variable. It is for generated code.
-func KeepVar[T any](t *Tape, p *T) { t.keep(extentOf(unsafe.Slice(p, 1))) }
+func KeepVar[T any](t *Tape, p *T) { Keep(t, unsafe.Slice(p, 1)) }
 
-func (t *Tape) keep(e shadow.Extent) {
-	Push(t, e)
+// A kept is the tape's record of an allocation. Its size is negative if it has no shadow.
+type kept struct {
+	base unsafe.Pointer
+	size int
+}
+
+func (t *Tape) keep(e shadow.Extent, shadowed bool) {
+	if shadowed {
+		Push(t, kept{e.Base, int(e.Size)})
+		t.shadows().Add(e)
+	} else {
+		Push(t, kept{e.Base, -int(e.Size)})
+	}
 	t.laneBytes += int64(e.Size)
-	t.shadows().Add(e)
 }
 
 // Release undoes the last Keep. It is for generated code.
 func (t *Tape) Release() {
-	e := Pop[shadow.Extent](t)
-	t.laneBytes -= int64(e.Size)
-	t.dropShadow(e)
+	k := Pop[kept](t)
+	if t.laneBytes -= int64(max(k.size, -k.size)); k.size > 0 {
+		t.dropShadow(shadow.Extent{Base: k.base, Size: uintptr(k.size)})
+	}
 }
 
 func (t *Tape) dropShadow(e shadow.Extent) {

@@ -35,6 +35,9 @@ type checkpoints struct {
 	filling   *Site // whose memory is being listed
 	copies    int   // how many copies of fixed-point iterations are being reversed
 
+	iterations int     // how many are being taped
+	fresh      []place // what they have kept so far
+
 	// aside holds what a replay disturbs, from Restore to PutBack. It is not tape.
 	aside    Memory
 	asideLow stack[uint]

@@ -3,6 +3,8 @@ package ad
 import (
 	"reflect"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // An iteration describes the one that a fixed-point loop has taped, and lies
@@ -17,6 +19,7 @@ type iteration struct {
 	// state lists what the iteration reads and writes. It is made at once, since
 	// the variables that lead to that memory may lead elsewhere by the backward sweep.
 	state, lasting []place
+	fresh          []place // what it has kept, which depends on the schedule and is not counted
 }
 
 type place struct {
@@ -26,6 +29,10 @@ type place struct {
 }
 
 func (p place) bytes() []byte { return unsafe.Slice((*byte)(p.p), uintptr(p.n)*p.elem.Size()) }
+
+func (p place) extent() shadow.Extent {
+	return shadow.Extent{Base: p.p, Size: uintptr(p.n) * p.elem.Size()}
+}
 
 // weight returns the bytes that it counts for on the tape.
 func (it *iteration) weight() int64 {
@@ -56,7 +63,7 @@ func (t *Tape) FixedPoint(site *Site, r Region) {
 		if !r.More() {
 			strays(site)
 		}
-		if going := r.Forward(); partial && !going || !partial && going && r.More() {
+		if going := t.tapeIteration(it, r); partial && !going || !partial && going && r.More() {
 			strays(site)
 		}
 		t.list(site, r.Reads, placesInto(&it.state))
@@ -72,6 +79,18 @@ func (t *Tape) FixedPoint(site *Site, r Region) {
 		strays(site)
 	}
 	t.PushBool(partial)
+}
+
+func (t *Tape) tapeIteration(it *iteration, r Region) (going bool) {
+	c := &t.checkpoints
+	first := len(c.fresh)
+	c.iterations++
+	going = r.Forward()
+	it.fresh = c.fresh[first:]
+	if c.iterations--; c.iterations == 0 {
+		c.fresh = nil
+	}
+	return going
 }
 
 func placesInto(list *[]place) *Memory {

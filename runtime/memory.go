@@ -23,10 +23,8 @@ type Memory struct {
 // placeSize is what a place takes beside its values: its address and its extent.
 const placeSize = 2 * word
 
-// An extent follows a place's values in the stream: its number of elements, and
-// in the low bits the lane that holds them.
-type extent uint64
-
+// An extent is the word that follows a place's values in the stream: its number
+// of elements, and in the low bits the lane that holds them.
 const (
 	laneBits   = 16
 	streamLane = 1<<laneBits - 1 // the elements are bytes, in the stream
@@ -35,8 +33,7 @@ const (
 func (m *Memory) bytes() int64 { return m.size() + word*int64(m.addresses.n) + m.opaque }
 
 func (m *Memory) add(p unsafe.Pointer, n, lane int) {
-	e := extent(n)<<laneBits | extent(lane)
-	m.push(bytesOf(&e))
+	m.pushWord(uint64(n)<<laneBits | uint64(lane))
 	m.addresses.push(p)
 }
 
@@ -91,8 +88,7 @@ func HoldMap[M ~map[K]V, K comparable, V any](m *Memory, entries M) {
 // changed is not written, since other goroutines may be reading it.
 func (m *Memory) restore(count uint, aside *Memory) {
 	for range count {
-		var e extent
-		m.pop(bytesOf(&e))
+		e := m.popWord()
 		p, n, lane := m.addresses.pop(), int(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:
@@ -112,8 +108,7 @@ func (m *Memory) restore(count uint, aside *Memory) {
 // forget drops the last count places, and leaves them as they are.
 func (m *Memory) forget(count uint) {
 	for range count {
-		var e extent
-		m.pop(bytesOf(&e))
+		e := m.popWord()
 		p, n, lane := m.addresses.pop(), int64(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:

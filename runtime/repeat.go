@@ -14,7 +14,8 @@ type Repetition struct {
 	partial   bool // the step that left the loop is yet to be reversed
 	progress  progress
 	state     *Memory // the primal state at the end of the iteration
-	pushed    int64   // the size of the sweeps' own stack below each copy
+	strays    []stray
+	pushed    int64 // the size of the sweeps' own stack below each copy
 	records   uint
 }
 
@@ -69,9 +70,13 @@ func (r *Repetition) Again() bool {
 		return false
 	case r.state == nil:
 		r.checkApart()
+		var adjoint []place
+		r.update.adjoint(placesInto(&adjoint))
+		r.strays = r.t.straysOf(r.iteration.section.values, r.iteration.state, r.iteration.fresh, adjoint)
 		r.state = r.t.checkpoints.borrow()
 	default:
 		r.checkReversed()
+		r.rewindStrays()
 		if norm := r.update.norm(); r.progress.converged(norm) {
 			if r.progress.rule == nil { // A rule may stop while what is left still matters.
 				r.update.drop(norm)
@@ -84,6 +89,9 @@ func (r *Repetition) Again() bool {
 	t, it := r.t, r.iteration
 	for _, p := range it.state {
 		r.state.holdPlace(p)
+	}
+	for _, p := range it.fresh {
+		r.state.holdValues(p.p, p.n, p.elem)
 	}
 	t.noteCopy(it)
 	t.copySection(it.section)

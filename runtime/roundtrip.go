@@ -120,8 +120,25 @@ func (l *Layout) add(p unsafe.Pointer, n int, elem reflect.Type) {
 	l.spans = append(l.spans, s)
 }
 
+// So few spans are compared pair by pair more quickly than they are sorted.
+const fewSpans = 12
+
+func (l *Layout) anyPairOverlaps() bool {
+	for _, a := range l.spans {
+		for i := 0; a.written && i < len(l.spans); i++ {
+			if b := &l.spans[i]; a.start < b.end && b.start < a.end && a.class != b.class {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // overlaps reports whether written memory is also in another class.
 func (l *Layout) overlaps() bool {
+	if len(l.spans) <= fewSpans {
+		return l.anyPairOverlaps()
+	}
 	slices.SortFunc(l.spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })
 	// Until there is a conflict, the spans that reach furthest stand for all earlier ones.
 	var read, written span

@@ -2,7 +2,10 @@ package ad
 
 import (
 	"reflect"
+	"slices"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // A store is a stack of values of any types. Those without pointers go in the
@@ -10,6 +13,7 @@ import (
 type store struct {
 	stream
 	lanes     []anyLane
+	recent    [16]anyLane // by a hash of their types
 	laneBytes int64
 }
 
@@ -23,41 +27,59 @@ type anyLane interface {
 	length() uint
 	repeat(n uint)
 	drop(n uint)
+	walk(n uint, w *walker)
 }
 
 type lane[T any] struct {
 	stack[T]
-	index int  // in store.lanes
-	flat  bool // T has no pointers, so the lane stays empty
+	index  int  // in store.lanes
+	flat   bool // T has no pointers, so the lane stays empty
+	layout *shadow.Layout
 }
 
 func (l *lane[T]) elemSize() int64 { return int64(unsafe.Sizeof(*new(T))) }
 
 func laneOf[T any](s *store) *lane[T] {
-	for _, l := range s.lanes {
-		if l, ok := l.(*lane[T]); ok {
-			return l
-		}
+	if l, ok := s.recent[hashOf((*T)(nil))].(*lane[T]); ok {
+		return l
 	}
-	l := &lane[T]{index: len(s.lanes), flat: isFlat(reflect.TypeFor[T]())}
-	s.lanes = append(s.lanes, l)
-	return l
+	return findLane[T](s)
+}
+
+// hashOf returns a place in store.recent for the type of v, whose address is the first word of an interface.
+func hashOf(v any) uint64 { return uint64(*(*uintptr)(unsafe.Pointer(&v))) * 0x9e3779b97f4a7c15 >> 60 }
+
+func findLane[T any](s *store) *lane[T] {
+	i := slices.IndexFunc(s.lanes, func(l anyLane) bool { _, ok := l.(*lane[T]); return ok })
+	if i < 0 {
+		i = len(s.lanes)
+		s.lanes = append(s.lanes, &lane[T]{index: i, flat: isFlat(reflect.TypeFor[T]()), layout: layoutOf[T]()})
+	}
+	s.recent[hashOf((*T)(nil))] = s.lanes[i]
+	return s.lanes[i].(*lane[T])
 }
 
 func put[T any](s *store, v T) {
 	l := laneOf[T](s)
-	if l.flat {
+	switch size := int(unsafe.Sizeof(v)); {
+	case !l.flat:
+		l.push(v)
+		s.laneBytes += int64(size)
+	case s.n+size < len(s.buf):
+		*(*T)(unsafe.Add(s.base, s.n)) = v
+		s.n += size
+	default:
 		s.push(bytesOf(&v))
-		return
 	}
-	l.push(v)
-	s.laneBytes += int64(unsafe.Sizeof(v))
 }
 
 // get pops a T, and reports whether there was one.
 func get[T any](s *store) (v T, ok bool) {
 	l, size := laneOf[T](s), int64(unsafe.Sizeof(v))
 	switch {
+	case l.flat && int64(s.n) > size:
+		s.n -= int(size)
+		return *(*T)(unsafe.Add(s.base, s.n)), true
 	case l.flat && s.len() >= size:
 		s.pop(bytesOf(&v))
 		return v, true
@@ -89,13 +111,13 @@ const stackBlock = 256
 
 // A stack grows by blocks, which it keeps for reuse.
 type stack[T any] struct {
-	blocks [][]T
+	blocks []*[stackBlock]T
 	n      uint
 }
 
 func (s *stack[T]) push(v T) {
 	if s.n == uint(len(s.blocks))*stackBlock {
-		s.blocks = append(s.blocks, make([]T, stackBlock))
+		s.blocks = append(s.blocks, new([stackBlock]T))
 	}
 	s.n++
 	*s.top() = v

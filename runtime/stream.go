@@ -95,6 +95,22 @@ func (s *stream) push(b []byte) {
 	s.n += copy(s.buf[s.n:], b)
 }
 
+func (s *stream) pushWord(w uint64) {
+	if len(s.buf)-s.n < word {
+		s.advance()
+	}
+	*(*uint64)(unsafe.Add(s.base, s.n)) = w
+	s.n += word
+}
+
+func (s *stream) popWord() uint64 {
+	if s.n == 0 {
+		s.retreat()
+	}
+	s.n -= word
+	return *(*uint64)(unsafe.Add(s.base, s.n))
+}
+
 // take pops up to limit bytes, as many as lie together in one chunk.
 func (s *stream) take(limit int) []byte {
 	s.retreat()

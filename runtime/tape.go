@@ -100,6 +100,11 @@ func (t *Tape) release(size int, slow func(*Tape, int)) unsafe.Pointer {
 
 // PushFloat64s pushes the elements of u, and not its length.
 func (t *Tape) PushFloat64s(u []float64) {
+	if n := t.n + word*len(u); n < t.pushLimit {
+		copy(unsafe.Slice((*float64)(unsafe.Add(t.base, t.n)), len(u)), u)
+		t.n = n
+		return
+	}
 	t.beforePush()
 	t.push(bytesOfSlice(u))
 	t.setPushLimit()
@@ -107,6 +112,11 @@ func (t *Tape) PushFloat64s(u []float64) {
 
 // PopFloat64s pops len(u) elements into u.
 func (t *Tape) PopFloat64s(u []float64) {
+	if n := t.n - word*len(u); n >= t.popLimit {
+		copy(u, unsafe.Slice((*float64)(unsafe.Add(t.base, n)), len(u)))
+		t.n = n
+		return
+	}
 	b := bytesOfSlice(u)
 	for t.crosses(len(b)) {
 		t.beforePop()
@@ -126,6 +136,15 @@ func (t *Tape) PopFloat64s(u []float64) {
 // Push pushes any value. Of a pointer, slice or map it pushes the reference,
 // not the contents, and keeps those from being collected.
 func Push[T any](t *Tape, v T) {
+	if n := t.n + int(unsafe.Sizeof(v)); n < t.pushLimit {
+		if l := laneOf[T](&t.store); l.flat {
+			*(*T)(unsafe.Add(t.base, t.n)), t.n = v, n
+		} else {
+			l.push(v)
+			t.laneBytes += int64(unsafe.Sizeof(v))
+		}
+		return
+	}
 	t.beforePush()
 	put(&t.store, v)
 	t.setPushLimit()
@@ -133,6 +152,14 @@ func Push[T any](t *Tape, v T) {
 
 // Pop pops what Push pushed, which must have had the same type.
 func Pop[T any](t *Tape) T {
+	switch l, size := laneOf[T](&t.store), int(unsafe.Sizeof(*new(T))); {
+	case l.flat && t.n-size >= t.popLimit:
+		t.n -= size
+		return *(*T)(unsafe.Add(t.base, t.n))
+	case l.n > 0 && t.popping() && t.profiler == nil && t.checkpoints.barriers.n == 0:
+		t.laneBytes -= int64(size)
+		return l.pop()
+	}
 	for t.checkpoints.barriers.n > 0 && crossesWith[T](t) {
 		t.runInto()
 	}

@@ -107,7 +107,7 @@ func (e *entry) before() {
 	moves := false
 	for i, r := range params {
 		if moves = moves || r.place.Needs(effects.Moved); effects.HasReferences(r.typ) && r.place.Needs(effects.Floats) {
-			e.line("%s.Track(%s)", e.sig.tape, hold.Reaching(r.text, r.place))
+			e.line("%s.Track(%s, %s)", e.out.runtime, e.sig.tape, hold.Reaching(r.text, r.place))
 		}
 		if e.sig.adjoints[i] != "" {
 			e.pair("Input", i, r.typ)
@@ -115,7 +115,7 @@ func (e *entry) before() {
 	}
 	for _, g := range globals {
 		if moves = moves || g.Place.Needs(effects.Moved); g.Place.Needs(effects.Floats) && e.out.canName(g.Var) {
-			e.line("%s.Track(%s)", e.sig.tape, hold.Reaching("&"+e.object(g.Var), g.Place))
+			e.line("%s.Track(%s, %s)", e.out.runtime, e.sig.tape, hold.Reaching("&"+e.object(g.Var), g.Place))
 		}
 	}
 	layout := e.local("layout")

@@ -242,9 +242,9 @@ func (l *lowerer) track(e *expr) {
 		return
 	}
 	if is[*types.Slice](e.typ) && e.cells.Target().Active() {
-		l.emit(&eval{value: otherExpr(nil, l.f.tape+".Track(%s)", e.clone())})
+		l.emit(&eval{value: otherExpr(nil, l.f.helper("Track", "%s"), e.clone())})
 	} else if e.active {
-		l.emit(&eval{value: otherExpr(nil, l.f.tape+".Track(%s)", addressExpr(whole.clone()))})
+		l.emit(&eval{value: otherExpr(nil, l.f.helper("Track", "%s"), addressExpr(whole.clone()))})
 	}
 }
 

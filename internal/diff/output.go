@@ -112,14 +112,14 @@ func mark(pos token.Pos) string { return fmt.Sprintf("\x00%d\x00", pos) }
 var marks = regexp.MustCompile("\x00(\\d+)\x00")
 
 func (g *generator) write(entries []*entry) (*Result, error) {
-	texts, constraints := map[*output]string{}, map[*output][]string{}
+	texts, constraints := map[*output][]string{}, map[*output][]string{}
 	result := &Result{Files: map[string]File{}, Primals: map[string]string{}}
 	for _, e := range entries {
-		texts[e.out] += e.text()
+		texts[e.out] = append(texts[e.out], e.text())
 		result.Notes = append(result.Notes, e.notes()...)
 	}
 	for _, f := range g.functions {
-		texts[f.out] += f.forwardText() + f.backwardText
+		texts[f.out] = append(texts[f.out], f.forwardText(), f.backwardText)
 		result.Primals[f.out.pkg.PkgPath+"."+f.forwardName] = f.primal
 		if f.syntax != nil && f.pkg == f.out.pkg {
 			name := g.prog.Fset.Position(f.syntax.Pos()).Filename
@@ -128,7 +128,7 @@ func (g *generator) write(entries []*entry) (*Result, error) {
 		}
 	}
 	for o, text := range texts {
-		content, err := g.assemble(o, text)
+		content, err := g.assemble(o, strings.Join(text, ""))
 		if err != nil {
 			return nil, err
 		}

@@ -158,7 +158,7 @@ func (c *call) trackResults(w *forward) {
 	for _, v := range c.defines {
 		if place := v.cells.Place(); effects.HasReferences(v.typ) && place.Needs(effects.Floats) {
 			v.read = true
-			w.line("%s.Track(%s)", w.tape, hold.Reaching(v.name, place))
+			w.line("%s", w.helper("Track", hold.Reaching(v.name, place)))
 		}
 	}
 }

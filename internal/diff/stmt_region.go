@@ -45,7 +45,7 @@ func (u *stateUse) forward(w *forward) {
 	// The untaped iterations have not kept what they allocated.
 	for _, root := range u.roots {
 		if u.method == "Leave" {
-			w.line("%s.Track(%s)", w.tape, hold.Reaching(w.value(root), root.cells.Place()))
+			w.line("%s", w.helper("Track", hold.Reaching(w.value(root), root.cells.Place())))
 		}
 	}
 }

@@ -18,15 +18,15 @@ type run struct {
 	count         int
 }
 
-var (
-	layouts  sync.Map // of reflect.Type to *Layout
-	float64s = &Layout{8, []run{{0, 8, 1}}}
-)
+// Float64 is the layout of a float64.
+var Float64 = &Layout{8, []run{{0, 8, 1}}}
+
+var layouts sync.Map // of reflect.Type to *Layout
 
 // LayoutOf returns the layout of t.
 func LayoutOf(t reflect.Type) *Layout {
 	if t.Kind() == reflect.Float64 {
-		return float64s
+		return Float64
 	}
 	if l, ok := layouts.Load(t); ok {
 		return l.(*Layout)
@@ -57,13 +57,16 @@ func (l *Layout) add(t reflect.Type, offset uintptr) {
 	}
 }
 
+// Size returns the size of the type.
+func (l *Layout) Size() uintptr { return l.size }
+
 // HasFloats reports whether the type holds any.
 func (l *Layout) HasFloats() bool { return len(l.runs) > 0 }
 
 // Move adds the floats of n values at from to those at to, and zeroes them. The
 // two may overlap: it is the adjoint of copying n values from to to from.
 func (l *Layout) Move(to, from unsafe.Pointer, n int) {
-	if l == float64s {
+	if l == Float64 {
 		move(unsafe.Slice((*float64)(to), n), unsafe.Slice((*float64)(from), n))
 		return
 	}

@@ -28,6 +28,7 @@ type region struct {
 	Extent
 	words  []uint64 // nil until the shadow is first asked for
 	shadow unsafe.Pointer
+	limit  uintptr // its end, once it has a shadow
 }
 
 // A Map holds regions that do not overlap. The zero value is empty.
@@ -40,22 +41,34 @@ type Map struct {
 
 const blockSize = 128
 
+// slot returns the place in recent for an allocation that ends at an address. All
+// the slices of an array end where it does, when they are taken to their capacity.
+func slot(end uintptr) uint8 { return uint8(uint64(end) * 0x9e3779b97f4a7c15 >> 56) }
+
+// Recent is Of for memory that was asked for lately, and otherwise returns nil. It can be inlined.
+func (m *Map) Recent(start, size, spare uintptr) unsafe.Pointer {
+	if r := m.recent[slot(start+size+spare)]; r != nil && start >= uintptr(r.Base) && start+size <= r.limit {
+		return unsafe.Add(r.shadow, start-uintptr(r.Base))
+	}
+	return nil
+}
+
 // Of returns the shadow of e, which must not be empty. Spare is how far e's
 // allocation is known to go on. Of returns nil if the shadow cannot be had
 // without moving one that has been handed out.
 func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
-	slot := &m.recent[uint8(e.start()>>4^e.start()>>12)]
-	r := *slot
-	if r == nil || !r.Contains(e) || r.shadow == nil {
-		if r = m.find(e); r == nil {
-			m.Add(Extent{e.Base, e.Size + spare})
-			if r = m.find(e); r == nil {
-				return nil
-			}
-		}
-		m.allocate(r)
-		*slot = r
+	if s := m.Recent(e.start(), e.Size, spare); s != nil {
+		return s
 	}
+	r := m.find(e)
+	if r == nil {
+		m.Add(Extent{e.Base, e.Size + spare})
+		if r = m.find(e); r == nil {
+			return nil
+		}
+	}
+	m.allocate(r)
+	m.recent[slot(e.end()+spare)] = r
 	return unsafe.Add(r.shadow, e.start()-r.start())
 }
 
@@ -72,7 +85,7 @@ func (m *Map) allocate(r *region) {
 	} else {
 		r.words = make([]uint64, n)
 	}
-	r.shadow = unsafe.Add(unsafe.Pointer(&r.words[0]), r.start()%8)
+	r.shadow, r.limit = unsafe.Add(unsafe.Pointer(&r.words[0]), r.start()%8), r.end()
 }
 
 // search returns the position of the first region that ends after an address.
@@ -106,6 +119,9 @@ func (m *Map) overlapping(start, end uintptr) *region {
 	return nil
 }
 
+// Overlaps reports whether any part of e is in a region.
+func (m *Map) Overlaps(e Extent) bool { return m.overlapping(e.start(), e.end()) != nil }
+
 func (m *Map) find(e Extent) *region {
 	if r := m.overlapping(e.start(), e.end()); r != nil && r.Contains(e) {
 		return r
@@ -116,7 +132,13 @@ func (m *Map) find(e Extent) *region {
 // Add makes e part of one region, unless that would move a shadow in use.
 // It returns the number of bytes that were in no region before.
 func (m *Map) Add(e Extent) (added uintptr) {
-	if e.Size == 0 || m.find(e) != nil {
+	if e.Size == 0 {
+		return 0
+	}
+	if block, i := m.search(e.start()); block == len(m.blocks) || m.blocks[block][i].start() >= e.end() {
+		m.insert(block, i, e)
+		return e.Size
+	} else if m.blocks[block][i].Contains(e) {
 		return 0
 	}
 	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(r.end(), e.end()) {
@@ -131,13 +153,15 @@ func (m *Map) Add(e Extent) (added uintptr) {
 			e.Base = r.Base
 		}
 		e.Size, known = end-e.start(), known+r.Size
-		m.remove(r)
+		m.remove(m.search(r.start()))
 	}
-	m.insert(e)
+	block, i := m.search(e.start())
+	m.insert(block, i, e)
 	return e.Size - known
 }
 
-func (m *Map) insert(e Extent) {
+// insert makes e a region, at the position that search gave for it.
+func (m *Map) insert(block, i int, e Extent) {
 	var r *region
 	if last := len(m.free) - 1; last >= 0 {
 		r, m.free = m.free[last], m.free[:last]
@@ -145,7 +169,6 @@ func (m *Map) insert(e Extent) {
 		r = new(region)
 	}
 	r.Extent = e
-	block, i := m.search(e.start())
 	if len(m.blocks) == 0 {
 		// The first block of an earlier round trip is still there to be used.
 		m.blocks = slices.Grow(m.blocks, 1)[:1]
@@ -153,17 +176,21 @@ func (m *Map) insert(e Extent) {
 	} else if block == len(m.blocks) {
 		block, i = block-1, len(m.blocks[block-1])
 	}
-	regions := slices.Insert(m.blocks[block], i, r)
-	m.blocks[block] = regions
+	m.blocks[block] = append(m.blocks[block], r)
+	regions := m.blocks[block]
+	for j := len(regions) - 1; j > i; j-- {
+		regions[j], regions[j-1] = regions[j-1], r
+	}
 	if len(regions) > blockSize {
 		m.blocks[block] = regions[:blockSize/2]
 		m.blocks = slices.Insert(m.blocks, block+1, slices.Clone(regions[blockSize/2:]))
 	}
 }
 
-func (m *Map) remove(r *region) {
-	block, i := m.search(r.start())
-	switch m.blocks[block] = slices.Delete(m.blocks[block], i, i+1); {
+func (m *Map) remove(block, i int) {
+	regions := m.blocks[block]
+	r := regions[i]
+	switch m.blocks[block] = append(regions[:i], regions[i+1:]...); {
 	case len(m.blocks[block]) > 0:
 	case len(m.blocks) == 1:
 		m.blocks = m.blocks[:0]
@@ -186,8 +213,13 @@ func (m *Map) recycle(r *region) {
 
 // Remove forgets the regions that overlap e, and their shadows.
 func (m *Map) Remove(e Extent) {
-	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(e.start(), e.end()) {
-		m.remove(r)
+	for at := e.start(); at < e.end(); {
+		block, i := m.search(at)
+		if block == len(m.blocks) || m.blocks[block][i].start() >= e.end() {
+			return
+		}
+		at = m.blocks[block][i].end()
+		m.remove(block, i)
 	}
 }
 

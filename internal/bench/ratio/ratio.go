@@ -1,0 +1,66 @@
+// Package ratio times some code against a baseline. The benchmarks copy it into the modules that they build.
+package ratio
+
+import (
+	"fmt"
+	"time"
+)
+
+// A batch is long enough for the clock, and short enough that some are not disturbed.
+const (
+	batch     = 5 * time.Millisecond
+	duration  = 2 * time.Second
+	minRounds = 5
+)
+
+// Row times f and the baseline in alternate batches, and prints the best of each as a row of a table.
+func Row(what, target string, f, baseline func()) {
+	a, b := newTimer(f), newTimer(baseline)
+	for start, round := time.Now(), 0; round < minRounds || time.Since(start) < duration; round++ {
+		a.run()
+		b.run()
+	}
+	Print(what, target, a.best, b.best)
+}
+
+// Print prints the row for two times in seconds.
+func Print(what, target string, seconds, baseline float64) {
+	fmt.Printf("| %s | %s | %s | **%.3g** | %s |\n", what, spell(seconds), spell(baseline), seconds/baseline, target)
+}
+
+func spell(seconds float64) string {
+	for _, unit := range []string{"s", "ms", "µs"} {
+		if seconds >= 1 {
+			return fmt.Sprintf("%.3g %s", seconds, unit)
+		}
+		seconds *= 1000
+	}
+	return fmt.Sprintf("%.3g ns", seconds)
+}
+
+type timer struct {
+	f     func()
+	calls int     // in a batch
+	best  float64 // seconds for one call
+}
+
+func newTimer(f func()) *timer {
+	t := &timer{f: f, calls: 1}
+	for t.run() < batch {
+		t.calls *= 2
+	}
+	t.best = 0
+	return t
+}
+
+func (t *timer) run() time.Duration {
+	start := time.Now()
+	for range t.calls {
+		t.f()
+	}
+	elapsed := time.Since(start)
+	if each := elapsed.Seconds() / float64(t.calls); t.best == 0 || each < t.best {
+		t.best = each
+	}
+	return elapsed
+}

@@ -1,0 +1,23 @@
+package main
+
+import (
+	"os"
+
+	ad "github.com/adprof/adprof/runtime"
+
+	"example.com/m/ratio"
+)
+
+// main times the gradient under the name of its argument. With none it runs it once, for a profile.
+func main() {
+	const steps = 80
+	v, t := newValley(40, 20), ad.NewTape()
+	logFriction, thickness := v.sample(guessedFriction), v.sample(initialThickness)
+	surveys := observe(v, v.sample(trueFriction), thickness, steps)
+	gradient := func() { MisfitAdj(t, v, logFriction, v.newField(), thickness, v.newField(), surveys, steps, 1) }
+	if len(os.Args) == 1 {
+		gradient()
+		return
+	}
+	ratio.Row(os.Args[1], "2.4", gradient, func() { Misfit(v, logFriction, thickness, surveys, steps) })
+}
