@@ -50,8 +50,7 @@ func (m *mirror) link(dst, src unsafe.Pointer, t reflect.Type, inShadow bool) {
 		}
 		target := m.t.shadowAt(v.UnsafePointer(), uintptr(n)*elem.Size(), 0)
 		if *(*unsafe.Pointer)(dst) = target; t.Kind() == reflect.Slice {
-			header := (*[3]int)(dst)
-			header[1], header[2] = n, n
+			(*header)(dst).len, (*header)(dst).cap = uintptr(n), uintptr(n)
 		}
 		if inShadow {
 			m.t.adjoints.links = append(m.t.adjoints.links, (*uintptr)(dst))

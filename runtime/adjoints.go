@@ -37,16 +37,24 @@ func (t *Tape) shadowAt(p unsafe.Pointer, size, spare uintptr) unsafe.Pointer {
 
 // Shadow returns the adjoints of a slice's elements. It is for generated code.
 func Shadow[S ~[]T, T any](t *Tape, s S) S {
-	size := unsafe.Sizeof(s[0])
-	if len(s) == 0 || size == 0 {
-		return s
+	// It is just short enough to be inlined, so the compiler knows the result's length and drops bounds checks.
+	return unsafe.Slice((*T)(t.shadowOfSlice(*(*header)(unsafe.Pointer(&s)), unsafe.Sizeof(s[0]))), len(s))
+}
+
+// A header is a slice of any type.
+type header struct {
+	data     unsafe.Pointer
+	len, cap uintptr
+}
+
+func (t *Tape) shadowOfSlice(s header, elem uintptr) unsafe.Pointer {
+	size, spare := s.len*elem, (s.cap-s.len)*elem
+	if size == 0 {
+		return s.data
+	} else if p := t.shadows().Recent(uintptr(s.data), size, spare); p != nil {
+		return p
 	}
-	start, bytes, spare := unsafe.Pointer(&s[0]), uintptr(len(s))*size, uintptr(cap(s)-len(s))*size
-	p := t.shadows().Recent(uintptr(start), bytes, spare)
-	if p == nil {
-		p = t.shadowAt(start, bytes, spare)
-	}
-	return unsafe.Slice((*T)(p), len(s))
+	return t.shadowAt(s.data, size, spare)
 }
 
 // ShadowOf returns the adjoint of a variable. It is for generated code.

@@ -21,7 +21,7 @@ type term struct {
 	negative bool
 	stable   bool // it is a variable that the statement does not change
 	nonzero  bool // it has been tested
-	scaled   bool // a term that it is a multiple of has been tested
+	scaled   bool // it has been tested, and since then only multiplied
 }
 
 func (d term) apply(op token.Token, factor printed) term {
@@ -49,6 +49,19 @@ func (w *backward) bind(d term, t types.Type, write func(term)) {
 	w.nested(opening, func() { write(bound) })
 }
 
+// share evaluates a term once, with no test, and has write use it.
+func (w *backward) share(d term, write func(term)) {
+	if d.stable {
+		write(d)
+		return
+	}
+	w.shared++
+	bound := term{text: w.once("shared "+itoa(w.shared), "b"), negative: d.negative, stable: true, scaled: d.scaled}
+	if text := w.capture(func() { write(bound) }); text != "" {
+		w.add(bound.text + " := " + d.text + "\n" + text)
+	}
+}
+
 // singular reports whether an expression has an operation whose value or slope may be infinite.
 func singular(e *expr) bool {
 	return e.any(func(n *expr) bool {
@@ -56,11 +69,23 @@ func singular(e *expr) bool {
 	})
 }
 
+// nonlinear reports whether an adjoint will be tested on its way down an expression.
+func nonlinear(e *expr) bool {
+	return e.any(func(n *expr) bool {
+		return n.active && (n.kind == intrinsic || n.kind == binary && (n.op == token.MUL || n.op == token.QUO) && !scaling(n))
+	})
+}
+
+// scaling reports whether a product or a quotient is by a constant.
+func scaling(e *expr) bool {
+	return e.args[1].kind == constant || e.args[0].kind == constant && e.op == token.MUL
+}
+
 func (w *backward) propagate(e *expr, d term) {
 	switch {
 	case !e.active:
 	case e.isPlace():
-		w.accumulate(w.adjoint(e), d, e.typ)
+		w.accumulate(w.target(e), d, e.typ)
 	case e.kind == unary && e.op == token.SUB:
 		w.propagate(e.args[0], d.negated())
 	case e.kind == unary:
@@ -82,7 +107,6 @@ func (w *backward) propagate(e *expr, d term) {
 
 func (w *backward) arithmetic(e *expr, d term) {
 	a, b := e.args[0], e.args[1]
-	linear := b.kind == constant || a.kind == constant && e.op == token.MUL
 	write := func(d term) {
 		switch e.op {
 		case token.ADD:
@@ -92,27 +116,58 @@ func (w *backward) arithmetic(e *expr, d term) {
 			w.propagate(a, d)
 			w.propagate(b, d.negated())
 		case token.MUL:
-			w.scale(a, d, token.MUL, b)
-			w.scale(b, d, token.MUL, a)
-		default:
-			w.scale(a, d, token.QUO, b)
-			if b.active {
-				// Dividing twice, since the square of the divisor may overflow.
-				w.propagate(b, d.apply(token.MUL, w.print(e)).apply(token.QUO, w.print(b)).negated())
+			if same(a, b) {
+				w.scale(a, d.apply(token.MUL, printed{"2", primaryPrec}), b)
+				return
 			}
+			w.scale(a, d, b)
+			w.scale(b, d, a)
+		default:
+			w.divide(e, d)
 		}
 	}
-	switch additive := e.op == token.ADD || e.op == token.SUB; {
-	case !d.stable && a.active && b.active, !additive && !linear && (!d.scaled || singular(e)):
+	switch {
+	case tests(e, d):
 		w.bind(d, e.typ, write)
+	case a.active && b.active && !same(a, b):
+		w.share(d, write)
 	default:
 		write(d)
 	}
 }
 
-func (w *backward) scale(e *expr, d term, op token.Token, factor *expr) {
+// tests reports whether a term is tested on its way into an operation. Ahead of a sum, one test may serve both sides.
+func tests(e *expr, d term) bool {
+	a, b, untested := e.args[0], e.args[1], !d.scaled && !d.nonzero
+	switch {
+	case e.op == token.ADD || e.op == token.SUB:
+		return untested && nonlinear(a) && nonlinear(b)
+	case scaling(e):
+		return false
+	}
+	return untested || e.op == token.QUO || a.active && singular(b) || b.active && singular(a)
+}
+
+// divide is the rule for a quotient. An infinite divisor makes zero of any term, which must then be tested again.
+func (w *backward) divide(e *expr, d term) {
+	a, b := e.args[0], e.args[1]
+	over := func(d term) term {
+		d = d.apply(token.QUO, w.print(b))
+		d.scaled = d.scaled && scaling(e)
+		return d
+	}
+	if a.active {
+		w.propagate(a, over(d))
+	}
+	if b.active {
+		// Dividing twice, since the square of the divisor may overflow.
+		w.propagate(b, over(d.apply(token.MUL, w.print(e))).negated())
+	}
+}
+
+func (w *backward) scale(e *expr, d term, factor *expr) {
 	if e.active {
-		w.propagate(e, d.apply(op, w.print(factor)))
+		w.propagate(e, d.apply(token.MUL, w.print(factor)))
 	}
 }
 

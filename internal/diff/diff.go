@@ -8,7 +8,10 @@
 //	plan      chooses the values and branches that the backward sweep computes again
 //	derive    writes a statement's adjoint, and so finds what the backward sweep reads
 //	record    finds which of those values are overwritten first, and must be pushed
+//	cover     does so for memory, and pushes whole stretches ahead of the loops that fill them
 //	volatile  copies what passive code overwrites, since that code pushes nothing
+//	retain    keeps the results of costly functions, such as Exp, for the backward sweep
+//	suffix    finds slices that are consumed from the front, of which a length is enough
 //
 // Activity comes from package effects. The files stmt_*.go have each kind of
 // statement's forward and backward rule side by side.

@@ -55,10 +55,11 @@ type variable struct {
 	indirect   bool // and so has the forward sweep
 	assigned   bool // after its declaration
 	param      bool
-	undeclared bool    // its definition is yet to be lowered
-	spare      bool    // a temporary that can take the name of the variable it is assigned to
-	counter    bool    // of a loop, which is reversed with it
-	def        *assign // if the backward sweep can compute it again
+	undeclared bool      // its definition is yet to be lowered
+	spare      bool      // a temporary that can take the name of the variable it is assigned to
+	counter    bool      // of a loop, which is reversed with it
+	def        *assign   // if the backward sweep can compute it again
+	whole      *variable // its first value, if it is a slice that only loses elements at the front
 
 	needed bool // the backward sweep reads it
 	saved  bool // it is pushed when it goes out of scope
@@ -199,7 +200,8 @@ func (f *function) build() {
 		f.body.pos, f.body.end = f.syntax.Pos(), f.syntax.End()
 	}
 	f.lower(&lowerer{f: f, block: f.body})
-	f.plan(f.body)
+	f.findSuffixes()
+	f.plan(f.body, nil)
 }
 
 // adjointOf returns the name of a variable's adjoint.
@@ -273,6 +275,7 @@ func (f *function) forwardText() string {
 
 // derive writes the backward sweep, given what is now known to be pushed.
 func (f *function) derive() {
+	f.cover(f.body, nil)
 	w := newBackward(f)
 	f.body.backward(w)
 	var params []string

@@ -189,11 +189,15 @@ func (l *lowerer) intrinsic(f *types.Func, args []*expr) []*expr {
 	}
 	s := &eval{value: intrinsicExpr(name, nil, nil, args)}
 	l.emit(s)
+	var values []*expr
 	for i, r := range rules {
 		value := intrinsicExpr(name, r, results.At(i).Type(), []*expr{args[0].clone()})
 		v := l.temporary(strings.ToLower(f.Name()), value)
-		v.spare, v.loop, s.defines = true, l.loop, append(s.defines, v)
+		v.spare, v.loop, s.defines, values = true, l.loop, append(s.defines, v), append(values, value)
 		l.ghost(v.expr(), value, true)
+	}
+	if f.Name() == "Sincos" {
+		values[0].companion, values[1].companion = s.defines[1], s.defines[0]
 	}
 	return exprsOf(s.defines)
 }

@@ -8,18 +8,21 @@ import (
 )
 
 // The pass that chooses what the backward sweep computes again rather than
-// popping: indices, copies of elements, short formulas, conditions and the ends of loops.
+// popping: indices, copies of elements, short formulas, conditions, the ends of loops,
+// and integers that are stepped in a loop.
 
 // largestRecomputed bounds the nodes of an expression that is computed again.
 const largestRecomputed = 24
 
-func (f *function) plan(b *block) {
+func (f *function) plan(b *block, in *loop) {
 	for i, s := range b.stmts {
 		switch s := s.(type) {
 		case *assign:
 			if s.op == token.DEFINE && f.recomputable(s, b, b.stmts[i+1:]) {
 				s.lhs.v.def = s
 			}
+			step, steps := s.increment()
+			s.invertible = steps && len(s.assigns) == 1 && isInteger(s.lhs.typ) && in != s.lhs.v.loop && f.costless(step, s.pos)
 		case *branch:
 			s.again = s.cond != nil && f.costless(s.cond, s.pos)
 		case *loop:
@@ -27,9 +30,7 @@ func (f *function) plan(b *block) {
 				s.last = nil
 			}
 		}
-		for _, inner := range blocksOf(s) {
-			f.plan(inner)
-		}
+		eachBlock(s, in, f.plan)
 	}
 }
 

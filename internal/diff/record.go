@@ -9,7 +9,7 @@ import (
 // The to-be-recorded pass, for variables that have no address. It follows the
 // forward sweep with the set of those whose present value some adjoint so far
 // needs. One is pushed only if it is in that set when it is overwritten or goes
-// out of scope. For memory the same question is put to the generator's events.
+// out of scope. Pass cover does the same for memory.
 
 // pending is such a set. It is nil where control cannot be.
 type pending map[*variable]bool
@@ -60,6 +60,10 @@ func (r *recorder) statement(s stmt, set pending) pending {
 		if v.def == nil && !v.counter && !v.given() {
 			set[v] = true
 		}
+	}
+	if a, ok := s.(*assign); ok && a.invertible && set[a.lhs.v] {
+		r.g.raise(&a.undone)
+		return set
 	}
 	for _, v := range b.assigns {
 		if set[v] && !slices.Contains(b.pushed, v) {

@@ -7,8 +7,8 @@ import (
 )
 
 // A rule gives a function's adjoint for each argument. In it $b is the result's
-// adjoint, $f the result, and $0 and so on the arguments. Each is a product,
-// which may start with a minus sign; "" is a slope of zero.
+// adjoint, $f the result, $g that of its companion, and $0 and so on the arguments.
+// Each is a product, which may start with a minus sign; "" is a slope of zero.
 type rule []string
 
 // mathRules has every function of package math that has a slope, with a rule for each result.
@@ -23,8 +23,8 @@ var mathRules = map[string][]rule{
 	"Atanh":       {{"$b / ((1-$0)*(1+$0))"}},
 	"Cbrt":        {{"$b / (3 * $f * $f)"}},
 	"Copysign":    {{"$b * slope.Abs($0) * math.Copysign(1, $1)", ""}},
-	"Cos":         {{"-$b * math.Sin($0)"}},
-	"Cosh":        {{"$b * math.Sinh($0)"}},
+	"Cos":         {{"-$b * $g"}},
+	"Cosh":        {{"$b * $g"}},
 	"Dim":         {{"$b * slope.Max($0, $1)", "-$b * slope.Max($0, $1)"}},
 	"Erf":         {{"$b * (2/math.SqrtPi) * math.Exp(-$0*$0)"}},
 	"Erfc":        {{"-$b * (2/math.SqrtPi) * math.Exp(-$0*$0)"}},
@@ -52,14 +52,14 @@ var mathRules = map[string][]rule{
 	"Modf":        {nil, {"$b"}},
 	"Nextafter":   {{"$b", ""}},
 	"Nextafter32": {{"$b", ""}},
-	"Pow":         {{"$b * slope.Base($0, $1)", "$b * slope.Exponent($0, $1)"}},
+	"Pow":         {{"$b * slope.Base($0, $1, $f)", "$b * slope.Exponent($0, $f)"}},
 	"Remainder":   {{"$b", "-$b * math.Round(($0 - $f) / $1)"}},
-	"Sin":         {{"$b * math.Cos($0)"}},
-	"Sincos":      {{"$b * math.Cos($0)"}, {"-$b * math.Sin($0)"}},
-	"Sinh":        {{"$b * math.Cosh($0)"}},
+	"Sin":         {{"$b * $g"}},
+	"Sincos":      {{"$b * $g"}, {"-$b * $g"}},
+	"Sinh":        {{"$b * $g"}},
 	"Sqrt":        {{"$b / (2 * $f)"}},
 	"Tan":         {{"$b * (1 + $f*$f)"}},
-	"Tanh":        {{"$b * slope.Tanh($0)"}},
+	"Tanh":        {{"$b * slope.Tanh($0, $f)"}},
 	"Y0":          {{"-$b * math.Y1($0)"}},
 	"Y1":          {{"$b * (math.Y0($0) - math.Yn(2, $0)) / 2"}},
 	"Yn":          {{"", "$b * (math.Yn($0-1, $1) - math.Yn($0+1, $1)) / 2"}},
@@ -84,13 +84,16 @@ func rulesOf(f *types.Func) []rule {
 // intrinsicExpr returns the result of a function that has a rule.
 func intrinsicExpr(name string, r rule, t types.Type, args []*expr) *expr {
 	e := &expr{kind: intrinsic, typ: t, format: escaped(name) + "(" + slots(len(args)) + ")", args: args, rule: r}
-	for i, slope := range r {
+	if e.function = name[strings.LastIndexByte(name, '.')+1:]; e.function == "Pow" && args[1].kind == constant && args[1].format == "2" {
+		e.rule = rule{"$b * 2 * $0", ""}
+	}
+	for i, slope := range e.rule {
 		e.active = e.active || slope != "" && args[i].active
 	}
 	return e
 }
 
-var placeholder = regexp.MustCompile(`\$[bf0-9]|\b(math|slope)\.`)
+var placeholder = regexp.MustCompile(`\$[bfg0-9]|\b(math|slope)\.`)
 
 func (w *backward) applyRule(e *expr, d term) {
 	for i, slope := range e.rule {
@@ -98,7 +101,7 @@ func (w *backward) applyRule(e *expr, d term) {
 			continue
 		}
 		slope, negative := strings.CutPrefix(slope, "-")
-		next := term{text: w.expand(slope, e, d), negative: d.negative != negative, scaled: true}
+		next := term{text: w.expand(slope, e, d), negative: d.negative != negative}
 		if slope == "$b" {
 			next = d
 		}
@@ -121,6 +124,12 @@ func (w *backward) expand(template string, e *expr, d term) string {
 			b.WriteString(d.text)
 		case "$f":
 			b.WriteString(w.value(e))
+		case "$g":
+			if e.companion != nil {
+				b.WriteString(w.value(e.companion.expr()))
+			} else {
+				b.WriteString(w.expand("math."+companions[e.function]+"($0)", e, d))
+			}
 		default:
 			// A whole argument of a call needs no parentheses.
 			arg := w.print(e.args[word[1]-'0'])

@@ -2,6 +2,7 @@ package diff
 
 import (
 	"cmp"
+	"fmt"
 	"go/token"
 	"go/types"
 	"slices"
@@ -31,7 +32,21 @@ func (w *backward) adjoint(e *expr) printed {
 // A handle is a shadow that is looked up ahead of a loop.
 type handle struct{ name, lookup string }
 
+// firstLookup spells the shadow of a variable that never changes.
+func (w *backward) firstLookup(v *variable) (text string) {
+	if v.def == nil || suffixOf(v.def.rhs) == nil || fixedVariable(suffixOf(v.def.rhs)) == nil {
+		return w.lookup(v.kept(), v.name)
+	}
+	w.on(&v.def.base, func() {
+		text = fmt.Sprintf("%s[len(%[1]s)-len(%s):]", w.shadow(suffixOf(v.def.rhs)), v.name)
+	})
+	return text
+}
+
 func (w *backward) lookup(reference *expr, text string) string {
+	if v := reference.v; v != nil && v.whole != nil {
+		return v.tail(w.shadow(v.whole.expr()), "len("+text+")")
+	}
 	if is[*types.Slice](reference.typ) {
 		return w.helper("Shadow", text)
 	}
@@ -100,6 +115,34 @@ func total(e *expr) bool {
 func (f *function) invariant(e *expr, l *loop) bool {
 	return !e.any(func(n *expr) bool { return n.v != nil && (n.v.within(l) || changes(l, n.v)) }) &&
 		!f.g.flow.Writes.Within(e.loads(), l.pos, l.end)
+}
+
+// portable reports whether an expression in a loop can be written outside it.
+func (f *function) portable(e *expr, l *loop) bool {
+	return !e.any(func(n *expr) bool { return n.kind == intrinsic }) && f.invariant(e, l)
+}
+
+// A sum gathers, in a variable, what a loop adds to the adjoint of one place in memory.
+type sum struct {
+	name  string
+	place *expr
+}
+
+// target spells what to add to for the adjoint of a place. While a loop leaves
+// the place alone nothing reads its adjoint, so the additions can wait in a sum.
+func (w *backward) target(place *expr) printed {
+	if len(w.loops) == 0 || !place.inMemory() || !arithmetic(place.typ) {
+		return w.adjoint(place)
+	}
+	l := w.loops[len(w.loops)-1]
+	if l.marked != nil || !w.portable(place, l) {
+		return w.adjoint(place)
+	}
+	i := slices.IndexFunc(l.sums, func(s sum) bool { return same(s.place, place) })
+	if i < 0 {
+		i, l.sums = len(l.sums), append(l.sums, sum{w.once("sum "+itoa(len(l.sums))+l.key(), hint(place)+"Sum"), place})
+	}
+	return printed{l.sums[i].name, primaryPrec}
 }
 
 // changes reports whether a statement assigns to any of a variable that has no address.

@@ -54,6 +54,16 @@ func blocksOf(s stmt) []*block {
 	return nil
 }
 
+// eachBlock visits the blocks directly inside a statement, with the innermost loop around each.
+func eachBlock(s stmt, in *loop, visit func(*block, *loop)) {
+	if l, ok := s.(*loop); ok {
+		in = l
+	}
+	for _, b := range blocksOf(s) {
+		visit(b, in)
+	}
+}
+
 // each visits s and the statements inside it.
 func each(s stmt, visit func(stmt)) {
 	visit(s)
@@ -116,7 +126,7 @@ func (b *block) forward(w *forward) {
 		for _, seg := range slices.Backward(segments[:reached+1]) {
 			for _, v := range seg.vars {
 				if v.saved {
-					w.line("%s", w.push(w.value(v.kept()), v.kept().typ))
+					w.line("%s", w.pushVariable(v))
 				}
 			}
 		}
@@ -130,7 +140,7 @@ func (b *block) forward(w *forward) {
 			reached = k
 			for _, s := range seg.stmts {
 				for _, v := range s.common().pushed {
-					w.line("%s", w.push(v.name, v.typ))
+					w.line("%s", w.pushVariable(v))
 				}
 				if s.forward(w); terminates(s) {
 					return
@@ -204,7 +214,7 @@ func (w *backward) statements(stmts []stmt) {
 		b, quoted := s.common(), w.quoted
 		text := w.capture(func() {
 			for _, v := range slices.Backward(b.pushed) {
-				w.line("%s = %s", v.name, w.pop(v.typ))
+				w.line("%s = %s", v.name, w.popVariable(v))
 			}
 			w.on(b, func() { s.backward(w) })
 		})
@@ -228,8 +238,11 @@ func (w *backward) declareAll(vars []*variable) {
 			if v.needed && v.def != nil {
 				w.on(&v.def.base, func() { w.line("%s", w.definition(v, v.def.rhs, w.value(v.def.rhs))) })
 			}
+			if v.saved && v.whole != nil {
+				w.line("%s := %s", v.name, v.tail(v.whole.name, w.lengthOf(v)))
+			}
 			if v.shadowed {
-				w.line("%s := %s", v.shadow, w.lookup(v.kept(), v.name))
+				w.line("%s := %s", v.shadow, w.firstLookup(v))
 			}
 			if v.adjointUsed && (!v.param || !slices.Contains(w.gives(), v)) {
 				w.line("var %s %s", v.adjoint, w.typ(v.typ))
@@ -237,8 +250,10 @@ func (w *backward) declareAll(vars []*variable) {
 		}) + computed
 	}
 	for _, v := range slices.Backward(vars) {
-		if v.saved {
-			w.line("%s := %s", v.name, w.pop(v.kept().typ))
+		if v.saved && v.whole != nil {
+			w.line("%s := %s", w.lengthOf(v), w.pop(types.Typ[types.Int]))
+		} else if v.saved {
+			w.line("%s := %s", v.name, w.popVariable(v))
 		} else if v.needed && v.def == nil && !v.given() && !v.counter {
 			w.line("var %s %s", v.name, w.typ(v.typ))
 		}

@@ -119,6 +119,8 @@ type loop struct {
 	trips   string
 	counted bool
 	handles []handle
+	sums    []sum
+	spans   []span // that are pushed before it
 }
 
 func (l *loop) forward(w *forward) {
@@ -127,6 +129,7 @@ func (l *loop) forward(w *forward) {
 			w.line("%s", w.push(l.trips, types.Typ[types.Int]))
 		}
 	}
+	w.add(l.moveSpans(l.spans, w.tape+".PushFloat64s", w.value))
 	if l.counted {
 		w.line("%s := 0", l.trips)
 	}
@@ -143,15 +146,28 @@ func (l *loop) forward(w *forward) {
 }
 
 func (l *loop) backward(w *backward) {
-	l.handles, w.loops = nil, append(w.loops, l)
+	l.handles, l.sums, w.loops = nil, nil, append(w.loops, l)
 	body := l.marked.reach(w.capture(func() { l.body.backward(w) }))
 	w.loops = w.loops[:len(w.loops)-1]
-	if body == "" {
-		return
-	}
 	for _, h := range l.handles {
 		w.line("%s := %s", h.name, h.lookup)
 	}
+	for _, s := range l.sums {
+		w.line("var %s %s", s.name, w.typ(s.place.typ))
+	}
+	if body != "" {
+		l.reverse(w, body)
+	}
+	// The place may not exist if the loop has not run.
+	for _, s := range l.sums {
+		w.bind(term{text: s.name, stable: true}, s.place.typ, func(d term) { w.propagate(s.place, d) })
+	}
+	spans := slices.Clone(l.spans)
+	slices.Reverse(spans)
+	w.add(l.moveSpans(spans, w.tape+".PopFloat64s", w.value))
+}
+
+func (l *loop) reverse(w *backward, body string) {
 	l.marked.repeat(w)
 	if count := l.count(); count != nil && !l.counter.needed {
 		w.line("for range %s {\n%s}", header(w.value(count)), body)

@@ -19,13 +19,8 @@ type assign struct {
 	fresh  bool // lhs had no value before
 	save   bool // a part of a variable, or memory, is pushed
 	pinned bool // the value cannot be computed again
-}
-
-func (a *assign) saves(g *generator) bool {
-	if !a.fresh && !a.ghost && a.lhs.inMemory() && g.needs.Before(a.lhs.cells, a.pos) {
-		g.raise(&a.save)
-	}
-	return a.save
+	// An integer that is stepped need not be pushed: the backward sweep can step it back.
+	invertible, undone bool
 }
 
 func (a *assign) forward(w *forward) {
@@ -69,7 +64,10 @@ func (f *function) definition(v *variable, value *expr, text string) string {
 }
 
 func (a *assign) backward(w *backward) {
-	if a.saves(w.g) {
+	if a.undone {
+		a.undo(w)
+	}
+	if a.save {
 		w.line("%s = %s", w.value(locatedExpr(a.lhs)), w.pop(a.lhs.typ))
 	}
 	if !a.lhs.active || a.fresh && !a.rhs.active {
@@ -86,15 +84,32 @@ func (a *assign) backward(w *backward) {
 		}
 	}
 	// The adjoint is read once, and reset, before anything that may be the same variable is added to.
-	if v := a.lhs.register(); !rhs.active || v != nil && !rhs.mentions(v) {
+	if v := a.lhs.register(); !rhs.active || v != nil && !rhs.mentions(v) || adds && rhs.isPlace() {
 		w.propagate(rhs, term{text: adjoint.atLeast(primaryPrec), stable: true})
 		reset()
 		return
 	}
-	w.bind(term{text: adjoint.text}, a.lhs.typ, func(d term) {
+	pass := func(d term) {
 		reset()
 		w.propagate(rhs, d)
-	})
+	}
+	if d := (term{text: adjoint.text}); arithmetic(a.lhs.typ) && !nonlinear(rhs) {
+		w.share(d, pass)
+	} else {
+		w.bind(d, a.lhs.typ, pass)
+	}
+}
+
+func (a *assign) undo(w *backward) {
+	sign := token.SUB
+	if a.rhs.op == token.SUB {
+		sign = token.ADD
+	}
+	if step := w.value(a.rhs.args[1]); step == "1" {
+		w.line("%s%s%[2]s", w.value(a.lhs), sign)
+	} else {
+		w.line("%s %s= %s", w.value(a.lhs), sign, step)
+	}
 }
 
 // increment returns what is added to lhs, if the statement only adds to it; or else rhs.
@@ -103,7 +118,7 @@ func (a *assign) increment() (*expr, bool) {
 	if e.kind != binary || e.op != token.ADD && e.op != token.SUB || a.fresh || !e.args[0].isPlace() {
 		return e, false
 	}
-	if p := (printer{use: func(*variable) {}}); p.text(e.args[0]) != p.text(a.lhs) {
+	if !same(e.args[0], a.lhs) {
 		return e, false
 	}
 	if e.op == token.SUB {

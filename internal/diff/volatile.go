@@ -1,7 +1,6 @@
 package diff
 
 import (
-	"go/token"
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
@@ -26,6 +25,7 @@ func (g *generator) stabilize(entries []*entry) {
 	g.volatile.Solve()
 	for _, f := range g.functions {
 		f.stabilize(f.body, nil)
+		f.retain(f.body, nil)
 	}
 	// What was needed only for those loads no longer is.
 	for _, f := range g.functions {
@@ -41,7 +41,7 @@ func forget(s stmt) {
 	vars := b.defines
 	switch s := s.(type) {
 	case *assign:
-		s.save = false
+		s.save, s.undone = false, false
 	case *fill:
 		s.save = false
 	case *grow:
@@ -74,19 +74,16 @@ func (f *function) stabilize(b *block, in *loop) {
 			})
 		}
 		b.stmts = append(b.stmts, s)
-		inner := in
-		if s, ok := s.(*loop); ok {
-			inner = s
-		}
-		for _, body := range blocksOf(s) {
-			f.stabilize(body, inner)
-		}
+		eachBlock(s, in, f.stabilize)
 	}
 }
 
 // pin evaluates an expression into a variable that is pushed if it is needed.
-func (l *lowerer) pin(e *expr) *expr {
-	v := l.temporary(hint(e), e)
-	l.emit(&assign{base: base{defines: []*variable{v}, operands: []*expr{e}}, lhs: v.expr(), rhs: e, op: token.DEFINE, fresh: true, pinned: true})
-	return v.expr()
+func (l *lowerer) pin(e *expr) *expr { return l.pinAs(hint(e), e) }
+
+func (l *lowerer) pinAs(name string, e *expr) *expr {
+	a := definition(l.temporary(name, e), e, l.pos, l.end)
+	a.pinned = true
+	l.emit(a)
+	return a.lhs.v.expr()
 }

@@ -63,6 +63,21 @@ func (f *function) pop(t types.Type) string {
 	return fmt.Sprintf("%s.Pop[%s](%s)", f.out.runtime, f.typ(t), f.tape)
 }
 
+// pushVariable spells the push of a variable's value, which popVariable gives back.
+func (w *forward) pushVariable(v *variable) string {
+	if v.whole != nil {
+		return w.push("len("+w.value(v.expr())+")", types.Typ[types.Int])
+	}
+	return w.push(w.value(v.kept()), v.kept().typ)
+}
+
+func (f *function) popVariable(v *variable) string {
+	if v.whole != nil {
+		return v.tail(v.whole.name, f.pop(types.Typ[types.Int]))
+	}
+	return f.pop(v.kept().typ)
+}
+
 // helper returns a call of a function of the runtime that takes the tape.
 func (f *function) helper(name string, args ...string) string {
 	return fmt.Sprintf("%s.%s(%s)", f.out.runtime, name, strings.Join(slices.Insert(args, 0, f.tape), ", "))
@@ -130,6 +145,7 @@ type backward struct {
 	stmt   *base
 	loops  []*loop
 	depth  int       // of the temporaries in use
+	shared int       // how many terms have been given names of their own
 	quoted token.Pos // the statement that the last comment was about
 }
 
@@ -147,6 +163,9 @@ func (w *backward) need(v *variable) {
 	if w.g.raise(&v.needed); !slices.Contains(w.stmt.needs, v) {
 		w.stmt.needs, w.g.changed = append(w.stmt.needs, v), true
 	}
+	if v.whole != nil {
+		w.need(v.whole)
+	}
 }
 
 func (w *backward) printer() printer { return printer{backward: true, use: w.need} }
@@ -161,6 +180,7 @@ func (w *backward) value(e *expr) string { return w.print(e).text }
 
 func (w *backward) noteLoads(e *expr) {
 	e.walk(func(n *expr) {
+		n.repeated = true
 		if cells := n.load(); len(cells) > 0 {
 			n.loaded = true
 			w.g.needs.Add(cells, w.stmt.pos)

@@ -48,28 +48,31 @@ func Atan2(y, x float64) float64 {
 	return x / h / h
 }
 
-// Base is the derivative of math.Pow(x, y) in x.
-func Base(x, y float64) float64 {
-	switch y {
-	case 0:
+// Base is the derivative of power, which is math.Pow(x, y), in x.
+func Base(x, y, power float64) float64 {
+	switch size := math.Abs(power); {
+	case y == 0:
 		return 0
-	case 2:
-		return 2 * x
+	case size > 1e-300 && size < 1e300:
+		return y * (power / x)
 	}
 	return y * math.Pow(x, y-1)
 }
 
-// Exponent is the derivative of math.Pow(x, y) in y.
-func Exponent(x, y float64) float64 {
-	if p := math.Pow(x, y); p != 0 {
-		return p * math.Log(x)
+// Exponent is the derivative of power, which is math.Pow(x, y), in y.
+func Exponent(x, power float64) float64 {
+	if power != 0 {
+		return power * math.Log(x)
 	}
 	return 0
 }
 
-// Tanh is the derivative of math.Tanh.
-func Tanh(x float64) float64 {
-	// The usual 1 - tanh² loses all its digits as tanh nears 1.
+// Tanh is the derivative of tanh, which is math.Tanh(x).
+func Tanh(x, tanh float64) float64 {
+	if s := 1 - tanh*tanh; s > 0.01 {
+		return s
+	}
+	// That loses all its digits as tanh nears 1.
 	e := math.Exp(-2 * math.Abs(x))
 	return 4 * e / ((1 + e) * (1 + e))
 }
