@@ -101,7 +101,7 @@ func (p *programmer) block(depth int) string {
 }
 
 func (p *programmer) statement(depth int) string {
-	switch kind := p.IntN(14); {
+	switch kind := p.IntN(16); {
 	case kind < 2 && depth > 0:
 		return p.loop(depth)
 	case kind == 2 && depth > 0:
@@ -131,12 +131,31 @@ func (p *programmer) statement(depth int) string {
 		return p.pick(depth, "twice(func() {\n@b})")
 	case kind == 8 && !p.regions && p.IntN(4) == 0:
 		return p.pick(0, "m.shape = pt", "m.shape = &m.at")
+	case kind == 9 || kind == 10:
+		return p.sweep()
 	case kind < 9:
 		return p.pick(2, "u, v = v, u", "m.a, m.b = m.b, m.a", "m.rows[0] = @s", "@s = squash(@s)", "q = &@p", "m = m.next", "k++",
 			"m.order[0], m.order[@i] = m.order[2], 1", "copy(@s[1:], @s)", "@s = append(@s[:2], @e)", "@s = append(@s[:3:3], @s[:2]...)",
 			"pt = m.at.scaled(@e)", "m.at = pt", "clear(@s[:1])", "@s = []float64{@e, 1, @p}", "rotate(m.order[:])")
 	}
 	return p.pick(3, "@p = @e", "@p = @e", "@p += @e / 3", "@p *= math.Cos(@e)", "@p -= @p / 2", "@p, @p = @e, @p")
+}
+
+// sweep returns loops over whole slices, and the work arrays and running indices that go with them.
+func (p *programmer) sweep() string {
+	text := p.pick(1,
+		"for n := range U {\nU[n] = @e\n}\nfor n := range U {\nU[n] += V[n%3] * @p / 4\n}\n@p = math.Sin(U[@i] * U[0])",
+		"for n := 1; n < len(U)-1; n++ {\nU[n+1] = V[n%3] / 2\n@s[@i] = @p\n}",
+		"for n := 2; n >= 0; n-- {\nU[n] = @p / 2\nV[n] = math.Sin(U[n]) * math.Cos(U[n])\n}",
+		"for n := range min(len(U), 3) {\nU[n] = @p / 2\n}\nfor n := 1; n < min(len(U), 3); n++ {\nU[n] += @p / 3\n}\nU[len(U)-1] = @p",
+		"clear(U)\nfor n := range 3 {\nU[n] += @p\n@p += V[1] / 9\n}",
+		"U[1] = @e\nU[1] += @p / 2\nU[1] *= math.Cos(@p)",
+		"{\nrest, n := U, 0\nfor len(rest) > 1 {\nrest[1] = math.Sin(rest[0] * V[n%3])\nrest = rest[1:]\nn += 2\n}\n}",
+		"{\nwork := make([]float64, 3+k%2*200)\ncopy(work, U)\nwork[@i] = twist(&work[1]) * @p\n@p = sum(work[:3]...) / 2\n}",
+		"{\nwork := [3]float64{@p, 1}\nwork[2] = twist(&work[0])\ncopy(U, squash(work[:]))\n}",
+		"{\nwork := [3]float64{@p, @p, 1}\npart := work[:]\n@s = part\n}",
+	)
+	return strings.NewReplacer("U", p.slice(), "V", p.slice()).Replace(text)
 }
 
 func (p *programmer) loop(depth int) string {

@@ -18,6 +18,7 @@ type adjointMemory struct {
 	handed   []shadow.Extent // by the first run of the call being replayed
 	links    []*uintptr      // the pointers that Mirror has put in shadows
 	gradient *Gradient
+	arena    arena
 
 	// These are room to work in.
 	tracked   Extents
@@ -89,9 +90,7 @@ func extentOf[T any](s []T) shadow.Extent {
 // Keep notes memory that a forward sweep has just allocated and that its
 // backward sweep uses. It counts as tape until Release. It is for generated code.
 func Keep[S ~[]T, T any](t *Tape, s S) {
-	if c := &t.checkpoints; c.iterations > 0 && cap(s) > 0 {
-		c.fresh = append(c.fresh, place{unsafe.Pointer(unsafe.SliceData(s)), cap(s), reflect.TypeFor[T]()})
-	}
+	noteFresh(t, s)
 	l := laneOf[T](&t.store)
 	t.keep(extentOf(s), l.layout.HasFloats() || !l.flat) // Mirror gives references a shadow too.
 }

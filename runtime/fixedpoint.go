@@ -16,6 +16,7 @@ type iteration struct {
 	size      int64
 	inhibited int // the count at its end
 	opened    opened
+	arena     position // the top at its start
 	// state lists what the iteration reads and writes. It is made at once, since
 	// the variables that lead to that memory may lead elsewhere by the backward sweep.
 	state, lasting []place
@@ -57,7 +58,7 @@ func (t *Tape) FixedPoint(site *Site, r Region) {
 		cost.addSteps(iterations)
 	}
 
-	it := &iteration{site: site, ran: iterations > 1 || iterations == 1 && !partial}
+	it := &iteration{site: site, arena: t.adjoints.arena.top, ran: iterations > 1 || iterations == 1 && !partial}
 	below, size, open := t.since(section{}), t.Len(), t.openedSince(opened{})
 	if it.ran {
 		if !r.More() {

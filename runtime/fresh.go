@@ -14,6 +14,12 @@ import (
 // list of the loop's places can name them. Generated code keeps what it allocates,
 // and the rest is found through the references that the iteration has pushed.
 
+func noteFresh[T any](t *Tape, s []T) {
+	if c := &t.checkpoints; c.iterations > 0 && cap(s) > 0 {
+		c.fresh = append(c.fresh, place{unsafe.Pointer(unsafe.SliceData(s)), cap(s), reflect.TypeFor[T]()})
+	}
+}
+
 // A stray is such memory, found that way. It may also turn out to be an adjoint.
 type stray struct {
 	place

@@ -17,6 +17,7 @@ type Repetition struct {
 	strays    []stray
 	pushed    int64 // the size of the sweeps' own stack below each copy
 	records   uint
+	floor     position // the arena's, before the repeats
 }
 
 // Repeat reverses the loop that [Tape.FixedPoint] ran:
@@ -48,6 +49,7 @@ func (r *Repetition) start() {
 	}
 	t.noteRepeats(it)
 	r.iteration, r.pushed, r.records = it, t.size(), records.n
+	r.floor, t.adjoints.arena.floor = t.adjoints.arena.floor, t.adjoints.arena.top
 }
 
 // Again reports whether the backward sweep must run once more, and if so gives it
@@ -139,6 +141,7 @@ func (r *Repetition) end() {
 	r.t = nil
 	t.noteRepeatsEnded()
 	t.dropSection(r.iteration.section)
+	t.adjoints.arena.floor, t.adjoints.arena.top = r.floor, max(r.floor, r.iteration.arena)
 	t.Restore(false)
 	lasting.restore(lasting.addresses.n, nil)
 	t.checkpoints.giveBack(lasting)

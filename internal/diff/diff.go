@@ -11,6 +11,7 @@
 //	cover     does so for memory, and pushes whole stretches ahead of the loops that fill them
 //	volatile  copies what passive code overwrites, since that code pushes nothing
 //	retain    keeps the results of costly functions, such as Exp, for the backward sweep
+//	escape    finds the work arrays that the tape can provide, and reuse
 //	suffix    finds slices that are consumed from the front, of which a length is enough
 //
 // Activity comes from package effects. The files stmt_*.go have each kind of
@@ -56,6 +57,7 @@ type generator struct {
 	decls    map[*types.Func]*ast.FuncDecl
 	outputs  map[*types.Package]*output
 	regions  map[*ast.File][]*region.Region
+	indexes  map[ast.Node]*syntaxIndex
 	faults   diag.List
 
 	functions []*function
@@ -75,7 +77,7 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	g := &generator{
 		prog: prog, heads: heads, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
 		outputs: map[*types.Package]*output{}, byKey: map[functionKey]*function{}, regions: map[*ast.File][]*region.Region{},
-		dynamics: newDynamics(), externals: externals, requests: map[*external.External]*request{},
+		indexes: map[ast.Node]*syntaxIndex{}, dynamics: newDynamics(), externals: externals, requests: map[*external.External]*request{},
 	}
 	for _, p := range prog.All {
 		g.packages[p.Types] = p

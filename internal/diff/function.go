@@ -45,10 +45,11 @@ type function struct {
 
 // A variable is a local of the sweeps.
 type variable struct {
-	name  string
-	typ   types.Type
-	cells effects.Cells
-	loop  *loop // the innermost around its declaration
+	name   string
+	object *types.Var // if the source declares it
+	typ    types.Type
+	cells  effects.Cells
+	loop   *loop // the innermost around its declaration
 
 	active     bool
 	memory     bool // it has an address; the backward sweep has a pointer to it
@@ -157,7 +158,7 @@ func (f *function) declareSignature(sig *types.Signature) {
 
 // declare returns the variable for one of the source's.
 func (f *function) declare(obj *types.Var) *variable {
-	v := &variable{typ: obj.Type(), cells: f.scope.Variable(obj), assigned: len(f.assigned[obj]) > 0}
+	v := &variable{object: obj, typ: obj.Type(), cells: f.scope.Variable(obj), assigned: len(f.assigned[obj]) > 0}
 	if obj.Name() == "" || obj.Name() == "_" {
 		v.name = "_"
 	} else {

@@ -106,21 +106,21 @@ func (l *lowerer) function(body *ast.BlockStmt) {
 				v.name = f.fresh("result")
 			}
 			l.named, f.resultNames, f.body.vars = append(l.named, v), append(f.resultNames, v.name), append(f.body.vars, v)
-			l.settle(v, nil)
+			if v.memory {
+				l.settle(v, nil)
+			}
 		}
 	}
 	l.statements(body.List)
 }
 
 // settle follows the declaration of a variable that has an address, with its first value if that is not zero.
-func (l *lowerer) settle(v *variable, value *expr) {
-	if !v.memory {
-		return
-	}
-	l.emit(&keep{reference: addressExpr(v.expr())})
-	if value != nil {
+func (l *lowerer) settle(v *variable, value *expr) *keep {
+	k := &keep{reference: addressExpr(v.expr())}
+	if l.emit(k); value != nil {
 		l.ghost(v.expr(), value, true)
 	}
+	return k
 }
 
 // ghost adds the adjoint of an assignment that some other statement makes.

@@ -5,6 +5,7 @@ import (
 	goconstant "go/constant"
 	"go/token"
 	"go/types"
+	"slices"
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
@@ -17,6 +18,16 @@ func (l *lowerer) allocate(e *expr, cells effects.Cells) *expr {
 	reference := l.evaluate(e, 1)[0]
 	l.emit(&keep{reference: reference.clone()})
 	return reference
+}
+
+// make allocates a slice, which may be a work array.
+func (l *lowerer) make(e *ast.CallExpr, call *expr) *expr {
+	slice := l.allocate(call, call.cells)
+	if !slices.ContainsFunc(call.args, func(n *expr) bool { return n.typ != types.Typ[types.Int] }) {
+		made, k := l.block.stmts[len(l.block.stmts)-2].(*eval), l.block.stmts[len(l.block.stmts)-1].(*keep)
+		made.keep, k.reusable = k, func() bool { return l.f.isWorkArray(e, nil, effects.Core(call.typ).(*types.Slice).Elem()) }
+	}
+	return slice
 }
 
 // allocated returns a pointer to a new variable that has a value.
@@ -131,8 +142,10 @@ func (l *lowerer) builtin(name string, e *ast.CallExpr, discarded bool) []*expr 
 	switch {
 	case name == "new" && len(args) == 1:
 		return []*expr{l.allocated(args[0], call.cells)}
-	case name == "new", name == "make" && is[*types.Slice](t):
+	case name == "new":
 		return []*expr{l.allocate(call, call.cells)}
+	case name == "make" && is[*types.Slice](t):
+		return []*expr{l.make(e, call)}
 	case name == "min" || name == "max":
 		return []*expr{l.early(e, l.extreme(name, t, args))}
 	case (name == "len" || name == "cap") && !is[*types.Map](args[0].typ) && !is[*types.Chan](args[0].typ):

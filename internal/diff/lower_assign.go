@@ -25,12 +25,19 @@ func (l *lowerer) hoist(e *expr) *expr {
 }
 
 func (l *lowerer) define(v *variable, value *expr) {
-	if v.memory {
-		l.emit(&assign{base: base{defines: []*variable{v}, operands: []*expr{value}}, lhs: &expr{kind: local, v: v, typ: v.typ}, rhs: value, op: token.DEFINE, fresh: true})
-		l.settle(v, value.clone())
-		return
+	a := definition(v, value, l.pos, l.end)
+	if l.emit(a); v.memory {
+		a.lhs = &expr{kind: local, v: v, typ: v.typ}
+		k := l.settle(v, value.clone())
+		k.reusable = func() bool {
+			v.indirect = v.object != nil && !v.quoted && l.f.isWorkArray(nil, v.object, v.typ)
+			return v.indirect
+		}
 	}
-	l.emit(&assign{base: base{defines: []*variable{v}, operands: []*expr{value}}, lhs: v.expr(), rhs: value, op: token.DEFINE, fresh: true})
+}
+
+func definition(v *variable, value *expr, pos, end token.Pos) *assign {
+	return &assign{base: base{pos: pos, end: end, defines: []*variable{v}, operands: []*expr{value}}, lhs: v.expr(), rhs: value, op: token.DEFINE, fresh: true}
 }
 
 // store assigns to a place, a map's entry, or the blank identifier, which is nil.

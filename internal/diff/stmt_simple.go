@@ -34,6 +34,10 @@ func (a *assign) forward(w *forward) {
 	lhs := printer{use: func(v *variable) { v.read = v.read || a.lhs.kind != local }}.text(a.lhs)
 	switch a.op {
 	case token.DEFINE:
+		if v := a.lhs.v; v.indirect {
+			w.statement(&a.base, "%s := %s", v.name, w.helper("New["+w.typ(v.typ)+"]", w.value(a.rhs)))
+			return
+		}
 		w.statement(&a.base, "%s", w.definition(a.lhs.v, a.rhs, w.value(a.rhs)))
 	case token.ASSIGN:
 		w.statement(&a.base, "%s = %s", lhs, w.value(a.rhs))
@@ -132,9 +136,14 @@ type eval struct {
 	base
 	value  *expr
 	panics bool
+	keep   *keep // that follows it, if it is a call of make
 }
 
 func (e *eval) forward(w *forward) {
+	if args := e.value.args; e.keep != nil && e.keep.reused {
+		w.statement(&e.base, "%s%s", defining(e.defines), w.helper("Make["+w.typ(e.value.typ)+"]", w.value(args[0]), w.value(args[len(args)-1])))
+		return
+	}
 	w.statement(&e.base, "%s%s", defining(e.defines), w.value(e.value))
 }
 func (e *eval) backward(*backward) {}
@@ -151,6 +160,9 @@ type keep struct {
 	base
 	reference *expr // a slice or a pointer
 	kept      bool
+	// reusable, if set, decides once whether the memory is a work array, which the tape provides.
+	reusable func() bool
+	reused   bool
 }
 
 func (g *generator) used(cells effects.Cells, pos token.Pos) bool {
@@ -158,16 +170,25 @@ func (g *generator) used(cells effects.Cells, pos token.Pos) bool {
 }
 
 func (k *keep) forward(w *forward) {
-	if k.kept && is[*types.Slice](k.reference.typ) {
+	switch {
+	case !k.kept || k.reused:
+	case is[*types.Slice](k.reference.typ):
 		w.line("%s", w.helper("Keep", w.value(k.reference)))
-	} else if k.kept {
+	default:
 		w.line("%s", w.helper("KeepVar", w.value(k.reference)))
 	}
 }
 
 func (k *keep) backward(w *backward) {
-	if k.kept || w.g.used(k.reference.cells.Target(), k.pos) {
-		w.g.raise(&k.kept)
+	if !k.kept && !w.g.used(k.reference.cells.Target(), k.pos) {
+		return
+	}
+	if w.g.raise(&k.kept); k.reusable != nil {
+		k.reused, k.reusable = k.reusable(), nil
+	}
+	if k.reused {
+		w.line("%s.Free()", w.tape)
+	} else {
 		w.line("%s.Release()", w.tape)
 	}
 }

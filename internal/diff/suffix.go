@@ -53,10 +53,6 @@ func (f *function) findSuffixes() {
 	})
 }
 
-func definition(v *variable, value *expr, pos, end token.Pos) *assign {
-	return &assign{base: base{pos: pos, end: end, defines: []*variable{v}, operands: []*expr{value}}, lhs: v.expr(), rhs: value, op: token.DEFINE, fresh: true}
-}
-
 // tail spells the last elements of a slice that is as long as v's first value.
 func (v *variable) tail(slice, length string) string {
 	return fmt.Sprintf("%s[len(%s)-%s:]", slice, v.whole.name, length)

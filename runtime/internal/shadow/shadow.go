@@ -57,25 +57,24 @@ func (m *Map) Recent(start, size, spare uintptr) unsafe.Pointer {
 // allocation is known to go on. Of returns nil if the shadow cannot be had
 // without moving one that has been handed out.
 func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
-	if s := m.Recent(e.start(), e.Size, spare); s != nil {
-		return s
-	}
-	r := m.find(e)
-	if r == nil {
-		m.Add(Extent{e.Base, e.Size + spare})
+	recent := &m.recent[slot(e.end()+spare)]
+	r := *recent
+	if r == nil || !r.Contains(e) {
 		if r = m.find(e); r == nil {
-			return nil
+			m.Add(Extent{e.Base, e.Size + spare})
+			if r = m.find(e); r == nil {
+				return nil
+			}
 		}
+		*recent = r
 	}
-	m.allocate(r)
-	m.recent[slot(e.end()+spare)] = r
+	if r.shadow == nil {
+		m.allocate(r)
+	}
 	return unsafe.Add(r.shadow, e.start()-r.start())
 }
 
 func (m *Map) allocate(r *region) {
-	if r.shadow != nil {
-		return
-	}
 	// The shadow is aligned as the memory is, and has a word to spare so that no pointer into it lies past its end.
 	n := int(r.Size/8) + 2
 	if class := bits.Len(uint(n)); len(m.pool[class]) > 0 && cap(m.pool[class][len(m.pool[class])-1]) >= n {
@@ -168,7 +167,7 @@ func (m *Map) insert(block, i int, e Extent) {
 	} else {
 		r = new(region)
 	}
-	r.Extent = e
+	r.Extent, m.recent[slot(e.end())] = e, r
 	if len(m.blocks) == 0 {
 		// The first block of an earlier round trip is still there to be used.
 		m.blocks = slices.Grow(m.blocks, 1)[:1]
@@ -228,6 +227,19 @@ func (m *Map) Zero(e Extent) {
 	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(r.end(), e.end()) {
 		clear(r.words)
 	}
+}
+
+// Clear zeroes the shadow of e, which is a part of one region, if that has any.
+func (m *Map) Clear(e Extent) {
+	s := m.Recent(e.start(), e.Size, 0)
+	if s == nil {
+		r := m.find(e)
+		if r == nil || r.shadow == nil {
+			return
+		}
+		s = unsafe.Add(r.shadow, e.start()-r.start())
+	}
+	clear(unsafe.Slice((*byte)(s), e.Size))
 }
 
 // Reset forgets all regions.

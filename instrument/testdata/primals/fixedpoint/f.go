@@ -1,7 +1,10 @@
 // Package p has fixed-point loops of every form.
 package p
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 var X = []float64{0.3, 0.7, 0.5, 0.9}
 
@@ -93,6 +96,29 @@ func allocating(x []float64) float64 {
 	return u[0] * u[3]
 }
 
+// workspace overwrites, in each iteration, memory that the iteration has made.
+func workspace(x []float64) float64 {
+	u := make([]float64, 2)
+	// $AD FP-LOOP "u"
+	for change := 1.0; change > 1e-14; {
+		own, cloned := make([]float64, 2), slices.Clone(x)
+		// $AD NOCHECKPOINT
+		change = improve(u, x, own, cloned)
+	}
+	return u[0] * u[1]
+}
+
+func improve(u, x, own, cloned []float64) (change float64) {
+	work := make([]float64, 2)
+	for i := range u {
+		work[i], own[i] = u[i]+x[i], u[i]*x[i]
+		work[i], own[i], cloned[i] = math.Sin(work[i]), math.Cos(own[i]), math.Sin(cloned[i]*u[i])
+		next := x[i] + (work[i]*work[i]+own[i]*own[i]+cloned[i]*cloned[i])/5
+		u[i], change = next, change+math.Abs(next-u[i])
+	}
+	return change
+}
+
 func F(x []float64) float64 {
-	return newton(x[0]+x[1]*x[2]) + delayed(x[0], x[3]) + jacobi(x) + inPlace(x) + allocating(x)
+	return newton(x[0]+x[1]*x[2]) + delayed(x[0], x[3]) + jacobi(x) + inPlace(x) + allocating(x) + workspace(x)
 }

@@ -1,0 +1,107 @@
+package ad
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
+)
+
+// An arena is the memory of the work arrays that never leave the function that
+// makes them. Backward sweeps free them in the reverse order, so it is a stack.
+// Each block has one shadow, which is zero wherever the block is free.
+type arena struct {
+	blocks [][]uint64
+	top    position
+	floor  position // what lies below is a fixed-point iteration's, which will be read again
+	mapped int      // how many blocks are in the map of shadows
+}
+
+// A position is the number of a block, and in the low bits that of a word in it.
+type position uint64
+
+const (
+	offsetBits = 40
+	// The first block is small, since each gradient has to clear its shadow.
+	smallestBlock, largestBlock = 128, 1 << 17 // words
+)
+
+func (p position) split() (block, offset int) {
+	return int(p >> offsetBits), int(p & (1<<offsetBits - 1))
+}
+
+// Make is make and Keep in one, for a work array that holds no pointers. It is for generated code.
+func Make[S ~[]T, T any](t *Tape, length, capacity int) S {
+	size := int(unsafe.Sizeof(*new(T)))
+	if uint(length) > uint(capacity) || uint(capacity) > uint(math.MaxInt/2/max(size, 1)) {
+		return make(S, length, capacity) // This panics as the primal would.
+	}
+	s := unsafe.Slice((*T)(t.reserve(capacity*size)), capacity)
+	noteFresh(t, s)
+	return s[:length]
+}
+
+// New is Make for a variable, with its first value. It is for generated code.
+func New[T any](t *Tape, v T) *T {
+	p := (*T)(t.reserve(int(unsafe.Sizeof(v))))
+	noteFresh(t, unsafe.Slice(p, 1))
+	*p = v
+	return p
+}
+
+func wordsFor(bytes int) int { return max(1, (bytes+word-1)/word) }
+
+func (t *Tape) reserve(bytes int) unsafe.Pointer {
+	a, words := &t.adjoints.arena, wordsFor(bytes)
+	block, offset := a.top.split()
+	if block >= a.mapped || offset+words > len(a.blocks[block]) {
+		block, offset = t.nextBlock(words), 0
+	}
+	memory := a.blocks[block][offset : offset+words]
+	clear(memory)
+	a.top = position(block)<<offsetBits + position(offset+words)
+	t.PushInt(bytes)
+	*(*position)(t.claim(word, (*Tape).makeRoom)) = a.top - position(words)
+	t.laneBytes += int64(bytes)
+	return unsafe.Pointer(&memory[0])
+}
+
+// nextBlock returns the number of the first empty block, once that has room for some words.
+func (t *Tape) nextBlock(words int) int {
+	a := &t.adjoints.arena
+	block, offset := a.top.split()
+	if offset > 0 {
+		block++
+	}
+	if block == len(a.blocks) {
+		a.blocks = append(a.blocks, nil)
+	}
+	if len(a.blocks[block]) < words {
+		t.unmapBlocks(block)
+		a.blocks[block] = make([]uint64, max(words, min(max(8*words, smallestBlock<<min(block, 10)), largestBlock)))
+	}
+	if block == a.mapped {
+		t.shadows().Add(extentOf(a.blocks[block]))
+		a.mapped++
+	}
+	return block
+}
+
+// unmapBlocks gives up the shadows of the blocks from the given one on.
+func (t *Tape) unmapBlocks(first int) {
+	for a := &t.adjoints.arena; a.mapped > first; a.mapped-- {
+		t.shadows().Remove(extentOf(a.blocks[a.mapped-1]))
+	}
+}
+
+// Free undoes the last Make or New. It is for generated code.
+func (t *Tape) Free() {
+	a, start := &t.adjoints.arena, *(*position)(t.release(word, (*Tape).find))
+	bytes := t.PopInt()
+	t.laneBytes -= int64(bytes)
+	block, offset := start.split()
+	t.shadows().Clear(shadow.Extent{Base: unsafe.Pointer(&a.blocks[block][offset]), Size: uintptr(bytes)})
+	if a.top = max(start, a.floor); a.top == start {
+		t.unmapBlocks(block + 2) // One more is kept, for a sweep that goes to and fro.
+	}
+}
