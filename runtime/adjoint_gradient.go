@@ -28,7 +28,7 @@ type Gradient struct {
 // A pairing is values of the program, and the caller's adjoints of them.
 type pairing struct {
 	primal, adjoint unsafe.Pointer
-	n, spare        int
+	n               int
 	layout          *shadow.Layout
 }
 
@@ -70,14 +70,14 @@ func Seed[T any](g *Gradient, name string, x, seed T) {
 }
 
 func (g *Gradient) shadowOf(p pairing) unsafe.Pointer {
-	return g.t.shadowAt(p.primal, uintptr(p.n)*p.layout.Size(), uintptr(p.spare)*p.layout.Size())
+	return g.t.shadowAt(p.primal, uintptr(p.n)*p.layout.Size(), 0)
 }
 
 // pair returns a list that is good until the next call.
 func pair[T any](g *Gradient, name string, x, xb T) []pairing {
 	p := &g.pairer
 	if u, ok := any(x).([]float64); ok && len(u) > 0 && len(u) == len(any(xb).([]float64)) {
-		p.found = append(p.found[:0], pairing{unsafe.Pointer(&u[0]), unsafe.Pointer(&any(xb).([]float64)[0]), len(u), cap(u) - len(u), shadow.Float64})
+		p.found = append(p.found[:0], pairing{unsafe.Pointer(&u[0]), unsafe.Pointer(&any(xb).([]float64)[0]), len(u), shadow.Float64})
 		return p.found
 	}
 	p.entry, p.name, p.found = g.name, name, p.found[:0]
@@ -140,7 +140,7 @@ func (p *pairer) variables(x, xb reflect.Value, n int) bool {
 		if x.UnsafePointer() == xb.UnsafePointer() {
 			return false
 		}
-		p.found = append(p.found, pairing{x.UnsafePointer(), xb.UnsafePointer(), n, 0, shadow.LayoutOf(elem)})
+		p.found = append(p.found, pairing{x.UnsafePointer(), xb.UnsafePointer(), n, shadow.LayoutOf(elem)})
 	}
 	return !isFlat(elem)
 }

@@ -71,9 +71,7 @@ func (t *Tape) cutShort(end int) {
 	}
 	t.notePeak()
 	c.barriers.pop()
-	r := c.records.pop()
-	c.inhibited = r.inhibited
-	c.snapshots.forget(c.snapshots.addresses.n - r.places)
+	c.snapshots.forget(c.dropRecord())
 }
 
 // replayStep tapes the last of the steps of the top barrier, and leaves barriers for the others.

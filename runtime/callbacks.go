@@ -1,7 +1,5 @@
 package ad
 
-import "github.com/adprof/adprof/runtime/internal/tree"
-
 // The callbacks of a profiling build come in this order:
 //
 //	forward:   SNPWrite · push snapshot · BeginAdvance · primal · EndAdvance
@@ -10,66 +8,75 @@ import "github.com/adprof/adprof/runtime/internal/tree"
 // expect checks that a callback comes in its turn, and moves on to the next phase.
 func (t *Tape) expect(site *Site, callback, this, next phase) *profiler {
 	p := t.profiler
-	switch {
-	case p == nil || p.phase == "" && this != "":
-		fail(site, "unbalanced callbacks: %s comes out of turn", callback)
-	case p.phase != this || this != "" && p.site != site:
-		fail(p.site, "unbalanced callbacks: %s of %s comes before this site's %s, as if the call had not returned", callback, site.ID, p.phase)
+	if p == nil || p.phase != this || this != anyCallback && p.site != site {
+		p.outOfTurn(site, callback)
 	}
-	p.phase, p.site = next, site
+	p.phase = next
 	return p
+}
+
+func (p *profiler) outOfTurn(site *Site, callback phase) {
+	if p == nil || p.phase == anyCallback {
+		fail(site, "unbalanced callbacks: %s comes out of turn", callback)
+	}
+	fail(p.site, "unbalanced callbacks: %s of %s comes before this site's %s, as if the call had not returned", callback, site.ID, p.phase)
 }
 
 // SNPWrite precedes a snapshot. It is for generated code.
 func (t *Tape) SNPWrite(site *Site) {
-	t.openTrip()
-	start := t.enterCallback()
-	p := t.expect(site, "SNPWrite", "", "BeginAdvance")
+	if t.profiler == nil || t.profiler.trip == noTrip {
+		t.openTrip()
+	}
+	start := t.profiler.own.enter()
+	p := t.expect(site, snpWrite, anyCallback, beginAdvance)
 	t.endRegions(t.size())
 	size := t.noteSizes()
 	p.fold.Write(size)
 	p.tree.Write(size)
-	t.leaveCallback(start)
-	p.start = now()
+	p.site, p.watch = site, &p.cost(site).advance
+	p.own.leave(start)
+	p.start = p.watch.start()
 }
 
 // BeginAdvance precedes a primal's untaped run. It is for generated code.
-func (t *Tape) BeginAdvance(site *Site) { t.expect(site, "BeginAdvance", "BeginAdvance", "EndAdvance") }
+func (t *Tape) BeginAdvance(site *Site) { t.expect(site, beginAdvance, beginAdvance, endAdvance) }
 
 // EndAdvance follows a primal's untaped run. It is for generated code.
 func (t *Tape) EndAdvance(site *Site) {
-	p := t.expect(site, "EndAdvance", "EndAdvance", "")
-	p.charge(site, p.start)
+	p := t.expect(site, endAdvance, endAdvance, anyCallback)
+	p.stop(p.watch, p.start)
 }
 
 // SNPRead precedes the popping of a snapshot. It is for generated code.
 func (t *Tape) SNPRead(site *Site) {
-	if t.profiler == nil || t.profiler.fold.Open() == 0 {
+	if t.profiler == nil || t.profiler.open() == 0 {
 		fail(site, "unbalanced callbacks: SNPRead comes with no snapshot written")
 	}
-	start := t.enterCallback()
+	start := t.profiler.own.enter()
 	t.endRegions(0)
 	t.beforePop()
-	p := t.expect(site, "SNPRead", "", "BeginReverse")
+	p := t.expect(site, snpRead, anyCallback, beginReverse)
 	p.size = t.noteSizes()
-	t.leaveCallback(start)
-	p.start = now()
+	p.site, p.watch = site, &p.cost(site).restore
+	p.own.leave(start)
+	p.start = p.watch.start()
 }
 
 // BeginReverse precedes a replay. It is for generated code.
 func (t *Tape) BeginReverse(site *Site) {
-	p := t.expect(site, "BeginReverse", "BeginReverse", "")
-	p.charge(site, p.start)
-	start := t.enterCallback()
-	p.cost(site).calls++
-	size := t.Len()
+	p := t.expect(site, beginReverse, beginReverse, anyCallback)
+	p.stop(p.watch, p.start)
+	start := p.own.enter()
+	c, size := p.cost(site), t.Len()
+	c.calls++
 	t.recent = 0
-	r := openReplay{site: site, extra: p.fold.BeginReverse(process.number(site), p.size-size, size)}
-	p.tree.Reverse(tree.Node{Kind: tree.Call, Site: process.number(site), Snapshot: max(0, p.size-size)}, size, p.size)
-	if t.leaveCallback(start); r.extra {
-		r.start = now()
+	p.replays = append(p.replays, openReplay{})
+	r := p.replay()
+	r.site, r.extra = site, p.fold.Extra()
+	p.leaf = leaf{int(site.number.Load()), size, p.size, unturned}
+	if p.own.leave(start); r.extra {
+		r.start = c.extra.start()
 	}
-	p.replays = append(p.replays, r)
 }
 
 // Turn marks where a forward sweep ends and its backward sweep begins. adprof
@@ -90,17 +97,17 @@ func (t *Tape) Turn() {
 
 // TurnAt follows the forward sweep of a replay. It is for generated code.
 func (t *Tape) TurnAt(site *Site) {
-	start := t.enterCallback()
-	t.replaying(site, "Turn")
+	p := t.expect(site, turn, anyCallback, anyCallback)
+	start := p.own.enter()
+	t.replaying(site, turn)
 	t.noteTurn()
-	t.leaveCallback(start)
+	p.own.leave(start)
 }
 
 // replaying checks that site is the innermost one being replayed.
 func (t *Tape) replaying(site *Site, callback phase) {
-	p := t.expect(site, callback, "", "")
 	t.endRegions(t.size())
-	if r := p.replay(); r == nil || r.site != site {
+	if r := t.profiler.replay(); r == nil || r.site != site {
 		fail(site, "unbalanced callbacks: %s comes with no BeginReverse", callback)
 	}
 }
@@ -111,9 +118,10 @@ func (t *Tape) EndReverse(site *Site) {
 	if site == nil {
 		return
 	}
-	start := t.enterCallback()
-	t.replaying(site, "EndReverse")
+	p := t.expect(site, endReverse, anyCallback, anyCallback)
+	start := p.own.enter()
+	t.replaying(site, endReverse)
 	t.endReplay()
-	t.leaveCallback(start)
+	p.own.leave(start)
 	t.afterPop(0)
 }

@@ -237,6 +237,30 @@ func TestTheClockIsNotCountedAsGain(t *testing.T) {
 	}
 }
 
+func TestAHotSiteIsTimedByASample(t *testing.T) {
+	isolate(t)
+	readings, rng := 0, rand.New(rand.NewPCG(1, 2))
+	now = func() int64 { readings++; return testClock.Load() }
+	body, want := make([]event, 200_000), map[string]int64{}
+	for i := range body {
+		// The short calls have a period, with which a fixed gap between samples would beat.
+		body[i] = event{Site: "short", T1: int64(i%32) * 10, T2: rng.Int64N(50)}
+		if i%100 == 0 {
+			body[i] = event{Site: "long", T1: rng.Int64N(50_000), T2: 3000}
+		}
+		want[body[i].Site] += body[i].T1 + body[i].T2
+	}
+	newPlayer("none").roundTrip(body)
+	for _, s := range process.profile.Sites {
+		if miss := float64(s.Gain())/float64(want[s.ID]) - 1; s.ID == "long" && miss != 0 || miss < -0.03 || miss > 0.03 {
+			t.Errorf("the gain of %s is %d, want %d", s.ID, s.Gain(), want[s.ID])
+		}
+	}
+	if readings > len(body)/3 || len(process.profile.Sites) != 2 {
+		t.Errorf("the clock was read %d times for %d checkpoints of %d sites", readings, len(body), len(process.profile.Sites))
+	}
+}
+
 func TestUnmarkedRoundTripEndsWhenTheTapeIsEmpty(t *testing.T) {
 	stderr := isolate(t)
 	process.hooked = false

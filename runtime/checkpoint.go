@@ -66,7 +66,8 @@ func (c *checkpoints) size() int64 {
 func (t *Tape) Checkpoint(site *Site, replay func(*Tape)) *Memory {
 	t.beforePush()
 	c := &t.checkpoints
-	c.records.push(record{site, replay, t.size(), c.inhibited, c.snapshots.addresses.n})
+	r := c.records.grow()
+	r.site, r.replay, r.pushed, r.inhibited, r.places = site, replay, t.size(), c.inhibited, c.snapshots.addresses.n
 	c.inhibited, c.filling = 0, site
 	return &c.snapshots
 }
@@ -77,12 +78,24 @@ func (t *Tape) Checkpoint(site *Site, replay func(*Tape)) *Memory {
 func (t *Tape) Wary() bool { return t.voucher != t.checkpoints.filling.Module }
 
 // PushArg adds an argument to the latest snapshot, before its memory. It is for generated code.
-func PushArg[T any](t *Tape, v T) { put(&t.checkpoints.snapshots.store, v) }
+func PushArg[T any](t *Tape, v T) {
+	switch s := &t.checkpoints.snapshots.store; any((*T)(nil)).(type) {
+	case *float64, *int:
+		*(*T)(s.claimWord()) = v
+	default:
+		put(s, v)
+	}
+}
 
 // PopArg pops what PushArg pushed, after Restore. It is for generated code.
 func PopArg[T any](t *Tape) T {
-	v, _ := get[T](&t.checkpoints.snapshots.store)
-	return v
+	switch s := &t.checkpoints.snapshots.store; any((*T)(nil)).(type) {
+	case *float64, *int:
+		return *(*T)(s.releaseWord())
+	default:
+		v, _ := get[T](s)
+		return v
+	}
 }
 
 // Inhibited tags a forward sweep that has just returned, where the backward
@@ -91,10 +104,10 @@ func (t *Tape) Inhibited() { t.checkpoints.inhibited++ }
 
 // A Reversal is a backward call in progress. It is for generated code.
 type Reversal struct {
-	t           *Tape
-	site, outer *Site
-	pushed      int64
-	records     uint
+	t       *Tape // nil if the call was inhibited
+	outer   *Site
+	pushed  int64
+	records uint
 }
 
 // Replay precedes a backward call. If the forward call that it undoes was
@@ -111,37 +124,46 @@ func (t *Tape) Replay(callee string) Reversal {
 	if c.records.n == 0 {
 		fail(cmp.Or(c.reversing, c.crossed), "unbalanced tape: a backward call of %s has no forward call to undo", callee)
 	}
-	top := *c.records.top()
-	if top.site.Callee != callee || top.replay == nil {
-		fail(top.site, "unbalanced tape: this call is the next to undo, but the backward sweep calls %s", callee)
+	top := c.records.top()
+	site, pushed := top.site, top.pushed
+	if site.Callee != callee || top.replay == nil {
+		fail(site, "unbalanced tape: this call is the next to undo, but the backward sweep calls %s", callee)
 	}
-	r := Reversal{t, top.site, c.reversing, t.size(), c.records.n - 1}
-	c.reversing = top.site
+	r := Reversal{t, c.reversing, t.size(), c.records.n - 1}
+	c.reversing = site
 	top.replay(t)
 	// A caller may pop early around a callee that pushes nothing, and only then.
-	if r.pushed != top.pushed && t.size() != r.pushed {
-		fail(top.site, "unbalanced tape: it held %d bytes at this call, and %d when the backward sweep came back to it", top.pushed, r.pushed)
+	if r.pushed != pushed && t.size() != r.pushed {
+		fail(site, "unbalanced tape: it held %d bytes at this call, and %d when the backward sweep came back to it", pushed, r.pushed)
 	}
 	return r
 }
 
 // End follows the backward call. It returns the site that was replayed, or nil.
 func (r Reversal) End() *Site {
-	if r.site == nil {
+	if r.t == nil {
 		return nil
 	}
 	c := &r.t.checkpoints
-	region := r.t.drain(r.records)
-	if left := r.t.size() - r.pushed; left > 0 {
-		fail(cmp.Or(region, r.site), "unbalanced tape: the backward sweep of %s pops %d bytes fewer than its forward sweep pushed", r.site.Callee, left)
-	} else if left < 0 {
-		fail(r.site, "unbalanced tape: the backward sweep of %s pops %d bytes more than its forward sweep pushed", r.site.Callee, -left)
-	}
-	if c.records.n > r.records {
-		fail(c.records.top().site, "unbalanced tape: the backward sweep of %s does not undo this call", r.site.Callee)
+	site := c.reversing
+	if c.records.n > r.records || r.t.size() != r.pushed {
+		r.settle(site)
 	}
 	c.reversing = r.outer
-	return r.site
+	return site
+}
+
+// settle takes off the tape the regions that pushed nothing. Anything else that is left is a fault.
+func (r Reversal) settle(site *Site) {
+	region := r.t.drain(r.records)
+	if left := r.t.size() - r.pushed; left > 0 {
+		fail(cmp.Or(region, site), "unbalanced tape: the backward sweep of %s pops %d bytes fewer than its forward sweep pushed", site.Callee, left)
+	} else if left < 0 {
+		fail(site, "unbalanced tape: the backward sweep of %s pops %d bytes more than its forward sweep pushed", site.Callee, -left)
+	}
+	if records := &r.t.checkpoints.records; records.n > r.records {
+		fail(records.top().site, "unbalanced tape: the backward sweep of %s does not undo this call", site.Callee)
+	}
 }
 
 // Restore pops the latest snapshot into the places it came from. With undo, it
@@ -150,14 +172,23 @@ func (r Reversal) End() *Site {
 func (t *Tape) Restore(undo bool) *Memory {
 	t.beforePop()
 	c := &t.checkpoints
-	r := c.records.pop()
-	c.inhibited = r.inhibited
+	places := c.dropRecord()
 	var aside *Memory
 	if undo {
 		aside = t.SetAside()
 	}
-	c.snapshots.restore(c.snapshots.addresses.n-r.places, aside)
+	if places > 0 {
+		c.snapshots.restore(places, aside)
+	}
 	return aside
+}
+
+// dropRecord pops the top record, and returns the number of places in its snapshot.
+func (c *checkpoints) dropRecord() (places uint) {
+	r := c.records.top()
+	c.inhibited, places = r.inhibited, c.snapshots.addresses.n-r.places
+	c.records.drop(1)
+	return places
 }
 
 // SetAside starts a list of places for PutBack. It is for generated code.
@@ -176,11 +207,11 @@ func (t *Tape) PutBack() {
 	timed := p != nil && len(p.replays) > 0 && !p.replay().extra && c.aside.bytes() > 512
 	var start int64
 	if timed {
-		start = now()
+		start = p.cost(p.replay().site).putBack.start()
 	}
 	c.aside.restore(c.aside.addresses.n-c.asideLow.pop(), nil)
 	if timed {
-		p.charge(p.replay().site, start)
+		p.stop(&p.cost(p.replay().site).putBack, start)
 	}
 }
 

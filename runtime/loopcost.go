@@ -108,6 +108,7 @@ func (t *Tape) noteRewind(g *region, end int) *loopCost {
 		n := tree.Node{Kind: tree.Binomial, Site: process.number(g.site), Snapshot: g.final, Planned: g.planned, Snapshots: g.snapshots}
 		p.tree.Reverse(n, size-g.size, size)
 		p.replays = append(p.replays, openReplay{site: g.site, region: g})
+		p.regions++
 	case r != nil && r.region == g:
 		p.tree.End()
 		r.turned = false
@@ -145,7 +146,7 @@ func (t *Tape) noteRepeats(it *iteration) {
 	if p == nil {
 		return
 	}
-	if t.endRegions(0); p.tree.Open() < it.opened.tree {
+	if t.endRegions(0); p.leaf.site != 0 || p.tree.Open() < it.opened.tree {
 		fail(it.site, "unbalanced callbacks: this loop is reversed outside the round trip that ran it")
 	}
 	p.fold.BeginRepeats(it.opened.fold, it.size)

@@ -1,10 +1,6 @@
 package ad
 
 import (
-	"slices"
-	"sync"
-	"time"
-
 	"github.com/adprof/adprof/runtime/internal/fold"
 	"github.com/adprof/adprof/runtime/internal/tree"
 )
@@ -14,10 +10,13 @@ type profiler struct {
 	fold    fold.Fold
 	tree    tree.Recorder
 	phase   phase
-	site    *Site // of the phase
-	start   int64 // of the phase
-	size    int64 // at SNPRead
+	site    *Site      // of the phase
+	start   int64      // of the phase, or untimed
+	watch   *stopwatch // that the phase counts for
+	size    int64      // at SNPRead
 	replays []openReplay
+	leaf    leaf
+	regions int    // how many of those are of regions
 	costs   []cost // by site number
 	loops   []*loopCost
 	dry     Memory // see snapshotSize
@@ -32,7 +31,22 @@ type profiler struct {
 }
 
 // A phase is the callback that must come next, if only one may.
-type phase string
+type phase uint8
+
+const (
+	anyCallback phase = iota
+	snpWrite
+	beginAdvance
+	endAdvance
+	snpRead
+	beginReverse
+	turn
+	endReverse
+)
+
+func (p phase) String() string {
+	return [...]string{"", "SNPWrite", "BeginAdvance", "EndAdvance", "SNPRead", "BeginReverse", "Turn", "EndReverse"}[p]
+}
 
 // An openReplay is a call, a fragment or a binomial loop that is being reversed.
 type openReplay struct {
@@ -50,37 +64,51 @@ type openReplay struct {
 	step    int
 }
 
-// A cost is the time that a site has spent on snapshots and untaped runs.
-type cost struct {
-	calls, time int64
-	loop        *loopCost
+// A leaf is the latest replay, while there has been no event inside it but its turn.
+// Most end like that, and then the fold and the tree are told of them in one short step.
+type leaf struct {
+	site            int // its number from 1, or 0 if there is no such replay
+	base, top, turn int64
 }
 
-var (
-	epoch = time.Now()
-	now   = func() int64 { return int64(time.Since(epoch)) }
+const unturned = -1
 
-	// clockCost is what one reading adds to the interval that it ends. Counting it
-	// would promise a gain from inhibiting even a call that does nothing.
-	clockCost = sync.OnceValue(func() int64 {
-		gaps := make([]int64, 101)
-		for i := range gaps {
-			start := now()
-			gaps[i] = now() - start
-		}
-		slices.Sort(gaps)
-		return gaps[len(gaps)/2]
-	})
-)
+// unfold tells the fold and the tree of a replay that is not a leaf after all.
+func (p *profiler) unfold() {
+	l := p.leaf
+	p.leaf.site = 0
+	p.fold.BeginReverse(l.site-1, l.top-l.base, l.base)
+	p.tree.Reverse(tree.Node{Kind: tree.Call, Site: l.site - 1, Snapshot: max(0, l.top-l.base)}, l.base, l.top)
+	if l.turn != unturned {
+		p.fold.Reached(l.turn)
+		p.tree.Turn(l.turn)
+		p.fold.Turn(l.turn)
+	}
+}
 
-// charge adds the time since start to a site's cost.
-func (p *profiler) charge(site *Site, start int64) {
-	elapsed := now() - start
-	p.cost(site).time += elapsed - clockCost()
-	p.own.ns += 2 * clockCost()
+// open returns the number of checkpoints that wait for their replay.
+func (p *profiler) open() int { return p.fold.Open() - min(1, p.leaf.site) }
+
+// A cost is the time that a site has spent on snapshots and untaped runs.
+type cost struct {
+	calls int64
+	// These are t1, t2, the putting back after a replay, and the extra forward sweeps in a fixed-point loop.
+	advance, restore, putBack, extra stopwatch
+	loop                             *loopCost
+}
+
+func (c *cost) time() int64 {
+	return c.advance.total + c.restore.total + c.putBack.total + c.extra.total
 }
 
 func (p *profiler) cost(site *Site) *cost {
+	if i := int(site.number.Load()) - 1; uint(i) < uint(len(p.costs)) {
+		return &p.costs[i]
+	}
+	return p.newCost(site)
+}
+
+func (p *profiler) newCost(site *Site) *cost {
 	i := process.number(site)
 	for len(p.costs) <= i {
 		p.costs = append(p.costs, cost{})
@@ -88,7 +116,7 @@ func (p *profiler) cost(site *Site) *cost {
 	return &p.costs[i]
 }
 
-func (p *profiler) idle() bool { return p.phase == "" && p.tree.Idle() }
+func (p *profiler) idle() bool { return p.phase == anyCallback && p.tree.Idle() }
 
 // replay returns the innermost open replay, or nil.
 func (p *profiler) replay() *openReplay {
@@ -100,9 +128,12 @@ func (p *profiler) replay() *openReplay {
 
 // noteSizes passes on the sizes since the last callback, and returns the present one.
 func (t *Tape) noteSizes() int64 {
-	size := t.Len()
-	t.profiler.fold.Reached(max(t.recent, size))
-	t.profiler.tree.Reached(max(t.recent, size))
+	p, size := t.profiler, t.Len()
+	if p.leaf.site != 0 {
+		p.unfold()
+	}
+	p.fold.Reached(max(t.recent, size))
+	p.tree.Reached(max(t.recent, size))
 	t.recent = 0
 	return size
 }
@@ -112,7 +143,7 @@ func (t *Tape) noteSizes() int64 {
 func (t *Tape) notePop() {
 	p := t.profiler
 	p.popped = true
-	if r := p.replay(); r != nil && r.site.Joint && !r.turned && p.phase == "" {
+	if r := p.replay(); r != nil && r.site.Joint && !r.turned && p.phase == anyCallback {
 		t.noteTurn()
 	}
 }
@@ -120,9 +151,13 @@ func (t *Tape) notePop() {
 func (t *Tape) noteTurn() {
 	p, r := t.profiler, t.profiler.replay()
 	if r.extra && !r.turned {
-		p.charge(r.site, r.start)
+		p.stop(&p.cost(r.site).extra, r.start)
 	}
 	r.turned = true
+	if l, size := &p.leaf, t.Len(); l.site != 0 && l.turn == unturned && size >= max(t.recent, l.base) {
+		l.turn, t.recent = size, 0
+		return
+	}
 	size := t.noteSizes()
 	p.tree.Turn(size)
 	if !r.isLoop() {
@@ -133,13 +168,22 @@ func (t *Tape) noteTurn() {
 // endReplay closes the innermost replay.
 func (t *Tape) endReplay() {
 	p, r := t.profiler, t.profiler.replay()
-	t.noteSizes()
-	if r.isLoop() {
-		p.tree.End() // The first step ends with its loop.
-	} else if !p.fold.EndReverse() {
-		fail(r.site, "unbalanced callbacks: a checkpoint inside %s was never reversed", r.site.Callee)
+	if l := &p.leaf; l.site != 0 && l.turn >= max(t.recent, t.Len()) {
+		p.fold.Leaf(l.site-1, l.top-l.base, l.base, l.turn)
+		p.tree.Leaf(l.site-1, l.base, l.top, l.turn)
+		l.site, t.recent = 0, 0
+	} else {
+		t.noteSizes()
+		if r.isLoop() {
+			p.tree.End() // The first step ends with its loop.
+		} else if !p.fold.EndReverse() {
+			fail(r.site, "unbalanced callbacks: a checkpoint inside %s was never reversed", r.site.Callee)
+		}
+		p.tree.End()
 	}
-	p.tree.End()
+	if r.region != nil {
+		p.regions--
+	}
 	p.replays = p.replays[:len(p.replays)-1]
 }
 
@@ -149,6 +193,12 @@ func (r *openReplay) isLoop() bool { return r.region != nil && r.region.isLoop()
 // once it holds the given bytes of the sweeps' own. Nothing tells when that
 // happens, so it is called before whatever must not seem to be inside them.
 func (t *Tape) endRegions(pushed int64) {
+	if t.profiler.regions > 0 {
+		t.endOpenRegions(pushed)
+	}
+}
+
+func (t *Tape) endOpenRegions(pushed int64) {
 	for r := t.profiler.replay(); r != nil; r = t.profiler.replay() {
 		if r.region == nil || !r.turned || r.step > 0 || pushed > r.pushed || t.checkpoints.records.n > r.records {
 			return

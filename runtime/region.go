@@ -69,6 +69,7 @@ func (t *Tape) replayFragment(g *region) {
 		t.BeginReverse(g.site)
 		r := p.replay()
 		r.region, r.pushed, r.records = g, t.size(), t.checkpoints.records.n
+		p.regions++
 	}
 	t.forward(g)
 }

@@ -355,20 +355,3 @@ func TestOnlyRankZeroPrints(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkProfiledCheckpoint(b *testing.B) {
-	for _, sites := range []int{1, 85, 1000} {
-		b.Run(fmt.Sprint(sites, " sites"), func(b *testing.B) {
-			isolate(b)
-			body := make([]event, 100_000)
-			for i := range body {
-				body[i] = event{Site: fmt.Sprint(i % sites), Snapshot: 8, Body: []event{{Bytes: 16}}}
-			}
-			p := newPlayer("none")
-			for b.Loop() {
-				p.roundTrip(body)
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(body)), "ns/checkpoint")
-		})
-	}
-}

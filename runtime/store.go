@@ -115,12 +115,15 @@ type stack[T any] struct {
 	n      uint
 }
 
-func (s *stack[T]) push(v T) {
+func (s *stack[T]) push(v T) { *s.grow() = v }
+
+// grow pushes a zero value. Filling a large one in place is much quicker than copying it from where it was just built.
+func (s *stack[T]) grow() *T {
 	if s.n == uint(len(s.blocks))*stackBlock {
 		s.blocks = append(s.blocks, new([stackBlock]T))
 	}
 	s.n++
-	*s.top() = v
+	return s.top()
 }
 
 func (s *stack[T]) top() *T { return s.at(s.n - 1) }
@@ -147,6 +150,8 @@ func (s *stack[T]) repeat(n uint) {
 
 func (s *stack[T]) drop(n uint) {
 	for range n {
-		s.pop()
+		var zero T
+		*s.top() = zero
+		s.n--
 	}
 }

@@ -95,20 +95,22 @@ func (s *stream) push(b []byte) {
 	s.n += copy(s.buf[s.n:], b)
 }
 
-func (s *stream) pushWord(w uint64) {
+// claimWord pushes a word, and returns its place.
+func (s *stream) claimWord() unsafe.Pointer {
 	if len(s.buf)-s.n < word {
 		s.advance()
 	}
-	*(*uint64)(unsafe.Add(s.base, s.n)) = w
 	s.n += word
+	return unsafe.Add(s.base, s.n-word)
 }
 
-func (s *stream) popWord() uint64 {
+// releaseWord pops a word, and returns the place that it had.
+func (s *stream) releaseWord() unsafe.Pointer {
 	if s.n == 0 {
 		s.retreat()
 	}
 	s.n -= word
-	return *(*uint64)(unsafe.Add(s.base, s.n))
+	return unsafe.Add(s.base, s.n)
 }
 
 // take pops up to limit bytes, as many as lie together in one chunk.

@@ -66,7 +66,7 @@ func (t *Tape) closeTrip() {
 	for i, d := range p.deltas {
 		positions[d.Site] = i
 		s, c := process.describe(d.Site), p.costs[d.Site]
-		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time, d.Peak, d.Turn
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time(), d.Peak, d.Turn
 		trip.Sites = append(trip.Sites, s)
 	}
 	for i, l := range p.loops {
@@ -85,5 +85,6 @@ func (t *Tape) abandonTrip() {
 	p.fold.Reset()
 	p.tree.Reset()
 	clear(p.costs)
-	p.trip, p.phase, p.replays, p.loops = noTrip, "", p.replays[:0], p.loops[:0]
+	p.trip, p.phase, p.replays, p.loops = noTrip, anyCallback, p.replays[:0], p.loops[:0]
+	p.regions, p.leaf = 0, leaf{}
 }

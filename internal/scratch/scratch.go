@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/adprof/adprof/internal/report"
@@ -59,6 +60,15 @@ func (m *Module) Write(name, content string) {
 	if path := filepath.Join(m.Dir, name); m.Err == nil {
 		m.Err = errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(content), 0o666))
 	}
+}
+
+// DropDirective blanks the directive of some kind in a file.
+func (m *Module) DropDirective(name, kind string) {
+	directive, content := regexp.MustCompile(`// \$AD `+kind+`.*`), m.Read(name)
+	if !directive.MatchString(content) {
+		m.fail(fmt.Errorf("%s has no %s", name, kind))
+	}
+	m.Write(name, directive.ReplaceAllString(content, ""))
 }
 
 // Run runs a command in the module, and returns its standard output.

@@ -23,9 +23,18 @@ func Row(what, target string, f, baseline func()) {
 	Print(what, target, a.best, b.best)
 }
 
+// Best returns the seconds that f takes, in the best of some batches.
+func Best(f func()) float64 {
+	t := newTimer(f)
+	for range minRounds {
+		t.run()
+	}
+	return t.best
+}
+
 // Print prints the row for two times in seconds.
 func Print(what, target string, seconds, baseline float64) {
-	fmt.Printf("| %s | %s | %s | **%.3g** | %s |\n", what, spell(seconds), spell(baseline), seconds/baseline, target)
+	fmt.Printf("| %s | %s | %s | **%#.3g** | %s |\n", what, spell(seconds), spell(baseline), seconds/baseline, target)
 }
 
 func spell(seconds float64) string {

@@ -74,28 +74,49 @@ func (f *Fold) Write(size int64) {
 	}
 }
 
-// BeginReverse starts the replay of the latest open checkpoint, whose snapshot
-// has just been popped. It reports whether the forward sweep is an extra one,
-// which a fixed-point loop runs only because the site is active.
-func (f *Fold) BeginReverse(site int, snapshot, size int64) (extra bool) {
-	r, extra := f.start(site, size)
-	r.snapshot = snapshot
-	f.replays = append(f.replays, r)
-	return extra
+// Extra reports whether replaying the latest open checkpoint takes an extra forward
+// sweep, which a fixed-point loop runs only because the site is active.
+func (f *Fold) Extra() bool {
+	rep := f.copying(f.open - 1)
+	return rep != nil && rep.again
 }
 
-func (f *Fold) start(site int, size int64) (r replay, extra bool) {
-	f.open--
-	r = replay{site: site, base: size, turn: size, open: f.open, period: f.depth}
-	if rep := f.copying(f.open); rep != nil {
-		rep.left--
-		r.copied, r.moves, extra = true, true, rep.again
-	} else if outer := f.taper(); outer != nil {
-		r.moves = outer.moves && outer.site == site
-	}
+// BeginReverse starts the replay of the latest open checkpoint, whose snapshot has just been popped.
+func (f *Fold) BeginReverse(site int, snapshot, size int64) {
+	r := f.start(site, size)
+	r.snapshot = snapshot
+	f.replays = append(f.replays, r)
+}
+
+func (f *Fold) start(site int, size int64) replay {
+	r := replay{site: site, base: size, turn: size, open: f.open - 1, period: f.depth}
+	r.copied, r.moves = f.take(site)
 	f.begin(-1)
 	f.Reached(size)
-	return r, extra
+	return r
+}
+
+// take closes the latest open checkpoint. See replay for its results.
+func (f *Fold) take(site int) (copied, moves bool) {
+	f.open--
+	if rep := f.copying(f.open); rep != nil {
+		rep.left--
+		return true, true
+	}
+	outer := f.taper()
+	return false, outer != nil && outer.moves && outer.site == site
+}
+
+// Leaf stands for BeginReverse, Turn and EndReverse of a call with nothing inside it, whose largest size is that at its turn.
+func (f *Fold) Leaf(site int, snapshot, base, turn int64) {
+	copied, moves := f.take(site)
+	o, p := outcome{site: site, base: base, growth: turn - base - snapshot}, f.top()
+	if moves {
+		o.forward = turn - base
+	}
+	p.shift(site, o.growth)
+	p.reached(turn)
+	f.pass(o, copied, moves)
 }
 
 // taper returns the replay that had the checkpoint being reversed open at its turn, or nil.
@@ -134,12 +155,17 @@ func (f *Fold) EndReverse() bool {
 func (f *Fold) finish(r *replay, o outcome) {
 	f.periods[f.depth-2].shift(o.site, o.growth)
 	f.end()
+	f.pass(o, r.copied, r.moves)
+}
+
+// pass hands the outcome of a replay on to what encloses it.
+func (f *Fold) pass(o outcome, copied, moves bool) {
 	if f.top().level == f.open+1 {
 		f.end()
 	}
 
 	switch outer := f.taper(); {
-	case r.copied:
+	case copied:
 		rep := &f.repeats[len(f.repeats)-1]
 		o.base -= rep.size
 		rep.originals[rep.left] = o
@@ -151,7 +177,7 @@ func (f *Fold) finish(r *replay, o outcome) {
 		if outer.site == o.site {
 			outer.turn += o.growth
 		}
-		if r.moves {
+		if moves {
 			above := outer.forwardAbove(f.open + 1)
 			*above = forwardPeak{f.open, max(above.size+o.growth, o.base+o.forward)}
 		}

@@ -1,7 +1,5 @@
 package fold
 
-import "sort"
-
 // A period is a stretch of the run: its peak, and for each site met in it the
 // peak it would have with that site inhibited.
 //
@@ -67,8 +65,16 @@ func (p *period) update(e *entry) {
 	if e.seen == p.clock {
 		return
 	}
-	if i := sort.Search(len(p.floors), func(i int) bool { return p.floors[i].time > e.seen }); i < len(p.floors) {
-		e.peak = max(e.peak, p.floors[i].size)
+	low := 0
+	for high := len(p.floors); low < high; {
+		if middle := (low + high) / 2; p.floors[middle].time > e.seen {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	if low < len(p.floors) {
+		e.peak = max(e.peak, p.floors[low].size)
 	}
 	e.seen = p.clock
 }

@@ -35,7 +35,7 @@ func (f *Fold) EndRepeats() {
 	f.repeats = f.repeats[:len(f.repeats)-1]
 	for i := len(originals) - 1; i >= 0; i-- {
 		o := originals[i]
-		r, _ := f.start(o.site, o.base)
+		r := f.start(o.site, o.base)
 		if !r.moves {
 			f.top().entry(o.site).peak = o.base + o.forward
 		}

@@ -70,6 +70,9 @@ func (r *Recorder) gather(size int64) *chain {
 	if first > last {
 		return r.begin(size)
 	}
+	if first == last {
+		return &r.chains[first]
+	}
 	keep := last
 	for i := last - 1; i >= first && !r.chains[keep].main; i-- {
 		if r.chains[i].items.length > r.chains[keep].items.length {

@@ -13,6 +13,7 @@ type Recorder struct {
 	frames  []frame
 	chains  []chain
 	repeats []repeats
+	leaves  []leaf // by site
 	items   []Item // room to put a node together
 }
 
@@ -67,6 +68,28 @@ func (r *Recorder) Reverse(n Node, base, top int64) {
 	r.frames = append(r.frames, f)
 }
 
+// Leaf stands for Reverse, Turn and End of a call with nothing inside it, whose largest size is that at its turn.
+func (r *Recorder) Leaf(site int, base, top, turn int64) {
+	r.gather(top)
+	r.open--
+	for len(r.leaves) <= site {
+		r.leaves = append(r.leaves, leaf{snapshot: -1})
+	}
+	l, s := &r.leaves[site], span{base, top}
+	if snapshot := max(0, top-base); l.snapshot != snapshot || l.bytes != turn-base {
+		*l = leaf{snapshot, turn - base, r.tree.add(Node{Kind: Call, Site: site, Snapshot: snapshot, Bytes: turn - base})}
+	}
+	if r.attach(s, r.takeCopy(s), l.node); r.tree.full() {
+		r.coarsen()
+	}
+}
+
+// A leaf is the node that a site's latest call with nothing inside it had.
+type leaf struct {
+	snapshot, bytes int64
+	node            int
+}
+
 func (r *Recorder) reverse(s span) frame {
 	r.gather(s.top)
 	r.open--
@@ -106,7 +129,7 @@ func (r *Recorder) End() {
 		r.begin(f.span.base).items.prepend(&r.tree, Item{Node: node, Count: 1})
 		r.settle()
 	default:
-		r.attach(f, node)
+		r.attach(f.span, f.original, node)
 	}
 	if r.tree.full() {
 		r.coarsen()
@@ -128,13 +151,13 @@ func (r *Recorder) add(n Node, items *sequence) int {
 }
 
 // attach puts a reversed checkpoint before the chain of all that followed it.
-func (r *Recorder) attach(f frame, node int) {
-	if f.original != nil {
-		f.original.node = node
+func (r *Recorder) attach(s span, o *original, node int) {
+	if o != nil {
+		o.node = node
 	}
 	c := &r.chains[len(r.chains)-1]
-	c.items.prepend(&r.tree, Item{Node: node, Bytes: max(0, c.start-f.span.top), Count: 1})
-	c.start, c.open = f.span.base, r.open
+	c.items.prepend(&r.tree, Item{Node: node, Bytes: max(0, c.start-s.top), Count: 1})
+	c.start, c.open = s.base, r.open
 	r.settle()
 }
 
@@ -175,6 +198,6 @@ func (r *Recorder) coarsen() {
 			rep.originals[i].node = c.tree.add(c.node(Sequence, c.bags[o.node]))
 		}
 	}
-	r.tree = *c.tree
+	r.tree, r.leaves = *c.tree, nil
 	r.tree.floor = r.tree.size
 }

@@ -48,6 +48,7 @@ func (r *Recorder) EndRepeats() {
 	originals := r.repeats[len(r.repeats)-1].originals
 	r.repeats = r.repeats[:len(r.repeats)-1]
 	for i := len(originals) - 1; i >= 0; i-- {
-		r.attach(r.reverse(originals[i].span), originals[i].node)
+		f := r.reverse(originals[i].span)
+		r.attach(f.span, f.original, originals[i].node)
 	}
 }
