@@ -23,6 +23,7 @@ type stream struct {
 	below  int64          // bytes used in full
 	full   []chunk        // the chunks under buf
 	spares [][]byte
+	slab   []byte // what is left of the latest
 	pager  *pager // under a memory limit, it provides the chunks in place of spares
 }
 
@@ -48,7 +49,7 @@ func (s *stream) advance() {
 	case last >= 0:
 		data, s.spares = s.spares[last], s.spares[:last]
 	default:
-		data = make([]byte, min(max(smallestChunk, 2*len(s.buf)), largestChunk))
+		data = s.newChunk()
 	}
 	if s.buf != nil {
 		s.cover()

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package ad
+
+func preferHugePages([]byte) {}
