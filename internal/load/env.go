@@ -22,14 +22,14 @@ import (
 
 // An Env is the go command's view of a directory.
 type Env struct {
-	GOROOT, GOFLAGS, GOMOD, GOWORK string
+	GOARCH, GOFLAGS, GOMOD, GOWORK string
 
 	dir string
 }
 
 // ReadEnv asks the go command about dir, which must lie in a module or workspace.
 func ReadEnv(dir string) (*Env, error) {
-	cmd := exec.Command("go", "env", "-json", "GOROOT", "GOFLAGS", "GOMOD", "GOWORK")
+	cmd := exec.Command("go", "env", "-json", "GOARCH", "GOFLAGS", "GOMOD", "GOWORK")
 	cmd.Dir = dir
 	out, err := cmd.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
@@ -139,7 +139,7 @@ func addFaults(faults *diag.List, p *packages.Package) {
 	missing := false
 	for _, f := range p.Syntax {
 		for _, spec := range f.Imports {
-			path, _ := strconv.Unquote(spec.Path.Value)
+			path := importPath(spec)
 			if q := p.Imports[path]; path == sweep.Runtime && !found(q) {
 				faults.Add(p.Fset.Position(spec.Path.Pos()), "this module cannot import "+sweep.Runtime, "run adprof init")
 				missing = true

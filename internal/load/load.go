@@ -3,9 +3,7 @@
 package load
 
 import (
-	"bytes"
 	"go/ast"
-	"go/parser"
 	"go/token"
 	"maps"
 	"os"
@@ -30,12 +28,13 @@ type Program struct {
 	Fset *token.FileSet
 	// Packages are those of the user's modules that compile, dependencies first.
 	Packages []*packages.Package
-	// All adds the packages of other modules and of the standard library.
+	// All adds the packages of other modules and of the standard library that their code leads to.
 	All []*packages.Package
 
-	named map[string]bool
-	roots []*packages.Package // as loaded, whether or not they compile
-	texts *sync.Map           // of the files that are not opaque, by name
+	named   map[string]bool
+	roots   []*packages.Package // as loaded, whether or not they compile
+	checker *checker
+	texts   *sync.Map // of the files that are not opaque, by name
 }
 
 // Text returns the content of the file that pos is in, as it was parsed.
@@ -105,46 +104,76 @@ func Load(req Request) (*Program, error) {
 	for _, p := range named {
 		prog.named[p.PkgPath] = true
 	}
-	paths, err := env.related(named)
+	var patterns []string
+	for _, p := range named {
+		patterns = append(patterns, p.PkgPath, filepath.Join(p.Module.Dir, "..."))
+	}
+	all, err := env.graph(0, slices.Compact(slices.Sorted(slices.Values(patterns))))
 	if err != nil {
 		return nil, err
 	}
-	cfg := env.config(packages.LoadAllSyntax | packages.NeedModule)
-	cfg.Fset, cfg.ParseFile = prog.Fset, func(_ *token.FileSet, name string, src []byte) (*ast.File, error) {
-		return prog.parse(env.GOROOT, name, src)
-	}
-	// Generated code imports these, whether or not the source does.
-	if prog.roots, err = packages.Load(cfg, append(paths, sweep.Runtime, sweep.Runtime+"/slope")...); err != nil {
-		return nil, goFailed(err)
+	if prog.check(env, prog.related(all)); prog.usesC() {
+		// Running cgo is slow, so it is asked for only now, and only for the packages that matter.
+		patterns = nil
+		for _, p := range prog.roots {
+			patterns = append(patterns, p.PkgPath)
+		}
+		if all, err = env.graph(packages.NeedCompiledGoFiles, patterns); err != nil {
+			return nil, err
+		}
+		prog.check(env, all)
 	}
 	return prog, prog.adopt(prog.roots, nil)
 }
 
-// related returns the named packages and those of their modules that depend on the runtime or have settings.
-func (env *Env) related(named []*packages.Package) ([]string, error) {
-	var paths, modules []string
-	for _, p := range named {
-		paths = append(paths, p.PkgPath)
-		modules = append(modules, filepath.Join(p.Module.Dir, "..."))
-	}
-	slices.Sort(modules)
-	all, err := packages.Load(env.config(packages.NeedName|packages.NeedFiles|packages.NeedImports|packages.NeedDeps), slices.Compact(modules)...)
+// generatedImports are the packages that generated code imports, whether or not the source does.
+var generatedImports = []string{sweep.Runtime, sweep.Runtime + "/slope"}
+
+// graph returns the packages that patterns match, with their files and imports but without types.
+func (env *Env) graph(more packages.LoadMode, patterns []string) ([]*packages.Package, error) {
+	mode := packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule
+	roots, err := packages.Load(env.config(mode|more), slices.Concat(patterns, generatedImports)...)
 	if err != nil {
 		return nil, goFailed(err)
 	}
-	uses := map[string]bool{sweep.Runtime: true}
+	return roots, nil
+}
+
+// related returns those of all that are named, depend on the runtime or have settings.
+func (prog *Program) related(all []*packages.Package) []*packages.Package {
+	uses := map[string]bool{}
 	for p := range packages.Postorder(all) {
+		uses[p.ID] = slices.Contains(generatedImports, p.ID)
 		for _, q := range p.Imports {
 			uses[p.ID] = uses[p.ID] || uses[q.ID]
 		}
 	}
-	for _, p := range all {
-		if _, err := os.Stat(filepath.Join(p.Dir, schedule.FileName)); err == nil || uses[p.ID] {
-			paths = append(paths, p.PkgPath)
+	all = slices.DeleteFunc(all, func(p *packages.Package) bool {
+		_, err := os.Stat(filepath.Join(p.Dir, schedule.FileName))
+		return err != nil && !uses[p.ID] && !prog.Named(p)
+	})
+	slices.SortFunc(all, func(p, q *packages.Package) int { return strings.Compare(p.PkgPath, q.PkgPath) })
+	return all
+}
+
+func (prog *Program) check(env *Env, roots []*packages.Package) {
+	prog.roots = roots
+	prog.checker = newChecker(prog, env.GOARCH)
+	prog.checker.need(roots...)
+}
+
+// usesC reports whether a package whose code is analysed has to go through cgo or SWIG first.
+func (prog *Program) usesC() bool {
+	importsC := func(f *ast.File) bool {
+		return slices.ContainsFunc(f.Imports, func(spec *ast.ImportSpec) bool { return importPath(spec) == "C" })
+	}
+	swig := func(name string) bool { return strings.HasPrefix(filepath.Ext(name), ".swig") }
+	for p := range packages.Postorder(prog.roots) {
+		if !Opaque(p) && (slices.ContainsFunc(p.Syntax, importsC) || slices.ContainsFunc(p.OtherFiles, swig)) {
+			return true
 		}
 	}
-	slices.Sort(paths)
-	return slices.Compact(paths), nil
+	return false
 }
 
 // adopt keeps the packages that compile, and returns the faults that matter.
@@ -155,7 +184,7 @@ func (prog *Program) adopt(roots []*packages.Package, added map[string]Addition)
 		for _, q := range p.Imports {
 			broken[p] = broken[p] || broken[q]
 		}
-		if broken[p] {
+		if broken[p] || p.Types == nil {
 			continue
 		}
 		prog.All = append(prog.All, p)
@@ -183,50 +212,5 @@ func Own(p *packages.Package) bool {
 
 func inRuntime(path string) bool { return strings.HasPrefix(path+"/", sweep.Runtime+"/") }
 
-// transparent lists the standard packages whose code is analysed like the user's.
-var transparent = []string{"cmp", "slices", "maps", "sort", "container/heap", "container/list", "container/ring", "math/rand", "math/rand/v2", "internal/chacha8rand"}
-
-// Opaque reports whether p is known by its declarations alone.
-func Opaque(p *packages.Package) bool {
-	standard := p.Module == nil && found(p)
-	return standard && !slices.Contains(transparent, p.PkgPath) || inRuntime(p.PkgPath) && found(p)
-}
-
 // SweepsHeader starts a file of sweeps that adprof diff has kept.
 const SweepsHeader = `// Code generated by "adprof diff --split"; DO NOT EDIT.`
-
-// parse drops the bodies of most of the standard library, which would take
-// most of the time to check. The faults that this causes are ignored.
-func (prog *Program) parse(goroot, name string, src []byte) (*ast.File, error) {
-	fset := prog.Fset
-	if bytes.HasPrefix(src, []byte(SweepsHeader)) {
-		return parser.ParseFile(fset, name, src, parser.PackageClauseOnly) // It is about to be written again.
-	}
-	dir, standard := strings.CutPrefix(filepath.ToSlash(filepath.Dir(name)), filepath.ToSlash(goroot)+"/src/")
-	if !standard || slices.Contains(transparent, dir) {
-		prog.texts.Store(name, src)
-		f, err := parser.ParseFile(fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
-		if err == nil {
-			prog.replaceFunctions(name, f)
-		}
-		return f, err
-	}
-	f, err := parser.ParseFile(fset, name, withoutBodies(src), parser.SkipObjectResolution)
-	if err != nil {
-		f, err = parser.ParseFile(fset, name, src, parser.SkipObjectResolution)
-	}
-	return f, err
-}
-
-// withoutBodies empties the functions of a formatted file, whose bodies end at a brace in the first column.
-func withoutBodies(src []byte) []byte {
-	out, inside := make([]byte, 0, len(src)/2), false
-	for line := range strings.Lines(string(src)) {
-		inside = inside && line != "}\n"
-		if !inside && !strings.HasPrefix(line, "// ") {
-			out = append(out, line...)
-			inside = strings.HasPrefix(line, "func ") && strings.HasSuffix(line, " {\n")
-		}
-	}
-	return out
-}

@@ -1,14 +1,9 @@
 package load
 
 import (
-	"errors"
-	"fmt"
-	"go/ast"
 	"go/parser"
-	"go/types"
 	"maps"
 	"slices"
-	"strconv"
 
 	"golang.org/x/tools/go/packages"
 )
@@ -31,7 +26,7 @@ func (prog *Program) With(additions map[string]Addition) (*Program, error) {
 		roots = append(roots, r.check(p))
 	}
 	roots = append(roots, slices.DeleteFunc(slices.Clone(prog.roots), Own)...)
-	next := &Program{Fset: prog.Fset, named: prog.named, roots: prog.roots, texts: prog.texts}
+	next := &Program{Fset: prog.Fset, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts}
 	return next, next.adopt(roots, additions)
 }
 
@@ -59,21 +54,7 @@ func (r *rechecker) check(old *packages.Package) *packages.Package {
 	for path, q := range p.Imports {
 		p.Imports[path] = r.check(q)
 	}
-
-	p.TypesInfo = &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
-		Implicits: map[ast.Node]types.Object{}, Instances: map[*ast.Ident]types.Instance{}, Scopes: map[ast.Node]*types.Scope{},
-		Selections: map[*ast.SelectorExpr]*types.Selection{}, FileVersions: map[*ast.File]string{},
-	}
-	config := types.Config{Importer: importer(p.Imports), Sizes: p.TypesSizes, Error: func(err error) {
-		if e, ok := errors.AsType[types.Error](err); ok {
-			p.Errors = append(p.Errors, packages.Error{Pos: p.Fset.Position(e.Pos).String(), Msg: e.Msg, Kind: packages.TypeError})
-		}
-	}}
-	if p.Module.GoVersion != "" {
-		config.GoVersion = "go" + p.Module.GoVersion
-	}
-	p.Types, _ = config.Check(p.PkgPath, p.Fset, p.Syntax, p.TypesInfo) // The errors are in p.Errors.
+	typeCheck(p)
 	return p
 }
 
@@ -86,17 +67,9 @@ func (r *rechecker) add(p *packages.Package, added Addition) {
 	r.prog.texts.Store(added.Path, added.Content)
 	p.Syntax, p.GoFiles = append(slices.Clip(p.Syntax), syntax), append(slices.Clip(p.GoFiles), added.Path)
 	for _, spec := range syntax.Imports {
-		if path, _ := strconv.Unquote(spec.Path.Value); r.byPath[path] != nil {
+		if path := importPath(spec); r.byPath[path] != nil {
+			r.prog.checker.need(r.byPath[path])
 			p.Imports[path] = r.byPath[path]
 		}
 	}
-}
-
-type importer map[string]*packages.Package
-
-func (im importer) Import(path string) (*types.Package, error) {
-	if p := im[path]; p != nil && p.Types != nil {
-		return p.Types, nil
-	}
-	return nil, fmt.Errorf("package %s is not loaded", path)
 }
