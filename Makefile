@@ -2,13 +2,17 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo experiments test fuzz lint
+.PHONY: build bench demo experiments test fuzz lint
 
 build:
 	go build -o bin/adprof ./cmd/adprof
 
 demo: build
 	@go run ./internal/demo bin/adprof
+
+bench: build
+	go run ./internal/bench bin/adprof
+	go run ./internal/bench/scale bin/adprof
 
 # Hours of work, which resumes if it is stopped. FOR=30m bounds the time for each model.
 RUNS ?= 5
