@@ -57,7 +57,8 @@ type unit struct {
 	files    []*file
 	sweeps   *file // the one of them that adprof diff wrote, if any
 	sites    []*site
-	loops    []*site // which are described as sites are, but cannot be inhibited
+	loops    []*site         // which are described as sites are, but cannot be inhibited
+	callees  map[string]bool // those of the sites, by key
 	settings *schedule.Settings
 	flags    Flags
 	twins    []string // the generated files on disk
@@ -143,7 +144,7 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 }
 
 func (p *Project) addUnit(pkg *packages.Package, d *differentiation) error {
-	u := &unit{Package: pkg, project: p, label: pkg.Name}
+	u := &unit{Package: pkg, project: p, label: pkg.Name, callees: map[string]bool{}}
 	u.settings, u.faults = d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]
 	u.twins, u.flags = findTwins(pkg.Dir)
 	for _, syntax := range pkg.Syntax {
@@ -219,8 +220,9 @@ func (p *Project) analyze() {
 	}
 	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals})
 	for _, u := range p.units {
+		unspellable := u.unspellableCallees()
 		for _, s := range slices.Concat(u.sites, u.loops) {
-			s.analyze()
+			s.analyze(unspellable)
 		}
 	}
 }

@@ -96,24 +96,24 @@ func (c *call) mentioned() []types.Type {
 
 // unspellable returns why no helper can be written for the call, or "".
 func (c *call) unspellable() string {
-	u, at := c.file.unit, c.file.where(c.expr.Pos())
+	u, at := c.file.unit, func() string { return c.file.where(c.expr.Pos()) }
 	for _, t := range c.mentioned() {
 		if hidden := gosource.Hidden(u.Types, t); hidden != nil {
-			return fmt.Sprintf("the call at %s involves %s, which cannot be named at the top level of this package", at, hidden.Name())
+			return fmt.Sprintf("the call at %s involves %s, which cannot be named at the top level of this package", at(), hidden.Name())
 		}
 	}
 	_, selection := c.selection()
 	if r := c.receiver(); r != nil {
 		for _, field := range r.path {
 			if !gosource.Visible(u.Types, field) {
-				return fmt.Sprintf("the call at %s goes through the unexported field %s", at, field.Name())
+				return fmt.Sprintf("the call at %s goes through the unexported field %s", at(), field.Name())
 			}
 		}
 	} else if selection != nil && len(selection.Index()) > 1 {
-		return fmt.Sprintf("the call at %s is a method expression of an embedded type", at)
+		return fmt.Sprintf("the call at %s is a method expression of an embedded type", at())
 	}
 	if c.joint && c.role == sweep.Primal && c.file.tapeInScope(c.expr.Pos()) == "" {
-		return fmt.Sprintf("at %s there is not exactly one tape variable in scope", at)
+		return fmt.Sprintf("at %s there is not exactly one tape variable in scope", at())
 	}
 	return ""
 }

@@ -51,7 +51,7 @@ func (u *unit) findSites(fl *flow) {
 			}
 			u.faults = u.faults[:faults]
 		}
-		c.site, u.sites = s, append(u.sites, s)
+		c.site, u.sites, u.callees[c.key()] = s, append(u.sites, s), true
 	}
 	for _, f := range u.files {
 		for _, a := range f.areas {
@@ -149,8 +149,20 @@ func (s *site) snapshots() string {
 	return s.area.Snapshots.Text
 }
 
+// unspellableCallees says, by key, why no helper can be written for some call of a
+// callee. Every call goes through a helper once any of them is checkpointed.
+func (u *unit) unspellableCallees() map[string]string {
+	reasons := map[string]string{}
+	for c := range u.allCalls() {
+		if key := c.key(); (c.forward() || c.backward()) && reasons[key] == "" {
+			reasons[key] = c.unspellable()
+		}
+	}
+	return reasons
+}
+
 // analyze finds what a replay needs, and whether generated code can provide it.
-func (s *site) analyze() {
+func (s *site) analyze(unspellable map[string]string) {
 	u := s.file.unit
 	if s.area != nil {
 		s.analyzeArea()
@@ -182,11 +194,8 @@ func (s *site) analyze() {
 		}
 	}
 
-	// Every call of the callee goes through a helper once any of them is checkpointed.
-	for c := range u.allCalls() {
-		if c.key() == s.key() && (c.forward() || c.backward()) && s.unspellable == "" {
-			s.unspellable = c.unspellable()
-		}
+	if s.unspellable == "" {
+		s.unspellable = unspellable[s.key()]
 	}
 	if m := s.saving(); m != nil && m.decl != nil && s.unspellable == "" {
 		s.unspellable = m.outOfReach(u)

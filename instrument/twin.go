@@ -64,9 +64,7 @@ func (f *file) newTwin(m mode, names gosource.Names) *twin {
 // needsTwin reports whether a file is to be replaced. That does not depend on the
 // schedule, so that choosing another never moves the user's lines.
 func (f *file) needsTwin(hooks bool) bool {
-	tagged := func(c *call) bool {
-		return (c.forward() || c.backward()) && slices.ContainsFunc(f.sites, func(s *site) bool { return s.key() == c.key() })
-	}
+	tagged := func(c *call) bool { return (c.forward() || c.backward()) && f.callees[c.key()] }
 	return f.generated() || len(f.trips)+len(f.areas) > 0 || slices.ContainsFunc(f.calls, tagged) || hooks && (f.main() != nil || len(f.exits()) > 0)
 }
 

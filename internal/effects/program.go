@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"slices"
 
+	"golang.org/x/tools/go/packages"
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/adprof/adprof/internal/external"
@@ -111,7 +112,7 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 		if load.Opaque(p) {
 			a.ssa.CreatePackage(p.Types, nil, nil, true)
 		} else {
-			a.ssa.CreatePackage(p.Types, p.Syntax, p.TypesInfo, true)
+			a.ssa.CreatePackage(p.Types, a.withoutSkipped(p), p.TypesInfo, true)
 		}
 	}
 	for _, p := range prog.Packages {
@@ -131,6 +132,29 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 			a.addReferences(f.fn)
 		}
 	}
+}
+
+// withoutSkipped returns a package's files with empty bodies for the backward sweeps that
+// adprof diff wrote. They are most of the code, and their SSA form would not be looked at.
+func (a *Analysis) withoutSkipped(p *packages.Package) []*ast.File {
+	files := slices.Clone(p.Syntax)
+	for i, f := range files {
+		if !a.generated(f.Pos()) {
+			continue
+		}
+		files[i] = new(*f)
+		files[i].Decls = slices.Clone(f.Decls)
+		for j, decl := range f.Decls {
+			if fn, ok := decl.(*ast.FuncDecl); ok {
+				if role, _ := sweep.Of(p.TypesInfo.Defs[fn.Name].(*types.Func)); role == sweep.Backward {
+					empty := *fn
+					empty.Body = &ast.BlockStmt{Lbrace: fn.Body.Lbrace, Rbrace: fn.Body.Rbrace}
+					files[i].Decls[j] = &empty
+				}
+			}
+		}
+	}
+	return files
 }
 
 func (a *Analysis) addType(obj *types.TypeName) {

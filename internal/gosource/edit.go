@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"go/format"
 	"go/scanner"
 	"go/token"
 	"regexp"
@@ -101,19 +100,23 @@ type Origin func(offset int) (file string, line int)
 func (e *Editor) Format(origin Origin, self, tail string) ([]byte, error) {
 	body, pieces := e.apply()
 	raw := slices.Concat(body, []byte("\n"+tail))
-	formatted, err := format.Source(raw)
+	formatted, err := formatSource(raw)
 	if err != nil {
 		return nil, fmt.Errorf("internal error: generated code for %s does not parse: %w", self, err)
 	}
 
 	// Formatting moves tokens, and after the imports neither adds nor drops any that count.
-	before, after := tokens(raw), tokens(formatted)
+	scanned := make(chan []located)
+	go func() { scanned <- tokens(raw) }()
+	after := tokens(formatted)
+	before := <-scanned
 	var out bytes.Buffer
+	out.Grow(2 * len(formatted))
 	file, line, copied := "", 0, 0
 	for i, t := range after {
-		start := bytes.LastIndexByte(formatted[:t.offset], '\n') + 1
+		start := len(bytes.TrimRight(formatted[:t.offset], " \t"))
 		j := len(before) - len(after) + i
-		if j < 0 || t.imports || len(bytes.TrimSpace(formatted[start:t.offset])) > 0 {
+		if j < 0 || t.imports || start > 0 && formatted[start-1] != '\n' {
 			continue
 		}
 		line += bytes.Count(formatted[copied:start], []byte("\n"))
@@ -138,7 +141,7 @@ func (e *Editor) Format(origin Origin, self, tail string) ([]byte, error) {
 		}
 	}
 	out.Write(formatted[copied:])
-	formatted, err = format.Source(out.Bytes())
+	formatted, err = formatSource(out.Bytes())
 	return numberSelf(formatted, self), err
 }
 
@@ -163,7 +166,7 @@ func tokens(src []byte) []located {
 	file := token.NewFileSet().AddFile("", -1, len(src))
 	var s scanner.Scanner
 	s.Init(file, src, nil, 0)
-	var list []located
+	list := make([]located, 0, len(src)/4)
 	for imports := true; ; {
 		switch pos, tok, _ := s.Scan(); tok {
 		case token.EOF:

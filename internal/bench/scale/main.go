@@ -5,6 +5,7 @@
 // For diff the package is a primal. For instrument it is a primal and its sweeps, as diff --split
 // writes them, which together have that many lines. The baseline compiles that same package, as it
 // is before adprof runs, with its dependencies in the build cache. Each time is the least of several.
+// The package as adprof leaves it is then compiled once, since its sweeps make it several times as long.
 package main
 
 import (
@@ -52,7 +53,7 @@ func run(adprof string) error {
 		}
 		defer os.RemoveAll(root)
 	}
-	fmt.Println("| command | lines | adprof (s) | go build (s) | ratio | ratio of CPU times |\n|---|--:|--:|--:|--:|--:|")
+	fmt.Println("| command | lines | adprof (s) | go build (s) | ratio | ratio of CPU times | go build of the result (s) | ratio to that |\n|---|--:|--:|--:|--:|--:|--:|--:|")
 	for _, command := range []string{"diff", "instrument"} {
 		for size := range strings.SplitSeq(*sizes, ",") {
 			lines, err := strconv.Atoi(size)
@@ -183,7 +184,12 @@ func (m module) measure(command string, lines int) error {
 		}
 		tool, build = tool.least(generated), build.least(compiled)
 	}
-	fmt.Printf("| `%s` | %d | %.2f | %.2f | %.2f | %.2f |\n", command, totalLines(files),
-		tool.wall.Seconds(), build.wall.Seconds(), tool.wall.Seconds()/build.wall.Seconds(), tool.cpu.Seconds()/build.cpu.Seconds())
+	result, err := m.exec("go", "build", "./model")
+	if err != nil {
+		return err
+	}
+	seconds := tool.wall.Seconds()
+	fmt.Printf("| `%s` | %d | %.2f | %.2f | %.2f | %.2f | %.2f | %.2f |\n", command, totalLines(files), seconds,
+		build.wall.Seconds(), seconds/build.wall.Seconds(), tool.cpu.Seconds()/build.cpu.Seconds(), result.wall.Seconds(), seconds/result.wall.Seconds())
 	return nil
 }
