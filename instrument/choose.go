@@ -1,14 +1,19 @@
 package instrument
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
 	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/sweep"
 )
 
 // Flags are choices made for one generation, over those in adprof.toml. Generated
@@ -49,7 +54,7 @@ func (p *Project) resolve(names []string) ([]match, error) {
 		}
 		if len(matches) == before {
 			cause, remedy := schedule.Unknown(name, labels)
-			faults.Add(token.Position{}, cause, remedy)
+			faults.Add(token.Position{}, cause, strings.Join(append([]string{cmp.Or(p.elsewhere(name), remedy)}, p.outsiders()...), "\n"))
 		}
 	}
 	if len(faults) > 0 {
@@ -57,6 +62,34 @@ func (p *Project) resolve(names []string) ([]match, error) {
 		return nil, append(faults, p.faults()...).Err()
 	}
 	return matches, nil
+}
+
+// elsewhere returns the remedy for a name that means a site in a package that was not named, or "".
+func (p *Project) elsewhere(name string) string {
+	for _, u := range p.units {
+		if slices.ContainsFunc(u.sites, func(s *site) bool { return s.Match(name) != schedule.NoMatch }) {
+			dir := diag.Relative(u.Dir)
+			if filepath.IsLocal(dir) {
+				dir = "./" + filepath.ToSlash(dir)
+			}
+			return fmt.Sprintf("it is in %s, which is not among these packages: add %s to the command", u.PkgPath, dir)
+		}
+	}
+	return ""
+}
+
+// outsiders returns a note for each package with sweeps that the user could instrument, but not from this module.
+func (p *Project) outsiders() (notes []string) {
+	for _, pkg := range p.prog.All {
+		local := pkg.Module != nil && pkg.Module.Replace != nil && pkg.Module.Replace.Version == ""
+		if !local || load.Opaque(pkg) || pkg.Imports[sweep.Runtime] == nil {
+			continue
+		}
+		if twins, _ := findTwins(pkg.Dir); len(twins) == 0 {
+			notes = append(notes, fmt.Sprintf("%s is in another module, so any sites in it are left out: %s", pkg.PkgPath, load.JoinModules))
+		}
+	}
+	return notes
 }
 
 // SetFlags replaces the flags of the named packages. It returns a note for each choice that is overridden.

@@ -39,7 +39,7 @@ func (f Flags) header(command string) string {
 func findTwins(dir string) (paths []string, flags Flags) {
 	for _, path := range load.Files(dir, twinSuffix) {
 		content, _ := os.ReadFile(path) // What cannot be read is not known to be ours.
-		m := headerLine.FindSubmatch(content)
+		m := headerLine.FindSubmatch(gosource.Unmarked(content))
 		if m == nil {
 			continue
 		}
@@ -56,11 +56,10 @@ func findTwins(dir string) (paths []string, flags Flags) {
 
 // constrained returns a source file with or without the tag that hides it from a plain build.
 func constrained(src []byte, hidden bool) []byte {
-	expr := gosource.ReadHeader(src).Without(load.SourceTag)
 	if hidden {
-		expr = gosource.And(expr, load.SourceTag)
+		return gosource.Require(src, load.SourceTag)
 	}
-	return gosource.Constrain(src, expr)
+	return gosource.Release(src, load.SourceTag)
 }
 
 // Generate returns the files that instrument the selected packages. They come
@@ -73,14 +72,14 @@ func (p *Project) Generate() (change.Set, error) {
 	for _, u := range p.units {
 		content[u.settings.Path] = u.settings.Content()
 		if u.selected && content[u.settings.Path] != nil {
-			settings = append(settings, change.File{Path: u.settings.Path, Content: content[u.settings.Path]})
+			settings = append(settings, change.File{Path: u.settings.Path, Content: content[u.settings.Path], Was: u.settings.Stored()})
 		}
 		for _, f := range u.files {
 			if content[f.path] = f.src; f.generated() {
 				f.checkTwinIsOurs(&faults)
 			} else if u.selected && (f.needsTwin(u.hooked()) || slices.Contains(u.twins, twinPath(f.path))) {
-				content[f.path] = constrained(f.src, f.needsTwin(u.hooked()))
-				sources = append(sources, change.File{Path: f.path, Content: content[f.path]})
+				content[f.path] = constrained(f.stored, f.needsTwin(u.hooked()))
+				sources = append(sources, change.File{Path: f.path, Content: content[f.path], Was: f.stored})
 				f.checkTwinIsOurs(&faults)
 			}
 		}
@@ -213,14 +212,24 @@ func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 			return nil, faults.Err()
 		} else if forgetHeads && len(settings.Heads) > 0 {
 			settings.Heads, settings.Split = nil, false
-			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content()})
+			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content(), Was: settings.Stored()})
 		}
-		for _, path := range slices.Concat(p.GoFiles, p.IgnoredFiles) {
-			// A test file can only have been given the tag by the user.
-			if src, err := os.ReadFile(path); err == nil && !strings.HasSuffix(path, "_test.go") && !slices.Contains(twins, path) {
-				sources = append(sources, change.File{Path: path, Content: constrained(src, false)})
-			}
-		}
+		sources = append(sources, released(slices.Concat(p.GoFiles, p.IgnoredFiles), twins)...)
 	}
 	return append(sources, removals...), nil
+}
+
+// released returns a package's source files without the tag. One whose twin has been deleted loses
+// it too, unless the user has files that need the tag's absence, and so may have set it by hand.
+func released(paths, twins []string) change.Set {
+	var files change.Set
+	byHand := false
+	for _, path := range paths {
+		// A test file can only have been given the tag by the user.
+		if src, err := os.ReadFile(path); err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && !slices.Contains(twins, path) {
+			byHand = byHand || gosource.ReadHeader(src).Has("!"+load.SourceTag)
+			files = append(files, change.File{Path: path, Content: constrained(src, false), Was: src})
+		}
+	}
+	return slices.DeleteFunc(files, func(f change.File) bool { return byHand && !slices.Contains(twins, twinPath(f.Path)) })
 }

@@ -85,7 +85,7 @@ func (p *Project) Summary() []string {
 		lines = append(lines, line)
 	}
 	if len(lines) == 0 {
-		return []string{report.NoSites}
+		return append([]string{report.NoSites}, p.outsiders()...)
 	}
-	return append(lines, p.notes...)
+	return slices.Concat(lines, p.notes, p.outsiders())
 }

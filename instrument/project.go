@@ -21,7 +21,6 @@ import (
 	"go/token"
 	"go/types"
 	"iter"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -62,6 +61,7 @@ type unit struct {
 	settings *schedule.Settings
 	flags    Flags
 	twins    []string // the generated files on disk
+	inTests  []string // the names that its tests declare
 	faults   diag.List
 	// selected is set if the unit is to be generated.
 	selected bool
@@ -72,8 +72,9 @@ type file struct {
 	*unit
 	syntax *ast.File
 	path   string
-	src    []byte
-	cgo    bool // syntax is cgo's translation of src
+	src    []byte // with Unix line endings
+	stored []byte // as on disk
+	cgo    bool   // syntax is cgo's translation of src
 	calls  []*call
 	trips  []*trip
 	areas  []*area
@@ -114,9 +115,7 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 		return nil, faults.Err()
 	}
 	for _, pkg := range prog.Packages {
-		if err := p.addUnit(pkg, d); err != nil {
-			return nil, err
-		}
+		p.addUnit(pkg, d)
 	}
 	p.labelUnits()
 	for f := range p.files() {
@@ -143,10 +142,11 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 	return p, nil
 }
 
-func (p *Project) addUnit(pkg *packages.Package, d *differentiation) error {
+func (p *Project) addUnit(pkg *packages.Package, d *differentiation) {
 	u := &unit{Package: pkg, project: p, label: pkg.Name, callees: map[string]bool{}}
 	u.settings, u.faults = d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]
 	u.twins, u.flags = findTwins(pkg.Dir)
+	u.inTests = load.DeclaredInTests(pkg)
 	for _, syntax := range pkg.Syntax {
 		f := &file{unit: u, syntax: syntax, path: pkg.Fset.File(syntax.Pos()).Name()}
 		if !slices.Contains(pkg.GoFiles, f.path) {
@@ -155,22 +155,19 @@ func (p *Project) addUnit(pkg *packages.Package, d *differentiation) error {
 		if !slices.Contains(pkg.GoFiles, f.path) {
 			continue
 		}
-		var err error
 		switch {
 		case f.path == d.paths[pkg.PkgPath] && syntax == pkg.Syntax[len(pkg.Syntax)-1]:
 			u.sweeps, f.src = f, p.prog.Text(syntax.Pos())
 		case len(syntax.Decls) == 0 && isKeptSweeps(f.path):
 			continue
 		default:
-			if f.src, err = os.ReadFile(f.path); err != nil {
-				return err
-			}
+			f.stored = p.prog.Stored(f.path)
+			f.src = gosource.Unix(f.stored)
 		}
 		u.files = append(u.files, f)
 	}
 	slices.SortFunc(u.files, func(a, b *file) int { return strings.Compare(a.path, b.path) })
 	p.units, p.unitOf[pkg.Types] = append(p.units, u), u
-	return nil
 }
 
 // labelUnits tells apart packages of one name, which may end up in one profile.
@@ -296,6 +293,9 @@ func (u *unit) names() gosource.Names {
 	names := gosource.Names{}
 	for _, f := range u.files {
 		names.Collect(f.syntax)
+	}
+	for _, name := range u.inTests {
+		names[name] = true
 	}
 	return names
 }

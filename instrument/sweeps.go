@@ -141,8 +141,8 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	switch {
 	case len(stubs) == 0 && (loading == nil || len(faults) == 0):
 		return d.prog, loading
-	case !d.prog.Has(sweep.Runtime):
-		return nil, diag.New("this module cannot import "+sweep.Runtime, "run adprof init")
+	case d.prog.Lacks(sweep.Runtime) != nil:
+		return nil, d.prog.Lacks(sweep.Runtime)
 	case len(faults) > 0 && d.prog.Unparsed():
 		return nil, loading
 	case len(faults) > 0:
@@ -183,6 +183,11 @@ func (d *differentiation) add(primal *load.Program, result *diff.Result) (*load.
 	files := map[string]load.Addition{}
 	for _, p := range primal.Packages {
 		if file, ok := result.Files[p.PkgPath]; ok {
+			for _, path := range load.GeneratedImports {
+				if err := d.prog.Lacks(path); err != nil && bytes.Contains(file.Content, []byte(strconv.Quote(path))) {
+					return nil, err
+				}
+			}
 			e := gosource.NewEditor(file.Content)
 			e.ReplaceHeader(load.SweepsHeader, gosource.And(file.Constraint, load.SourceTag))
 			d.paths[p.PkgPath] = sweepsPath(p.Dir)
@@ -206,7 +211,7 @@ func (d *differentiation) add(primal *load.Program, result *diff.Result) (*load.
 
 func isKeptSweeps(path string) bool {
 	content, _ := os.ReadFile(path) // What cannot be read is not known to be ours.
-	return bytes.HasPrefix(content, []byte(load.SweepsHeader))
+	return load.IsKeptSweeps(content)
 }
 
 // sweepsPath returns the name for a package's sweeps, which is not that of a file of the user's.

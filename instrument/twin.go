@@ -47,7 +47,7 @@ func (f *file) newTwin(m mode, names gosource.Names) *twin {
 		}
 	}
 	taken := gosource.Names(maps.Clone(declared))
-	for _, name := range slices.Concat(f.Types.Scope().Names(), f.TypesInfo.Scopes[f.syntax].Names()) {
+	for _, name := range slices.Concat(f.Types.Scope().Names(), f.TypesInfo.Scopes[f.syntax].Names(), f.inTests) {
 		taken[name] = true
 	}
 	w.imports = gosource.NewImports(f.Types, taken)

@@ -91,7 +91,7 @@ func (f *reportFlags) run(paths []string) error {
 		_, err := b.WriteTo(os.Stdout)
 		return err
 	}
-	return os.WriteFile(f.output, b.Bytes(), 0o666)
+	return report.Save(f.output, b.Bytes())
 }
 
 func (f *reportFlags) read(paths []string) (report.Files, error) {

@@ -10,14 +10,18 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/gosource"
 )
 
 // A File is the content that a path is to have. Nil content removes the file.
 type File struct {
 	Path    string
 	Content []byte
+	// Was is the content that this was made from, if any. An edit made since then must not be lost.
+	Was []byte
 }
 
 // A Set is changes in the order in which it is safe to make them.
@@ -31,11 +35,9 @@ func (s Set) Pending() Set {
 			return errors.Is(err, fs.ErrNotExist)
 		}
 		// Version control may have changed the line endings.
-		return err == nil && bytes.Equal(unix(old), unix(f.Content))
+		return err == nil && bytes.Equal(gosource.Unix(old), gosource.Unix(f.Content))
 	})
 }
-
-func unix(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
 
 // Check returns an error that lists the changes that are not on disk, if there are any.
 func (s Set) Check() error {
@@ -49,77 +51,120 @@ func (s Set) Check() error {
 // Apply makes the changes. It first writes each file beside its place, so a
 // full disk or a read-only folder changes nothing, and then renames them. If it
 // is killed, every file is whole: either the old or the new.
-func (s Set) Apply() error {
-	s = s.Pending()
+func (s Set) Apply() error { return s.apply(func() error { return nil }) }
+
+// A writer is called before each step that changes the disk. Tests make it fail.
+type writer func() error
+
+func (s Set) apply(w writer) error {
+	s = slices.Clone(s)
 	for i, f := range s {
 		if path, err := filepath.EvalSymlinks(f.Path); err == nil && f.Content != nil {
 			s[i].Path = path
 		}
 	}
+	s.removeLeftovers()
+	s = s.Pending()
 	defer func() {
 		for _, f := range s {
 			_ = os.Remove(staged(f.Path)) // Unless something failed, it has been renamed.
 		}
 	}()
 	for _, f := range s {
-		if err := f.stage(); err != nil {
-			return failed(f, err, "no file was changed")
+		if err := w.stage(f); err != nil {
+			return failed(f, err, unchanged)
 		}
 	}
 	var undo Set
 	for _, f := range s {
-		old, _ := os.ReadFile(f.Path) // A file that is missing is undone by removing it.
-		if err := f.commit(); err != nil {
-			return failed(f, err, undo.rollBack())
+		old, err := os.ReadFile(f.Path)
+		if errors.Is(err, fs.ErrNotExist) {
+			err = nil // A file that is missing is undone by removing it.
 		}
-		undo = append(undo, File{f.Path, old})
+		if err == nil && f.Was != nil && !bytes.Equal(old, f.Was) {
+			return diag.New(diag.Relative(f.Path)+" was changed while adprof was running", w.rollBack(undo)+"; run the command again")
+		} else if err == nil {
+			err = w.commit(f)
+		}
+		if err != nil {
+			return failed(f, err, w.rollBack(undo))
+		}
+		undo = append(undo, File{Path: f.Path, Content: old})
 	}
 	return nil
 }
 
-// staged is a name that the go command ignores, and that the next run reuses.
+const (
+	stagedSuffix = ".adprof-new"
+	unchanged    = "no file was changed"
+)
+
+// staged is a name that the go command ignores. Each process has its own, or one could rename what another has half written.
 func staged(path string) string {
-	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".adprof-new")
+	return filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d%s", filepath.Base(path), os.Getpid(), stagedSuffix))
 }
 
-func (f File) stage() error {
+// removeLeftovers removes what a run that was killed has staged in the same folders.
+func (s Set) removeLeftovers() {
+	seen := map[string]bool{}
+	for _, f := range s {
+		dir := filepath.Dir(f.Path)
+		if seen[dir] {
+			continue
+		}
+		seen[dir] = true
+		entries, _ := os.ReadDir(dir) // It may be yet to be made.
+		for _, e := range entries {
+			if strings.HasPrefix(e.Name(), ".") && strings.HasSuffix(e.Name(), stagedSuffix) {
+				_ = os.Remove(filepath.Join(dir, e.Name())) // One that stays does no harm.
+			}
+		}
+	}
+}
+
+func (w writer) stage(f File) error {
 	if f.Content == nil {
 		return nil
 	}
-	if err := os.MkdirAll(filepath.Dir(f.Path), 0o777); err != nil {
+	if err := errors.Join(w(), os.MkdirAll(filepath.Dir(f.Path), 0o777)); err != nil {
 		return err
 	}
-	_ = os.Remove(staged(f.Path)) // A run that was killed may have left one, read-only.
 	out, err := os.OpenFile(staged(f.Path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	_, err = out.Write(f.Content)
+	if err = w(); err == nil {
+		_, err = out.Write(f.Content)
+	}
 	if old, missing := os.Stat(f.Path); err == nil && missing == nil {
 		err = errors.Join(out.Chmod(old.Mode().Perm()), out.Sync())
 	}
 	return errors.Join(err, out.Close())
 }
 
-func (f File) commit() error {
-	if f.Content == nil {
+func (w writer) commit(f File) error {
+	if err := w(); err != nil {
+		return err
+	} else if f.Content == nil {
 		return os.Remove(f.Path)
 	}
 	return os.Rename(staged(f.Path), f.Path)
 }
 
-func (s Set) rollBack() string {
-	for _, f := range slices.Backward(s) {
-		if f.stage() != nil || f.commit() != nil {
+func (w writer) rollBack(undo Set) string {
+	for _, f := range slices.Backward(undo) {
+		if w.stage(f) != nil || w.commit(f) != nil {
 			return "some files were changed, and running the command again completes the change"
 		}
 	}
-	return "no file was changed"
+	return unchanged
 }
 
 func failed(f File, err error, state string) error {
 	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		err = path.Err
+	} else if link, ok := errors.AsType[*os.LinkError](err); ok {
+		err = link.Err
 	}
 	return diag.New(fmt.Sprintf("cannot write %s: %v", diag.Relative(f.Path), err), state+"; check the folder's permissions and free space")
 }

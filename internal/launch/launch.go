@@ -126,7 +126,7 @@ func (w workspace) report(succeeded bool) error {
 	rank, _ := profile.Rank() // Of a parallel job's ranks, only the first speaks.
 	if len(paths) == 0 {
 		if succeeded && rank == 0 {
-			fmt.Fprintln(os.Stderr, "adprof: no round trip was completed, so there is no profile")
+			fmt.Fprintln(os.Stderr, "adprof: no round trip was completed, so there is no profile; sweeps in _test.go files are not profiled")
 		}
 		return err
 	}

@@ -1,7 +1,6 @@
 package load
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"go/ast"
@@ -15,6 +14,8 @@ import (
 	"sync"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/gosource"
 )
 
 // A checker parses and type-checks packages when they are first needed. Most of what
@@ -103,9 +104,12 @@ func (c *checker) parse(name string, opaque bool) (*ast.File, error) {
 		return nil, err
 	case opaque:
 		return parseDeclarations(c.prog.Fset, name, src)
-	case bytes.HasPrefix(src, []byte(SweepsHeader)):
+	case IsKeptSweeps(src):
 		return parser.ParseFile(c.prog.Fset, name, src, parser.PackageClauseOnly) // It is about to be written again.
 	}
+	// The parser drops carriage returns from comments and raw strings, which would put their ends out of place.
+	c.prog.stored.Store(name, src)
+	src = gosource.Unix(src)
 	c.prog.texts.Store(name, src)
 	f, err := parser.ParseFile(c.prog.Fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
 	if err == nil {

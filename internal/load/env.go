@@ -44,10 +44,33 @@ func ReadEnv(dir string) (*Env, error) {
 	if env.GOMOD == os.DevNull {
 		env.GOMOD = ""
 	}
-	if env.GOMOD == "" && (env.GOWORK == "" || env.GOWORK == "off") {
+	if env.GOMOD == "" && !env.InWorkspace() {
 		return nil, diag.New("this directory is not in a Go module", "change to your module, or make one: go mod init example.com/model")
 	}
 	return env, nil
+}
+
+// Vendor returns the command that refreshes the vendor folder, or "" if the build has none.
+func (env *Env) Vendor() string {
+	file, command := env.GOMOD, "go mod vendor"
+	if env.InWorkspace() {
+		file, command = env.GOWORK, "go work vendor"
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(file), "vendor", "modules.txt")); err != nil {
+		return ""
+	}
+	return command
+}
+
+// InWorkspace reports whether a go.work file applies.
+func (env *Env) InWorkspace() bool { return env.GOWORK != "" && env.GOWORK != "off" }
+
+// initRemedy says how to make the runtime importable.
+func (env *Env) initRemedy() string {
+	if env.Vendor() != "" {
+		return "run adprof init, and then " + env.Vendor()
+	}
+	return "run adprof init"
 }
 
 func (env *Env) config(mode packages.LoadMode) *packages.Config {
@@ -79,7 +102,7 @@ func (env *Env) List(req Request) ([]*packages.Package, error) {
 	var faults diag.List
 	for _, p := range roots {
 		if p.Module == nil && len(p.Errors) > 0 || len(p.GoFiles) == 0 && len(p.Errors) > 0 && !req.Tests {
-			faults.Add(token.Position{}, p.Errors[0].Msg, "name a package as the go command does: ./ice, or ./... for all")
+			faults.Add(token.Position{}, p.Errors[0].Msg, env.unmatched(req.Patterns))
 		} else if p.Module == nil || !p.Module.Main {
 			faults.Add(token.Position{}, p.PkgPath+" is not in your module, so adprof cannot change it", "name one of your own packages")
 		}
@@ -91,13 +114,30 @@ func (env *Env) List(req Request) ([]*packages.Package, error) {
 		}
 	}
 	if len(own) == 0 && len(faults) == 0 {
-		faults.Add(token.Position{}, "no package matches "+strings.Join(req.Patterns, " "), "name a package as the go command does: ./ice, or ./... for all")
+		faults.Add(token.Position{}, "no package matches "+strings.Join(req.Patterns, " "), env.unmatched(req.Patterns))
 	}
 	if len(faults) == 0 && req.Main && (len(roots) > 1 || roots[0].Name != "main") {
 		faults.Add(token.Position{}, patterns[0]+" is not one main package", "name the program to run, or profile a package's tests with adprof test")
 	}
 	return own, faults.Err()
 }
+
+// unmatched returns the remedy for patterns that match no package of the user's.
+func (env *Env) unmatched(patterns []string) string {
+	for _, pattern := range patterns {
+		dir := strings.TrimSuffix(Pattern(pattern), "/...")
+		if !filepath.IsAbs(dir) {
+			dir = filepath.Join(env.dir, dir)
+		}
+		if other, err := ReadEnv(dir); err == nil && other.GOMOD != env.GOMOD && other.GOMOD != "" {
+			return diag.Relative(filepath.Dir(other.GOMOD)) + " is a module of its own: " + JoinModules
+		}
+	}
+	return "name a package as the go command does: ./ice, or ./... for all"
+}
+
+// JoinModules is the remedy for a package that is in another module on this machine.
+const JoinModules = "run adprof there, or put both modules in a go.work"
 
 // Pattern returns the pattern that an argument means. The go command would
 // take a file for a package of its own, outside the module.
@@ -135,13 +175,13 @@ func found(p *packages.Package) bool { return p != nil && p.Dir != "" && len(p.G
 
 // addFaults adds the faults of a package that does not compile. After a syntax
 // error or a missing import the type checker's complaints are only echoes, and are left out.
-func addFaults(faults *diag.List, p *packages.Package) {
+func (env *Env) addFaults(faults *diag.List, p *packages.Package) {
 	missing := false
 	for _, f := range p.Syntax {
 		for _, spec := range f.Imports {
 			path := importPath(spec)
 			if q := p.Imports[path]; path == sweep.Runtime && !found(q) {
-				faults.Add(p.Fset.Position(spec.Path.Pos()), "this module cannot import "+sweep.Runtime, "run adprof init")
+				faults.Add(p.Fset.Position(spec.Path.Pos()), "this module cannot import "+sweep.Runtime, env.initRemedy())
 				missing = true
 			}
 		}

@@ -3,6 +3,7 @@
 package load
 
 import (
+	"bytes"
 	"go/ast"
 	"go/token"
 	"maps"
@@ -15,6 +16,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -31,15 +33,24 @@ type Program struct {
 	// All adds the packages of other modules and of the standard library that their code leads to.
 	All []*packages.Package
 
+	env     *Env
 	named   map[string]bool
 	roots   []*packages.Package // as loaded, whether or not they compile
 	checker *checker
 	texts   *sync.Map // of the files that are not opaque, by name
+	stored  *sync.Map // and the same as they were on disk
 }
 
-// Text returns the content of the file that pos is in, as it was parsed.
+// Text returns the content of the file that pos is in, as it was parsed: with Unix line endings.
 func (prog *Program) Text(pos token.Pos) []byte {
 	text, _ := prog.texts.Load(prog.Fset.File(pos).Name())
+	content, _ := text.([]byte)
+	return content
+}
+
+// Stored returns a source file as it was on disk when it was loaded.
+func (prog *Program) Stored(path string) []byte {
+	text, _ := prog.stored.Load(path)
 	content, _ := text.([]byte)
 	return content
 }
@@ -72,9 +83,12 @@ func (prog *Program) Unparsed() bool {
 	})
 }
 
-// Has reports whether the package at an import path was found.
-func (prog *Program) Has(path string) bool {
-	return slices.ContainsFunc(prog.roots, func(p *packages.Package) bool { return p.PkgPath == path && found(p) })
+// Lacks returns an error if a package of the runtime's was not found.
+func (prog *Program) Lacks(path string) error {
+	if slices.ContainsFunc(prog.roots, func(p *packages.Package) bool { return p.PkgPath == path && found(p) }) {
+		return nil
+	}
+	return diag.New("this module cannot import "+path, prog.env.initRemedy())
 }
 
 // Named reports whether the patterns matched p.
@@ -100,7 +114,7 @@ func Load(req Request) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	prog := &Program{Fset: token.NewFileSet(), named: map[string]bool{}, texts: new(sync.Map)}
+	prog := &Program{Fset: token.NewFileSet(), env: env, named: map[string]bool{}, texts: new(sync.Map), stored: new(sync.Map)}
 	for _, p := range named {
 		prog.named[p.PkgPath] = true
 	}
@@ -112,7 +126,7 @@ func Load(req Request) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	if prog.check(env, prog.related(all)); prog.usesC() {
+	if prog.check(prog.related(all)); prog.usesC() {
 		// Running cgo is slow, so it is asked for only now, and only for the packages that matter.
 		patterns = nil
 		for _, p := range prog.roots {
@@ -121,18 +135,18 @@ func Load(req Request) (*Program, error) {
 		if all, err = env.graph(packages.NeedCompiledGoFiles, patterns); err != nil {
 			return nil, err
 		}
-		prog.check(env, all)
+		prog.check(all)
 	}
 	return prog, prog.adopt(prog.roots, nil)
 }
 
-// generatedImports are the packages that generated code imports, whether or not the source does.
-var generatedImports = []string{sweep.Runtime, sweep.Runtime + "/slope"}
+// GeneratedImports are the packages that generated code may import, whether or not the source does.
+var GeneratedImports = []string{sweep.Runtime, sweep.Runtime + "/slope"}
 
 // graph returns the packages that patterns match, with their files and imports but without types.
 func (env *Env) graph(more packages.LoadMode, patterns []string) ([]*packages.Package, error) {
 	mode := packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule
-	roots, err := packages.Load(env.config(mode|more), slices.Concat(patterns, generatedImports)...)
+	roots, err := packages.Load(env.config(mode|more), slices.Concat(patterns, GeneratedImports)...)
 	if err != nil {
 		return nil, goFailed(err)
 	}
@@ -143,7 +157,7 @@ func (env *Env) graph(more packages.LoadMode, patterns []string) ([]*packages.Pa
 func (prog *Program) related(all []*packages.Package) []*packages.Package {
 	uses := map[string]bool{}
 	for p := range packages.Postorder(all) {
-		uses[p.ID] = slices.Contains(generatedImports, p.ID)
+		uses[p.ID] = slices.Contains(GeneratedImports, p.ID)
 		for _, q := range p.Imports {
 			uses[p.ID] = uses[p.ID] || uses[q.ID]
 		}
@@ -156,9 +170,9 @@ func (prog *Program) related(all []*packages.Package) []*packages.Package {
 	return all
 }
 
-func (prog *Program) check(env *Env, roots []*packages.Package) {
+func (prog *Program) check(roots []*packages.Package) {
 	prog.roots = roots
-	prog.checker = newChecker(prog, env.GOARCH)
+	prog.checker = newChecker(prog, prog.env.GOARCH)
 	prog.checker.need(roots...)
 }
 
@@ -199,7 +213,7 @@ func (prog *Program) adopt(roots []*packages.Package, added map[string]Addition)
 			echo = echo || broken[q] && found(q)
 		}
 		if broken[p] && !echo {
-			addFaults(&faults, p)
+			prog.env.addFaults(&faults, p)
 		}
 	}
 	return faults.Err()
@@ -214,3 +228,8 @@ func inRuntime(path string) bool { return strings.HasPrefix(path+"/", sweep.Runt
 
 // SweepsHeader starts a file of sweeps that adprof diff has kept.
 const SweepsHeader = `// Code generated by "adprof diff --split"; DO NOT EDIT.`
+
+// IsKeptSweeps reports whether a file's content starts with SweepsHeader.
+func IsKeptSweeps(content []byte) bool {
+	return bytes.HasPrefix(gosource.Unmarked(content), []byte(SweepsHeader))
+}

@@ -1,6 +1,9 @@
 package load
 
 import (
+	"go/ast"
+	"go/parser"
+	"go/token"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,4 +35,20 @@ func WordsInTests(p *packages.Package) map[string]bool {
 		}
 	}
 	return words
+}
+
+// DeclaredInTests returns the package-level names that a package's own test files declare, which generated code must avoid.
+func DeclaredInTests(p *packages.Package) (names []string) {
+	for _, path := range Files(p.Dir, "_test.go") {
+		f, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+		if err != nil || f.Name.Name != p.Name {
+			continue
+		}
+		for _, decl := range f.Decls {
+			if fn, ok := decl.(*ast.FuncDecl); !ok || fn.Recv == nil {
+				names = append(names, owners(decl)...)
+			}
+		}
+	}
+	return names
 }

@@ -14,6 +14,9 @@ import (
 // mostSamples bounds the call paths in a pprof file.
 const mostSamples = 50_000
 
+// outermost is the function at the root of every call path.
+const outermost = "(round trip)"
+
 // Pprof writes the costs of each call path, for go tool pprof.
 func Pprof(w io.Writer, p *profile.Profile) error {
 	s := sampler{
@@ -32,7 +35,7 @@ func Pprof(w io.Writer, p *profile.Profile) error {
 		functions: map[frame]*pprof.Function{},
 		locations: map[frame]*pprof.Location{},
 	}
-	s.walk(calltree.New(p).Paths(mostSamples), []frame{{function: "(round trip)"}})
+	s.walk(calltree.New(p).Paths(mostSamples), []frame{{function: outermost}})
 	return s.out.Write(w)
 }
 

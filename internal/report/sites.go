@@ -51,7 +51,7 @@ func Sites(w io.Writer, sites []Site, format string) error {
 }
 
 // NoSites explains an empty list.
-const NoSites = "no sites: a site is a call of fFwd(t *ad.Tape, …) that fBwd undoes, other than the only forward call of a round trip"
+const NoSites = "no sites: a site is a call of fFwd(t *ad.Tape, …) that fBwd undoes, other than the only forward call of a round trip; sweeps in _test.go files do not count"
 
 // Snapshot says in words what the site's snapshot holds.
 func (s Site) Snapshot() string {

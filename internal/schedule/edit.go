@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"bytes"
 	"cmp"
 	"maps"
 	"regexp"
@@ -72,10 +71,7 @@ func (s *Settings) Content() []byte {
 	if v, err := decode(text); err != nil || !maps.Equal(v.entries(), now) {
 		text = s.rewrite()
 	}
-	if bytes.Contains(s.raw, []byte("\r\n")) {
-		text = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
-	}
-	return text
+	return gosource.Like(s.raw, text)
 }
 
 func compareEntries(a, b entry) int {

@@ -17,6 +17,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/gosource"
 )
 
 // FileName is the name of a package's settings.
@@ -83,9 +84,10 @@ func readFile(path string) (*Settings, diag.List) {
 	return s, faults
 }
 
-const byteOrderMark = "\ufeff"
+// Stored returns the file as it was read, or nil if there was none.
+func (s *Settings) Stored() []byte { return s.raw }
 
-func (s *Settings) text() []byte { return bytes.TrimPrefix(s.raw, []byte(byteOrderMark)) }
+func (s *Settings) text() []byte { return gosource.Unmarked(s.raw) }
 
 func decode(text []byte) (v Values, err error) {
 	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&v)

@@ -3,6 +3,7 @@ package setup
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"go/version"
 	"io/fs"
@@ -17,6 +18,7 @@ import (
 	"github.com/adprof/adprof"
 	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/sweep"
 )
@@ -47,8 +49,9 @@ func Init(dir string) (change.Set, string, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if provided(mod) {
-		return nil, "this module has " + sweep.Runtime + " already", nil
+	imports, vendorNote, err := forVendor(env)
+	if err != nil || provided(mod) {
+		return imports, "this module has " + sweep.Runtime + " already" + vendorNote, err
 	}
 	if mod.Go == nil || version.Compare("go"+mod.Go.Version, "go"+oldestGo) < 0 {
 		return nil, "", diag.New("the runtime needs Go "+oldestGo+", and go.mod asks for an older one", "raise it: go mod edit -go="+oldestGo)
@@ -58,19 +61,45 @@ func Init(dir string) (change.Set, string, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if data, err = require(mod); err != nil {
+	required, err := require(mod)
+	if err != nil {
 		return nil, "", err
 	}
 	note := fmt.Sprintf("the runtime is in %s: import ad %q", diag.Relative(filepath.Join(root, Folder)), sweep.Runtime)
-	if _, err := os.Stat(filepath.Join(root, "vendor", "modules.txt")); err == nil {
-		note += "\nthis module is vendored: once it imports the runtime, run go mod vendor"
+	// The workspace comes first, since the go command fails while two replacements conflict.
+	work, shared, err := settleWorkspace(env)
+	if err != nil {
+		return nil, "", err
+	} else if shared != "" {
+		note += "\nin this workspace, go.work has every module use " + shared
 	}
-	return append(files, change.File{Path: env.GOMOD, Content: data}), note, nil
+	return append(slices.Concat(files, imports, work), change.File{Path: env.GOMOD, Content: gosource.Like(data, required), Was: data}), note + vendorNote, nil
+}
+
+// forVendor returns, for a vendored build, a file that imports what generated code may. The go
+// command vendors only packages that are imported, and code cannot be generated until they are there.
+func forVendor(env *load.Env) (change.Set, string, error) {
+	if env.Vendor() == "" {
+		return nil, "", nil
+	}
+	name := filepath.Join(filepath.Dir(env.GOMOD), Folder+"_vendor", "imports.go")
+	if old, err := os.ReadFile(name); !errors.Is(err, fs.ErrNotExist) && !isOurs(old) {
+		return nil, "", diag.New(diag.Relative(name)+" was not written by adprof init, which needs its name", "move it out of the way")
+	}
+	text := header + "//go:build adprof_vendor\n\n// Package imports keeps in the vendor folder what generated code may need.\npackage imports\n\n"
+	for _, path := range load.GeneratedImports {
+		text += fmt.Sprintf("import _ %q\n", path)
+	}
+	return change.Set{{Path: name, Content: []byte(text)}}, "\nthis module is vendored: now run " + env.Vendor(), nil
+}
+
+func isOurs(content []byte) bool {
+	return bytes.HasPrefix(gosource.Unmarked(content), []byte(strings.TrimSpace(header)))
 }
 
 // provided reports whether the module gets the runtime in some other way than from Init.
 func provided(mod *modfile.File) bool {
-	if i := slices.IndexFunc(mod.Replace, func(r *modfile.Replace) bool { return r.Old.Path == module }); i >= 0 && mod.Replace[i].New.Path == "./"+Folder {
+	if r := replacement(mod.Replace); r != nil && r.New.Path == "./"+Folder {
 		return false
 	}
 	return mod.Module != nil && mod.Module.Mod.Path == module ||
@@ -82,7 +111,7 @@ func require(mod *modfile.File) ([]byte, error) {
 		return nil, err
 	}
 	// A replacement that the user has set up, and go mod tidy has left unused, stays.
-	if !slices.ContainsFunc(mod.Replace, func(r *modfile.Replace) bool { return r.Old.Path == module }) {
+	if replacement(mod.Replace) == nil {
 		if err := mod.AddReplace(module, "", "./"+Folder, ""); err != nil {
 			return nil, err
 		}
@@ -111,11 +140,15 @@ func copyRuntime(dir string) (change.Set, error) {
 	}
 	// What an earlier release put there goes, and what the user did is never touched.
 	err = filepath.WalkDir(dir, func(name string, d fs.DirEntry, missing error) error {
-		if missing != nil || d.IsDir() || d.Name() == "LICENSE" {
+		if missing != nil || d.IsDir() {
 			return nil //nolint:nilerr // There is no earlier copy.
+		} else if d.Name() == "LICENSE" {
+			// It has no header to show whose it is.
+			files = slices.DeleteFunc(files, func(f change.File) bool { return f.Path == name })
+			return nil
 		}
 		content, err := os.ReadFile(name)
-		ours := bytes.HasPrefix(content, []byte(strings.TrimSpace(header)))
+		ours := isOurs(content)
 		switch wanted := slices.ContainsFunc(files, func(f change.File) bool { return f.Path == name }); {
 		case wanted && !ours && err == nil:
 			return diag.New(diag.Relative(name)+" was not written by adprof init, which needs its name", "move "+Folder+" out of the way")
