@@ -32,6 +32,11 @@ fuzz:
 	go test -timeout 1h ./...
 	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
+	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
+	go test ./internal/schedule -fuzz Names -fuzztime 30s
+	go test ./internal/schedule -fuzz Settings -fuzztime 30s
+	go test ./internal/external -fuzz Specs -fuzztime 30s
+	go test ./internal/gosource -fuzz Require -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
 	go test ./internal/tune -run '^$$' -fuzz Budget -fuzztime 30s
 	go test ./internal/size -fuzz Times -fuzztime 30s

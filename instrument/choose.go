@@ -187,7 +187,7 @@ func (s *site) choice() (schedule.State, string) {
 		if slices.Contains(u.flags.NoCheckpoint, s.Key(level)) {
 			return schedule.Inhibited, "--nocheckpoint"
 		}
-		return s.Lookup(u.settings.Schedule, level), fmt.Sprintf("the entry for %s in %s", s.Key(level), schedule.FileName)
+		return u.settings.Lookup(s.Label, level), fmt.Sprintf("the entry for %s in %s", s.Key(level), schedule.FileName)
 	}
 	if state, why := recorded(schedule.SiteLevel); state != schedule.Unset {
 		return state, why

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/packages"
+
 	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/gosource"
@@ -167,7 +169,11 @@ func (p *Project) Overlay(verify, tests bool) (change.Set, error) {
 	var files change.Set
 	for _, u := range p.named() {
 		names, build := u.names(), u.build()
+		untagged := released(u.Package, u.twins)
 		for _, f := range u.files {
+			if !f.needsTwin(true) && !slices.ContainsFunc(untagged, func(g change.File) bool { return g.Path == f.path }) {
+				continue
+			}
 			text := constrained(f.src, false)
 			if f.needsTwin(true) {
 				var err error
@@ -197,12 +203,12 @@ func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	packages, err := env.List(req)
+	named, err := env.List(req)
 	if err != nil {
 		return nil, err
 	}
 	var sources, removals change.Set
-	for _, p := range packages {
+	for _, p := range named {
 		twins, _ := findTwins(p.Dir)
 		twins = append(twins, sweepsPath(p.Dir))
 		for _, path := range twins {
@@ -214,17 +220,17 @@ func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 			settings.Heads, settings.Split = nil, false
 			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content(), Was: settings.Stored()})
 		}
-		sources = append(sources, released(slices.Concat(p.GoFiles, p.IgnoredFiles), twins)...)
+		sources = append(sources, released(p, twins)...)
 	}
 	return append(sources, removals...), nil
 }
 
 // released returns a package's source files without the tag. One whose twin has been deleted loses
 // it too, unless the user has files that need the tag's absence, and so may have set it by hand.
-func released(paths, twins []string) change.Set {
+func released(p *packages.Package, twins []string) change.Set {
 	var files change.Set
 	byHand := false
-	for _, path := range paths {
+	for _, path := range slices.Concat(p.GoFiles, p.IgnoredFiles) {
 		// A test file can only have been given the tag by the user.
 		if src, err := os.ReadFile(path); err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && !slices.Contains(twins, path) {
 			byHand = byHand || gosource.ReadHeader(src).Has("!"+load.SourceTag)

@@ -18,13 +18,17 @@ func (p *Project) Sites() ([]report.Site, error) {
 	}
 	list := []report.Site{}
 	for _, u := range p.named() {
-		names := u.names()
+		names, byFile := u.names(), map[*file][]*site{}
+		for _, s := range slices.SortedStableFunc(slices.Values(slices.Concat(u.sites, u.loops)), func(a, b *site) int { return int(a.pos() - b.pos()) }) {
+			byFile[s.file] = append(byFile[s.file], s)
+		}
 		for _, f := range u.files {
+			if len(byFile[f]) == 0 {
+				continue
+			}
 			w := f.newTwin(mode{}, names)
-			for _, s := range slices.SortedStableFunc(slices.Values(slices.Concat(u.sites, u.loops)), func(a, b *site) int { return int(a.pos() - b.pos()) }) {
-				if s.file == f {
-					list = append(list, w.describe(s))
-				}
+			for _, s := range byFile[f] {
+				list = append(list, w.describe(s))
 			}
 		}
 	}

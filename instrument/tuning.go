@@ -60,6 +60,7 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 	instrumented := slices.ContainsFunc(p.units, func(u *unit) bool { return u.in(prof) && len(u.twins) > 0 })
 	// The program must be built as it was profiled, but an exit hook is no reason to edit another package.
 	p.selectUnits(func(u *unit) bool { return u.in(prof) && (u.checkpoints() || !instrumented) })
+	inhibited := setOf(inhibit)
 	for _, u := range p.units {
 		if !u.in(prof) {
 			continue
@@ -70,7 +71,7 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 			switch pinned := s.directive().state() == schedule.Inhibited; {
 			case pinned && s.in(prof):
 				s.set(schedule.Active)
-			case pinned || slices.Contains(inhibit, s.ID):
+			case pinned || inhibited[s.ID]:
 				s.set(schedule.Inhibited)
 			}
 		}
@@ -86,6 +87,14 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 		}
 	}
 	return notes
+}
+
+func setOf(ids []string) map[string]bool {
+	set := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		set[id] = true
+	}
+	return set
 }
 
 // set records a state for the site, unless it has that anyway.
@@ -114,14 +123,19 @@ func (p *Project) Schedule(prof *profile.Profile) (profile.Schedule, bool) {
 			continue
 		}
 		fits = fits && (u.selected || len(u.twins) > 0 || !u.checkpoints())
+		leftOut := map[string]bool{}
+		for _, b := range prof.Builds {
+			if b.Package == u.PkgPath {
+				maps.Copy(leftOut, setOf(b.Inhibited))
+			}
+		}
 		for _, s := range u.sites {
 			// Sites of two programs may share an id, and the evaluator gives them one state.
 			if inhibited, shared := now.Inhibited[s.ID]; shared && inhibited == s.active {
 				fits = false
 			}
 			now.Inhibited[s.ID] = !s.active
-			unmeasured := s.directive().state() == schedule.Inhibited && !s.in(prof) ||
-				slices.ContainsFunc(prof.Builds, func(b profile.Build) bool { return b.Package == u.PkgPath && slices.Contains(b.Inhibited, s.ID) })
+			unmeasured := s.directive().state() == schedule.Inhibited && !s.in(prof) || leftOut[s.ID]
 			fits = fits && (!s.active || !unmeasured)
 		}
 		for _, l := range u.loops {

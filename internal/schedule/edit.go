@@ -57,16 +57,7 @@ func (s *Settings) Content() []byte {
 	if s.read.Version == 0 {
 		delete(old, entry{"", "version"})
 	}
-	for e := range old {
-		if _, kept := now[e]; !kept {
-			d.remove(e)
-		}
-	}
-	for _, e := range slices.SortedFunc(maps.Keys(now), compareEntries) {
-		if old[e] != now[e] {
-			d.set(e, now[e])
-		}
-	}
+	d = d.edited(old, now)
 	text := []byte(strings.Join(d, "\n") + "\n")
 	if v, err := decode(text); err != nil || !maps.Equal(v.entries(), now) {
 		text = s.rewrite()
@@ -94,54 +85,66 @@ type document []string
 
 var tableHeader = regexp.MustCompile(`^\s*\[+\s*([^\]]*?)\s*\]`)
 
-func assignment(key string) *regexp.Regexp {
-	return regexp.MustCompile(`^(\s*["']?` + regexp.QuoteMeta(key) + `["']?\s*=\s*)("[^"]*"|'[^']*'|\[.*\]|[^\s#]*)(.*)$`)
+// An assignment is a line that sets a key, cut around the value.
+type assignment struct{ key, before, after string }
+
+var assignmentForm = regexp.MustCompile(`^(\s*("[^"]*"|'[^']*'|[^\s=#"']+)\s*=\s*)(?:"[^"]*"|'[^']*'|\[.*\]|[^\s#]*)(.*)$`)
+
+func parseAssignment(line string) (assignment, bool) {
+	m := assignmentForm.FindStringSubmatch(line)
+	if m == nil {
+		return assignment{}, false
+	}
+	return assignment{strings.Trim(m[2], `"'`), m[1], m[3]}, true
 }
 
-// table returns the lines that hold a table's entries, and whether it exists.
-func (d document) table(name string) (start, end int, ok bool) {
-	ok = name == ""
-	for i, line := range d {
-		if m := tableHeader.FindStringSubmatch(line); m != nil && ok {
-			return start, i, true
-		} else if m != nil && m[1] == name {
-			start, ok = i+1, true
+// edited returns the document with the entries now in place of those that are old.
+func (d document) edited(old, now map[entry]string) document {
+	missing := maps.Clone(now)
+	maps.DeleteFunc(missing, func(e entry, value string) bool { return old[e] == value })
+	var out document
+	table, start := "", 0
+	for _, line := range d {
+		if m := tableHeader.FindStringSubmatch(line); m != nil {
+			// Blank lines and comments just before the next table belong to that.
+			end := len(out)
+			for end > start && (strings.TrimSpace(out[end-1]) == "" || strings.HasPrefix(out[end-1], "#")) {
+				end--
+			}
+			out = slices.Insert(out, end, take(missing, table)...)
+			table, start = m[1], len(out)+1
+		} else if a, ok := parseAssignment(line); ok {
+			e := entry{table, a.key}
+			if value, changed := missing[e]; changed {
+				line = a.before + value + a.after
+				delete(missing, e)
+			} else if old[e] != "" && now[e] == "" {
+				continue
+			}
+		}
+		out = append(out, line)
+	}
+	out = append(out, take(missing, table)...)
+	for _, table := range []string{"schedule", "snapshots"} {
+		if lines := take(missing, table); len(lines) > 0 {
+			out = slices.Concat(out, document{"", "[" + table + "]"}, lines)
 		}
 	}
-	return start, len(d), ok
+	return out
 }
 
-func (d document) find(e entry) int {
-	start, end, ok := d.table(e.table)
-	if i := slices.IndexFunc(d[start:end], assignment(e.key).MatchString); ok && i >= 0 {
-		return start + i
+// take removes a table's entries, and returns them as lines.
+func take(entries map[entry]string, table string) (lines document) {
+	for _, e := range slices.SortedFunc(maps.Keys(entries), compareEntries) {
+		if e.table != table {
+			continue
+		}
+		key := e.key
+		if table != "" {
+			key = strconv.Quote(key)
+		}
+		lines = append(lines, key+" = "+entries[e])
+		delete(entries, e)
 	}
-	return -1
-}
-
-func (d *document) remove(e entry) {
-	if i := d.find(e); i >= 0 {
-		*d = slices.Delete(*d, i, i+1)
-	}
-}
-
-func (d *document) set(e entry, value string) {
-	if i := d.find(e); i >= 0 {
-		m := assignment(e.key).FindStringSubmatch((*d)[i])
-		(*d)[i] = m[1] + value + m[3]
-		return
-	}
-	if _, _, ok := d.table(e.table); !ok {
-		*d = append(*d, "", "["+e.table+"]")
-	}
-	// Blank lines and comments just before the next table belong to that.
-	start, end, _ := d.table(e.table)
-	for next := end < len(*d); next && end > start && (strings.TrimSpace((*d)[end-1]) == "" || strings.HasPrefix((*d)[end-1], "#")); {
-		end--
-	}
-	key := e.key
-	if e.table != "" {
-		key = strconv.Quote(key)
-	}
-	*d = slices.Insert(*d, end, key+" = "+value)
+	return lines
 }

@@ -17,7 +17,7 @@ type External struct {
 	Reads     []string            `toml:"reads"`
 	Writes    []string            `toml:"writes"`
 	Depends   map[string][]string `toml:"depends,omitempty"`
-	Nonlinear []string            `toml:"nonlinear"`
+	Nonlinear []string            `toml:"nonlinear,omitzero"` // Nil means all that it reads.
 	Form      string              `toml:"form,omitempty"`
 	Preserves bool                `toml:"preserves,omitempty"`
 }

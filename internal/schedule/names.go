@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"fmt"
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -35,6 +36,8 @@ func Split(arguments ...string) []string {
 	return strings.FieldsFunc(strings.Join(arguments, ","), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 }
 
+var receiverMarks = strings.NewReplacer("(", "", "*", "", ")", "")
+
 // Match says whether name means the site, by itself or with all calls of its callee.
 func (l Label) Match(name string) Level {
 	if file, line, ok := strings.Cut(name, ".go:"); ok {
@@ -49,7 +52,7 @@ func (l Label) Match(name string) Level {
 	if slices.Contains(l.siteNames(), name) {
 		return SiteLevel
 	}
-	name = strings.NewReplacer("(", "", "*", "", ")", "").Replace(name)
+	name = receiverMarks.Replace(name)
 	_, primal := sweep.Split(name)
 	if names := l.functionNames(); slices.Contains(names, name) || slices.Contains(names, primal) {
 		return FunctionLevel
@@ -79,18 +82,28 @@ func (l Label) Key(level Level) string {
 	return l.Function
 }
 
-// Lookup returns the state that a schedule gives the site at one level. Of several names the fullest wins.
-func (l Label) Lookup(schedule map[string]State, level Level) State {
-	if state, ok := schedule[l.Key(level)]; ok {
+// Lookup returns the state that the settings give a site at one level. Of several names the fullest wins.
+func (s *Settings) Lookup(l Label, level Level) State {
+	if state, ok := s.Schedule[l.Key(level)]; ok {
 		return state
 	}
 	best := ""
-	for name := range schedule {
-		if (len(name) > len(best) || len(name) == len(best) && name < best) && l.Match(name) == level {
+	for _, name := range slices.Concat(l.siteNames(), l.functionNames(), s.indirect) {
+		if _, ok := s.Schedule[name]; ok && (len(name) > len(best) || len(name) == len(best) && name < best) && l.Match(name) == level {
 			best = name
 		}
 	}
-	return schedule[best]
+	return s.Schedule[best]
+}
+
+func (s *Settings) index() {
+	s.indirect = slices.DeleteFunc(slices.Collect(maps.Keys(s.Schedule)), func(name string) bool { return !isIndirect(name) })
+}
+
+// isIndirect reports whether a name may match a site without being one of those that its label spells.
+func isIndirect(name string) bool {
+	role, _ := sweep.Split(name)
+	return strings.ContainsAny(name, ":(*)") || role != sweep.Primal && !strings.Contains(name, "/")
 }
 
 // Unknown returns the cause and remedy for a name that matches none of the sites.

@@ -58,27 +58,35 @@ type Settings struct {
 
 	raw  []byte // nil if there is no file
 	read Values
+	// indirect has the names in the file that must be tried on every site. Commands add none such.
+	indirect []string
 }
 
 // Read reads the settings in dir. A missing file gives the defaults.
 func Read(dir string) (*Settings, diag.List) { return readFile(filepath.Join(dir, FileName)) }
 
 func readFile(path string) (*Settings, diag.List) {
-	s := &Settings{Path: path}
-	var faults diag.List
-	raw, err := os.ReadFile(s.Path)
+	raw, err := os.ReadFile(path)
 	if err == nil {
-		s.raw = raw
-		faults = s.decode()
-	} else if !errors.Is(err, fs.ErrNotExist) {
+		return parse(path, raw)
+	}
+	s, faults := parse(path, nil)
+	if !errors.Is(err, fs.ErrNotExist) {
 		faults.Add(token.Position{}, err.Error(), "")
 	}
+	return s, faults
+}
+
+func parse(path string, raw []byte) (*Settings, diag.List) {
+	s := &Settings{Path: path, raw: raw}
+	faults := s.decode()
 	if s.Schedule == nil {
 		s.Schedule = map[string]State{}
 	}
 	if s.Snapshots == nil {
 		s.Snapshots = map[string]int{}
 	}
+	s.index()
 	s.Version = version
 	s.read, _ = decode(s.text())
 	return s, faults
@@ -95,8 +103,12 @@ func decode(text []byte) (v Values, err error) {
 }
 
 func (s *Settings) decode() (faults diag.List) {
-	if !utf8.Valid(s.raw) || bytes.IndexByte(s.raw, 0) >= 0 {
-		faults.Add(s.at(1, 1), "the file is not in UTF-8", "save it as UTF-8")
+	if bytes.IndexByte(s.raw, 0) >= 0 {
+		faults.Add(s.at(1, 1), "the file is not in UTF-8, but seems to be in UTF-16", "save it as UTF-8")
+		return faults
+	}
+	if i := slices.IndexFunc(bytes.Split(s.raw, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) }); i >= 0 {
+		faults.Add(s.at(i+1, 1), "the file is not in UTF-8", "save it as UTF-8")
 		return faults
 	}
 	var head struct{ Version int }
@@ -146,7 +158,7 @@ func (s *Settings) at(line, column int) token.Position {
 // Position returns where a key is set.
 func (s *Settings) Position(key string) token.Position {
 	lines := strings.Split(string(s.text()), "\n")
-	return s.at(1+max(0, slices.IndexFunc(lines, assignment(key).MatchString)), 1)
+	return s.at(1+max(0, slices.IndexFunc(lines, func(line string) bool { a, ok := parseAssignment(line); return ok && a.key == key })), 1)
 }
 
 // Profiling reports whether builds are to profile, as they do unless the file says otherwise.

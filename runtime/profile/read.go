@@ -10,11 +10,13 @@ import (
 	"github.com/adprof/adprof/runtime/internal/tree"
 )
 
-// Both limits lie far above any real profile, whose tree has a cap. The second
+// The limits lie far above any real profile, whose tree has a cap. That on values
 // bounds the reader's memory, since two bytes of JSON can ask for a whole node.
 const (
 	largestFile = 64 << 20
 	mostValues  = 4 << 20
+	mostSites   = 100_000
+	deepestCall = 100_000
 )
 
 // Read reads a profile that this or any earlier release wrote.
@@ -37,7 +39,23 @@ func Read(r io.Reader) (*Profile, error) {
 	if !p.possible() {
 		return nil, errors.New("the profile is damaged: it holds impossible values")
 	}
+	if err := p.checkLimits(); err != nil {
+		return nil, err
+	}
 	return p, nil
+}
+
+func (p *Profile) checkLimits() error {
+	if n := len(p.Sites) + len(p.Loops); n > mostSites {
+		return fmt.Errorf("the profile has %d sites and loops, and the limit is %d: inhibit the small calls", n, mostSites)
+	}
+	if n := tree.Depth(&p.Tree); n > deepestCall {
+		return fmt.Errorf("the profile has checkpoints %d deep, and the limit is %d: inhibit the recursive call", n, deepestCall)
+	}
+	if !tree.Mergeable(&p.Tree) {
+		return errors.New("the profile's tree is more tangled than any that a run records, and merging it would take too long")
+	}
+	return nil
 }
 
 // unwrap checks a file's header, and returns the profile in it.

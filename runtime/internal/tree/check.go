@@ -5,7 +5,7 @@ package tree
 const MostEffort = 1 << 22
 
 // Possible reports whether t is well formed for so many sites and loops. It can
-// then be evaluated and merged in bounded time and memory.
+// then be evaluated in bounded time and memory.
 func Possible(t *Tree, sites, loops int) bool {
 	for i, n := range t.Nodes {
 		if n.Kind > Step || min(n.Snapshot, n.Bytes) < 0 || n.Site < 0 ||
@@ -61,4 +61,50 @@ func (t *Tree) effort() (effort int64) {
 		}
 	}
 	return effort
+}
+
+// Depth returns the largest number of calls that lie within one another in a tree that is Possible.
+func Depth(t *Tree) (deepest int) {
+	depths := make([]int, len(t.Nodes))
+	for i, n := range t.Nodes {
+		for _, it := range n.Items {
+			depths[i] = max(depths[i], depths[it.Node])
+		}
+		if n.Kind == Call {
+			depths[i]++
+		}
+		deepest = max(deepest, depths[i])
+	}
+	return deepest
+}
+
+// MostCopies bounds the work of coarsening a tree. Only tests change it.
+var MostCopies = 1 << 24
+
+// Mergeable reports whether a tree that is Possible can be coarsened in bounded time, as merging may need.
+// Each item copies the bag of its node, so sequences that nest or are widely shared take quadratic time.
+func Mergeable(t *Tree) bool {
+	// Counting every call as unlike all others is quick, and settles nearly all trees.
+	widths, copies := make([]int64, len(t.Nodes)), int64(0)
+	for i, n := range t.Nodes {
+		for _, it := range n.Items {
+			widths[i] = sum(widths[i], widths[it.Node])
+		}
+		if copies = sum(copies, widths[i]); n.Kind != Sequence && n.Kind != Step {
+			widths[i] = 1
+		}
+	}
+	if copies <= int64(MostCopies) {
+		return true
+	}
+	c, left := &coarsening{old: t, steps: t.steps(), byKey: map[envelopeKey]*envelope{}}, MostCopies
+	for i, n := range t.Nodes {
+		for _, it := range n.Items {
+			if left -= len(c.bags[it.Node].counts); left < 0 {
+				return false
+			}
+		}
+		c.bags = append(c.bags, c.bagOf(i))
+	}
+	return true
 }
