@@ -29,10 +29,10 @@ func ByCallee(p *profile.Profile) (View, error) {
 	grouped.Sites, grouped.Tree = nil, profile.Tree{Coarse: p.Tree.Coarse}
 	v := View{&grouped, map[string][]string{}}
 
-	callees, groups := make([]string, len(p.Sites)), map[string][]profile.Site{}
+	peaks, positions, groups := newVariation(p), map[string][]int{}, map[string][]profile.Site{}
 	for i, s := range p.Sites {
-		callees[i] = calleeOf(s)
-		groups[callees[i]] = append(groups[callees[i]], s)
+		name := calleeOf(s)
+		positions[name], groups[name] = append(positions[name], i), append(groups[name], s)
 	}
 	for name, sites := range groups {
 		slices.SortFunc(sites, func(a, b profile.Site) int {
@@ -48,7 +48,7 @@ func ByCallee(p *profile.Profile) (View, error) {
 		}
 		// The figure of a lone site comes from the fold, which is exact even where the tree is coarse.
 		if len(sites) > 1 {
-			row.DeltaPeakBytes = p.Tree.Peak(func(site int) bool { return callees[site] != name }, func(int) int { return 0 }) - p.PeakBytes
+			row.DeltaPeakBytes = peaks.peak(positions[name]) - p.PeakBytes
 		}
 		grouped.Sites = append(grouped.Sites, row)
 	}
