@@ -2,13 +2,17 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build demo experiments test fuzz lint
+.PHONY: build bench demo experiments test fuzz lint
 
 build:
 	go build -o bin/adprof ./cmd/adprof
 
 demo: build
 	@go run ./internal/demo bin/adprof
+
+bench: build
+	go run ./internal/bench bin/adprof
+	go run ./internal/bench/scale bin/adprof
 
 # Hours of work, which resumes if it is stopped. FOR=30m bounds the time for each model.
 RUNS ?= 5
@@ -28,6 +32,11 @@ fuzz:
 	go test -timeout 1h ./...
 	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
+	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
+	go test ./internal/schedule -fuzz Names -fuzztime 30s
+	go test ./internal/schedule -fuzz Settings -fuzztime 30s
+	go test ./internal/external -fuzz Specs -fuzztime 30s
+	go test ./internal/gosource -fuzz Require -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
 	go test ./internal/tune -run '^$$' -fuzz Budget -fuzztime 30s
 	go test ./internal/size -fuzz Times -fuzztime 30s

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/packages"
+
 	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/gosource"
@@ -39,7 +41,7 @@ func (f Flags) header(command string) string {
 func findTwins(dir string) (paths []string, flags Flags) {
 	for _, path := range load.Files(dir, twinSuffix) {
 		content, _ := os.ReadFile(path) // What cannot be read is not known to be ours.
-		m := headerLine.FindSubmatch(content)
+		m := headerLine.FindSubmatch(gosource.Unmarked(content))
 		if m == nil {
 			continue
 		}
@@ -56,11 +58,10 @@ func findTwins(dir string) (paths []string, flags Flags) {
 
 // constrained returns a source file with or without the tag that hides it from a plain build.
 func constrained(src []byte, hidden bool) []byte {
-	expr := gosource.ReadHeader(src).Without(load.SourceTag)
 	if hidden {
-		expr = gosource.And(expr, load.SourceTag)
+		return gosource.Require(src, load.SourceTag)
 	}
-	return gosource.Constrain(src, expr)
+	return gosource.Release(src, load.SourceTag)
 }
 
 // Generate returns the files that instrument the selected packages. They come
@@ -73,14 +74,14 @@ func (p *Project) Generate() (change.Set, error) {
 	for _, u := range p.units {
 		content[u.settings.Path] = u.settings.Content()
 		if u.selected && content[u.settings.Path] != nil {
-			settings = append(settings, change.File{Path: u.settings.Path, Content: content[u.settings.Path]})
+			settings = append(settings, change.File{Path: u.settings.Path, Content: content[u.settings.Path], Was: u.settings.Stored()})
 		}
 		for _, f := range u.files {
 			if content[f.path] = f.src; f.generated() {
 				f.checkTwinIsOurs(&faults)
 			} else if u.selected && (f.needsTwin(u.hooked()) || slices.Contains(u.twins, twinPath(f.path))) {
-				content[f.path] = constrained(f.src, f.needsTwin(u.hooked()))
-				sources = append(sources, change.File{Path: f.path, Content: content[f.path]})
+				content[f.path] = constrained(f.stored, f.needsTwin(u.hooked()))
+				sources = append(sources, change.File{Path: f.path, Content: content[f.path], Was: f.stored})
 				f.checkTwinIsOurs(&faults)
 			}
 		}
@@ -168,7 +169,11 @@ func (p *Project) Overlay(verify, tests bool) (change.Set, error) {
 	var files change.Set
 	for _, u := range p.named() {
 		names, build := u.names(), u.build()
+		untagged := released(u.Package, u.twins)
 		for _, f := range u.files {
+			if !f.needsTwin(true) && !slices.ContainsFunc(untagged, func(g change.File) bool { return g.Path == f.path }) {
+				continue
+			}
 			text := constrained(f.src, false)
 			if f.needsTwin(true) {
 				var err error
@@ -198,12 +203,12 @@ func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	packages, err := env.List(req)
+	named, err := env.List(req)
 	if err != nil {
 		return nil, err
 	}
 	var sources, removals change.Set
-	for _, p := range packages {
+	for _, p := range named {
 		twins, _ := findTwins(p.Dir)
 		twins = append(twins, sweepsPath(p.Dir))
 		for _, path := range twins {
@@ -213,14 +218,24 @@ func Undo(req load.Request, forgetHeads bool) (change.Set, error) {
 			return nil, faults.Err()
 		} else if forgetHeads && len(settings.Heads) > 0 {
 			settings.Heads, settings.Split = nil, false
-			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content()})
+			removals = append(removals, change.File{Path: settings.Path, Content: settings.Content(), Was: settings.Stored()})
 		}
-		for _, path := range slices.Concat(p.GoFiles, p.IgnoredFiles) {
-			// A test file can only have been given the tag by the user.
-			if src, err := os.ReadFile(path); err == nil && !strings.HasSuffix(path, "_test.go") && !slices.Contains(twins, path) {
-				sources = append(sources, change.File{Path: path, Content: constrained(src, false)})
-			}
-		}
+		sources = append(sources, released(p, twins)...)
 	}
 	return append(sources, removals...), nil
+}
+
+// released returns a package's source files without the tag. One whose twin has been deleted loses
+// it too, unless the user has files that need the tag's absence, and so may have set it by hand.
+func released(p *packages.Package, twins []string) change.Set {
+	var files change.Set
+	byHand := false
+	for _, path := range slices.Concat(p.GoFiles, p.IgnoredFiles) {
+		// A test file can only have been given the tag by the user.
+		if src, err := os.ReadFile(path); err == nil && strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") && !slices.Contains(twins, path) {
+			byHand = byHand || gosource.ReadHeader(src).Has("!"+load.SourceTag)
+			files = append(files, change.File{Path: path, Content: constrained(src, false), Was: src})
+		}
+	}
+	return slices.DeleteFunc(files, func(f change.File) bool { return byHand && !slices.Contains(twins, twinPath(f.Path)) })
 }
