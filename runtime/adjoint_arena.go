@@ -30,8 +30,8 @@ func (p position) split() (block, offset int) {
 	return int(p >> offsetBits), int(p & (1<<offsetBits - 1))
 }
 
-// Make is make and Keep in one, for a work array that holds no pointers. It is for generated code.
-func Make[S ~[]T, T any](t *Tape, length, capacity int) S {
+// WorkArray is make and Keep in one, for an array that holds no pointers. It is for generated code.
+func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 	size := int(unsafe.Sizeof(*new(T)))
 	if uint(length) > uint(capacity) || uint(capacity) > uint(math.MaxInt/2/max(size, 1)) {
 		return make(S, length, capacity) // This panics as the primal would.
@@ -41,8 +41,8 @@ func Make[S ~[]T, T any](t *Tape, length, capacity int) S {
 	return s[:length]
 }
 
-// New is Make for a variable, with its first value. It is for generated code.
-func New[T any](t *Tape, v T) *T {
+// WorkVar is WorkArray for a variable, with its first value. It is for generated code.
+func WorkVar[T any](t *Tape, v T) *T {
 	p := (*T)(t.reserve(int(unsafe.Sizeof(v))))
 	noteFresh(t, unsafe.Slice(p, 1))
 	*p = v
@@ -94,7 +94,7 @@ func (t *Tape) unmapBlocks(first int) {
 	}
 }
 
-// Free undoes the last Make or New. It is for generated code.
+// Free undoes the last WorkArray or WorkVar. It is for generated code.
 func (t *Tape) Free() {
 	a, start := &t.adjoints.arena, *(*position)(t.release(word, (*Tape).find))
 	bytes := t.PopInt()

@@ -8,10 +8,10 @@ import (
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
-// A Gradient is one call of an entry point that adprof diff wrote. It moves
+// A GradientRun is one call of an entry point that adprof diff wrote. It moves
 // derivatives between the caller's adjoints and the shadows, and leaves the
 // caller's memory as the primal would. It is for generated code.
-type Gradient struct {
+type GradientRun struct {
 	t        *Tape
 	name     string
 	size     int64
@@ -33,10 +33,10 @@ type pairing struct {
 }
 
 // Gradient starts a call of the entry point of the given name. Close must be deferred.
-func (t *Tape) Gradient(name string) *Gradient {
+func (t *Tape) Gradient(name string) *GradientRun {
 	g := t.adjoints.gradient
 	if g == nil {
-		g = &Gradient{t: t}
+		g = &GradientRun{t: t}
 		g.layout.memory.observe = g.layout.add
 		g.spotter.observe = func(p unsafe.Pointer, n int, elem reflect.Type) { g.early = append(g.early, reference{p, n, elem}) }
 		t.adjoints.gradient = g
@@ -48,19 +48,19 @@ func (t *Tape) Gradient(name string) *Gradient {
 }
 
 // Input pairs the memory that a parameter refers to with its adjoint, which has the same shape or is nil.
-func Input[T any](g *Gradient, name string, x, xb T) {
+func Input[T any](g *GradientRun, name string, x, xb T) {
 	g.inputs = append(g.inputs, pair(g, name, x, xb)...)
 }
 
 // Output takes the seeds for the memory that x refers to out of xb.
-func Output[T any](g *Gradient, name string, x, xb T) {
+func Output[T any](g *GradientRun, name string, x, xb T) {
 	for _, p := range pair(g, name, x, xb) {
 		p.layout.Move(g.shadowOf(p), p.adjoint, p.n)
 	}
 }
 
 // Seed is Output for a result, whose seeds are left as they are.
-func Seed[T any](g *Gradient, name string, x, seed T) {
+func Seed[T any](g *GradientRun, name string, x, seed T) {
 	for _, p := range pair(g, name, x, seed) {
 		size := uintptr(p.n) * p.layout.Size()
 		g.seeds = slices.Grow(g.seeds[:0], int(size/word+1))[:size/word+1]
@@ -69,12 +69,12 @@ func Seed[T any](g *Gradient, name string, x, seed T) {
 	}
 }
 
-func (g *Gradient) shadowOf(p pairing) unsafe.Pointer {
+func (g *GradientRun) shadowOf(p pairing) unsafe.Pointer {
 	return g.t.shadowAt(p.primal, uintptr(p.n)*p.layout.Size(), 0)
 }
 
 // pair returns a list that is good until the next call.
-func pair[T any](g *Gradient, name string, x, xb T) []pairing {
+func pair[T any](g *GradientRun, name string, x, xb T) []pairing {
 	p := &g.pairer
 	if u, ok := any(x).([]float64); ok && len(u) > 0 && len(u) == len(any(xb).([]float64)) {
 		p.found = append(p.found[:0], pairing{unsafe.Pointer(&u[0]), unsafe.Pointer(&any(xb).([]float64)[0]), len(u), shadow.Float64})
@@ -146,13 +146,13 @@ func (p *pairer) variables(x, xb reflect.Value, n int) bool {
 }
 
 // Layout returns the list for Disjoint.
-func (g *Gradient) Layout() *Layout {
+func (g *GradientRun) Layout() *Layout {
 	g.layout.spans = g.layout.spans[:0]
 	return &g.layout
 }
 
 // Disjoint checks that memory which the sweeps take to be separate is so.
-func (g *Gradient) Disjoint() {
+func (g *GradientRun) Disjoint() {
 	if g.layout.overlaps() {
 		fail(nil, "%s is given memory that it writes under one name and uses under another, and adprof diff saw no such call\n"+
 			"    pass a copy; or make such a call in the module, outside its tests, and run adprof diff again", g.name)
@@ -160,10 +160,10 @@ func (g *Gradient) Disjoint() {
 }
 
 // Early returns a list for places that the forward sweep may write and then lose sight of. Final takes them over.
-func (g *Gradient) Early() *Memory { return &g.spotter }
+func (g *GradientRun) Early() *Memory { return &g.spotter }
 
 // Final returns the list, to be filled at the turn, of the places that Finish puts back.
-func (g *Gradient) Final() *Memory {
+func (g *GradientRun) Final() *Memory {
 	for _, r := range g.early {
 		g.final.holdValues(r.p, r.n, r.t)
 	}
@@ -171,7 +171,7 @@ func (g *Gradient) Final() *Memory {
 }
 
 // Finish follows the backward sweep.
-func (g *Gradient) Finish() {
+func (g *GradientRun) Finish() {
 	if left := g.t.Len() - g.size; left != 0 {
 		fail(nil, "unbalanced tape: %s leaves %d bytes on it", g.name, left)
 	}
@@ -183,7 +183,7 @@ func (g *Gradient) Finish() {
 }
 
 // Close lets go of the caller's memory. After a panic it also empties the tape.
-func (g *Gradient) Close() {
+func (g *GradientRun) Close() {
 	t := g.t
 	if !g.finished {
 		_ = t.Close() // The panic is the error to report.

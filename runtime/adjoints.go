@@ -17,7 +17,7 @@ type adjointMemory struct {
 	closures map[unsafe.Pointer]closure
 	handed   []shadow.Extent // by the first run of the call being replayed
 	links    []*uintptr      // the pointers that Mirror has put in shadows
-	gradient *Gradient
+	gradient *GradientRun
 	arena    arena
 
 	// These are room to work in.

@@ -37,33 +37,31 @@ func (u *update) norm() float64 {
 		u.previous = make([]float64, len(u.values))
 	}
 
-	return min(u.measure(u.size), u.measure(u.motion))
-}
-
-func (u *update) measure(entry func(i int) float64) float64 {
 	// The squares are summed near 1, where they cannot be out of range.
-	largest, sum := 0.0, 0.0
-	for i := range u.values {
-		largest = max(largest, entry(i))
+	var largest, moved, sizes, motions float64
+	for i, v := range u.values {
+		largest, moved = max(largest, math.Abs(v)), max(moved, motion(v, u.previous[i]))
 	}
-	if largest == 0 || math.IsInf(largest, 0) {
-		return largest
+	if largest == 0 || moved == 0 || math.IsInf(largest, 0) {
+		return min(largest, moved)
 	}
-	for i := range u.values {
-		sum += (entry(i) / largest) * (entry(i) / largest)
+	for i, v := range u.values {
+		size, change := v/largest, motion(v, u.previous[i])/moved
+		sizes, motions = sizes+size*size, motions+change*change
 	}
-	return largest * math.Sqrt(sum)
+	if math.IsInf(moved, 0) {
+		motions = 1
+	}
+	return min(largest*math.Sqrt(sizes), moved*math.Sqrt(motions))
 }
-
-func (u *update) size(i int) float64 { return math.Abs(u.values[i]) }
 
 // motion is never less than the change, so terms that happen to be equal do not pass for sums while others move.
-func (u *update) motion(i int) float64 {
-	change := math.Abs(u.values[i] - u.previous[i])
-	if change < settled*u.size(i) {
+func motion(value, previous float64) float64 {
+	change, size := math.Abs(value-previous), math.Abs(value)
+	if change < settled*size || change > size {
 		return change
 	}
-	return max(change, u.size(i))
+	return size
 }
 
 // drop zeroes the entries that are within the last norm, since the loop's result does not depend on where it starts.

@@ -102,7 +102,9 @@ func (r *recorder) add(trip *profile.Profile) {
 		}
 	}
 	trip.Builds, r.builds = r.builds, nil
-	r.profile.Merge(trip)
+	if r.profile.Merge(trip); r.profile.FillNSPerMB == 0 && r.profile.TimeNS > int64(longRun) {
+		r.profile.FillNSPerMB = measureFill()
+	}
 
 	// Not every exit can be hooked, so the file follows each round trip, as long as
 	// that costs little. A program with very many short ones is saved by a timer.

@@ -1,5 +1,10 @@
 package ad
 
+import (
+	"time"
+	"unsafe"
+)
+
 // A long stream takes its chunks from slabs, which are large enough for the system
 // to back with huge pages. Filling fresh memory a small page at a time is several
 // times slower, and would cost more than most checkpoints do.
@@ -17,4 +22,21 @@ func (s *stream) newChunk() []byte {
 	data := s.slab[:largestChunk:largestChunk]
 	s.slab = s.slab[largestChunk:]
 	return data
+}
+
+// longRun is long enough that measuring the cost of fresh memory takes a small part of it.
+const longRun = 250 * time.Millisecond
+
+// measureFill returns the nanoseconds for each million bytes that the system takes to provide a slab.
+func measureFill() int64 {
+	// The heap is unlikely to have so much to reuse, and only its end is touched.
+	const page, hugePage, sample = 4 << 10, 2 << 20, 2 * smallestSlab
+	slab := make([]byte, largestSlab)
+	preferHugePages(slab)
+	end := len(slab) - int(uintptr(unsafe.Pointer(&slab[0]))%hugePage)
+	start := now()
+	for i := end - sample; i < end; i += page {
+		slab[i] = 1
+	}
+	return max(1, (now()-start)*1e6/sample)
 }

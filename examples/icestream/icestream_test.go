@@ -11,23 +11,40 @@ import (
 // Each input is checked alone, since the tolerance is relative to the largest component.
 func TestGradient(t *testing.T) {
 	const steps = 8
+	defer func(usual float64) { tolerance = usual }(tolerance)
+	tolerance = 1e-9
+	tight := ad.NewTape(ad.WithStoppingRule(func(_ string, _ int, first, measure float64) bool { return measure < 1e-18*first }))
 	v := newValley(8, 4)
 	logFriction, thickness := v.sample(guessedFriction), v.sample(initialThickness)
 	surveys := observe(v, v.sample(trueFriction), thickness, steps)
 	t.Run("friction", func(t *testing.T) {
 		adtest.Check(t,
 			func(x []float64) float64 { return Misfit(v, x, thickness, surveys, steps) },
-			func(t *ad.Tape, x, xb []float64, seed float64) float64 {
-				return MisfitAdj(t, v, x, xb, thickness, v.newField(), surveys, steps, seed)
+			func(_ *ad.Tape, x, xb []float64, seed float64) float64 {
+				return MisfitAdj(tight, v, x, xb, thickness, v.newField(), surveys, steps, seed)
 			}, logFriction)
 	})
 	t.Run("thickness", func(t *testing.T) {
 		adtest.Check(t,
 			func(x []float64) float64 { return Misfit(v, logFriction, x, surveys, steps) },
-			func(t *ad.Tape, x, xb []float64, seed float64) float64 {
-				return MisfitAdj(t, v, logFriction, v.newField(), x, xb, surveys, steps, seed)
+			func(_ *ad.Tape, x, xb []float64, seed float64) float64 {
+				return MisfitAdj(tight, v, logFriction, v.newField(), x, xb, surveys, steps, seed)
 			}, thickness)
 	})
+}
+
+// The tolerances that the model runs with cost the gradient little.
+func TestUsualTolerances(t *testing.T) {
+	const steps = 8
+	v := newValley(8, 4)
+	logFriction, thickness := v.sample(guessedFriction), v.sample(initialThickness)
+	surveys, gradient := observe(v, v.sample(trueFriction), thickness, steps), v.newField()
+	MisfitAdj(ad.NewTape(), v, logFriction, gradient, thickness, v.newField(), surveys, steps, 1)
+	defer func(usual float64) { tolerance = usual }(tolerance)
+	tolerance = 1e-9
+	if err := adtest.Compare(func(x []float64) float64 { return Misfit(v, x, thickness, surveys, steps) }, logFriction, gradient, 1e-3); err != nil {
+		t.Error(err)
+	}
 }
 
 // Far from its ends, a slab that slides freely between two walls has a known speed on its centre line.

@@ -2,11 +2,11 @@ package main
 
 import "math"
 
-const (
-	tolerance = 1e-8 // for the change of velocity in an iteration, relative to the top speed
-	// Glen's law puts the rates at which Picard's errors decay between 0 and 2/3. This about centres them on zero.
-	overRelaxation = 1.4
-)
+// tolerance is for the change of velocity in an iteration, relative to the top speed. Finite differences need a smaller one.
+var tolerance = 1e-5
+
+// Glen's law puts the rates at which Picard's errors decay between 0 and 2/3. This about centres them on zero.
+const overRelaxation = 1.4
 
 // momentum holds the shallow-shelf equations, in bilinear finite elements.
 type momentum struct {
@@ -31,8 +31,9 @@ func (g *glacier) balanceMomentum() {
 	clear(g.load)
 	g.addDrivingStress()
 	g.addFrontPressure()
-	// $AD FP-LOOP "g.velocity" adj_reduction=1e-16
+	// $AD FP-LOOP "g.velocity" adj_reduction=1e-10
 	for change := 1.0; change > tolerance; {
+		g.gather()
 		g.updateViscosity()
 		g.updateDrag()
 		g.assemble()

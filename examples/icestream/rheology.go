@@ -12,15 +12,13 @@ const (
 // A strain is a horizontal strain rate.
 type strain struct{ xx, yy, xy float64 }
 
-// strainRate returns the strain rate at the centre of a cell.
-func (v *valley) strainRate(velocity []float64, corners [4]int) (e strain) {
-	for k, n := range corners {
-		if n != wall {
-			d := v.shapeGradient(k, 0.5, 0.5)
-			e.xx += d.x * velocity[n]
-			e.yy += d.y * velocity[n+1]
-			e.xy += (d.y*velocity[n] + d.x*velocity[n+1]) / 2
-		}
+// strainRate returns the strain rate at the centre of a cell, given the velocity at its corners.
+func (v *valley) strainRate(corners [4]vector) (e strain) {
+	for k, u := range corners {
+		d := v.shapeGradient(k, 0.5, 0.5)
+		e.xx += d.x * u.x
+		e.yy += d.y * u.y
+		e.xy += (d.y*u.x + d.x*u.y) / 2
 	}
 	return e
 }
@@ -39,19 +37,13 @@ func sliding(u vector, friction, pressure float64) float64 {
 }
 
 func (g *glacier) updateViscosity() {
-	for i := range g.nx {
-		for j := range g.ny {
-			c := g.cell(i, j)
-			g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.velocity, g.corners(i, j)))
-		}
+	for c := range g.viscosity {
+		g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners[c]))
 	}
 }
 
 func (g *glacier) updateDrag() {
-	for i := range g.nx {
-		for j := range g.ny {
-			c, corners := g.cell(i, j), g.corners(i, j)
-			g.drag[c] = sliding(mean(g.velocity, corners[:]), g.friction[c], g.pressure[c])
-		}
+	for c := range g.drag {
+		g.drag[c] = sliding(centre(g.atCorners[c]), g.friction[c], g.pressure[c])
 	}
 }

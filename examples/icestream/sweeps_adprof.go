@@ -19,9 +19,9 @@ import (
 func MisfitAdj(t *ad.Tape, v *valley, logFriction []float64, logFrictionb []float64, thickness []float64, thicknessb []float64, surveys []survey, steps int, seed float64) float64 {
 	gradient := t.Gradient("MisfitAdj")
 	defer gradient.Close()
-	t.Track(logFriction)
+	ad.Track(t, logFriction)
 	ad.Input(gradient, "logFriction", logFriction, logFrictionb)
-	t.Track(thickness)
+	ad.Track(t, thickness)
 	ad.Input(gradient, "thickness", thickness, thicknessb)
 	trip := t.Begin("examples/icestream/misfit.go:31")
 	trip.Vouch("github.com/adprof/adprof", nil)
@@ -55,13 +55,15 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 					ad.Hold(memory2, &g.valley)
 					ad.Hold(memory2, &g.friction)
 					ad.Hold(memory2, &g.thickness)
-					ad.HoldSlice(memory2, g.thickness)
+					ad.HoldSlice(memory2, g.thickness[:cap(g.thickness)])
 					ad.Hold(memory2, &g.velocity)
-					ad.HoldSlice(memory2, g.velocity)
+					ad.HoldSlice(memory2, g.velocity[:cap(g.velocity)])
+					ad.Hold(memory2, &g.atCorners)
+					ad.HoldSlice(memory2, g.atCorners)
 					ad.Hold(memory2, &g.surface)
-					ad.HoldSlice(memory2, g.surface)
+					ad.HoldSlice(memory2, g.surface[:cap(g.surface)])
 					ad.Hold(memory2, &g.pressure)
-					ad.HoldSlice(memory2, g.pressure)
+					ad.HoldSlice(memory2, g.pressure[:cap(g.pressure)])
 					ad.Hold(memory2, &g.momentum.viscosity)
 					ad.HoldSlice(memory2, g.momentum.viscosity)
 					ad.Hold(memory2, &g.momentum.drag)
@@ -76,7 +78,7 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 					ad.HoldSlice(memory2, g.momentum.solution)
 					ad.Hold(memory2, &g.transport)
 					ad.HoldSlice(memory2, g.transport.predicted)
-					ad.HoldSlice(memory2, g.transport.rate)
+					ad.HoldSlice(memory2, g.transport.rate[:cap(g.transport.rate)])
 				}
 				if t.Wary() {
 					if g != nil {
@@ -92,6 +94,7 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 						ad.HoldSlice(memory2, surveys[i4].surface)
 						ad.HoldSlice(memory2, surveys[i4].velocity)
 					}
+					ad.Hold(memory2, &tolerance)
 				}
 			},
 			Direct: true,
@@ -167,82 +170,91 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 	reverseNewGlacier(t, logFriction, thickness)
 }
 
-// newGlacierFwd is the forward sweep of newGlacier (glacier.go:22).
+// newGlacierFwd is the forward sweep of newGlacier (glacier.go:23).
 //
-//line glacier.go:22
+//line glacier.go:23
 func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
-//line glacier.go:24
+//line glacier.go:25
 	newFieldValue := checkpointValleyNewFieldInNewGlacier(v, t)
-//line glacier.go:24
+//line glacier.go:25
 	newFieldValue2 := checkpointValleyNewFieldInNewGlacier2(v, t)
-//line glacier.go:23
+//line glacier.go:24
 	unknownsValue := v.unknowns()
-//line glacier.go:23
+//line glacier.go:24
 	array := make([]float64, unknownsValue)
 	ad.Keep(t, array)
+//line glacier.go:24
+	array2 := make([][4]vector, v.nx*v.ny)
+	ad.Keep(t, array2)
+//line glacier.go:27
 	newFieldValue3 := checkpointValleyNewFieldInNewGlacier3(v, t)
-//line glacier.go:25
+//line glacier.go:27
 	newFieldValue4 := checkpointValleyNewFieldInNewGlacier4(v, t)
-//line glacier.go:25
+//line glacier.go:27
 	newMomentumValue := checkpointNewMomentumInNewGlacier(t, v)
-//line glacier.go:25
+//line glacier.go:27
 	newTransportValue := checkpointNewTransportInNewGlacier(t, v)
-//line glacier.go:23
-	v2 := glacier{valley: v, friction: newFieldValue, thickness: newFieldValue2, velocity: array, surface: newFieldValue3, pressure: newFieldValue4, momentum: newMomentumValue, transport: newTransportValue}
+//line glacier.go:24
+	v2 := glacier{valley: v, friction: newFieldValue, thickness: newFieldValue2, velocity: array, atCorners: array2, surface: newFieldValue3, pressure: newFieldValue4, momentum: newMomentumValue, transport: newTransportValue}
 	ad.KeepVar(t, &v2)
-//line glacier.go:23
+//line glacier.go:24
 	g := &v2
-//line glacier.go:27
+//line glacier.go:29
 	for c := range logFriction {
-//line glacier.go:27
+//line glacier.go:29
 		f := logFriction[c]
-		g.friction[c] = math.Exp(f)
+		exp := math.Exp(f)
+//line glacier.go:30
+		g.friction[c] = exp
+		t.PushFloat64(exp)
 	}
+//line glacier.go:32
 	copy(g.thickness, thickness)
 	checkpointGlacierSettleInNewGlacier(g, t)
 	ad.Push(t, &v2)
-//line glacier.go:32
+//line glacier.go:34
 	return g
 }
 
-// newGlacierBwd is the backward sweep of newGlacier (glacier.go:22).
+// newGlacierBwd is the backward sweep of newGlacier (glacier.go:23).
 //
-//line glacier.go:22
+//line glacier.go:23
 func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 	v2 := ad.Pop[*glacier](t)
 	logFrictionb := ad.Shadow(t, logFriction)
 	g := v2
 	// g.settle()
-//line glacier.go:31
+//line glacier.go:33
 	reverseGlacierSettle(g, t)
 	// copy(g.thickness, thickness)
-//line glacier.go:30
+//line glacier.go:32
 	ad.Uncopy(t, g.thickness, thickness)
 	// for c, f := range logFriction
-//line glacier.go:27
+//line glacier.go:29
 	frictionb := ad.Shadow(t, ad.Safe(g).friction)
 	for c := len(logFriction) - 1; c >= 0; c-- {
-		f := logFriction[c]
+		exp := t.PopFloat64()
 		var fb float64
 		// g.friction[c] = math.Exp(f)
-//line glacier.go:28
+//line glacier.go:30
 		if b := frictionb[c]; b != 0 {
 			frictionb[c] = 0
-			fb += b * math.Exp(f)
+			fb += b * exp
 		}
 		// for c, f := range logFriction
-//line glacier.go:27
+//line glacier.go:29
 		logFrictionb[c] += fb
 	}
 	// g := &glacier
-//line glacier.go:23
+//line glacier.go:24
 	t.Release()
-//line glacier.go:25
+//line glacier.go:27
 	reverseNewTransport(t)
-//line glacier.go:25
+//line glacier.go:27
 	reverseNewMomentum(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
+	t.Release()
 	t.Release()
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
@@ -284,12 +296,8 @@ func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
 			// sum += s.x*s.x + s.y*s.y
 //line misfit.go:60
 			if sumb2 != 0 {
-				sb.x += sumb2 * s.x
-				sb.x += sumb2 * s.x
-			}
-			if sumb2 != 0 {
-				sb.y += sumb2 * s.y
-				sb.y += sumb2 * s.y
+				sb.x += sumb2 * 2 * s.x
+				sb.y += sumb2 * 2 * s.y
 			}
 			// s := v.slope(field, i, j)
 //line misfit.go:59
@@ -298,27 +306,31 @@ func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
 	}
 }
 
-// stepFwd is the forward sweep of glacier.step (glacier.go:36).
+// stepFwd is the forward sweep of glacier.step (glacier.go:38).
 //
-//line glacier.go:36
+//line glacier.go:38
 func (g *glacier) stepFwd(t *ad.Tape) {
 	checkpointGlacierBalanceMomentumInGlacierStep(g, t)
+	checkpointGlacierGatherInGlacierStep(g, t)
 	checkpointGlacierMoveIceInGlacierStep(g, t)
 	checkpointGlacierSettleInGlacierStep(g, t)
 }
 
-// stepBwd is the backward sweep of glacier.step (glacier.go:36).
+// stepBwd is the backward sweep of glacier.step (glacier.go:38).
 //
-//line glacier.go:36
+//line glacier.go:38
 func (g *glacier) stepBwd(t *ad.Tape) {
 	// g.settle()
-//line glacier.go:39
+//line glacier.go:42
 	reverseGlacierSettle(g, t)
 	// g.moveIce()
-//line glacier.go:38
+//line glacier.go:41
 	reverseGlacierMoveIce(g, t)
+	// g.gather()
+//line glacier.go:40
+	reverseGlacierGather(g, t)
 	// g.balanceMomentum()
-//line glacier.go:37
+//line glacier.go:39
 	reverseGlacierBalanceMomentum(g, t)
 }
 
@@ -349,30 +361,33 @@ func (g *glacier) mismatchBwd(t *ad.Tape, s survey, resultb float64) {
 	reverseMeanSquare(t, g.surface, s.surface, surfaceError, meanSquareValueb)
 }
 
-// settleFwd is the forward sweep of glacier.settle (glacier.go:43).
+// settleFwd is the forward sweep of glacier.settle (glacier.go:59).
 //
-//line glacier.go:43
+//line glacier.go:59
 func (g *glacier) settleFwd(t *ad.Tape) {
+	if len(g.thickness) > 0 {
+		t.PushFloat64s(g.surface[:len(g.thickness)])
+		t.PushFloat64s(g.pressure[:len(g.thickness)])
+	}
+//line glacier.go:60
 	for c := range g.thickness {
-//line glacier.go:44
+//line glacier.go:60
 		h := g.thickness[c]
 		baseValue := checkpointBaseInGlacierSettle(t, h, g.valley.bed[c])
-		t.PushFloat64(g.surface[c])
-//line glacier.go:45
+//line glacier.go:61
 		g.surface[c] = baseValue + h
 		effectivePressureValue := checkpointEffectivePressureInGlacierSettle(t, h, g.valley.bed[c])
-		t.PushFloat64(g.pressure[c])
-//line glacier.go:46
+//line glacier.go:62
 		g.pressure[c] = effectivePressureValue
 	}
 }
 
-// settleBwd is the backward sweep of glacier.settle (glacier.go:43).
+// settleBwd is the backward sweep of glacier.settle (glacier.go:59).
 //
-//line glacier.go:43
+//line glacier.go:59
 func (g *glacier) settleBwd(t *ad.Tape) {
 	// for c, h := range g.thickness
-//line glacier.go:44
+//line glacier.go:60
 	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
 	surfaceb := ad.Shadow(t, ad.Safe(g).surface)
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
@@ -382,57 +397,57 @@ func (g *glacier) settleBwd(t *ad.Tape) {
 		var baseValueb float64
 		var effectivePressureValueb float64
 		// g.pressure[c] = effectivePressure(h, g.bed[c])
-//line glacier.go:46
-		g.pressure[c] = t.PopFloat64()
-		if b := pressureb[c]; b != 0 {
-			pressureb[c] = 0
-			effectivePressureValueb += b
-		}
-//line glacier.go:46
+//line glacier.go:62
+		b := pressureb[c]
+		pressureb[c] = 0
+		effectivePressureValueb += b
+//line glacier.go:62
 		argb := reverseEffectivePressure(t, h, g.valley.bed[c], effectivePressureValueb)
 		hb += argb
 		// g.surface[c] = base(h, g.bed[c]) + h
-//line glacier.go:45
-		g.surface[c] = t.PopFloat64()
-		if b := surfaceb[c]; b != 0 {
-			surfaceb[c] = 0
-			baseValueb += b
-			hb += b
-		}
-//line glacier.go:45
+//line glacier.go:61
+		b2 := surfaceb[c]
+		surfaceb[c] = 0
+		baseValueb += b2
+		hb += b2
+//line glacier.go:61
 		argb2 := reverseBase(t, h, g.valley.bed[c], baseValueb)
 		hb += argb2
 		// for c, h := range g.thickness
-//line glacier.go:44
+//line glacier.go:60
 		thicknessb[c] += hb
+	}
+	if len(g.thickness) > 0 {
+		t.PopFloat64s(g.pressure[:len(g.thickness)])
+		t.PopFloat64s(g.surface[:len(g.thickness)])
 	}
 }
 
-// slopeFwd is the forward sweep of valley.slope (valley.go:83).
+// slopeFwd is the forward sweep of valley.slope (valley.go:77).
 //
-//line valley.go:83
+//line valley.go:77
 func (v *valley) slopeFwd(t *ad.Tape, field []float64, i int, j int) vector {
 	west := max(i-1, 0)
-//line valley.go:84
+//line valley.go:78
 	east := min(i+1, v.nx-1)
-//line valley.go:84
+//line valley.go:78
 	south := max(j-1, 0)
-//line valley.go:84
+//line valley.go:78
 	north := min(j+1, v.ny-1)
 	cellValue := v.cell(east, j)
-//line valley.go:85
+//line valley.go:79
 	cellValue2 := v.cell(west, j)
-//line valley.go:85
+//line valley.go:79
 	cellValue3 := v.cell(i, north)
-//line valley.go:85
+//line valley.go:79
 	cellValue4 := v.cell(i, south)
-//line valley.go:85
+//line valley.go:79
 	return vector{(field[cellValue] - field[cellValue2]) / (float64(east-west) * v.dx), (field[cellValue3] - field[cellValue4]) / (float64(north-south) * v.dy)}
 }
 
-// slopeBwd is the backward sweep of valley.slope (valley.go:83).
+// slopeBwd is the backward sweep of valley.slope (valley.go:77).
 //
-//line valley.go:83
+//line valley.go:77
 func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vector) {
 	fieldb := ad.Shadow(t, field)
 	west := max(i-1, 0)
@@ -444,18 +459,16 @@ func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vec
 	cellValue3 := v.cell(i, north)
 	cellValue4 := v.cell(i, south)
 	// return vector
-//line valley.go:85
+//line valley.go:79
 	if resultb.x != 0 {
-		if b2 := resultb.x / (float64(east-west) * v.dx); b2 != 0 {
-			fieldb[cellValue] += b2
-			fieldb[cellValue2] -= b2
-		}
+		b2 := resultb.x / (float64(east-west) * v.dx)
+		fieldb[cellValue] += b2
+		fieldb[cellValue2] -= b2
 	}
 	if resultb.y != 0 {
-		if b2 := resultb.y / (float64(north-south) * v.dy); b2 != 0 {
-			fieldb[cellValue3] += b2
-			fieldb[cellValue4] -= b2
-		}
+		b3 := resultb.y / (float64(north-south) * v.dy)
+		fieldb[cellValue3] += b3
+		fieldb[cellValue4] -= b3
 	}
 }
 
@@ -469,7 +482,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 	{
 		change := 1.0
 		trips := 0
-		// $AD FP-LOOP "g.velocity" adj_reduction=1e-16
+		// $AD FP-LOOP "g.velocity" adj_reduction=1e-10
 		//
 		//adprof:whole
 		{
@@ -486,7 +499,9 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 						ad.Hold(memory3, &g.thickness)
 						ad.HoldSlice(memory3, g.thickness)
 						ad.Hold(memory3, &g.velocity)
-						ad.HoldSlice(memory3, g.velocity)
+						ad.HoldSlice(memory3, g.velocity[:cap(g.velocity)])
+						ad.Hold(memory3, &g.atCorners)
+						ad.HoldSlice(memory3, g.atCorners)
 						ad.Hold(memory3, &g.pressure)
 						ad.HoldSlice(memory3, g.pressure)
 						ad.Hold(memory3, &g.momentum.viscosity)
@@ -513,6 +528,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 							ad.HoldSlice(memory3, g.friction)
 							ad.Hold(memory3, &g.momentum.element)
 						}
+						ad.Hold(memory3, &tolerance)
 					}
 				},
 				Direct: true,
@@ -522,16 +538,17 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 						trips++
 
 //line momentum.go:36
+						g.gather()
 						g.updateViscosity()
 						g.updateDrag()
 						g.assemble()
 						bandValue := g.valley.band()
-//line momentum.go:39
+//line momentum.go:40
 						solve(bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
 
-//line momentum.go:40
+//line momentum.go:41
 						relaxValue := relax(g.velocity, g.momentum.solution)
-//line momentum.go:40
+//line momentum.go:41
 						change = relaxValue
 					}
 
@@ -541,21 +558,22 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 //line momentum.go:35
 					{
 						trips++
-						t.Track(&g.velocity)
+						ad.Track(t, &g.velocity)
 //line momentum.go:36
+						checkpointGlacierGatherInGlacierBalanceMomentum(g, t)
 						checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g, t)
 						checkpointGlacierUpdateDragInGlacierBalanceMomentum(g, t)
 						checkpointGlacierAssembleInGlacierBalanceMomentum(g, t)
 						bandValue := g.valley.band()
-//line momentum.go:39
+//line momentum.go:40
 						checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
 						t.Stash(func(memory *ad.Memory) {
 							ad.HoldSlice(memory, g.momentum.factor)
 							ad.HoldSlice(memory, g.momentum.solution)
 						})
-//line momentum.go:40
+//line momentum.go:41
 						relaxValue := checkpointRelaxInGlacierBalanceMomentum(t, g.velocity, g.momentum.solution)
-//line momentum.go:40
+//line momentum.go:41
 						change = relaxValue
 					}
 
@@ -563,7 +581,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 				},
 			})
 		}
-//line momentum.go:42
+//line momentum.go:43
 		t.PushInt(trips)
 	}
 }
@@ -579,37 +597,40 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 		loadb := ad.Shadow(t, ad.Safe(g).momentum.load)
 		solutionb := ad.Shadow(t, ad.Safe(g).momentum.solution)
 		state := t.State()
-		// $AD FP-LOOP "state.Adjoint" adj_reduction=1e-16
+		// $AD FP-LOOP "state.Adjoint" adj_reduction=1e-10
 		{
 //line momentum.go:35
 			_ = t.PopInt()
-			repetition := t.Repeat(siteLoopInGlacierBalanceMomentum, ad.Convergence{Reduction: 1e-16}, func(memory4 *ad.Memory) {
+			repetition := t.Repeat(siteLoopInGlacierBalanceMomentum, ad.Convergence{Reduction: 1e-10}, func(memory4 *ad.Memory) {
 				state.Adjoint(memory4)
 			})
 			for repetition.Again() {
 //line momentum.go:36
 				bandValue := g.valley.band()
 				// change = relax(g.velocity, g.solution)
-//line momentum.go:40
+//line momentum.go:41
 				state.Enter(func(extents *ad.Extents) {
 					extents.Add(&g.velocity)
 				})
-//line momentum.go:40
+//line momentum.go:41
 				reverseRelax(t, g.velocity, g.momentum.solution)
 				// solve(g.band(), g.matrix, g.factor, g.load, g.solution)
-//line momentum.go:39
+//line momentum.go:40
 				t.Unstash()
-//line momentum.go:39
+//line momentum.go:40
 				reverseSolve(t, bandValue, matrixb, g.momentum.factor, loadb, g.momentum.solution, solutionb)
 				// g.assemble()
-//line momentum.go:38
+//line momentum.go:39
 				reverseGlacierAssemble(g, t)
 				// g.updateDrag()
-//line momentum.go:37
+//line momentum.go:38
 				reverseGlacierUpdateDrag(g, t)
 				// g.updateViscosity()
-//line momentum.go:36
+//line momentum.go:37
 				reverseGlacierUpdateViscosity(g, t)
+				// g.gather()
+//line momentum.go:36
+				reverseGlacierGather(g, t)
 				// for change := 1.0; change > tolerance;
 //line momentum.go:35
 				state.Leave(func(extents *ad.Extents) {
@@ -633,6 +654,64 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	ad.Unclear(t, g.momentum.load)
 }
 
+// gatherFwd is the forward sweep of glacier.gather (glacier.go:46).
+//
+//line glacier.go:46
+func (g *glacier) gatherFwd(t *ad.Tape) {
+	for i := range g.valley.nx {
+		for j := range g.valley.ny {
+			cornersValue := g.valley.corners(i, j)
+//line glacier.go:49
+			for k := range 4 {
+//line glacier.go:49
+				n := cornersValue[k]
+				if n != wall {
+					cellValue := g.valley.cell(i, j)
+					ad.Push(t, g.atCorners[cellValue][k])
+//line glacier.go:51
+					g.atCorners[cellValue][k] = vector{g.velocity[n], g.velocity[n+1]}
+				}
+			}
+		}
+	}
+}
+
+// gatherBwd is the backward sweep of glacier.gather (glacier.go:46).
+//
+//line glacier.go:46
+func (g *glacier) gatherBwd(t *ad.Tape) {
+	// for i := range g.nx
+//line glacier.go:47
+	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	velocityb := ad.Shadow(t, ad.Safe(g).velocity)
+	for i := g.valley.nx - 1; i >= 0; i-- {
+		// for j := range g.ny
+//line glacier.go:48
+		for j := g.valley.ny - 1; j >= 0; j-- {
+			cornersValue := g.valley.corners(i, j)
+			// for k, n := range g.corners(i, j)
+//line glacier.go:49
+			for k := 4 - 1; k >= 0; k-- {
+				n := cornersValue[k]
+				// if n != wall
+//line glacier.go:50
+				if n != wall {
+					cellValue := g.valley.cell(i, j)
+					// g.atCorners[g.cell(i, j)][k] = vector{g.velocity[n], g.velocity[n+1]}
+//line glacier.go:51
+					g.atCorners[cellValue][k] = ad.Pop[vector](t)
+					{
+						b := atCornersb[cellValue][k]
+						atCornersb[cellValue][k] = vector{}
+						velocityb[n] += b.x
+						velocityb[n+1] += b.y
+					}
+				}
+			}
+		}
+	}
+}
+
 // moveIceFwd is the forward sweep of glacier.moveIce (transport.go:16).
 //
 //line transport.go:16
@@ -641,11 +720,13 @@ func (g *glacier) moveIceFwd(t *ad.Tape) {
 	checkpointAdvanceInGlacierMoveIce(t, g.transport.predicted, g.thickness, g.transport.rate)
 	checkpointGlacierThickeningInGlacierMoveIce2(g, t, g.transport.predicted)
 	checkpointAdvanceInGlacierMoveIce2(t, g.transport.predicted, g.transport.predicted, g.transport.rate)
+	if len(g.transport.predicted) > 0 {
+		t.PushFloat64s(g.thickness[:len(g.transport.predicted)])
+	}
+//line transport.go:21
 	for c := range g.transport.predicted {
 //line transport.go:21
 		h := g.transport.predicted[c]
-		t.PushFloat64(g.thickness[c])
-//line transport.go:22
 		g.thickness[c] = (g.thickness[c] + h) / 2
 	}
 }
@@ -662,17 +743,17 @@ func (g *glacier) moveIceBwd(t *ad.Tape) {
 		var hb float64
 		// g.thickness[c] = (g.thickness[c] + h) / 2
 //line transport.go:22
-		g.thickness[c] = t.PopFloat64()
-		if b := thicknessb[c]; b != 0 {
-			thicknessb[c] = 0
-			if b2 := b / 2; b2 != 0 {
-				thicknessb[c] += b2
-				hb += b2
-			}
-		}
+		b := thicknessb[c]
+		thicknessb[c] = 0
+		b2 := b / 2
+		thicknessb[c] += b2
+		hb += b2
 		// for c, h := range g.predicted
 //line transport.go:21
 		predictedb[c] += hb
+	}
+	if len(g.transport.predicted) > 0 {
+		t.PopFloat64s(g.thickness[:len(g.transport.predicted)])
 	}
 	// advance(g.predicted, g.predicted, g.rate)
 //line transport.go:20
@@ -722,8 +803,7 @@ func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 		// sum += miss * miss
 //line misfit.go:51
 		if sumb2 != 0 {
-			missb += sumb2 * miss
-			missb += sumb2 * miss
+			missb += sumb2 * 2 * miss
 		}
 		// miss := (value - observed[k]) / standardError
 //line misfit.go:50
@@ -736,78 +816,76 @@ func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 	}
 }
 
-// baseFwd is the forward sweep of base (glacier.go:51).
+// baseFwd is the forward sweep of base (glacier.go:67).
 //
-//line glacier.go:51
+//line glacier.go:67
 func baseFwd(t *ad.Tape, thickness float64, bed float64) float64 {
-//line glacier.go:51
+//line glacier.go:67
 	return max(bed, -thickness*iceWeight/seaWeight)
 }
 
-// baseBwd is the backward sweep of base (glacier.go:51).
+// baseBwd is the backward sweep of base (glacier.go:67).
 //
-//line glacier.go:51
+//line glacier.go:67
 func baseBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
 	// return max(bed, -thickness*iceWeight/seaWeight)
-//line glacier.go:51
+//line glacier.go:67
 	if resultb != 0 {
 		thicknessb -= resultb * slope.Max(-thickness*iceWeight/seaWeight, bed) / seaWeight * iceWeight
 	}
 	return thicknessb
 }
 
-// effectivePressureFwd is the forward sweep of effectivePressure (glacier.go:54).
+// effectivePressureFwd is the forward sweep of effectivePressure (glacier.go:70).
 //
-//line glacier.go:54
+//line glacier.go:70
 func effectivePressureFwd(t *ad.Tape, thickness float64, bed float64) float64 {
 	return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
 }
 
-// effectivePressureBwd is the backward sweep of effectivePressure (glacier.go:54).
+// effectivePressureBwd is the backward sweep of effectivePressure (glacier.go:70).
 //
-//line glacier.go:54
+//line glacier.go:70
 func effectivePressureBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
 	// return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
-//line glacier.go:55
+//line glacier.go:71
 	if resultb != 0 {
 		thicknessb += resultb * slope.Max(iceWeight*thickness-seaWeight*max(0, -bed), 0) * iceWeight
 	}
 	return thicknessb
 }
 
-// addDrivingStressFwd is the forward sweep of glacier.addDrivingStress (momentum.go:55).
+// addDrivingStressFwd is the forward sweep of glacier.addDrivingStress (momentum.go:56).
 //
-//line momentum.go:55
+//line momentum.go:56
 func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
 			cellValue := g.valley.cell(i, j)
-//line momentum.go:58
+//line momentum.go:59
 			weight := iceWeight * g.thickness[cellValue] * g.valley.dx * g.valley.dy
 			slope2 := checkpointValleySlopeInGlacierAddDrivingStress(g.valley, t, g.surface, i, j)
-//line momentum.go:59
-			cornersValue := g.valley.corners(i, j)
-//line momentum.go:59
-			corners := cornersValue
-			ad.KeepVar(t, &corners)
 //line momentum.go:60
-			checkpointSpreadInGlacierAddDrivingStress(t, g.momentum.load, corners[:], vector{-weight * slope2.x, -weight * slope2.y})
+			cornersValue := g.valley.corners(i, j)
+//line momentum.go:60
+			corners := ad.WorkVar[[4]int](t, cornersValue)
+			checkpointSpreadInGlacierAddDrivingStress(t, g.momentum.load, (*corners)[:], vector{-weight * slope2.x, -weight * slope2.y})
 			ad.Push(t, slope2)
-			ad.Push(t, &corners)
+			ad.Push(t, corners)
 		}
 	}
 }
 
-// addDrivingStressBwd is the backward sweep of glacier.addDrivingStress (momentum.go:55).
+// addDrivingStressBwd is the backward sweep of glacier.addDrivingStress (momentum.go:56).
 //
-//line momentum.go:55
+//line momentum.go:56
 func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	// for i := range g.nx
-//line momentum.go:56
+//line momentum.go:57
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
 	for i := g.valley.nx - 1; i >= 0; i-- {
 		// for j := range g.ny
-//line momentum.go:57
+//line momentum.go:58
 		for j := g.valley.ny - 1; j >= 0; j-- {
 			corners := ad.Pop[*[4]int](t)
 			slope2 := ad.Pop[vector](t)
@@ -816,7 +894,7 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 			var weightb float64
 			var slope2b vector
 			// spread(g.load, corners[:], vector{-weight * slope.x, -weight * slope.y})
-//line momentum.go:60
+//line momentum.go:61
 			argb := reverseSpread(t, g.momentum.load, (*corners)[:])
 			if argb.x != 0 {
 				weightb -= argb.x * slope2.x
@@ -827,12 +905,12 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 				slope2b.y += argb.y * -weight
 			}
 			// slope, corners := g.slope(g.surface, i, j), g.corners(i, j)
-//line momentum.go:59
-			t.Release()
-//line momentum.go:59
+//line momentum.go:60
+			t.Free()
+//line momentum.go:60
 			reverseValleySlope(g.valley, t, g.surface, i, j, slope2b)
 			// weight := iceWeight * g.thickness[g.cell(i, j)] * g.dx * g.dy
-//line momentum.go:58
+//line momentum.go:59
 			if weightb != 0 {
 				thicknessb[cellValue] += weightb * g.valley.dy * g.valley.dx * iceWeight
 			}
@@ -840,33 +918,31 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	}
 }
 
-// addFrontPressureFwd is the forward sweep of glacier.addFrontPressure (momentum.go:66).
+// addFrontPressureFwd is the forward sweep of glacier.addFrontPressure (momentum.go:67).
 func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 	for j := range g.valley.ny {
 		c := g.valley.cell(g.valley.nx-1, j)
-//line momentum.go:68
-		cornersValue := g.valley.corners(g.valley.nx-1, j)
-//line momentum.go:68
-		corners := cornersValue
-		ad.KeepVar(t, &corners)
 //line momentum.go:69
+		cornersValue := g.valley.corners(g.valley.nx-1, j)
+//line momentum.go:69
+		corners := ad.WorkVar[[4]int](t, cornersValue)
 		h := g.thickness[c]
 		baseValue := checkpointBaseInGlacierAddFrontPressure(t, h, g.valley.bed[c])
-//line momentum.go:70
+//line momentum.go:71
 		draft := max(0, -baseValue)
-		checkpointSpreadInGlacierAddFrontPressure(t, g.momentum.load, corners[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.valley.dy})
-		ad.Push(t, &corners)
+		checkpointSpreadInGlacierAddFrontPressure(t, g.momentum.load, (*corners)[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.valley.dy})
+		ad.Push(t, corners)
 		t.PushFloat64(baseValue)
 		t.PushFloat64(draft)
 	}
 }
 
-// addFrontPressureBwd is the backward sweep of glacier.addFrontPressure (momentum.go:66).
+// addFrontPressureBwd is the backward sweep of glacier.addFrontPressure (momentum.go:67).
 //
-//line momentum.go:66
+//line momentum.go:67
 func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 	// for j := range g.ny
-//line momentum.go:67
+//line momentum.go:68
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
 	for j := g.valley.ny - 1; j >= 0; j-- {
 		draft := t.PopFloat64()
@@ -878,217 +954,198 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 		var baseValueb float64
 		var draftb float64
 		// spread(g.load, corners[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.dy})
-//line momentum.go:71
+//line momentum.go:72
 		argb := reverseSpread(t, g.momentum.load, (*corners)[2:])
 		if argb.x != 0 {
-			if b2 := argb.x * g.valley.dy / 2; b2 != 0 {
-				hb += b2 * h * iceWeight
-				hb += b2 * (iceWeight * h)
-				draftb -= b2 * draft * seaWeight
-				draftb -= b2 * (seaWeight * draft)
-			}
+			b2 := argb.x * g.valley.dy / 2
+			hb += b2 * h * iceWeight
+			hb += b2 * (iceWeight * h)
+			draftb -= b2 * draft * seaWeight
+			draftb -= b2 * (seaWeight * draft)
 		}
 		// draft := max(0, -base(h, g.bed[c]))
-//line momentum.go:70
+//line momentum.go:71
 		if draftb != 0 {
 			baseValueb -= draftb * slope.Max(-baseValue, 0)
 		}
-//line momentum.go:70
+//line momentum.go:71
 		argb2 := reverseBase(t, h, g.valley.bed[c], baseValueb)
 		hb += argb2
 		// h := g.thickness[c]
-//line momentum.go:69
+//line momentum.go:70
 		thicknessb[c] += hb
 		// c, corners := g.cell(g.nx-1, j), g.corners(g.nx-1, j)
-//line momentum.go:68
-		t.Release()
+//line momentum.go:69
+		t.Free()
 	}
 }
 
-// updateViscosityFwd is the forward sweep of glacier.updateViscosity (rheology.go:41).
+// updateViscosityFwd is the forward sweep of glacier.updateViscosity (rheology.go:39).
 //
-//line rheology.go:41
+//line rheology.go:39
 func (g *glacier) updateViscosityFwd(t *ad.Tape) {
-	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			c := g.valley.cell(i, j)
-			cornersValue := g.valley.corners(i, j)
-//line rheology.go:45
-			strainRateValue := checkpointValleyStrainRateInGlacierUpdateViscosity(g.valley, t, g.velocity, cornersValue)
-//line rheology.go:45
-			glenValue := checkpointGlenInGlacierUpdateViscosity(t, strainRateValue)
-//line rheology.go:45
-			g.momentum.viscosity[c] = g.thickness[c] * glenValue
-			ad.Push(t, strainRateValue)
-			t.PushFloat64(glenValue)
-		}
+	for c := range g.momentum.viscosity {
+		strainRateValue := checkpointValleyStrainRateInGlacierUpdateViscosity(g.valley, t, g.atCorners[c])
+//line rheology.go:41
+		glenValue := checkpointGlenInGlacierUpdateViscosity(t, strainRateValue)
+//line rheology.go:41
+		g.momentum.viscosity[c] = g.thickness[c] * glenValue
+		ad.Push(t, strainRateValue)
+		t.PushFloat64(glenValue)
 	}
 }
 
-// updateViscosityBwd is the backward sweep of glacier.updateViscosity (rheology.go:41).
+// updateViscosityBwd is the backward sweep of glacier.updateViscosity (rheology.go:39).
 //
-//line rheology.go:41
+//line rheology.go:39
 func (g *glacier) updateViscosityBwd(t *ad.Tape) {
-	// for i := range g.nx
-//line rheology.go:42
+	// for c := range g.viscosity
+//line rheology.go:40
 	viscosityb := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	for i := g.valley.nx - 1; i >= 0; i-- {
-		// for j := range g.ny
-//line rheology.go:43
-		for j := g.valley.ny - 1; j >= 0; j-- {
-			glenValue := t.PopFloat64()
-			strainRateValue := ad.Pop[strain](t)
-			c := g.valley.cell(i, j)
-			cornersValue := g.valley.corners(i, j)
-			var strainRateValueb strain
-			var glenValueb float64
-			// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.velocity, g.corners(i, j)))
-//line rheology.go:45
-			if b := viscosityb[c]; b != 0 {
-				viscosityb[c] = 0
-				thicknessb[c] += b * glenValue
-				glenValueb += b * g.thickness[c]
-			}
-//line rheology.go:45
-			argb := reverseGlen(t, strainRateValue, glenValueb)
-			strainRateValueb.xx += argb.xx
-			strainRateValueb.yy += argb.yy
-			strainRateValueb.xy += argb.xy
-			reverseValleyStrainRate((*valley)(nil), t, g.velocity, cornersValue, strainRateValueb)
+	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	for c := len(g.momentum.viscosity) - 1; c >= 0; c-- {
+		glenValue := t.PopFloat64()
+		strainRateValue := ad.Pop[strain](t)
+		var strainRateValueb strain
+		var glenValueb float64
+		// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners[c]))
+//line rheology.go:41
+		if b := viscosityb[c]; b != 0 {
+			viscosityb[c] = 0
+			thicknessb[c] += b * glenValue
+			glenValueb += b * g.thickness[c]
+		}
+//line rheology.go:41
+		argb := reverseGlen(t, strainRateValue, glenValueb)
+		strainRateValueb.xx += argb.xx
+		strainRateValueb.yy += argb.yy
+		strainRateValueb.xy += argb.xy
+//line rheology.go:41
+		argb2 := reverseValleyStrainRate((*valley)(nil), t, strainRateValueb)
+		for k := range 4 {
+			atCornersb[c][k].x += argb2[k].x
+			atCornersb[c][k].y += argb2[k].y
 		}
 	}
 }
 
-// updateDragFwd is the forward sweep of glacier.updateDrag (rheology.go:50).
+// updateDragFwd is the forward sweep of glacier.updateDrag (rheology.go:45).
 //
-//line rheology.go:50
+//line rheology.go:45
 func (g *glacier) updateDragFwd(t *ad.Tape) {
-	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			c := g.valley.cell(i, j)
-//line rheology.go:53
-			cornersValue := g.valley.corners(i, j)
-//line rheology.go:53
-			corners := cornersValue
-			ad.KeepVar(t, &corners)
-//line rheology.go:54
-			meanValue := checkpointMeanInGlacierUpdateDrag(t, g.velocity, corners[:])
-//line rheology.go:54
-			slidingValue := checkpointSlidingInGlacierUpdateDrag(t, meanValue, g.friction[c], g.pressure[c])
-//line rheology.go:54
-			g.momentum.drag[c] = slidingValue
-			ad.Push(t, &corners)
-			ad.Push(t, meanValue)
-		}
+	for c := range g.momentum.drag {
+		centreValue := checkpointCentreInGlacierUpdateDrag(t, g.atCorners[c])
+//line rheology.go:47
+		slidingValue := checkpointSlidingInGlacierUpdateDrag(t, centreValue, g.friction[c], g.pressure[c])
+//line rheology.go:47
+		g.momentum.drag[c] = slidingValue
+		ad.Push(t, centreValue)
 	}
 }
 
-// updateDragBwd is the backward sweep of glacier.updateDrag (rheology.go:50).
+// updateDragBwd is the backward sweep of glacier.updateDrag (rheology.go:45).
 //
-//line rheology.go:50
+//line rheology.go:45
 func (g *glacier) updateDragBwd(t *ad.Tape) {
-	// for i := range g.nx
-//line rheology.go:51
+	// for c := range g.drag
+//line rheology.go:46
 	dragb := ad.Shadow(t, ad.Safe(g).momentum.drag)
 	frictionb := ad.Shadow(t, ad.Safe(g).friction)
 	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
-	for i := g.valley.nx - 1; i >= 0; i-- {
-		// for j := range g.ny
-//line rheology.go:52
-		for j := g.valley.ny - 1; j >= 0; j-- {
-			meanValue := ad.Pop[vector](t)
-			corners := ad.Pop[*[4]int](t)
-			c := g.valley.cell(i, j)
-			var meanValueb vector
-			var slidingValueb float64
-			// g.drag[c] = sliding(mean(g.velocity, corners[:]), g.friction[c], g.pressure[c])
-//line rheology.go:54
-			if b := dragb[c]; b != 0 {
-				dragb[c] = 0
-				slidingValueb += b
-			}
-//line rheology.go:54
-			argb, argb2, argb3 := reverseSliding(t, meanValue, g.friction[c], g.pressure[c], slidingValueb)
-			meanValueb.x += argb.x
-			meanValueb.y += argb.y
-			frictionb[c] += argb2
-			pressureb[c] += argb3
-//line rheology.go:54
-			reverseMean(t, g.velocity, (*corners)[:], meanValueb)
-			// c, corners := g.cell(i, j), g.corners(i, j)
-//line rheology.go:53
-			t.Release()
+	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	for c := len(g.momentum.drag) - 1; c >= 0; c-- {
+		centreValue := ad.Pop[vector](t)
+		var centreValueb vector
+		var slidingValueb float64
+		// g.drag[c] = sliding(centre(g.atCorners[c]), g.friction[c], g.pressure[c])
+//line rheology.go:47
+		b := dragb[c]
+		dragb[c] = 0
+		slidingValueb += b
+//line rheology.go:47
+		argb, argb2, argb3 := reverseSliding(t, centreValue, g.friction[c], g.pressure[c], slidingValueb)
+		centreValueb.x += argb.x
+		centreValueb.y += argb.y
+		frictionb[c] += argb2
+		pressureb[c] += argb3
+//line rheology.go:47
+		argb4 := reverseCentre(t, centreValueb)
+		for k := range 4 {
+			atCornersb[c][k].x += argb4[k].x
+			atCornersb[c][k].y += argb4[k].y
 		}
 	}
 }
 
-// assembleFwd is the forward sweep of glacier.assemble (momentum.go:85).
+// assembleFwd is the forward sweep of glacier.assemble (momentum.go:86).
 //
-//line momentum.go:85
+//line momentum.go:86
 func (g *glacier) assembleFwd(t *ad.Tape) {
 	clear(g.momentum.matrix)
 	checkpointGlacierAddMembraneStressInGlacierAssemble(g, t)
 	checkpointGlacierAddBasalStressInGlacierAssemble(g, t)
 }
 
-// assembleBwd is the backward sweep of glacier.assemble (momentum.go:85).
+// assembleBwd is the backward sweep of glacier.assemble (momentum.go:86).
 //
-//line momentum.go:85
+//line momentum.go:86
 func (g *glacier) assembleBwd(t *ad.Tape) {
 	// g.addBasalStress()
-//line momentum.go:88
+//line momentum.go:89
 	reverseGlacierAddBasalStress(g, t)
 	// g.addMembraneStress()
-//line momentum.go:87
+//line momentum.go:88
 	reverseGlacierAddMembraneStress(g, t)
 	// clear(g.matrix)
-//line momentum.go:86
+//line momentum.go:87
 	ad.Unclear(t, g.momentum.matrix)
 }
 
-// relaxFwd is the forward sweep of relax (momentum.go:45).
+// relaxFwd is the forward sweep of relax (momentum.go:46).
 //
-//line momentum.go:45
+//line momentum.go:46
 func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
 	var change float64
-//line momentum.go:46
-	var top float64
-	for k := range solution {
 //line momentum.go:47
+	var top float64
+	if len(solution) > 0 {
+		t.PushFloat64s(velocity[:len(solution)])
+	}
+//line momentum.go:48
+	for k := range solution {
+//line momentum.go:48
 		u := solution[k]
 		change = max(change, math.Abs(u-velocity[k]))
-//line momentum.go:48
-		top = max(top, math.Abs(u))
-		t.PushFloat64(velocity[k])
 //line momentum.go:49
+		top = max(top, math.Abs(u))
 		velocity[k] += overRelaxation * (u - velocity[k])
 	}
 	return change / top
 }
 
-// relaxBwd is the backward sweep of relax (momentum.go:45).
+// relaxBwd is the backward sweep of relax (momentum.go:46).
 //
-//line momentum.go:45
+//line momentum.go:46
 func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
 	velocityb := ad.Shadow(t, velocity)
 	solutionb := ad.Shadow(t, solution)
 	// for k, u := range solution
-//line momentum.go:47
+//line momentum.go:48
 	for k := len(solution) - 1; k >= 0; k-- {
 		var ub float64
 		// velocity[k] += overRelaxation * (u - velocity[k])
-//line momentum.go:49
-		velocity[k] = t.PopFloat64()
-		if b := velocityb[k]; b != 0 {
-			if b2 := b * overRelaxation; b2 != 0 {
-				ub += b2
-				velocityb[k] -= b2
-			}
-		}
+//line momentum.go:50
+		b := velocityb[k]
+		b2 := b * overRelaxation
+		ub += b2
+		velocityb[k] -= b2
 		// for k, u := range solution
-//line momentum.go:47
+//line momentum.go:48
 		solutionb[k] += ub
+	}
+	if len(solution) > 0 {
+		t.PopFloat64s(velocity[:len(solution)])
 	}
 }
 
@@ -1096,6 +1153,10 @@ func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
 //
 //line transport.go:33
 func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
+	if len(g.valley.bed) > 0 {
+		t.PushFloat64s(g.transport.rate[:len(g.valley.bed)])
+	}
+//line transport.go:34
 	for c := range g.valley.bed {
 //line transport.go:34
 		bed := g.valley.bed[c]
@@ -1103,7 +1164,6 @@ func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 		snowfallValue := checkpointSnowfallInGlacierThickening(t, underside+h[c])
 //line transport.go:36
 		meltValue := checkpointMeltInGlacierThickening(t, underside, bed)
-		t.PushFloat64(g.transport.rate[c])
 //line transport.go:36
 		g.transport.rate[c] = snowfallValue - meltValue
 		t.PushFloat64(underside)
@@ -1135,23 +1195,24 @@ func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 		var meltValueb float64
 		// g.rate[c] = snowfall(underside+h[c]) - melt(underside, bed)
 //line transport.go:36
-		g.transport.rate[c] = t.PopFloat64()
-		if b := rateb[c]; b != 0 {
-			rateb[c] = 0
-			snowfallValueb += b
-			meltValueb -= b
-		}
+		b := rateb[c]
+		rateb[c] = 0
+		snowfallValueb += b
+		meltValueb -= b
 //line transport.go:36
 		argb := reverseMelt(t, underside, bed, meltValueb)
 		undersideb += argb
 //line transport.go:36
-		argb2 := reverseSnowfall(t, underside+h[c], snowfallValueb)
+		argb2 := reverseSnowfall(t, snowfallValueb)
 		undersideb += argb2
 		hb[c] += argb2
 		// underside := base(h[c], bed)
 //line transport.go:35
 		argb3 := reverseBase(t, h[c], bed, undersideb)
 		hb[c] += argb3
+	}
+	if len(g.valley.bed) > 0 {
+		t.PopFloat64s(g.transport.rate[:len(g.valley.bed)])
 	}
 }
 
@@ -1181,20 +1242,19 @@ func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 		next[c] = t.PopFloat64()
 		if b := nextb[c]; b != 0 {
 			nextb[c] = 0
-			if b2 := b * slope.Max(h[c]+timeStep*rate[c], thinnest); b2 != 0 {
-				hb[c] += b2
-				rateb[c] += b2 * timeStep
-			}
+			b3 := b * slope.Max(h[c]+timeStep*rate[c], thinnest)
+			hb[c] += b3
+			rateb[c] += b3 * timeStep
 		}
 	}
 }
 
-// spreadFwd is the forward sweep of spread (momentum.go:76).
+// spreadFwd is the forward sweep of spread (momentum.go:77).
 //
-//line momentum.go:76
+//line momentum.go:77
 func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 	for i := range nodes {
-//line momentum.go:77
+//line momentum.go:78
 		n := nodes[i]
 		if n != wall {
 			load[n] += force.x / float64(len(nodes))
@@ -1206,24 +1266,24 @@ func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 	}
 }
 
-// spreadBwd is the backward sweep of spread (momentum.go:76).
+// spreadBwd is the backward sweep of spread (momentum.go:77).
 //
-//line momentum.go:76
+//line momentum.go:77
 func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
 	loadb := ad.Shadow(t, load)
 	// for _, n := range nodes
-//line momentum.go:77
+//line momentum.go:78
 	for i := len(nodes) - 1; i >= 0; i-- {
 		n := nodes[i]
 		// if n != wall
-//line momentum.go:78
+//line momentum.go:79
 		if t.PopBool() {
 			// load[n+1] += force.y / float64(len(nodes))
 			if b := loadb[n+1]; b != 0 {
 				forceb.y += b / float64(len(nodes))
 			}
 			// load[n] += force.x / float64(len(nodes))
-//line momentum.go:79
+//line momentum.go:80
 			if b := loadb[n]; b != 0 {
 				forceb.x += b / float64(len(nodes))
 			}
@@ -1235,220 +1295,196 @@ func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
 // strainRateFwd is the forward sweep of valley.strainRate (rheology.go:16).
 //
 //line rheology.go:16
-func (v *valley) strainRateFwd(t *ad.Tape, velocity []float64, corners [4]int) (e strain) {
+func (v *valley) strainRateFwd(t *ad.Tape, corners [4]vector) (e strain) {
 	for k := range 4 {
 //line rheology.go:17
-		n := corners[k]
-		if n != wall {
-			d := v.shapeGradient(k, 0.5, 0.5)
-			e.xx += d.x * velocity[n]
-			e.yy += d.y * velocity[n+1]
-			e.xy += (d.y*velocity[n] + d.x*velocity[n+1]) / 2
-			ad.Push(t, d)
-		}
+		u := corners[k]
+		d := v.shapeGradient(k, 0.5, 0.5)
+		e.xx += d.x * u.x
+		e.yy += d.y * u.y
+		e.xy += (d.y*u.x + d.x*u.y) / 2
+		ad.Push(t, d)
 	}
-//line rheology.go:25
+//line rheology.go:23
 	return e
 }
 
 // strainRateBwd is the backward sweep of valley.strainRate (rheology.go:16).
 //
 //line rheology.go:16
-func (_ *valley) strainRateBwd(t *ad.Tape, velocity []float64, corners [4]int, eb strain) {
-	velocityb := ad.Shadow(t, velocity)
+func (_ *valley) strainRateBwd(t *ad.Tape, eb strain) (cornersb [4]vector) {
 	var eb2 strain
 	// return e
-//line rheology.go:25
+//line rheology.go:23
 	eb2.xx += eb.xx
 	eb2.yy += eb.yy
 	eb2.xy += eb.xy
-	// for k, n := range corners
+	// for k, u := range corners
 //line rheology.go:17
 	for k := 4 - 1; k >= 0; k-- {
-		n := corners[k]
-		// if n != wall
-//line rheology.go:18
-		if n != wall {
-			d := ad.Pop[vector](t)
-			// e.xy += (d.y*velocity[n] + d.x*velocity[n+1]) / 2
-//line rheology.go:22
-			if b := eb2.xy / 2; b != 0 {
-				velocityb[n] += b * d.y
-				velocityb[n+1] += b * d.x
-			}
-			// e.yy += d.y * velocity[n+1]
-//line rheology.go:21
-			if eb2.yy != 0 {
-				velocityb[n+1] += eb2.yy * d.y
-			}
-			// e.xx += d.x * velocity[n]
-//line rheology.go:20
-			if eb2.xx != 0 {
-				velocityb[n] += eb2.xx * d.x
-			}
+		d := ad.Pop[vector](t)
+		var ub vector
+		// e.xy += (d.y*u.x + d.x*u.y) / 2
+		if b := eb2.xy / 2; b != 0 {
+			ub.x += b * d.y
+			ub.y += b * d.x
 		}
+		// e.yy += d.y * u.y
+//line rheology.go:20
+		if eb2.yy != 0 {
+			ub.y += eb2.yy * d.y
+		}
+		// e.xx += d.x * u.x
+//line rheology.go:19
+		if eb2.xx != 0 {
+			ub.x += eb2.xx * d.x
+		}
+		// for k, u := range corners
+//line rheology.go:17
+		cornersb[k].x += ub.x
+		cornersb[k].y += ub.y
 	}
+	return cornersb
 }
 
-// glenFwd is the forward sweep of glen (rheology.go:29).
+// glenFwd is the forward sweep of glen (rheology.go:27).
 //
-//line rheology.go:29
+//line rheology.go:27
 func glenFwd(t *ad.Tape, e strain) float64 {
-	return hardness / 2 / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)
+	cbrt := math.Cbrt(e.xx*e.xx + e.yy*e.yy + e.xx*e.yy + e.xy*e.xy + creep*creep)
+	t.PushFloat64(cbrt)
+//line rheology.go:28
+	return hardness / 2 / cbrt
 }
 
-// glenBwd is the backward sweep of glen (rheology.go:29).
+// glenBwd is the backward sweep of glen (rheology.go:27).
 //
-//line rheology.go:29
+//line rheology.go:27
 func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
+	cbrt := t.PopFloat64()
 	// return hardness / 2 / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)
-//line rheology.go:30
+//line rheology.go:28
 	if resultb != 0 {
-		if b2 := resultb * (hardness / 2 / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)) / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep); b2 != 0 {
-			if b3 := b2 / (3 * math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep) * math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)); b3 != 0 {
-				eb.xx -= b3 * e.xx
-				eb.xx -= b3 * e.xx
-				eb.yy -= b3 * e.yy
-				eb.yy -= b3 * e.yy
+		if b2 := resultb * (hardness / 2 / cbrt) / cbrt; b2 != 0 {
+			if b3 := b2 / (3 * cbrt * cbrt); b3 != 0 {
+				eb.xx -= b3 * 2 * e.xx
+				eb.yy -= b3 * 2 * e.yy
 				eb.xx -= b3 * e.yy
 				eb.yy -= b3 * e.xx
-				eb.xy -= b3 * e.xy
-				eb.xy -= b3 * e.xy
+				eb.xy -= b3 * 2 * e.xy
 			}
 		}
 	}
 	return eb
 }
 
-// meanFwd is the forward sweep of mean (valley.go:72).
+// centreFwd is the forward sweep of centre (valley.go:72).
 //
 //line valley.go:72
-func meanFwd(t *ad.Tape, velocity []float64, nodes []int) (m vector) {
-	for i := range nodes {
-//line valley.go:73
-		n := nodes[i]
-		if n != wall {
-			m.x += velocity[n] / float64(len(nodes))
-			m.y += velocity[n+1] / float64(len(nodes))
-			t.PushBool(true)
-		} else {
-			t.PushBool(false)
-		}
-	}
-//line valley.go:79
-	return m
+func centreFwd(t *ad.Tape, u [4]vector) vector {
+	return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
 }
 
-// meanBwd is the backward sweep of mean (valley.go:72).
+// centreBwd is the backward sweep of centre (valley.go:72).
 //
 //line valley.go:72
-func meanBwd(t *ad.Tape, velocity []float64, nodes []int, mb vector) {
-	velocityb := ad.Shadow(t, velocity)
-	var mb2 vector
-	// return m
-//line valley.go:79
-	mb2.x += mb.x
-	mb2.y += mb.y
-	// for _, n := range nodes
+func centreBwd(t *ad.Tape, resultb vector) (ub [4]vector) {
+	// return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
 //line valley.go:73
-	for i := len(nodes) - 1; i >= 0; i-- {
-		n := nodes[i]
-		// if n != wall
-//line valley.go:74
-		if t.PopBool() {
-			// m.y += velocity[n+1] / float64(len(nodes))
-			if mb2.y != 0 {
-				velocityb[n+1] += mb2.y / float64(len(nodes))
-			}
-			// m.x += velocity[n] / float64(len(nodes))
-//line valley.go:75
-			if mb2.x != 0 {
-				velocityb[n] += mb2.x / float64(len(nodes))
-			}
-		}
-	}
+	b := resultb.x / 4
+	ub[0].x += b
+	ub[1].x += b
+	ub[2].x += b
+	ub[3].x += b
+	b2 := resultb.y / 4
+	ub[0].y += b2
+	ub[1].y += b2
+	ub[2].y += b2
+	ub[3].y += b2
+	return ub
 }
 
-// slidingFwd is the forward sweep of sliding (rheology.go:35).
+// slidingFwd is the forward sweep of sliding (rheology.go:33).
 //
-//line rheology.go:35
+//line rheology.go:33
 func slidingFwd(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
 	speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
-	power := friction * math.Cbrt(speed)
-//line rheology.go:37
+	cbrt := math.Cbrt(speed)
+//line rheology.go:35
+	power := friction * cbrt
+//line rheology.go:35
 	plastic := coulomb * pressure
 	t.PushFloat64(speed)
+	t.PushFloat64(cbrt)
 	t.PushFloat64(power)
-//line rheology.go:38
+//line rheology.go:36
 	return power * plastic / (power + plastic) / speed
 }
 
-// slidingBwd is the backward sweep of sliding (rheology.go:35).
+// slidingBwd is the backward sweep of sliding (rheology.go:33).
 //
-//line rheology.go:35
+//line rheology.go:33
 func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, resultb float64) (ub vector, frictionb float64, pressureb float64) {
 	power := t.PopFloat64()
+	cbrt := t.PopFloat64()
 	speed := t.PopFloat64()
 	var speedb float64
 	var powerb float64
 	plastic := coulomb * pressure
 	var plasticb float64
 	// return power * plastic / (power + plastic) / speed
-//line rheology.go:38
+//line rheology.go:36
 	if resultb != 0 {
 		if b2 := resultb / speed; b2 != 0 {
 			if b3 := b2 / (power + plastic); b3 != 0 {
 				powerb += b3 * plastic
 				plasticb += b3 * power
 			}
-			if b3 := b2 * (power * plastic / (power + plastic)) / (power + plastic); b3 != 0 {
-				powerb -= b3
-				plasticb -= b3
-			}
+			b4 := b2 * (power * plastic / (power + plastic)) / (power + plastic)
+			powerb -= b4
+			plasticb -= b4
 		}
 		speedb -= resultb * (power * plastic / (power + plastic) / speed) / speed
 	}
 	// power, plastic := friction*math.Cbrt(speed), coulomb*pressure
-//line rheology.go:37
+//line rheology.go:35
 	pressureb += plasticb * coulomb
 	if powerb != 0 {
-		frictionb += powerb * math.Cbrt(speed)
+		frictionb += powerb * cbrt
 		if b2 := powerb * friction; b2 != 0 {
-			speedb += b2 / (3 * math.Cbrt(speed) * math.Cbrt(speed))
+			speedb += b2 / (3 * cbrt * cbrt)
 		}
 	}
 	// speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
-//line rheology.go:36
+//line rheology.go:34
 	if speedb != 0 {
-		if b2 := speedb / (2 * math.Sqrt(u.x*u.x+u.y*u.y+crawl*crawl)); b2 != 0 {
-			ub.x += b2 * u.x
-			ub.x += b2 * u.x
-			ub.y += b2 * u.y
-			ub.y += b2 * u.y
+		if b2 := speedb / (2 * speed); b2 != 0 {
+			ub.x += b2 * 2 * u.x
+			ub.y += b2 * 2 * u.y
 		}
 	}
 	return ub, frictionb, pressureb
 }
 
-// addMembraneStressFwd is the forward sweep of glacier.addMembraneStress (momentum.go:91).
+// addMembraneStressFwd is the forward sweep of glacier.addMembraneStress (momentum.go:92).
 //
-//line momentum.go:91
+//line momentum.go:92
 func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 	band := g.valley.band()
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
 			cellValue := g.valley.cell(i, j)
-//line momentum.go:95
+//line momentum.go:96
 			corners := g.valley.corners(i, j)
-//line momentum.go:95
+//line momentum.go:96
 			viscosity := g.momentum.viscosity[cellValue]
 			for k := range 8 {
 				tmp := k + 1
-//line momentum.go:97
+//line momentum.go:98
 				for l := range tmp {
 					if corners[k/2] != wall && corners[l/2] != wall {
 						entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
-//line momentum.go:99
+//line momentum.go:100
 						g.momentum.matrix[entryValue] += viscosity * g.momentum.element[k][l]
 					}
 				}
@@ -1457,35 +1493,35 @@ func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 	}
 }
 
-// addMembraneStressBwd is the backward sweep of glacier.addMembraneStress (momentum.go:91).
+// addMembraneStressBwd is the backward sweep of glacier.addMembraneStress (momentum.go:92).
 //
-//line momentum.go:91
+//line momentum.go:92
 func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
-//line momentum.go:93
+//line momentum.go:94
 	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
 	viscosityb2 := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
 	for i := g.valley.nx - 1; i >= 0; i-- {
 		// for j := range g.ny
-//line momentum.go:94
+//line momentum.go:95
 		for j := g.valley.ny - 1; j >= 0; j-- {
 			cellValue := g.valley.cell(i, j)
 			corners := g.valley.corners(i, j)
 			var viscosityb float64
 			// for k := range 8
-//line momentum.go:96
+//line momentum.go:97
 			for k := 8 - 1; k >= 0; k-- {
 				tmp := k + 1
 				// for l := range k + 1
-//line momentum.go:97
+//line momentum.go:98
 				for l := tmp - 1; l >= 0; l-- {
 					// if corners[k/2] != wall && corners[l/2] != wall
-//line momentum.go:98
+//line momentum.go:99
 					if corners[k/2] != wall && corners[l/2] != wall {
 						entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
 						// g.matrix[entry(band, corners[k/2]+k%2, corners[l/2]+l%2)] += viscosity * g.element[k][l]
-//line momentum.go:99
+//line momentum.go:100
 						if b := matrixb[entryValue]; b != 0 {
 							viscosityb += b * g.momentum.element[k][l]
 						}
@@ -1493,33 +1529,33 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 				}
 			}
 			// viscosity, corners := g.viscosity[g.cell(i, j)], g.corners(i, j)
-//line momentum.go:95
+//line momentum.go:96
 			viscosityb2[cellValue] += viscosityb
 		}
 	}
 }
 
-// addBasalStressFwd is the forward sweep of glacier.addBasalStress (momentum.go:108).
+// addBasalStressFwd is the forward sweep of glacier.addBasalStress (momentum.go:109).
 //
-//line momentum.go:108
+//line momentum.go:109
 func (g *glacier) addBasalStressFwd(t *ad.Tape) {
 	band := g.valley.band()
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
 			cellValue := g.valley.cell(i, j)
-//line momentum.go:112
+//line momentum.go:113
 			share := g.momentum.drag[cellValue] * g.valley.dx * g.valley.dy / 4
 			cornersValue := g.valley.corners(i, j)
-//line momentum.go:113
+//line momentum.go:114
 			for i2 := range 4 {
-//line momentum.go:113
+//line momentum.go:114
 				n := cornersValue[i2]
 				if n != wall {
 					entryValue := entry(band, n, n)
-//line momentum.go:115
+//line momentum.go:116
 					g.momentum.matrix[entryValue] += share
 					entryValue2 := entry(band, n+1, n+1)
-//line momentum.go:116
+//line momentum.go:117
 					g.momentum.matrix[entryValue2] += share
 				}
 			}
@@ -1527,45 +1563,41 @@ func (g *glacier) addBasalStressFwd(t *ad.Tape) {
 	}
 }
 
-// addBasalStressBwd is the backward sweep of glacier.addBasalStress (momentum.go:108).
+// addBasalStressBwd is the backward sweep of glacier.addBasalStress (momentum.go:109).
 //
-//line momentum.go:108
+//line momentum.go:109
 func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
-//line momentum.go:110
+//line momentum.go:111
 	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
 	dragb := ad.Shadow(t, ad.Safe(g).momentum.drag)
 	for i := g.valley.nx - 1; i >= 0; i-- {
 		// for j := range g.ny
-//line momentum.go:111
+//line momentum.go:112
 		for j := g.valley.ny - 1; j >= 0; j-- {
 			cellValue := g.valley.cell(i, j)
 			var shareb float64
 			cornersValue := g.valley.corners(i, j)
 			// for _, n := range g.corners(i, j)
-//line momentum.go:113
+//line momentum.go:114
 			for i2 := 4 - 1; i2 >= 0; i2-- {
 				n := cornersValue[i2]
 				// if n != wall
-//line momentum.go:114
+//line momentum.go:115
 				if n != wall {
 					entryValue := entry(band, n, n)
 					entryValue2 := entry(band, n+1, n+1)
 					// g.matrix[entry(band, n+1, n+1)] += share
-//line momentum.go:116
-					if b := matrixb[entryValue2]; b != 0 {
-						shareb += b
-					}
+//line momentum.go:117
+					shareb += matrixb[entryValue2]
 					// g.matrix[entry(band, n, n)] += share
-//line momentum.go:115
-					if b := matrixb[entryValue]; b != 0 {
-						shareb += b
-					}
+//line momentum.go:116
+					shareb += matrixb[entryValue]
 				}
 			}
 			// share := g.drag[g.cell(i, j)] * g.dx * g.dy / 4
-//line momentum.go:112
+//line momentum.go:113
 			if b := shareb / 4; b != 0 {
 				dragb[cellValue] += b * g.valley.dy * g.valley.dx
 			}
@@ -1578,17 +1610,21 @@ func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 //line transport.go:43
 func snowfallFwd(t *ad.Tape, surface float64) float64 {
 //line transport.go:43
-	return 0.8 - 1.5*math.Exp(-surface/300)
+	exp := math.Exp(-surface / 300)
+	t.PushFloat64(exp)
+//line transport.go:43
+	return 0.8 - 1.5*exp
 }
 
 // snowfallBwd is the backward sweep of snowfall (transport.go:43).
 //
 //line transport.go:43
-func snowfallBwd(t *ad.Tape, surface float64, resultb float64) (surfaceb float64) {
+func snowfallBwd(t *ad.Tape, resultb float64) (surfaceb float64) {
+	exp := t.PopFloat64()
 	// return 0.8 - 1.5*math.Exp(-surface/300)
 //line transport.go:43
 	if b := resultb * 1.5; b != 0 {
-		surfaceb += b * math.Exp(-surface/300) / 300
+		surfaceb += b * exp / 300
 	}
 	return surfaceb
 }
@@ -1597,21 +1633,25 @@ func snowfallBwd(t *ad.Tape, surface float64, resultb float64) (surfaceb float64
 //
 //line transport.go:46
 func meltFwd(t *ad.Tape, underside float64, bed float64) float64 {
-	return 0.02 * max(0, -underside) * math.Tanh((underside-bed)/75)
+	tanh := math.Tanh((underside - bed) / 75)
+	t.PushFloat64(tanh)
+//line transport.go:47
+	return 0.02 * max(0, -underside) * tanh
 }
 
 // meltBwd is the backward sweep of melt (transport.go:46).
 //
 //line transport.go:46
 func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (undersideb float64) {
+	tanh := t.PopFloat64()
 	// return 0.02 * max(0, -underside) * math.Tanh((underside-bed)/75)
 //line transport.go:47
 	if resultb != 0 {
-		if b2 := resultb * math.Tanh((underside-bed)/75) * 0.02; b2 != 0 {
+		if b2 := resultb * tanh * 0.02; b2 != 0 {
 			undersideb -= b2 * slope.Max(-underside, 0)
 		}
 		if b2 := resultb * (0.02 * max(0, -underside)); b2 != 0 {
-			undersideb += b2 * slope.Tanh((underside-bed)/75) / 75
+			undersideb += b2 * slope.Tanh((underside-bed)/75, tanh) / 75
 		}
 	}
 	return undersideb
@@ -1623,37 +1663,26 @@ func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (under
 func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
-			cornersValue := g.valley.corners(i, j)
-//line transport.go:54
-			corners := cornersValue
-			ad.KeepVar(t, &corners)
-//line transport.go:55
-			meanValue := checkpointMeanInGlacierFlowAlong(t, g.velocity, corners[2:])
-//line transport.go:55
-			u := meanValue.x
-			cellValue := g.valley.cell(i-1, j)
-//line transport.go:56
-			cellValue2 := g.valley.cell(i, j)
+			c := g.valley.cell(i, j)
+			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
+			cellValue2 := g.valley.cell(i-1, j)
 //line transport.go:56
 			cellValue3 := g.valley.cell(i+1, j)
 //line transport.go:56
 			cellValue4 := g.valley.cell(i+2, j)
 //line transport.go:56
-			fluxValue := checkpointFluxInGlacierFlowAlong(t, u, h[cellValue], h[cellValue2], h[cellValue3], h[cellValue4])
+			fluxValue := checkpointFluxInGlacierFlowAlong(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4])
 //line transport.go:56
 			q := fluxValue / g.valley.dx
-			cellValue5 := g.valley.cell(i, j)
-			t.PushFloat64(g.transport.rate[cellValue5])
+			t.PushFloat64(g.transport.rate[c])
 //line transport.go:57
-			g.transport.rate[cellValue5] -= q
+			g.transport.rate[c] -= q
 			if i+1 < g.valley.nx {
-				cellValue6 := g.valley.cell(i+1, j)
-				t.PushFloat64(g.transport.rate[cellValue6])
+				cellValue5 := g.valley.cell(i+1, j)
+				t.PushFloat64(g.transport.rate[cellValue5])
 //line transport.go:59
-				g.transport.rate[cellValue6] += q
+				g.transport.rate[cellValue5] += q
 			}
-			ad.Push(t, &corners)
-			ad.Push(t, meanValue)
 		}
 	}
 }
@@ -1666,59 +1695,50 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 	// for i := range g.nx
 //line transport.go:52
 	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
+	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
 	for i := g.valley.nx - 1; i >= 0; i-- {
 		// for j := range g.ny
 //line transport.go:53
 		for j := g.valley.ny - 1; j >= 0; j-- {
-			meanValue := ad.Pop[vector](t)
-			corners := ad.Pop[*[4]int](t)
-			var meanValueb vector
-			u := meanValue.x
+			c := g.valley.cell(i, j)
+			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
 			var ub float64
-			cellValue := g.valley.cell(i-1, j)
-			cellValue2 := g.valley.cell(i, j)
+			cellValue2 := g.valley.cell(i-1, j)
 			cellValue3 := g.valley.cell(i+1, j)
 			cellValue4 := g.valley.cell(i+2, j)
 			var fluxValueb float64
 			var qb float64
-			cellValue5 := g.valley.cell(i, j)
 			// if i+1 < g.nx
 //line transport.go:58
 			if i+1 < g.valley.nx {
-				cellValue6 := g.valley.cell(i+1, j)
+				cellValue5 := g.valley.cell(i+1, j)
 				// g.rate[g.cell(i+1, j)] += q
 //line transport.go:59
-				g.transport.rate[cellValue6] = t.PopFloat64()
-				if b := rateb[cellValue6]; b != 0 {
-					qb += b
-				}
+				g.transport.rate[cellValue5] = t.PopFloat64()
+				qb += rateb[cellValue5]
 			}
-			// g.rate[g.cell(i, j)] -= q
+			// g.rate[c] -= q
 //line transport.go:57
-			g.transport.rate[cellValue5] = t.PopFloat64()
-			if b := rateb[cellValue5]; b != 0 {
-				qb -= b
-			}
-			// q := flux(u, h[g.cell(i-1, j)], h[g.cell(i, j)], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+			g.transport.rate[c] = t.PopFloat64()
+			b := rateb[c]
+			qb -= b
+			// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
 //line transport.go:56
 			if qb != 0 {
 				fluxValueb += qb / g.valley.dx
 			}
 //line transport.go:56
-			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue], h[cellValue2], h[cellValue3], h[cellValue4], fluxValueb)
+			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4], fluxValueb)
 			ub += argb
-			hb[cellValue] += argb2
-			hb[cellValue2] += argb3
+			hb[cellValue2] += argb2
+			hb[c] += argb3
 			hb[cellValue3] += argb4
 			hb[cellValue4] += argb5
-			// u := mean(g.velocity, corners[2:]).x
+			// u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
 //line transport.go:55
-			meanValueb.x += ub
-//line transport.go:55
-			reverseMean(t, g.velocity, (*corners)[2:], meanValueb)
-			// corners := g.corners(i, j)
-//line transport.go:54
-			t.Release()
+			b3 := ub / 2
+			atCornersb[c][2].x += b3
+			atCornersb[c][3].x += b3
 		}
 	}
 }
@@ -1731,37 +1751,24 @@ func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 		tmp := g.valley.ny - 1
 //line transport.go:67
 		for j := range tmp {
-			nodeValue := g.valley.node(i, j+1)
-//line transport.go:68
-			nodeValue2 := g.valley.node(i+1, j+1)
-//line transport.go:68
-			face := [2]int{nodeValue, nodeValue2}
-			ad.KeepVar(t, &face)
-//line transport.go:69
-			meanValue := checkpointMeanInGlacierFlowAcross(t, g.velocity, face[:])
-//line transport.go:69
-			u := meanValue.y
-			cellValue := g.valley.cell(i, j-1)
-//line transport.go:70
-			cellValue2 := g.valley.cell(i, j)
+			c := g.valley.cell(i, j)
+			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
+			cellValue2 := g.valley.cell(i, j-1)
 //line transport.go:70
 			cellValue3 := g.valley.cell(i, j+1)
 //line transport.go:70
 			cellValue4 := g.valley.cell(i, j+2)
 //line transport.go:70
-			fluxValue := checkpointFluxInGlacierFlowAcross(t, u, h[cellValue], h[cellValue2], h[cellValue3], h[cellValue4])
+			fluxValue := checkpointFluxInGlacierFlowAcross(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4])
 //line transport.go:70
 			q := fluxValue / g.valley.dy
-			cellValue5 := g.valley.cell(i, j)
-			t.PushFloat64(g.transport.rate[cellValue5])
+			t.PushFloat64(g.transport.rate[c])
 //line transport.go:71
-			g.transport.rate[cellValue5] -= q
-			cellValue6 := g.valley.cell(i, j+1)
-			t.PushFloat64(g.transport.rate[cellValue6])
+			g.transport.rate[c] -= q
+			cellValue5 := g.valley.cell(i, j+1)
+			t.PushFloat64(g.transport.rate[cellValue5])
 //line transport.go:72
-			g.transport.rate[cellValue6] += q
-			ad.Push(t, &face)
-			ad.Push(t, meanValue)
+			g.transport.rate[cellValue5] += q
 		}
 	}
 }
@@ -1774,56 +1781,47 @@ func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
 	// for i := range g.nx
 //line transport.go:66
 	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
+	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
 	for i := g.valley.nx - 1; i >= 0; i-- {
 		tmp := g.valley.ny - 1
 		// for j := range g.ny - 1
 //line transport.go:67
 		for j := tmp - 1; j >= 0; j-- {
-			meanValue := ad.Pop[vector](t)
-			face := ad.Pop[*[2]int](t)
-			var meanValueb vector
-			u := meanValue.y
+			c := g.valley.cell(i, j)
+			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
 			var ub float64
-			cellValue := g.valley.cell(i, j-1)
-			cellValue2 := g.valley.cell(i, j)
+			cellValue2 := g.valley.cell(i, j-1)
 			cellValue3 := g.valley.cell(i, j+1)
 			cellValue4 := g.valley.cell(i, j+2)
 			var fluxValueb float64
 			var qb float64
-			cellValue5 := g.valley.cell(i, j)
-			cellValue6 := g.valley.cell(i, j+1)
+			cellValue5 := g.valley.cell(i, j+1)
 			// g.rate[g.cell(i, j+1)] += q
 //line transport.go:72
-			g.transport.rate[cellValue6] = t.PopFloat64()
-			if b := rateb[cellValue6]; b != 0 {
-				qb += b
-			}
-			// g.rate[g.cell(i, j)] -= q
-//line transport.go:71
 			g.transport.rate[cellValue5] = t.PopFloat64()
-			if b := rateb[cellValue5]; b != 0 {
-				qb -= b
-			}
-			// q := flux(u, h[g.cell(i, j-1)], h[g.cell(i, j)], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+			qb += rateb[cellValue5]
+			// g.rate[c] -= q
+//line transport.go:71
+			g.transport.rate[c] = t.PopFloat64()
+			b := rateb[c]
+			qb -= b
+			// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
 //line transport.go:70
 			if qb != 0 {
 				fluxValueb += qb / g.valley.dy
 			}
 //line transport.go:70
-			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue], h[cellValue2], h[cellValue3], h[cellValue4], fluxValueb)
+			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4], fluxValueb)
 			ub += argb
-			hb[cellValue] += argb2
-			hb[cellValue2] += argb3
+			hb[cellValue2] += argb2
+			hb[c] += argb3
 			hb[cellValue3] += argb4
 			hb[cellValue4] += argb5
-			// u := mean(g.velocity, face[:]).y
+			// u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
 //line transport.go:69
-			meanValueb.y += ub
-//line transport.go:69
-			reverseMean(t, g.velocity, (*face)[:], meanValueb)
-			// face := [2]int{g.node(i, j+1), g.node(i+1, j+1)}
-//line transport.go:68
-			t.Release()
+			b3 := ub / 2
+			atCornersb[c][1].y += b3
+			atCornersb[c][3].y += b3
 		}
 	}
 }
@@ -1861,10 +1859,9 @@ func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 //line transport.go:83
 		if resultb != 0 {
 			ub += resultb * (h2 - limitedValue2/2)
-			if b2 := resultb * u; b2 != 0 {
-				h2b += b2
-				limitedValue2b -= b2 / 2
-			}
+			b2 := resultb * u
+			h2b += b2
+			limitedValue2b -= b2 / 2
 		}
 //line transport.go:83
 		argb, argb2 := reverseLimited(t, h2-h1, h3-h2, limitedValue2b)
@@ -1882,10 +1879,9 @@ func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 //line transport.go:81
 		if resultb != 0 {
 			ub += resultb * (h1 + limitedValue/2)
-			if b2 := resultb * u; b2 != 0 {
-				h1b += b2
-				limitedValueb += b2 / 2
-			}
+			b3 := resultb * u
+			h1b += b3
+			limitedValueb += b3 / 2
 		}
 //line transport.go:81
 		argb3, argb4 := reverseLimited(t, h1-h0, h2-h1, limitedValueb)
@@ -1914,21 +1910,13 @@ func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 	if resultb != 0 {
 		if b3 := resultb / (a*a + b*b + 2); b3 != 0 {
 			ab += b3 * (b*b + 1)
-			if b4 := b3 * a; b4 != 0 {
-				bb += b4 * b
-				bb += b4 * b
-			}
+			bb += b3 * a * 2 * b
 			bb += b3 * (a*a + 1)
-			if b4 := b3 * b; b4 != 0 {
-				ab += b4 * a
-				ab += b4 * a
-			}
+			ab += b3 * b * 2 * a
 		}
 		if b3 := resultb * ((a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)) / (a*a + b*b + 2); b3 != 0 {
-			ab -= b3 * a
-			ab -= b3 * a
-			bb -= b3 * b
-			bb -= b3 * b
+			ab -= b3 * 2 * a
+			bb -= b3 * 2 * b
 		}
 	}
 	return ab, bb
@@ -2017,7 +2005,7 @@ func newTransportBwd(t *ad.Tape) {
 	reverseValleyNewField((*valley)(nil), t)
 }
 
-//line sweeps_adprof.go:2021
+//line sweeps_adprof.go:2009
 var siteLoopInMisfit = &ad.Site{
 	ID: "main.Misfit/loop#1", Callee: "loop", File: "examples/icestream/misfit.go", Line: 35,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
@@ -2051,7 +2039,7 @@ func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, 
 	})
 	result := newGlacier(v, logFriction, thickness)
 	handed(func(extents *ad.Extents) {
-		extents.Add(result, "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity")
+		extents.Add(result, "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
 	})
 	return result
 }
@@ -2065,7 +2053,7 @@ func replayNewGlacierInMisfit(t *ad.Tape) {
 	handed2 := t.HandBack()
 	result2 := newGlacierFwd(t, v, logFriction, thickness)
 	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2, "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity")
+		extents3.Add(result2, "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
 	})
 }
 
@@ -2113,13 +2101,15 @@ func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 		ad.Hold(snapshot, &g.valley)
 		ad.Hold(snapshot, &g.friction)
 		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
+		ad.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
 		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
+		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
 		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure)
+		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
 		ad.Hold(snapshot, &g.momentum.viscosity)
 		ad.HoldSlice(snapshot, g.momentum.viscosity)
 		ad.Hold(snapshot, &g.momentum.drag)
@@ -2134,7 +2124,7 @@ func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 		ad.HoldSlice(snapshot, g.momentum.solution)
 		ad.Hold(snapshot, &g.transport)
 		ad.HoldSlice(snapshot, g.transport.predicted)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
 	if t.Wary() {
 		if g != nil {
@@ -2145,6 +2135,7 @@ func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 			ad.HoldSlice(snapshot, g.friction)
 			ad.Hold(snapshot, &g.momentum.element)
 		}
+		ad.Hold(snapshot, &tolerance)
 	}
 	g.step()
 }
@@ -2217,7 +2208,7 @@ func reverseNewGlacier(t *ad.Tape, logFriction []float64, thickness []float64) {
 }
 
 var siteValleyNewFieldInNewGlacier = &ad.Site{
-	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
+	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2252,7 +2243,7 @@ func replayValleyNewFieldInNewGlacier(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier2 = &ad.Site{
-	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
+	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2287,7 +2278,7 @@ func replayValleyNewFieldInNewGlacier2(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier3 = &ad.Site{
-	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2322,7 +2313,7 @@ func replayValleyNewFieldInNewGlacier3(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier4 = &ad.Site{
-	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2357,7 +2348,7 @@ func replayValleyNewFieldInNewGlacier4(t *ad.Tape) {
 }
 
 var siteNewMomentumInNewGlacier = &ad.Site{
-	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2394,7 +2385,7 @@ func replayNewMomentumInNewGlacier(t *ad.Tape) {
 }
 
 var siteNewTransportInNewGlacier = &ad.Site{
-	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2429,7 +2420,7 @@ func replayNewTransportInNewGlacier(t *ad.Tape) {
 }
 
 var siteGlacierSettleInNewGlacier = &ad.Site{
-	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 31,
+	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2442,9 +2433,9 @@ func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
 		ad.Hold(snapshot, &g.thickness)
 		ad.HoldSlice(snapshot, g.thickness)
 		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
+		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
 		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure)
+		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
 	}
 	if t.Wary() {
 		if g != nil {
@@ -2535,7 +2526,7 @@ func reverseValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int, re
 }
 
 var siteGlacierBalanceMomentumInGlacierStep = &ad.Site{
-	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 37,
+	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2549,7 +2540,9 @@ func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
 		ad.Hold(snapshot, &g.thickness)
 		ad.HoldSlice(snapshot, g.thickness)
 		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.surface)
 		ad.HoldSlice(snapshot, g.surface)
 		ad.Hold(snapshot, &g.pressure)
@@ -2576,6 +2569,7 @@ func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
 			ad.HoldSlice(snapshot, g.friction)
 			ad.Hold(snapshot, &g.momentum.element)
 		}
+		ad.Hold(snapshot, &tolerance)
 	}
 	g.balanceMomentum()
 }
@@ -2587,8 +2581,42 @@ func replayGlacierBalanceMomentumInGlacierStep(t *ad.Tape) {
 	g.balanceMomentumFwd(t)
 }
 
+var siteGlacierGatherInGlacierStep = &ad.Site{
+	ID: "main.glacier.step/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/glacier.go", Line: 40,
+	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+}
+
+// checkpointGlacierGatherInGlacierStep pushes a snapshot and runs gather untaped.
+func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
+	snapshot := t.Checkpoint(siteGlacierGatherInGlacierStep, replayGlacierGatherInGlacierStep)
+	ad.PushArg(t, g)
+	if g != nil {
+		ad.Hold(snapshot, &g.valley)
+		ad.Hold(snapshot, &g.velocity)
+		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
+	}
+	if t.Wary() {
+		if g != nil {
+			if g.valley != nil {
+				ad.Hold(snapshot, &g.valley.nx)
+				ad.Hold(snapshot, &g.valley.ny)
+			}
+		}
+	}
+	g.gather()
+}
+
+// replayGlacierGatherInGlacierStep pops the snapshot of checkpointGlacierGatherInGlacierStep, and has the call taped.
+func replayGlacierGatherInGlacierStep(t *ad.Tape) {
+	t.Restore(false)
+	g := ad.PopArg[*glacier](t)
+	g.gatherFwd(t)
+}
+
 var siteGlacierMoveIceInGlacierStep = &ad.Site{
-	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 38,
+	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2599,12 +2627,12 @@ func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 	if g != nil {
 		ad.Hold(snapshot, &g.valley)
 		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.transport)
 		ad.HoldSlice(snapshot, g.transport.predicted)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
 	if t.Wary() {
 		if g != nil {
@@ -2625,7 +2653,7 @@ func replayGlacierMoveIceInGlacierStep(t *ad.Tape) {
 }
 
 var siteGlacierSettleInGlacierStep = &ad.Site{
-	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 39,
+	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 42,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2638,9 +2666,9 @@ func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
 		ad.Hold(snapshot, &g.thickness)
 		ad.HoldSlice(snapshot, g.thickness)
 		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
+		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
 		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure)
+		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
 	}
 	if t.Wary() {
 		if g != nil {
@@ -2664,6 +2692,13 @@ func replayGlacierSettleInGlacierStep(t *ad.Tape) {
 func reverseGlacierMoveIce(g *glacier, t *ad.Tape) {
 	reversal := t.Replay("glacier.moveIce")
 	g.moveIceBwd(t)
+	reversal.End()
+}
+
+// reverseGlacierGather calls gatherBwd, after replaying the forward call if that was checkpointed.
+func reverseGlacierGather(g *glacier, t *ad.Tape) {
+	reversal := t.Replay("glacier.gather")
+	g.gatherBwd(t)
 	reversal.End()
 }
 
@@ -2738,7 +2773,7 @@ func reverseMeanSquare(t *ad.Tape, modelled []float64, observed []float64, stand
 }
 
 var siteBaseInGlacierSettle = &ad.Site{
-	ID: "main.glacier.settle/base#1", Callee: "base", File: "examples/icestream/glacier.go", Line: 45,
+	ID: "main.glacier.settle/base#1", Callee: "base", File: "examples/icestream/glacier.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2760,7 +2795,7 @@ func replayBaseInGlacierSettle(t *ad.Tape) {
 }
 
 var siteEffectivePressureInGlacierSettle = &ad.Site{
-	ID: "main.glacier.settle/effectivePressure#1", Callee: "effectivePressure", File: "examples/icestream/glacier.go", Line: 46,
+	ID: "main.glacier.settle/effectivePressure#1", Callee: "effectivePressure", File: "examples/icestream/glacier.go", Line: 62,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2872,8 +2907,42 @@ func replayGlacierAddFrontPressureInGlacierBalanceMomentum(t *ad.Tape) {
 	g.addFrontPressureFwd(t)
 }
 
+var siteGlacierGatherInGlacierBalanceMomentum = &ad.Site{
+	ID: "main.glacier.balanceMomentum/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/momentum.go", Line: 36,
+	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+}
+
+// checkpointGlacierGatherInGlacierBalanceMomentum pushes a snapshot and runs gather untaped.
+func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	snapshot := t.Checkpoint(siteGlacierGatherInGlacierBalanceMomentum, replayGlacierGatherInGlacierBalanceMomentum)
+	ad.PushArg(t, g)
+	if g != nil {
+		ad.Hold(snapshot, &g.valley)
+		ad.Hold(snapshot, &g.velocity)
+		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
+	}
+	if t.Wary() {
+		if g != nil {
+			if g.valley != nil {
+				ad.Hold(snapshot, &g.valley.nx)
+				ad.Hold(snapshot, &g.valley.ny)
+			}
+		}
+	}
+	g.gather()
+}
+
+// replayGlacierGatherInGlacierBalanceMomentum pops the snapshot of checkpointGlacierGatherInGlacierBalanceMomentum, and has the call taped.
+func replayGlacierGatherInGlacierBalanceMomentum(t *ad.Tape) {
+	t.Restore(false)
+	g := ad.PopArg[*glacier](t)
+	g.gatherFwd(t)
+}
+
 var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &ad.Site{
-	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 36,
+	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2885,15 +2954,13 @@ func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.
 		ad.Hold(snapshot, &g.valley)
 		ad.Hold(snapshot, &g.thickness)
 		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.momentum.viscosity)
 	}
 	if t.Wary() {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
 				ad.Hold(snapshot, &g.valley.dx)
 				ad.Hold(snapshot, &g.valley.dy)
 			}
@@ -2910,7 +2977,7 @@ func replayGlacierUpdateViscosityInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteGlacierUpdateDragInGlacierBalanceMomentum = &ad.Site{
-	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 37,
+	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2919,20 +2986,15 @@ func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape)
 	snapshot := t.Checkpoint(siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
 		ad.Hold(snapshot, &g.friction)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.pressure)
 		ad.HoldSlice(snapshot, g.pressure)
 		ad.Hold(snapshot, &g.momentum.drag)
 	}
 	if t.Wary() {
 		if g != nil {
-			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-			}
 			ad.HoldSlice(snapshot, g.friction)
 		}
 	}
@@ -2947,7 +3009,7 @@ func replayGlacierUpdateDragInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteGlacierAssembleInGlacierBalanceMomentum = &ad.Site{
-	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 38,
+	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2986,7 +3048,7 @@ func replayGlacierAssembleInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteSolveInGlacierBalanceMomentum = &ad.Site{
-	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 39,
+	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 40,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3018,7 +3080,7 @@ func replaySolveInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteRelaxInGlacierBalanceMomentum = &ad.Site{
-	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 40,
+	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3027,7 +3089,7 @@ func checkpointRelaxInGlacierBalanceMomentum(t *ad.Tape, velocity []float64, sol
 	snapshot := t.Checkpoint(siteRelaxInGlacierBalanceMomentum, replayRelaxInGlacierBalanceMomentum)
 	ad.PushArg(t, velocity)
 	ad.PushArg(t, solution)
-	ad.HoldSlice(snapshot, velocity)
+	ad.HoldSlice(snapshot, velocity[:cap(velocity)])
 	ad.HoldSlice(snapshot, solution)
 	result := relax(velocity, solution)
 	return result
@@ -3102,10 +3164,10 @@ func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []flo
 	ad.PushArg(t, h)
 	if g != nil {
 		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
 	ad.HoldSlice(snapshot, h)
 	if t.Wary() {
@@ -3165,10 +3227,10 @@ func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []fl
 	ad.PushArg(t, h)
 	if g != nil {
 		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		ad.HoldSlice(snapshot, g.atCorners)
 		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
 	ad.HoldSlice(snapshot, h)
 	if t.Wary() {
@@ -3231,7 +3293,7 @@ func reverseGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
 }
 
 var siteValleySlopeInGlacierAddDrivingStress = &ad.Site{
-	ID: "main.glacier.addDrivingStress/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/momentum.go", Line: 59,
+	ID: "main.glacier.addDrivingStress/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/momentum.go", Line: 60,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3266,7 +3328,7 @@ func replayValleySlopeInGlacierAddDrivingStress(t *ad.Tape) {
 }
 
 var siteSpreadInGlacierAddDrivingStress = &ad.Site{
-	ID: "main.glacier.addDrivingStress/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 60,
+	ID: "main.glacier.addDrivingStress/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3277,7 +3339,9 @@ func checkpointSpreadInGlacierAddDrivingStress(t *ad.Tape, load []float64, nodes
 	ad.PushArg(t, nodes)
 	ad.PushArg(t, force)
 	ad.HoldSlice(snapshot, load)
-	ad.HoldSlice(snapshot, nodes)
+	if t.Wary() {
+		ad.HoldSlice(snapshot, nodes)
+	}
 	spread(load, nodes, force)
 }
 
@@ -3299,7 +3363,7 @@ func reverseSpread(t *ad.Tape, load []float64, nodes []int) vector {
 }
 
 var siteBaseInGlacierAddFrontPressure = &ad.Site{
-	ID: "main.glacier.addFrontPressure/base#1", Callee: "base", File: "examples/icestream/momentum.go", Line: 70,
+	ID: "main.glacier.addFrontPressure/base#1", Callee: "base", File: "examples/icestream/momentum.go", Line: 71,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3321,7 +3385,7 @@ func replayBaseInGlacierAddFrontPressure(t *ad.Tape) {
 }
 
 var siteSpreadInGlacierAddFrontPressure = &ad.Site{
-	ID: "main.glacier.addFrontPressure/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 71,
+	ID: "main.glacier.addFrontPressure/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 72,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3332,7 +3396,9 @@ func checkpointSpreadInGlacierAddFrontPressure(t *ad.Tape, load []float64, nodes
 	ad.PushArg(t, nodes)
 	ad.PushArg(t, force)
 	ad.HoldSlice(snapshot, load)
-	ad.HoldSlice(snapshot, nodes)
+	if t.Wary() {
+		ad.HoldSlice(snapshot, nodes)
+	}
 	spread(load, nodes, force)
 }
 
@@ -3346,38 +3412,35 @@ func replaySpreadInGlacierAddFrontPressure(t *ad.Tape) {
 }
 
 var siteValleyStrainRateInGlacierUpdateViscosity = &ad.Site{
-	ID: "main.glacier.updateViscosity/valley.strainRate#1", Callee: "valley.strainRate", File: "examples/icestream/rheology.go", Line: 45,
+	ID: "main.glacier.updateViscosity/valley.strainRate#1", Callee: "valley.strainRate", File: "examples/icestream/rheology.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointValleyStrainRateInGlacierUpdateViscosity pushes a snapshot and runs strainRate untaped.
-func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, velocity []float64, corners [4]int) strain {
+func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, corners [4]vector) strain {
 	snapshot := t.Checkpoint(siteValleyStrainRateInGlacierUpdateViscosity, replayValleyStrainRateInGlacierUpdateViscosity)
 	ad.PushArg(t, v)
-	ad.PushArg(t, velocity)
 	ad.PushArg(t, corners)
-	ad.HoldSlice(snapshot, velocity)
 	if t.Wary() {
 		if v != nil {
 			ad.Hold(snapshot, &v.dx)
 			ad.Hold(snapshot, &v.dy)
 		}
 	}
-	result := v.strainRate(velocity, corners)
+	result := v.strainRate(corners)
 	return result
 }
 
 // replayValleyStrainRateInGlacierUpdateViscosity pops the snapshot of checkpointValleyStrainRateInGlacierUpdateViscosity, and has the call taped.
 func replayValleyStrainRateInGlacierUpdateViscosity(t *ad.Tape) {
 	t.Restore(false)
-	corners := ad.PopArg[[4]int](t)
-	velocity := ad.PopArg[[]float64](t)
+	corners := ad.PopArg[[4]vector](t)
 	v := ad.PopArg[*valley](t)
-	v.strainRateFwd(t, velocity, corners)
+	v.strainRateFwd(t, corners)
 }
 
 var siteGlenInGlacierUpdateViscosity = &ad.Site{
-	ID: "main.glacier.updateViscosity/glen#1", Callee: "glen", File: "examples/icestream/rheology.go", Line: 45,
+	ID: "main.glacier.updateViscosity/glen#1", Callee: "glen", File: "examples/icestream/rheology.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3405,38 +3468,35 @@ func reverseGlen(t *ad.Tape, e strain, resultb float64) strain {
 }
 
 // reverseValleyStrainRate calls strainRateBwd, after replaying the forward call if that was checkpointed.
-func reverseValleyStrainRate(receiver *valley, t *ad.Tape, velocity []float64, corners [4]int, eb strain) {
+func reverseValleyStrainRate(receiver *valley, t *ad.Tape, eb strain) [4]vector {
 	reversal := t.Replay("valley.strainRate")
-	receiver.strainRateBwd(t, velocity, corners, eb)
+	result := receiver.strainRateBwd(t, eb)
 	reversal.End()
-}
-
-var siteMeanInGlacierUpdateDrag = &ad.Site{
-	ID: "main.glacier.updateDrag/mean#1", Callee: "mean", File: "examples/icestream/rheology.go", Line: 54,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointMeanInGlacierUpdateDrag pushes a snapshot and runs mean untaped.
-func checkpointMeanInGlacierUpdateDrag(t *ad.Tape, velocity []float64, nodes []int) vector {
-	snapshot := t.Checkpoint(siteMeanInGlacierUpdateDrag, replayMeanInGlacierUpdateDrag)
-	ad.PushArg(t, velocity)
-	ad.PushArg(t, nodes)
-	ad.HoldSlice(snapshot, velocity)
-	ad.HoldSlice(snapshot, nodes)
-	result := mean(velocity, nodes)
 	return result
 }
 
-// replayMeanInGlacierUpdateDrag pops the snapshot of checkpointMeanInGlacierUpdateDrag, and has the call taped.
-func replayMeanInGlacierUpdateDrag(t *ad.Tape) {
+var siteCentreInGlacierUpdateDrag = &ad.Site{
+	ID: "main.glacier.updateDrag/centre#1", Callee: "centre", File: "examples/icestream/rheology.go", Line: 47,
+	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+}
+
+// checkpointCentreInGlacierUpdateDrag pushes a snapshot and runs centre untaped.
+func checkpointCentreInGlacierUpdateDrag(t *ad.Tape, u [4]vector) vector {
+	t.Checkpoint(siteCentreInGlacierUpdateDrag, replayCentreInGlacierUpdateDrag)
+	ad.PushArg(t, u)
+	result := centre(u)
+	return result
+}
+
+// replayCentreInGlacierUpdateDrag pops the snapshot of checkpointCentreInGlacierUpdateDrag, and has the call taped.
+func replayCentreInGlacierUpdateDrag(t *ad.Tape) {
 	t.Restore(false)
-	nodes := ad.PopArg[[]int](t)
-	velocity := ad.PopArg[[]float64](t)
-	meanFwd(t, velocity, nodes)
+	u := ad.PopArg[[4]vector](t)
+	centreFwd(t, u)
 }
 
 var siteSlidingInGlacierUpdateDrag = &ad.Site{
-	ID: "main.glacier.updateDrag/sliding#1", Callee: "sliding", File: "examples/icestream/rheology.go", Line: 54,
+	ID: "main.glacier.updateDrag/sliding#1", Callee: "sliding", File: "examples/icestream/rheology.go", Line: 47,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3467,15 +3527,16 @@ func reverseSliding(t *ad.Tape, u vector, friction float64, pressure float64, re
 	return result, result2, result3
 }
 
-// reverseMean calls meanBwd, after replaying the forward call if that was checkpointed.
-func reverseMean(t *ad.Tape, velocity []float64, nodes []int, mb vector) {
-	reversal := t.Replay("mean")
-	meanBwd(t, velocity, nodes, mb)
+// reverseCentre calls centreBwd, after replaying the forward call if that was checkpointed.
+func reverseCentre(t *ad.Tape, resultb vector) [4]vector {
+	reversal := t.Replay("centre")
+	result := centreBwd(t, resultb)
 	reversal.End()
+	return result
 }
 
 var siteGlacierAddMembraneStressInGlacierAssemble = &ad.Site{
-	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 87,
+	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 88,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3510,7 +3571,7 @@ func replayGlacierAddMembraneStressInGlacierAssemble(t *ad.Tape) {
 }
 
 var siteGlacierAddBasalStressInGlacierAssemble = &ad.Site{
-	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 88,
+	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 89,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3635,8 +3696,12 @@ func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []f
 	ad.PushArg(t, h)
 	if g != nil {
 		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		for i := range g.atCorners {
+			for j := range g.atCorners[i] {
+				ad.Hold(snapshot, &g.atCorners[i][j].x)
+			}
+		}
 		ad.Hold(snapshot, &g.transport.rate)
 		ad.HoldSlice(snapshot, g.transport.rate)
 	}
@@ -3673,8 +3738,12 @@ func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []
 	ad.PushArg(t, h)
 	if g != nil {
 		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
+		ad.Hold(snapshot, &g.atCorners)
+		for i := range g.atCorners {
+			for j := range g.atCorners[i] {
+				ad.Hold(snapshot, &g.atCorners[i][j].y)
+			}
+		}
 		ad.Hold(snapshot, &g.transport.rate)
 		ad.HoldSlice(snapshot, g.transport.rate)
 	}
@@ -3722,35 +3791,11 @@ func reverseMelt(t *ad.Tape, underside float64, bed float64, resultb float64) fl
 }
 
 // reverseSnowfall calls snowfallBwd, after replaying the forward call if that was checkpointed.
-func reverseSnowfall(t *ad.Tape, surface float64, resultb float64) float64 {
+func reverseSnowfall(t *ad.Tape, resultb float64) float64 {
 	reversal := t.Replay("snowfall")
-	result := snowfallBwd(t, surface, resultb)
+	result := snowfallBwd(t, resultb)
 	reversal.End()
 	return result
-}
-
-var siteMeanInGlacierFlowAlong = &ad.Site{
-	ID: "main.glacier.flowAlong/mean#1", Callee: "mean", File: "examples/icestream/transport.go", Line: 55,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointMeanInGlacierFlowAlong pushes a snapshot and runs mean untaped.
-func checkpointMeanInGlacierFlowAlong(t *ad.Tape, velocity []float64, nodes []int) vector {
-	snapshot := t.Checkpoint(siteMeanInGlacierFlowAlong, replayMeanInGlacierFlowAlong)
-	ad.PushArg(t, velocity)
-	ad.PushArg(t, nodes)
-	ad.HoldSlice(snapshot, velocity)
-	ad.HoldSlice(snapshot, nodes)
-	result := mean(velocity, nodes)
-	return result
-}
-
-// replayMeanInGlacierFlowAlong pops the snapshot of checkpointMeanInGlacierFlowAlong, and has the call taped.
-func replayMeanInGlacierFlowAlong(t *ad.Tape) {
-	t.Restore(false)
-	nodes := ad.PopArg[[]int](t)
-	velocity := ad.PopArg[[]float64](t)
-	meanFwd(t, velocity, nodes)
 }
 
 var siteFluxInGlacierFlowAlong = &ad.Site{
@@ -3787,30 +3832,6 @@ func reverseFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 f
 	result, result2, result3, result4, result5 := fluxBwd(t, u, h0, h1, h2, h3, resultb)
 	reversal.End()
 	return result, result2, result3, result4, result5
-}
-
-var siteMeanInGlacierFlowAcross = &ad.Site{
-	ID: "main.glacier.flowAcross/mean#1", Callee: "mean", File: "examples/icestream/transport.go", Line: 69,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointMeanInGlacierFlowAcross pushes a snapshot and runs mean untaped.
-func checkpointMeanInGlacierFlowAcross(t *ad.Tape, velocity []float64, nodes []int) vector {
-	snapshot := t.Checkpoint(siteMeanInGlacierFlowAcross, replayMeanInGlacierFlowAcross)
-	ad.PushArg(t, velocity)
-	ad.PushArg(t, nodes)
-	ad.HoldSlice(snapshot, velocity)
-	ad.HoldSlice(snapshot, nodes)
-	result := mean(velocity, nodes)
-	return result
-}
-
-// replayMeanInGlacierFlowAcross pops the snapshot of checkpointMeanInGlacierFlowAcross, and has the call taped.
-func replayMeanInGlacierFlowAcross(t *ad.Tape) {
-	t.Restore(false)
-	nodes := ad.PopArg[[]int](t)
-	velocity := ad.PopArg[[]float64](t)
-	meanFwd(t, velocity, nodes)
 }
 
 var siteFluxInGlacierFlowAcross = &ad.Site{

@@ -51,10 +51,10 @@ func melt(underside, bed float64) float64 {
 func (g *glacier) flowAlong(h []float64) {
 	for i := range g.nx {
 		for j := range g.ny {
-			corners := g.corners(i, j)
-			u := mean(g.velocity, corners[2:]).x
-			q := flux(u, h[g.cell(i-1, j)], h[g.cell(i, j)], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
-			g.rate[g.cell(i, j)] -= q
+			c := g.cell(i, j)
+			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
+			q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+			g.rate[c] -= q
 			if i+1 < g.nx {
 				g.rate[g.cell(i+1, j)] += q
 			}
@@ -65,10 +65,10 @@ func (g *glacier) flowAlong(h []float64) {
 func (g *glacier) flowAcross(h []float64) {
 	for i := range g.nx {
 		for j := range g.ny - 1 {
-			face := [2]int{g.node(i, j+1), g.node(i+1, j+1)}
-			u := mean(g.velocity, face[:]).y
-			q := flux(u, h[g.cell(i, j-1)], h[g.cell(i, j)], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
-			g.rate[g.cell(i, j)] -= q
+			c := g.cell(i, j)
+			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
+			q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+			g.rate[c] -= q
 			g.rate[g.cell(i, j+1)] += q
 		}
 	}

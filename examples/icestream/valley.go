@@ -68,15 +68,9 @@ func (v *valley) corners(i, j int) [4]int {
 // A vector has components along and across the valley.
 type vector struct{ x, y float64 }
 
-// mean returns the mean velocity of some nodes.
-func mean(velocity []float64, nodes []int) (m vector) {
-	for _, n := range nodes {
-		if n != wall {
-			m.x += velocity[n] / float64(len(nodes))
-			m.y += velocity[n+1] / float64(len(nodes))
-		}
-	}
-	return m
+// centre returns the velocity at the centre of a cell, given that at its corners.
+func centre(u [4]vector) vector {
+	return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
 }
 
 // slope returns the gradient of a field in a cell, one-sided at the edges.

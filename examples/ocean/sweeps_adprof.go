@@ -19,7 +19,7 @@ import (
 func UptakeAdj(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64, surfaceTemperatureb []float64, steps int, seed float64) float64 {
 	gradient := t.Gradient("UptakeAdj")
 	defer gradient.Close()
-	t.Track(surfaceTemperature)
+	ad.Track(t, surfaceTemperature)
 	ad.Input(gradient, "surfaceTemperature", surfaceTemperature, surfaceTemperatureb)
 	trip := t.Begin("examples/ocean/ocean.go:41")
 	trip.Vouch("github.com/adprof/adprof", nil)
@@ -205,12 +205,13 @@ func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, resultb float6
 //
 //line surface.go:8
 func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
+	if len(surfaceTemperature) > 0 {
+		t.PushFloat64s(o.temperature[:len(surfaceTemperature)])
+	}
 //line surface.go:10
 	for c := range surfaceTemperature {
 //line surface.go:10
 		target := surfaceTemperature[c]
-		t.PushFloat64(o.temperature[c])
-//line surface.go:11
 		o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
 	}
 }
@@ -227,16 +228,16 @@ func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64) {
 		var targetb float64
 		// o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
 //line surface.go:11
-		o.temperature[c] = t.PopFloat64()
-		if b := temperatureb[c]; b != 0 {
-			if b2 := b / delay * timeStep; b2 != 0 {
-				targetb += b2
-				temperatureb[c] -= b2
-			}
-		}
+		b := temperatureb[c]
+		b2 := b / delay * timeStep
+		targetb += b2
+		temperatureb[c] -= b2
 		// for c, target := range surfaceTemperature
 //line surface.go:10
 		surfaceTemperatureb[c] += targetb
+	}
+	if len(surfaceTemperature) > 0 {
+		t.PopFloat64s(o.temperature[:len(surfaceTemperature)])
 	}
 }
 
@@ -269,9 +270,13 @@ func (o *ocean) growFwd(t *ad.Tape) {
 				sinking += (1 - dissolvedShare) * made * dz
 				released = -made
 			} else {
-				released *= 1 - math.Pow(o.grid.top[k+1]/o.grid.top[k], -0.9)
+				pow := math.Pow(o.grid.top[k+1]/o.grid.top[k], -0.9)
+//line biology.go:31
+				released *= 1 - pow
 				sinking -= released * dz
+				t.PushFloat64(pow)
 			}
+//line biology.go:34
 			if k == o.grid.nz-1 {
 				released += sinking / dz
 			}
@@ -303,10 +308,9 @@ func (o *ocean) growBwd(t *ad.Tape) {
 				var releasedb2 float64
 				// o.released[c] = released
 //line biology.go:37
-				if b := releasedb[c]; b != 0 {
-					releasedb[c] = 0
-					releasedb2 += b
-				}
+				b := releasedb[c]
+				releasedb[c] = 0
+				releasedb2 += b
 				// if k == o.nz-1
 //line biology.go:34
 				if k == o.grid.nz-1 {
@@ -332,27 +336,26 @@ func (o *ocean) growBwd(t *ad.Tape) {
 					// o.organic[c] += dissolvedShare * made
 //line biology.go:27
 					o.organic[c] = t.PopFloat64()
-					if b := organicb[c]; b != 0 {
-						madeb += b * dissolvedShare
-					}
+					b3 := organicb[c]
+					madeb += b3 * dissolvedShare
 					// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
 //line biology.go:26
 					productionValueb += madeb * timeStep
 //line biology.go:26
-					argb, argb2 := reverseProduction(t, o.phosphate[c], o.temperature[c], o.sunlight[c], productionValueb)
+					argb, argb2 := reverseProduction(t, o.phosphate[c], o.sunlight[c], productionValueb)
 					phosphateb[c] += argb
 					temperatureb[c] += argb2
 				} else {
+					pow := t.PopFloat64()
 					// sinking -= released * dz
-//line biology.go:32
 					if sinkingb != 0 {
 						releasedb2 -= sinkingb * dz
 					}
 					// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
 //line biology.go:31
-					if b := releasedb2; b != 0 {
+					if b2 := releasedb2; b2 != 0 {
 						releasedb2 = 0
-						releasedb2 += b * (1 - math.Pow(o.grid.top[k+1]/o.grid.top[k], -0.9))
+						releasedb2 += b2 * (1 - pow)
 					}
 				}
 				// released := sinking / dz
@@ -369,23 +372,21 @@ func (o *ocean) growBwd(t *ad.Tape) {
 //
 //line biology.go:49
 func (o *ocean) recycleFwd(t *ad.Tape) {
+	if len(o.organic) > 0 {
+		t.PushFloat64s(o.organic)
+		t.PushFloat64s(o.phosphate[:len(o.organic)])
+		t.PushFloat64s(o.carbon[:len(o.organic)])
+		t.PushFloat64s(o.alkalinity[:len(o.organic)])
+	}
 //line biology.go:51
 	for c := range o.organic {
 //line biology.go:51
 		organic := o.organic[c]
 		decayed := organic * timeStep / lifetime
 		released := o.released[c] + decayed
-		t.PushFloat64(o.organic[c])
-//line biology.go:54
 		o.organic[c] -= decayed
-		t.PushFloat64(o.phosphate[c])
-//line biology.go:55
 		o.phosphate[c] += released
-		t.PushFloat64(o.carbon[c])
-//line biology.go:56
 		o.carbon[c] += carbonRatio * released
-		t.PushFloat64(o.alkalinity[c])
-//line biology.go:57
 		o.alkalinity[c] -= nitrogenRatio * released
 	}
 }
@@ -406,28 +407,19 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 		var releasedb float64
 		// o.alkalinity[c] -= nitrogenRatio * released
 //line biology.go:57
-		o.alkalinity[c] = t.PopFloat64()
-		if b := alkalinityb[c]; b != 0 {
-			releasedb -= b * nitrogenRatio
-		}
+		b := alkalinityb[c]
+		releasedb -= b * nitrogenRatio
 		// o.carbon[c] += carbonRatio * released
 //line biology.go:56
-		o.carbon[c] = t.PopFloat64()
-		if b := carbonb[c]; b != 0 {
-			releasedb += b * carbonRatio
-		}
+		b2 := carbonb[c]
+		releasedb += b2 * carbonRatio
 		// o.phosphate[c] += released
 //line biology.go:55
-		o.phosphate[c] = t.PopFloat64()
-		if b := phosphateb[c]; b != 0 {
-			releasedb += b
-		}
+		releasedb += phosphateb[c]
 		// o.organic[c] -= decayed
 //line biology.go:54
-		o.organic[c] = t.PopFloat64()
-		if b := organicb[c]; b != 0 {
-			decayedb -= b
-		}
+		b3 := organicb[c]
+		decayedb -= b3
 		// released := o.released[c] + decayed
 //line biology.go:53
 		releasedb2[c] += releasedb
@@ -438,6 +430,12 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 		// for c, organic := range o.organic
 //line biology.go:51
 		organicb[c] += organicb2
+	}
+	if len(o.organic) > 0 {
+		t.PopFloat64s(o.alkalinity[:len(o.organic)])
+		t.PopFloat64s(o.carbon[:len(o.organic)])
+		t.PopFloat64s(o.phosphate[:len(o.organic)])
+		t.PopFloat64s(o.organic)
 	}
 }
 
@@ -454,9 +452,12 @@ func (o *ocean) updateMixingFwd(t *ad.Tape) {
 		depthValue2 := o.grid.depth(k)
 //line mixing.go:9
 		distance := depthValue - depthValue2
+		if (k+1)*n > k*n {
+			t.PushFloat64s(o.mixing[k*n : (k+1)*n])
+		}
+//line mixing.go:10
 		for c := k * n; c < (k+1)*n; c++ {
 			diffusivityValue := checkpointDiffusivityInOceanUpdateMixing(t, (o.temperature[c]-o.temperature[c+n])/distance)
-			t.PushFloat64(o.mixing[c])
 //line mixing.go:11
 			o.mixing[c] = timeStep * diffusivityValue / distance
 		}
@@ -483,7 +484,6 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 			var diffusivityValueb float64
 			// o.mixing[c] = timeStep * diffusivity((o.temperature[c]-o.temperature[c+n])/distance) / distance
 //line mixing.go:11
-			o.mixing[c] = t.PopFloat64()
 			if b := mixingb[c]; b != 0 {
 				mixingb[c] = 0
 				diffusivityValueb += b / distance * timeStep
@@ -491,11 +491,13 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 //line mixing.go:11
 			argb := reverseDiffusivity(t, (o.temperature[c]-o.temperature[c+n])/distance, diffusivityValueb)
 			if argb != 0 {
-				if b2 := argb / distance; b2 != 0 {
-					temperatureb[c] += b2
-					temperatureb[c+n] -= b2
-				}
+				b3 := argb / distance
+				temperatureb[c] += b3
+				temperatureb[c+n] -= b3
 			}
+		}
+		if (k+1)*n > k*n {
+			t.PopFloat64s(o.mixing[k*n : (k+1)*n])
 		}
 	}
 }
@@ -617,26 +619,31 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 //line biology.go:43
 func productionFwd(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
 //line biology.go:45
-	return rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
+	exp := math.Exp(0.063 * (temperature - 15))
+	t.PushFloat64(exp)
+//line biology.go:45
+	return rate * exp * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
 }
 
 // productionBwd is the backward sweep of production (biology.go:43).
 //
 //line biology.go:43
-func productionBwd(t *ad.Tape, phosphate float64, temperature float64, light float64, resultb float64) (phosphateb float64, temperatureb float64) {
+func productionBwd(t *ad.Tape, phosphate float64, light float64, resultb float64) (phosphateb float64, temperatureb float64) {
+	exp := t.PopFloat64()
 	// return rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
+//line biology.go:45
 	if resultb != 0 {
 		if b2 := resultb / (phosphate + halfPhosphate); b2 != 0 {
 			if b3 := b2 * phosphate; b3 != 0 {
 				if b4 := b3 / (light + halfLight); b4 != 0 {
 					if b5 := b4 * light * rate; b5 != 0 {
-						temperatureb += b5 * math.Exp(0.063*(temperature-15)) * 0.063
+						temperatureb += b5 * exp * 0.063
 					}
 				}
 			}
-			phosphateb += b2 * (rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight))
+			phosphateb += b2 * (rate * exp * light / (light + halfLight))
 		}
-		phosphateb -= resultb * (rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)) / (phosphate + halfPhosphate)
+		phosphateb -= resultb * (rate * exp * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)) / (phosphate + halfPhosphate)
 	}
 	return phosphateb, temperatureb
 }
@@ -646,16 +653,21 @@ func productionBwd(t *ad.Tape, phosphate float64, temperature float64, light flo
 //line mixing.go:17
 func diffusivityFwd(t *ad.Tape, stratification float64) float64 {
 //line mixing.go:19
-	return background + convective*(1-math.Tanh(stratification/neutral))/2
+	tanh := math.Tanh(stratification / neutral)
+	t.PushFloat64(tanh)
+//line mixing.go:19
+	return background + convective*(1-tanh)/2
 }
 
 // diffusivityBwd is the backward sweep of diffusivity (mixing.go:17).
 //
 //line mixing.go:17
 func diffusivityBwd(t *ad.Tape, stratification float64, resultb float64) (stratificationb float64) {
+	tanh := t.PopFloat64()
 	// return background + convective*(1-math.Tanh(stratification/neutral))/2
+//line mixing.go:19
 	if b := resultb / 2 * convective; b != 0 {
-		stratificationb -= b * slope.Tanh(stratification/neutral) / neutral
+		stratificationb -= b * slope.Tanh(stratification/neutral, tanh) / neutral
 	}
 	return stratificationb
 }
@@ -670,11 +682,13 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 	checkpointAdvectInOceanTransport3(t, o.gain, tracer, o.flow.down)
 	checkpointDiffuseInOceanTransport(t, o.gain, tracer, o.flow.east)
 	checkpointDiffuseInOceanTransport2(t, o.gain, tracer, o.flow.north)
+	if len(o.gain) > 0 {
+		t.PushFloat64s(tracer[:len(o.gain)])
+	}
+//line transport.go:11
 	for c := range o.gain {
 //line transport.go:11
 		gain := o.gain[c]
-		t.PushFloat64(tracer[c])
-//line transport.go:12
 		tracer[c] += timeStep * gain / o.grid.volume[c]
 	}
 }
@@ -691,13 +705,15 @@ func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
 		var gainb float64
 		// tracer[c] += timeStep * gain / o.volume[c]
 //line transport.go:12
-		tracer[c] = t.PopFloat64()
 		if b := tracerb[c]; b != 0 {
 			gainb += b / o.grid.volume[c] * timeStep
 		}
 		// for c, gain := range o.gain
 //line transport.go:11
 		gainb2[c] += gainb
+	}
+	if len(o.gain) > 0 {
+		t.PopFloat64s(tracer[:len(o.gain)])
 	}
 	// diffuse(o.gain, tracer, o.flow.north)
 //line transport.go:10
@@ -835,55 +851,74 @@ func equilibriaAtFwd(tape *ad.Tape, temperature float64) equilibria {
 	logT := math.Log(t)
 //line chemistry.go:24
 	warmth := 1/298.15 - 1/t
-	tape.PushFloat64(logT)
+	log := math.Log(h)
 //line chemistry.go:25
-	return equilibria{solubility: math.Exp(-60.2409 + 93.4517/h + 23.3585*math.Log(h) + s*(0.023517-0.023656*h+0.0047036*h*h)), first: math.Exp(-math.Ln10 * (3633.86/t - 61.2172 + 9.6777*logT - 0.011555*s + 0.0001152*s*s)), second: math.Exp(-math.Ln10 * (471.78/t + 25.929 - 3.16967*logT - 0.01781*s + 0.0001122*s*s)), borate: 2.53e-9 * math.Exp(2450*warmth), water: 6.1e-14 * math.Exp(8000*warmth)}
+	exp := math.Exp(-60.2409 + 93.4517/h + 23.3585*log + s*(0.023517-0.023656*h+0.0047036*h*h))
+//line chemistry.go:25
+	exp2 := math.Exp(-math.Ln10 * (3633.86/t - 61.2172 + 9.6777*logT - 0.011555*s + 0.0001152*s*s))
+//line chemistry.go:25
+	exp3 := math.Exp(-math.Ln10 * (471.78/t + 25.929 - 3.16967*logT - 0.01781*s + 0.0001122*s*s))
+//line chemistry.go:25
+	exp4 := math.Exp(2450 * warmth)
+//line chemistry.go:25
+	exp5 := math.Exp(8000 * warmth)
+	tape.PushFloat64(exp)
+	tape.PushFloat64(exp2)
+	tape.PushFloat64(exp3)
+	tape.PushFloat64(exp4)
+	tape.PushFloat64(exp5)
+//line chemistry.go:25
+	return equilibria{solubility: exp, first: exp2, second: exp3, borate: 2.53e-9 * exp4, water: 6.1e-14 * exp5}
 }
 
 // equilibriaAtBwd is the backward sweep of equilibriaAt (chemistry.go:21).
 //
 //line chemistry.go:21
 func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (temperatureb float64) {
-	logT := tape.PopFloat64()
+	exp5 := tape.PopFloat64()
+	exp4 := tape.PopFloat64()
+	exp3 := tape.PopFloat64()
+	exp2 := tape.PopFloat64()
+	exp := tape.PopFloat64()
 	t := temperature + 273.15
 	var tb float64
 	h := t / 100
 	var hb float64
 	var logTb float64
-	warmth := 1/298.15 - 1/t
 	var warmthb float64
 	// return equilibria
 //line chemistry.go:25
 	if resultb.solubility != 0 {
-		if b2 := resultb.solubility * math.Exp(-60.2409+93.4517/h+23.3585*math.Log(h)+s*(0.023517-0.023656*h+0.0047036*h*h)); b2 != 0 {
+		if b2 := resultb.solubility * exp; b2 != 0 {
 			hb -= b2 * (93.4517 / h) / h
 			if b3 := b2 * 23.3585; b3 != 0 {
 				hb += b3 / h
 			}
-			if b3 := b2 * s; b3 != 0 {
-				hb -= b3 * 0.023656
-				hb += b3 * h * 0.0047036
-				hb += b3 * (0.0047036 * h)
-			}
+			b4 := b2 * s
+			hb -= b4 * 0.023656
+			hb += b4 * h * 0.0047036
+			hb += b4 * (0.0047036 * h)
 		}
 	}
 	if resultb.first != 0 {
-		if b2 := resultb.first * math.Exp(-math.Ln10*(3633.86/t-61.2172+9.6777*logT-0.011555*s+0.0001152*s*s)) * -math.Ln10; b2 != 0 {
-			tb -= b2 * (3633.86 / t) / t
-			logTb += b2 * 9.6777
+		b5 := resultb.first * exp2 * -math.Ln10
+		if b5 != 0 {
+			tb -= b5 * (3633.86 / t) / t
 		}
+		logTb += b5 * 9.6777
 	}
 	if resultb.second != 0 {
-		if b2 := resultb.second * math.Exp(-math.Ln10*(471.78/t+25.929-3.16967*logT-0.01781*s+0.0001122*s*s)) * -math.Ln10; b2 != 0 {
-			tb -= b2 * (471.78 / t) / t
-			logTb -= b2 * 3.16967
+		b6 := resultb.second * exp3 * -math.Ln10
+		if b6 != 0 {
+			tb -= b6 * (471.78 / t) / t
 		}
+		logTb -= b6 * 3.16967
 	}
 	if b := resultb.borate * 2.53e-9; b != 0 {
-		warmthb += b * math.Exp(2450*warmth) * 2450
+		warmthb += b * exp4 * 2450
 	}
 	if b := resultb.water * 6.1e-14; b != 0 {
-		warmthb += b * math.Exp(8000*warmth) * 8000
+		warmthb += b * exp5 * 8000
 	}
 	// h, logT, warmth := t/100, math.Log(t), 1/298.15-1/t
 //line chemistry.go:24
@@ -920,15 +955,13 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 //line chemistry.go:49
 	if resultb != 0 {
 		if b2 := resultb / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			if b3 := b2 * h; b3 != 0 {
-				carbonb += b3 * h
-				hb += b3 * carbon
-			}
+			b3 := b2 * h
+			carbonb += b3 * h
+			hb += b3 * carbon
 			hb += b2 * (carbon * h)
 		}
 		if b2 := resultb * (carbon * h * h / (h*h + k.first*h + k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			hb -= b2 * h
-			hb -= b2 * h
+			hb -= b2 * 2 * h
 			kb.first -= b2 * h
 			hb -= b2 * k.first
 			kb.first -= b2 * k.second
@@ -937,7 +970,7 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 	}
 	// h := k.acidity(carbon, alkalinity)
 //line chemistry.go:48
-	argb, argb2, argb3 := reverseEquilibriaAcidity(k, t, carbon, alkalinity, hb)
+	argb, argb2, argb3 := reverseEquilibriaAcidity(k, t, alkalinity, hb)
 	kb.solubility += argb.solubility
 	kb.first += argb.first
 	kb.second += argb.second
@@ -976,13 +1009,11 @@ func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) 
 //line surface.go:32
 	if schmidtb != 0 {
 		tb += schmidtb * (-136.25 + t*(4.7353+t*(-0.092307+t*0.0007555)))
-		if b2 := schmidtb * t; b2 != 0 {
-			tb += b2 * (4.7353 + t*(-0.092307+t*0.0007555))
-			if b3 := b2 * t; b3 != 0 {
-				tb += b3 * (-0.092307 + t*0.0007555)
-				tb += b3 * t * 0.0007555
-			}
-		}
+		b4 := schmidtb * t
+		tb += b4 * (4.7353 + t*(-0.092307+t*0.0007555))
+		b5 := b4 * t
+		tb += b5 * (-0.092307 + t*0.0007555)
+		tb += b5 * t * 0.0007555
 	}
 	return tb
 }
@@ -1032,21 +1063,17 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		var slope2b float64
 		var fluxb float64
 		// gain[f.cells[2]] += flux
-		if b := gainb[f.cells[2]]; b != 0 {
-			fluxb += b
-		}
+		fluxb += gainb[f.cells[2]]
 		// gain[f.cells[1]] -= flux
 //line transport.go:26
-		if b := gainb[f.cells[1]]; b != 0 {
-			fluxb -= b
-		}
+		b := gainb[f.cells[1]]
+		fluxb -= b
 		// flux := f.flow * (tracer[up] + (1-f.courant)*slope/2)
 //line transport.go:25
 		if fluxb != 0 {
-			if b2 := fluxb * f.flow; b2 != 0 {
-				tracerb[up] += b2
-				slope2b += b2 / 2 * (1 - f.courant)
-			}
+			b3 := fluxb * f.flow
+			tracerb[up] += b3
+			slope2b += b3 / 2 * (1 - f.courant)
 		}
 		// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
 //line transport.go:24
@@ -1084,21 +1111,17 @@ func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		var fluxb float64
 		// gain[f.cells[2]] += flux
 //line transport.go:43
-		if b := gainb[f.cells[2]]; b != 0 {
-			fluxb += b
-		}
+		fluxb += gainb[f.cells[2]]
 		// gain[f.cells[1]] -= flux
 //line transport.go:42
-		if b := gainb[f.cells[1]]; b != 0 {
-			fluxb -= b
-		}
+		b := gainb[f.cells[1]]
+		fluxb -= b
 		// flux := f.exchange * (tracer[f.cells[1]] - tracer[f.cells[2]])
 //line transport.go:41
 		if fluxb != 0 {
-			if b2 := fluxb * f.exchange; b2 != 0 {
-				tracerb[f.cells[1]] += b2
-				tracerb[f.cells[2]] -= b2
-			}
+			b3 := fluxb * f.exchange
+			tracerb[f.cells[1]] += b3
+			tracerb[f.cells[2]] -= b3
 		}
 	}
 }
@@ -1124,7 +1147,7 @@ func (k equilibria) acidityFwd(t *ad.Tape, carbon float64, alkalinity float64) f
 // acidityBwd is the backward sweep of equilibria.acidity (chemistry.go:36).
 //
 //line chemistry.go:36
-func (k equilibria) acidityBwd(t *ad.Tape, carbon float64, alkalinity float64, resultb float64) (kb equilibria, carbonb float64, alkalinityb float64) {
+func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) (kb equilibria, carbonb float64, alkalinityb float64) {
 	var h float64
 	var hb float64
 	// return h
@@ -1140,16 +1163,15 @@ func (k equilibria) acidityBwd(t *ad.Tape, carbon float64, alkalinity float64, r
 		// h = (b + math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))) / 2
 //line chemistry.go:41
 		h = t.PopFloat64()
-		if b2 := hb / 2; b2 != 0 {
-			bb += b2
-			if b3 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b3 != 0 {
-				bb += b3 * b
-				bb += b3 * b
-				if b4 := b3 * (2*ratio - 1); b4 != 0 {
-					kb.first += b4 * k.second * 4
-					kb.second += b4 * (4 * k.first)
-				}
-				ratiob += b3 * (4 * k.first * k.second) * 2
+		b2 := hb / 2
+		bb += b2
+		if b2 != 0 {
+			if b4 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b4 != 0 {
+				bb += b4 * 2 * b
+				b5 := b4 * (2*ratio - 1)
+				kb.first += b5 * k.second * 4
+				kb.second += b5 * (4 * k.first)
+				ratiob += b4 * (4 * k.first * k.second) * 2
 			}
 		}
 		hb = 0
@@ -1163,17 +1185,17 @@ func (k equilibria) acidityBwd(t *ad.Tape, carbon float64, alkalinity float64, r
 //line chemistry.go:39
 		if ratiob != 0 {
 			carbonb += ratiob / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			if b3 := ratiob * (carbon / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)) / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h); b3 != 0 {
-				alkalinityb -= b3
-				kb.borate += b3 / (k.borate + h) * boron
-				if b4 := b3 * (boron * k.borate / (k.borate + h)) / (k.borate + h); b4 != 0 {
-					kb.borate -= b4
-					hb -= b4
-				}
-				kb.water += b3 / h
-				hb -= b3 * (k.water / h) / h
-				hb -= b3
+			b6 := ratiob * ratio / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
+			if b6 != 0 {
+				alkalinityb -= b6
+				kb.borate += b6 / (k.borate + h) * boron
+				b8 := b6 * (boron * k.borate / (k.borate + h)) / (k.borate + h)
+				kb.borate -= b8
+				hb -= b8
+				kb.water += b6 / h
+				hb -= b6 * (k.water / h) / h
 			}
+			hb -= b6
 		}
 	}
 	return kb, carbonb, alkalinityb
@@ -1205,10 +1227,9 @@ func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 				ab += b3 * b * 2
 				bb += b3 * (2 * a)
 			}
-			if b3 := resultb * (2 * a * b / (a + b)) / (a + b); b3 != 0 {
-				ab -= b3
-				bb -= b3
-			}
+			b4 := resultb * (2 * a * b / (a + b)) / (a + b)
+			ab -= b4
+			bb -= b4
 		}
 	}
 	return ab, bb
@@ -1290,7 +1311,7 @@ const s = 35
 // centimetrePerHour is a copy of the centimetrePerHour at surface.go:31.
 const centimetrePerHour = 1.0 / 360000
 
-//line sweeps_adprof.go:1294
+//line sweeps_adprof.go:1315
 var siteNewOceanInUptake = &ad.Site{
 	ID: "main.Uptake/newOcean#1", Callee: "newOcean", File: "examples/ocean/ocean.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
@@ -1346,13 +1367,13 @@ func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []floa
 	ad.PushArg(t, surfaceTemperature)
 	if o != nil {
 		ad.Hold(snapshot, o)
-		ad.HoldSlice(snapshot, o.temperature)
-		ad.HoldSlice(snapshot, o.carbon)
-		ad.HoldSlice(snapshot, o.alkalinity)
-		ad.HoldSlice(snapshot, o.phosphate)
-		ad.HoldSlice(snapshot, o.organic)
+		ad.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
+		ad.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
+		ad.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
+		ad.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
+		ad.HoldSlice(snapshot, o.organic[:cap(o.organic)])
 		ad.HoldSlice(snapshot, o.gain)
-		ad.HoldSlice(snapshot, o.mixing)
+		ad.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
 		ad.HoldSlice(snapshot, o.coupling)
 		ad.HoldSlice(snapshot, o.released)
 	}
@@ -1621,7 +1642,7 @@ func checkpointOceanExchangeHeatInOceanStep(o *ocean, t *ad.Tape, surfaceTempera
 	ad.PushArg(t, surfaceTemperature)
 	if o != nil {
 		ad.Hold(snapshot, &o.temperature)
-		ad.HoldSlice(snapshot, o.temperature)
+		ad.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
 	}
 	if t.Wary() {
 		ad.HoldSlice(snapshot, surfaceTemperature)
@@ -1692,11 +1713,11 @@ func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
 	ad.PushArg(t, o)
 	if o != nil {
 		ad.Hold(snapshot, &o.carbon)
-		ad.HoldSlice(snapshot, o.carbon)
+		ad.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
 		ad.Hold(snapshot, &o.alkalinity)
-		ad.HoldSlice(snapshot, o.alkalinity)
+		ad.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
 		ad.Hold(snapshot, &o.phosphate)
-		ad.HoldSlice(snapshot, o.phosphate)
+		ad.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
 		ad.Hold(snapshot, &o.organic)
 		ad.HoldSlice(snapshot, o.organic)
 		ad.Hold(snapshot, &o.released)
@@ -1726,7 +1747,7 @@ func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
 		ad.Hold(snapshot, &o.temperature)
 		ad.HoldSlice(snapshot, o.temperature)
 		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
+		ad.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
 	}
 	if t.Wary() {
 		if o != nil {
@@ -1769,7 +1790,7 @@ func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
 		ad.Hold(snapshot, &o.coupling)
 		ad.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -1820,7 +1841,7 @@ func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
 		ad.Hold(snapshot, &o.coupling)
 		ad.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -1871,7 +1892,7 @@ func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
 		ad.Hold(snapshot, &o.coupling)
 		ad.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -1922,7 +1943,7 @@ func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
 		ad.Hold(snapshot, &o.coupling)
 		ad.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -1973,7 +1994,7 @@ func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
 		ad.Hold(snapshot, &o.coupling)
 		ad.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -2114,9 +2135,9 @@ func replayProductionInOceanGrow(t *ad.Tape) {
 }
 
 // reverseProduction calls productionBwd, after replaying the forward call if that was checkpointed.
-func reverseProduction(t *ad.Tape, phosphate float64, temperature float64, light float64, resultb float64) (float64, float64) {
+func reverseProduction(t *ad.Tape, phosphate float64, light float64, resultb float64) (float64, float64) {
 	reversal := t.Replay("production")
-	result, result2 := productionBwd(t, phosphate, temperature, light, resultb)
+	result, result2 := productionBwd(t, phosphate, light, resultb)
 	reversal.End()
 	return result, result2
 }
@@ -2165,7 +2186,7 @@ func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64)
 		ad.Hold(snapshot, &o.gain)
 		ad.HoldSlice(snapshot, o.gain)
 	}
-	ad.HoldSlice(snapshot, tracer)
+	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
 	if t.Wary() {
 		if o != nil {
 			if o.grid != nil {
@@ -2514,9 +2535,9 @@ func replayEquilibriaAcidityInEquilibriaDissolvedGas(t *ad.Tape) {
 }
 
 // reverseEquilibriaAcidity calls acidityBwd, after replaying the forward call if that was checkpointed.
-func reverseEquilibriaAcidity(k equilibria, t *ad.Tape, carbon float64, alkalinity float64, resultb float64) (equilibria, float64, float64) {
+func reverseEquilibriaAcidity(k equilibria, t *ad.Tape, alkalinity float64, resultb float64) (equilibria, float64, float64) {
 	reversal := t.Replay("equilibria.acidity")
-	result, result2, result3 := k.acidityBwd(t, carbon, alkalinity, resultb)
+	result, result2, result3 := k.acidityBwd(t, alkalinity, resultb)
 	reversal.End()
 	return result, result2, result3
 }

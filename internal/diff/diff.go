@@ -84,7 +84,12 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	}
 	var traced []effects.Head
 	for _, h := range heads {
-		traced = append(traced, h.Head)
+		if traced = append(traced, h.Head); g.declOf(h.Func) != nil && usesC(g.declOf(h.Func)) {
+			(&speller{g: g}).refuse(h.Func.Pos(), headCallsC, h.Func.Name())
+		}
+	}
+	if len(g.faults) > 0 {
+		return nil, g.faults.Err()
 	}
 	g.flow = effects.Trace(prog, traced, externals, g.isCustom)
 	g.needs, g.volatile = g.flow.NewEvents(), g.flow.NewEvents()

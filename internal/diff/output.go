@@ -37,7 +37,7 @@ func (g *generator) outputOf(p *types.Package) *output {
 		return o
 	}
 	o := &output{pkg: g.packages[p], declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{}, copies: map[types.Object]string{}}
-	for _, name := range p.Scope().Names() {
+	for _, name := range slices.Concat(p.Scope().Names(), load.DeclaredInTests(o.pkg)) {
 		o.declared[name] = true
 	}
 	o.imports = gosource.NewImports(p, o.declared)

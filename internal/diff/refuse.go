@@ -38,6 +38,7 @@ var (
 
 	noBody           = refusal{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
 	callsC           = refusal{"%s, which uses cgo", "describe it as an external in adprof.toml, and adprof will list the sweeps to write; see docs/diff.md"}
+	headCallsC       = refusal{"%s, which uses cgo", "move the calls of C to a function of their own"}
 	noTarget         = refusal{"this call: no function that it may run is known, or made during the head's run", "pass a named function, or make the closure in the function that is differentiated"}
 	genericDispatch  = refusal{"a dynamic call of %s, whose signature has type parameters", "pass the method as a function value"}
 	hiddenType       = refusal{"code that uses %s, a type that its package does not export", writeSweeps}

@@ -35,7 +35,7 @@ func (a *assign) forward(w *forward) {
 	switch a.op {
 	case token.DEFINE:
 		if v := a.lhs.v; v.indirect {
-			w.statement(&a.base, "%s := %s", v.name, w.helper("New["+w.typ(v.typ)+"]", w.value(a.rhs)))
+			w.statement(&a.base, "%s := %s", v.name, w.helper("WorkVar["+w.typ(v.typ)+"]", w.value(a.rhs)))
 			return
 		}
 		w.statement(&a.base, "%s", w.definition(a.lhs.v, a.rhs, w.value(a.rhs)))
@@ -141,7 +141,7 @@ type eval struct {
 
 func (e *eval) forward(w *forward) {
 	if args := e.value.args; e.keep != nil && e.keep.reused {
-		w.statement(&e.base, "%s%s", defining(e.defines), w.helper("Make["+w.typ(e.value.typ)+"]", w.value(args[0]), w.value(args[len(args)-1])))
+		w.statement(&e.base, "%s%s", defining(e.defines), w.helper("WorkArray["+w.typ(e.value.typ)+"]", w.value(args[0]), w.value(args[len(args)-1])))
 		return
 	}
 	w.statement(&e.base, "%s%s", defining(e.defines), w.value(e.value))

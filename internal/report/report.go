@@ -43,13 +43,14 @@ func table(rows []string) string {
 }
 
 type jsonProfile struct {
-	Version    int        `json:"version"`
-	PeakBytes  int64      `json:"peak_bytes"`
-	TimeNS     int64      `json:"time_ns"`
-	RoundTrips int64      `json:"round_trips"`
-	Sites      []jsonSite `json:"sites"`
-	Loops      []jsonLoop `json:"loops"`
-	Ranks      []int      `json:"ranks,omitempty"`
+	Version     int        `json:"version"`
+	PeakBytes   int64      `json:"peak_bytes"`
+	TimeNS      int64      `json:"time_ns"`
+	RoundTrips  int64      `json:"round_trips"`
+	Sites       []jsonSite `json:"sites"`
+	Loops       []jsonLoop `json:"loops"`
+	Ranks       []int      `json:"ranks,omitempty"`
+	FillNSPerMB int64      `json:"fill_ns_per_mb,omitempty"`
 }
 
 type jsonLoop struct {
@@ -84,7 +85,7 @@ func jsonOf(p View) jsonProfile {
 	for _, s := range p.Suggested() {
 		suggested[s.ID] = true
 	}
-	out := jsonProfile{jsonVersion, p.PeakBytes, p.TimeNS, p.RoundTrips, []jsonSite{}, []jsonLoop{}, p.Ranks}
+	out := jsonProfile{jsonVersion, p.PeakBytes, p.TimeNS, p.RoundTrips, []jsonSite{}, []jsonLoop{}, p.Ranks, p.FillNSPerMB}
 	for _, s := range p.Ranked() {
 		out.Sites = append(out.Sites, jsonSite{s.ID, s.Callee, s.File, s.Line, s.Calls, -s.Gain(), s.DeltaPeakBytes, s.Category(), suggested[s.ID], p.members[s.ID], p.isBound(s)})
 	}

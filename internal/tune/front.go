@@ -40,8 +40,16 @@ func (p Problem) Front(ctx context.Context) (Front, error) {
 		}
 	}
 	front := Front{Complete: complete}
+	fastest := math.Inf(1)
 	for _, c := range f.points {
-		front.Points = append(front.Points, f.result(c, f.boundAt(c.peak)))
+		if f.total(c) >= fastest { // It takes longer to fill than it saves.
+			continue
+		}
+		bound := f.boundAt(c.peak)
+		if fastest = f.total(c); complete {
+			bound = fastest
+		}
+		front.Points = append(front.Points, f.result(c, bound))
 	}
 	return front, nil
 }

@@ -65,9 +65,18 @@ func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	best, bound, err := r.fastest(ctx, budget)
+	if err != nil {
+		return Result{}, err
+	}
+	return r.result(r.allowForFill(ctx, best, bound, budget)), nil
+}
+
+// fastest returns the schedule that recomputes least within a budget, and a time that none there is below.
+func (r *relaxation) fastest(ctx context.Context, budget int64) (candidate, float64, error) {
 	start, proven := smallest(ctx, r, budget)
 	if start.peak > budget {
-		return Result{}, &BudgetError{budget, start.peak, proven && !r.tree.Coarse}
+		return candidate{}, 0, &BudgetError{budget, start.peak, proven && !r.tree.Coarse}
 	}
 	s := newSearch(r, budget)
 	s.offer(start)
@@ -81,12 +90,12 @@ func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
 		bound = s.finish(ctx, open)
 	}
 	s.polish(ctx)
-	return r.result(s.best, bound), nil
+	return s.best, bound, nil
 }
 
 // result describes a schedule, given a time that none within its budget is below.
 func (f *floor) result(c candidate, bound float64) Result {
-	r := Result{Inhibit: []string{}, Snapshots: map[string]int{}, PeakBytes: c.peak, TimeNS: nanoseconds(c.time), PeakIsBound: f.tree.Coarse}
+	r := Result{Inhibit: []string{}, Snapshots: map[string]int{}, PeakBytes: c.peak, TimeNS: nanoseconds(f.total(c)), PeakIsBound: f.tree.Coarse}
 	for i, choice := range f.choices {
 		switch value := c.values[i].low; {
 		case choice.loop == nil && value == inhibited:

@@ -184,6 +184,9 @@ func randomProblem(t *testing.T, seed uint64) (p Problem) {
 	for range 1 + rng.IntN(3) {
 		p.Profiles = append(p.Profiles, randomProfile(rng, sites-rng.IntN(2), loops, steps, unit))
 	}
+	if len(p.Profiles) == 1 && rng.IntN(3) > 0 {
+		p.Profiles[0].FillNSPerMB = rng.Int64N(1e6)
+	}
 	if rng.IntN(8) == 0 {
 		p.Fixed = []string{"site0", "loop1"}
 	}

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -54,7 +55,23 @@ func IsRegular(path string) bool {
 	return err != nil || info.Mode().IsRegular()
 }
 
-// WriteFile replaces the file at path, so that a reader sees all of the old or all of the new.
+// isForeign reports whether path is a file with something in it that does not start as a profile does.
+func isForeign(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	start := make([]byte, 64)
+	n, _ := f.Read(start) // One that cannot be read has nothing to show.
+	return !bytes.Contains(start[:n], []byte(format)) && !bytes.HasPrefix([]byte(`{"format":"`+format), start[:n])
+}
+
+// WriteFile replaces the profile at path, so that a reader sees all of the old or all
+// of the new. It refuses to replace any other file.
 func (p *Profile) WriteFile(path string) error {
 	body, err := json.Marshal(p)
 	if err != nil {
@@ -65,7 +82,9 @@ func (p *Profile) WriteFile(path string) error {
 		return err
 	}
 	data = append(data, '\n')
-	if !IsRegular(path) {
+	if isForeign(path) {
+		return fmt.Errorf("%s is not a profile, so it is left as it is", path)
+	} else if !IsRegular(path) {
 		return os.WriteFile(path, data, 0o666)
 	}
 	temp := path + "." + strconv.Itoa(os.Getpid()) + ".tmp"

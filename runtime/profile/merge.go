@@ -22,6 +22,7 @@ func (p *Profile) Merge(q *Profile) {
 	p.PeakBytes = max(p.PeakBytes, q.PeakBytes)
 	p.TimeNS += q.TimeNS
 	p.RoundTrips += q.RoundTrips
+	p.FillNSPerMB += q.FillNSPerMB // Each process has its own memory to fill.
 	p.JobSize = max(p.JobSize, q.JobSize)
 	if len(q.Ranks) > 0 {
 		p.Ranks = slices.Concat(p.Ranks, q.Ranks)

@@ -11,12 +11,14 @@ import (
 
 // A Profile holds the measurements of any number of round trips.
 type Profile struct {
-	PeakBytes  int64   `json:"peak_bytes"`
-	TimeNS     int64   `json:"time_ns"`
-	RoundTrips int64   `json:"round_trips"`
-	Ranks      []int   `json:"ranks,omitempty"`    // of the processes, in a parallel job
-	JobSize    int     `json:"job_size,omitempty"` // how many ranks that job had, if it said
-	Builds     []Build `json:"builds,omitempty"`
+	PeakBytes  int64 `json:"peak_bytes"`
+	TimeNS     int64 `json:"time_ns"`
+	RoundTrips int64 `json:"round_trips"`
+	Ranks      []int `json:"ranks,omitempty"`    // of the processes, in a parallel job
+	JobSize    int   `json:"job_size,omitempty"` // how many ranks that job had, if it said
+	// FillNSPerMB is the time that fresh memory for the tape takes. It is 0 if the run was too short for that to matter.
+	FillNSPerMB int64   `json:"fill_ns_per_mb,omitempty"`
+	Builds      []Build `json:"builds,omitempty"`
 	// The tree refers to sites and loops by position, so their order must stay.
 	Sites []Site `json:"sites"`
 	Loops []Loop `json:"loops,omitempty"`

@@ -37,7 +37,7 @@ type Schedule struct {
 
 // Evaluate returns the peak and the run time under a schedule. The peak is exact
 // unless p.Tree.Coarse, and then it is an upper bound. Times simply add up: the
-// Gain of each inhibited site, and the DeltaTimeNS of each loop.
+// Gain of each inhibited site, the DeltaTimeNS of each loop, and the FillNS of a higher peak.
 func (p *Profile) Evaluate(s Schedule) (peakBytes, timeNS int64) {
 	time := float64(p.TimeNS)
 	for _, site := range p.Sites {
@@ -48,10 +48,16 @@ func (p *Profile) Evaluate(s Schedule) (peakBytes, timeNS int64) {
 	for _, l := range p.Loops {
 		time += float64(l.DeltaTimeNS(s.Snapshots[l.ID]))
 	}
-	return p.Tree.Peak(
+	peakBytes = p.Tree.Peak(
 		func(site int) bool { return !s.Inhibited[p.Sites[site].ID] },
 		func(loop int) int { return s.Snapshots[p.Loops[loop].ID] },
-	), nanoseconds(max(0, time))
+	)
+	return peakBytes, nanoseconds(max(0, time+float64(p.FillNS(peakBytes-p.PeakBytes))))
+}
+
+// FillNS returns the time that it takes to raise the peak by some bytes.
+func (p *Profile) FillNS(bytes int64) int64 {
+	return nanoseconds(float64(max(0, bytes)) * float64(p.FillNSPerMB) / 1e6)
 }
 
 // nanoseconds converts a time, which it keeps small enough to add to another.
