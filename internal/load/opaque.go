@@ -91,7 +91,7 @@ func keepExported(p *packages.Package) {
 		for _, spec := range f.Imports {
 			imports = append(imports, &ast.GenDecl{Tok: token.IMPORT, Specs: []ast.Spec{spec}})
 		}
-		f.Decls = append(imports, slices.DeleteFunc(f.Decls, func(d ast.Decl) bool { return !kept[d] })...)
+		f.Decls = slices.Concat(imports, slices.DeleteFunc(f.Decls, func(d ast.Decl) bool { return !kept[d] }))
 	}
 }
 
