@@ -5,17 +5,13 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"log"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/scratch"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -25,35 +21,10 @@ func main() {
 	}
 }
 
-// A module is the copy. After the first error its methods do nothing.
-type module struct {
-	dir, adprof string
-	err         error
-}
-
-func (m *module) run(stderr io.Writer, name string, args ...string) string {
-	if m.err != nil {
-		return ""
-	}
-	var log strings.Builder
-	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stderr = m.dir, io.MultiWriter(stderr, &log)
-	cmd.Env = append(os.Environ(), "ADPROF_OUT=", "GOWORK=off")
-	out, err := cmd.Output()
-	if err != nil {
-		m.err = fmt.Errorf("%s: %w\n%s", cmd, err, &log)
-	}
-	return string(out)
-}
-
 // measure returns the profile of a run, and the digest of its gradients.
-func (m *module) measure(summary io.Writer) (*profile.Profile, string) {
-	_, digest, _ := strings.Cut(m.run(summary, "go", "run", "."), "digest of the gradients ")
-	p, err := report.Read(filepath.Join(m.dir, "adprof.out"))
-	if m.err == nil {
-		m.err = err
-	}
-	return p, strings.TrimSpace(digest)
+func measure(m *scratch.Module) (*profile.Profile, string) {
+	_, digest, _ := strings.Cut(m.Run("go", "run", "."), "digest of the gradients ")
+	return m.Profile(), strings.TrimSpace(digest)
 }
 
 func demo(adprof string) error {
@@ -62,14 +33,13 @@ func demo(adprof string) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	m := &module{dir: dir}
-	m.adprof, err = filepath.Abs(adprof)
-	m.err = errors.Join(err, os.CopyFS(dir, os.DirFS("examples/shallowwater")))
-	m.run(io.Discard, "go", "mod", "init", "shallowwater")
-	m.run(io.Discard, m.adprof, "init")
+	m := scratch.New(dir, adprof)
+	m.Copy("examples/shallowwater/*", ".")
 	fmt.Println("$ adprof instrument && go run .")
-	m.run(os.Stdout, m.adprof, "instrument")
-	first, digest := m.measure(os.Stdout)
+	m.Log = os.Stdout
+	m.Adprof("instrument")
+	first, digest := measure(m)
+	m.Log = nil
 
 	// A peak is predicted for one site at a time, so each is inhibited against the latest profile.
 	const row = "%-40s %14v %14v %10s %10s  %s\n"
@@ -79,8 +49,8 @@ func demo(adprof string) error {
 		s := last.Sites[slices.IndexFunc(last.Sites, func(s profile.Site) bool { return s.ID == suggested.ID })]
 		peak, gradient := last.PeakBytes+s.DeltaPeakBytes, ""
 		time -= suggested.Gain()
-		m.run(io.Discard, m.adprof, "nocheckpoint", s.ID)
-		if last, gradient = m.measure(io.Discard); m.err != nil {
+		m.Adprof("nocheckpoint", s.ID)
+		if last, gradient = measure(m); m.Err != nil {
 			break
 		}
 		fmt.Printf(row, s.ID, peak, last.PeakBytes, profile.Duration(time), profile.Duration(last.TimeNS), gradient)
@@ -88,9 +58,9 @@ func demo(adprof string) error {
 			return fmt.Errorf("the peak or the gradient (%s at first) is not as promised", digest)
 		}
 	}
-	if m.err == nil {
+	if m.Err == nil {
 		fmt.Printf("\nFrom %s and %s to %s and %s, with the same gradient to the bit.\n",
 			profile.Duration(first.TimeNS), profile.Bytes(first.PeakBytes), profile.Duration(last.TimeNS), profile.Bytes(last.PeakBytes))
 	}
-	return m.err
+	return m.Err
 }

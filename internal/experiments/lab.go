@@ -1,40 +1,44 @@
 package main
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/scratch"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
-// A lab is a copy of an example, in a module of its own, with all that has been measured on it.
-// Its folder is named by a digest of the example and of adprof, so a change to either starts afresh.
+// A lab is a copy of an example, with all that has been measured on it. Its folder
+// is named by a digest of the example and of adprof, so a change to either starts afresh.
 type lab struct {
-	dir, adprof string
-	settings    string // the example's adprof.toml
-	runs        int
+	*scratch.Module
+	dir      string
+	settings string // the example's adprof.toml
+	runs     int
 }
 
+// A measurement is of one process, which computes the gradient some times on one tape.
 type measurement struct {
 	PeakBytes int64
-	Seconds   float64
-	Gradient  string // a digest
+	Gradient  string    // a digest
+	Seconds   []float64 // of each gradient
+	Base      float64   // the median with all sites active, where that was measured just before
 }
 
-func openLab(adprof, example string, runs int) (*lab, error) {
-	source := filepath.Join("examples", example)
-	paths, _ := filepath.Glob(filepath.Join(source, "*"))
+func (m *measurement) median() float64 { return median(m.Seconds) }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+func openLab(adprof string, s study, runs int) (*lab, error) {
+	source := filepath.Join("examples", s.example, "*")
+	paths, _ := filepath.Glob(source)
 	inputs := fmt.Append(nil, runs)
 	for _, path := range append(paths, adprof) {
 		content, err := os.ReadFile(path)
@@ -43,34 +47,13 @@ func openLab(adprof, example string, runs int) (*lab, error) {
 		}
 		inputs = append(inputs, content...)
 	}
-	settings, err := os.ReadFile(filepath.Join(source, "adprof.toml"))
-	if err != nil {
-		return nil, err
+	l := &lab{dir: filepath.Join("bin", "experiments", s.name+"-"+profile.Digest(inputs)), runs: runs}
+	l.Module = scratch.New(filepath.Join(l.dir, "module"), adprof)
+	if l.Copy(source, "."); s.plainLoopIn != "" {
+		l.DropDirective(s.plainLoopIn, "BINOMIAL-CKP")
 	}
-	l := &lab{dir: filepath.Join("bin", "experiments", example+"-"+profile.Digest(inputs)), settings: string(settings), runs: runs}
-	if l.adprof, err = filepath.Abs(adprof); err != nil {
-		return nil, err
-	}
-	module := filepath.Join(l.dir, "module")
-	if err := errors.Join(os.RemoveAll(module), os.CopyFS(module, os.DirFS(source))); err != nil {
-		return nil, err
-	}
-	if _, err = l.run("go", "mod", "init", example); err == nil {
-		_, err = l.run(l.adprof, "init")
-	}
-	return l, err
-}
-
-func (l *lab) run(name string, args ...string) (string, error) {
-	var stderr strings.Builder
-	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stderr = filepath.Join(l.dir, "module"), &stderr
-	cmd.Env = append(os.Environ(), "ADPROF_OUT=", "GOWORK=off")
-	out, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
-	}
-	return string(out), nil
+	l.settings = l.Read("adprof.toml")
+	return l, l.Err
 }
 
 // tables spells a schedule for adprof.toml.
@@ -86,81 +69,69 @@ func tables(s profile.Schedule) string {
 	return text
 }
 
-// nameOf returns the name under which a schedule's measurement is kept.
-func nameOf(s profile.Schedule) string { return profile.Digest([]byte(tables(s))) }
-
-func (l *lab) build(s profile.Schedule, profiling bool) error {
-	err := os.WriteFile(filepath.Join(l.dir, "module", "adprof.toml"), []byte(l.settings+tables(s)), 0o666)
-	if err == nil {
-		_, err = l.run(l.adprof, "diff", "--profile="+strconv.FormatBool(profiling))
-	}
-	if err == nil {
-		_, err = l.run("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", "model.exe")
-	}
-	return err
+// key returns the name under which a trial's measurement is kept. Trials that are alike share it.
+func (t *trial) key() string {
+	return profile.Digest(fmt.Append(nil, tables(t.Schedule), t.timing))
 }
 
-// profile returns the profile of the run with the median time, with all sites active.
+func (l *lab) build(s profile.Schedule, profiling bool) string {
+	l.Write("adprof.toml", l.settings+tables(s))
+	l.Adprof("diff", "--profile="+strconv.FormatBool(profiling))
+	return l.Build("model")
+}
+
+// profile returns the profile of one process, with all sites active.
 func (l *lab) profile() (*profile.Profile, error) {
 	path := filepath.Join(l.dir, "adprof.out")
 	if p, err := report.Read(path); err == nil {
 		return p, nil
 	}
-	if err := l.build(profile.Schedule{}, true); err != nil {
-		return nil, err
-	}
-	p, err := median(l.runs, func(p *profile.Profile) float64 { return float64(p.TimeNS) }, func() (*profile.Profile, error) {
-		if _, err := l.run("./model.exe"); err != nil {
-			return nil, err
-		}
-		return report.Read(filepath.Join(l.dir, "module", "adprof.out"))
-	})
-	if err != nil {
-		return nil, err
+	l.Run(l.build(profile.Schedule{}, true), "-runs", strconv.Itoa(l.runs))
+	p := l.Profile()
+	if l.Err != nil {
+		return nil, l.Err
 	}
 	return p, p.WriteFile(path)
 }
 
-func median[T any](n int, key func(T) float64, run func() (T, error)) (middle T, err error) {
-	all := make([]T, n)
-	for i := range all {
-		if all[i], err = run(); err != nil {
-			return middle, err
-		}
-	}
-	slices.SortFunc(all, func(a, b T) int { return cmp.Compare(key(a), key(b)) })
-	return all[n/2], nil
-}
+var (
+	printedResult = regexp.MustCompile(`(?s)digest of the gradient (\w+).*peak tape (\d+) bytes`)
+	printedTime   = regexp.MustCompile(`gradient in ([\d.]+) s`)
+)
 
-var printed = regexp.MustCompile(`(?s)digest of the gradient (\w+).*peak tape (\d+) bytes, gradient in ([\d.]+) s`)
-
-// measure runs a schedule without profiling, and keeps the result.
-func (l *lab) measure(s profile.Schedule) (*measurement, error) {
-	if err := l.build(s, false); err != nil {
-		return nil, err
+// run builds a schedule without profiling, and runs it.
+func (l *lab) run(s profile.Schedule, runs int) *measurement {
+	out, m := l.Run(l.build(s, false), "-runs", strconv.Itoa(runs)), new(measurement)
+	for _, found := range printedTime.FindAllStringSubmatch(out, -1) {
+		seconds, _ := strconv.ParseFloat(found[1], 64) // The pattern allows nothing else.
+		m.Seconds = append(m.Seconds, seconds)
 	}
-	m, err := median(l.runs, func(m *measurement) float64 { return m.Seconds }, func() (*measurement, error) {
-		out, err := l.run("./model.exe")
-		found := printed.FindStringSubmatch(out)
-		if found == nil {
-			return nil, cmp.Or(err, fmt.Errorf("the model's output lacks its gradient, peak or time:\n%s", out))
-		}
-		m := &measurement{Gradient: found[1]}
-		_, err = fmt.Sscan(found[2]+" "+found[3], &m.PeakBytes, &m.Seconds)
-		return m, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return m, keep(l, nameOf(s), m)
-}
-
-// recall returns what an earlier measure gave, or nil.
-func (l *lab) recall(s profile.Schedule) (m *measurement) {
-	if !kept(l, nameOf(s), &m) {
-		return nil
+	if found := printedResult.FindStringSubmatch(out); found != nil && len(m.Seconds) == runs {
+		m.Gradient = found[1]
+		m.PeakBytes, l.Err = strconv.ParseInt(found[2], 10, 64)
+	} else if l.Err == nil {
+		l.Err = fmt.Errorf("the model's output lacks its gradient, peak or times:\n%s", out)
 	}
 	return m
+}
+
+// measure runs a trial, and keeps the result.
+func (l *lab) measure(t *trial) error {
+	switch t.timing {
+	case untimed:
+		t.measured = l.run(t.Schedule, 1)
+	case timed:
+		t.measured = l.run(t.Schedule, l.runs)
+	case paired:
+		base := l.run(profile.Schedule{}, l.runs)
+		if t.measured = l.run(t.Schedule, l.runs); l.Err == nil {
+			t.measured.Base = base.median()
+		}
+	}
+	if l.Err != nil {
+		return l.Err
+	}
+	return keep(l, t.key(), t.measured)
 }
 
 func keep[T any](l *lab, name string, value T) error {

@@ -1,7 +1,7 @@
 // Experiments runs an example under many schedules, and writes a page that has what
 // adprof predicted beside what was measured. If it is stopped, it resumes where it was.
 //
-// Usage, from the checkout: go run ./internal/experiments [flags] path/to/adprof example
+// Usage, from the checkout: go run ./internal/experiments [flags] path/to/adprof [studies]
 package main
 
 import (
@@ -9,26 +9,45 @@ import (
 	"fmt"
 	"log"
 	"path/filepath"
+	"slices"
 	"time"
 )
 
+// A study is an example and the schedules to try on it.
+type study struct {
+	name, example string
+	plainLoopIn   string // a file whose BINOMIAL-CKP is taken out
+	snapshots     []int  // if given, these numbers are tried in place of single sites and greedy paths
+	random        int    // schedules, for each of those numbers
+}
+
+var studies = []study{
+	{name: "icestream", example: "icestream", plainLoopIn: "misfit.go", random: 250},
+	{name: "icestream-binomial", example: "icestream", snapshots: []int{80, 20, 5}, random: 3},
+	{name: "ocean", example: "ocean", random: 30},
+}
+
 func main() {
-	runs := flag.Int("runs", 5, "how many runs a time is the median of")
-	random := flag.Int("random", 250, "how many random schedules to run")
-	limit := flag.Duration("for", 0, "stop after this long, and write what there is; 0 is no limit")
+	runs := flag.Int("runs", 5, "how many gradients a time is the median of")
+	limit := flag.Duration("for", 0, "stop each study after this long, and write what there is; 0 is no limit")
 	flag.Parse()
 	log.SetFlags(0)
-	if flag.NArg() != 2 || *runs < 1 {
-		log.Fatal("usage: go run ./internal/experiments [-runs n] [-random n] [-for duration] path/to/adprof example")
+	if flag.NArg() < 1 || *runs < 1 {
+		log.Fatal("usage: go run ./internal/experiments [-runs n] [-for duration] path/to/adprof [studies]")
 	}
-	if err := experiment(flag.Arg(0), flag.Arg(1), *runs, *random, *limit); err != nil {
-		log.Fatal(err)
+	for _, s := range studies {
+		if flag.NArg() > 1 && !slices.Contains(flag.Args(), s.name) {
+			continue
+		}
+		if err := s.conduct(flag.Arg(0), *runs, *limit); err != nil {
+			log.Fatal(err)
+		}
 	}
 }
 
-func experiment(adprof, example string, runs, random int, limit time.Duration) error {
+func (s study) conduct(adprof string, runs int, limit time.Duration) error {
 	start := time.Now()
-	l, err := openLab(adprof, example, runs)
+	l, err := openLab(adprof, s, runs)
 	if err != nil {
 		return err
 	}
@@ -36,21 +55,21 @@ func experiment(adprof, example string, runs, random int, limit time.Duration) e
 	if err != nil {
 		return err
 	}
-	trials, err := l.plan(p, random)
+	trials, err := l.plan(s, p)
 	if err != nil {
 		return err
 	}
 	for i, t := range trials {
-		if t.measured = l.recall(t.Schedule); t.measured != nil || limit > 0 && time.Since(start) > limit {
+		if kept(l, t.key(), &t.measured) || limit > 0 && time.Since(start) > limit {
 			continue
 		}
-		if t.measured, err = l.measure(t.Schedule); err != nil {
+		if err := l.measure(t); err != nil {
 			return err
 		}
-		log.Printf("%s %d/%d: %s %s: %d bytes (%d predicted), %.2f s (%.2f)", example, i+1, len(trials), t.Group, t.Name,
-			t.measured.PeakBytes, t.PeakBytes, t.measured.Seconds, t.Seconds)
+		log.Printf("%s %d/%d: %s %s: %d bytes (%d predicted), %.2f s (%.2f)", s.name, i+1, len(trials), t.Group, t.Name,
+			t.measured.PeakBytes, t.PeakBytes, t.measured.median(), t.Seconds)
 	}
-	r := results{example, runs, trials}
+	r := results{s.name, runs, trials}
 	if err := r.write(filepath.Join("docs", "results")); err != nil {
 		return err
 	}

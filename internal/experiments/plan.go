@@ -3,20 +3,19 @@ package main
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
-// The groups of trials, in the order in which they are run.
+// The groups of trials, besides the greedy paths and the numbers of snapshots.
 const (
 	allActive  = "all active"
 	noneActive = "none active"
 	onFront    = "tune's front"
-	binomial   = "snapshots"
 	oneSite    = "one site"
 	atRandom   = "random"
 )
@@ -24,6 +23,18 @@ const (
 const (
 	frontPoints = 12 // that are run
 	searchTime  = time.Minute
+
+	// These are shares of the time with all sites active.
+	notableGain = 0.02  // of a site that is timed alone
+	notableStep = 0.005 // between the points of a greedy path that are run
+)
+
+type timing int
+
+const (
+	timed   timing = iota
+	untimed        // it is run once, for its peak
+	paired         // it is timed straight after the schedule with all sites active, since machines drift
 )
 
 // A trial is a schedule, and what the profile predicts for it.
@@ -31,83 +42,118 @@ type trial struct {
 	Group, Name string
 	profile.Schedule
 	PeakBytes int64
-	Seconds   float64
+	Seconds   float64 // for a gradient on a tape that has been used before
+	Fill      float64 // what the first gradient takes beyond that
 
+	timing   timing
 	measured *measurement
 }
 
 type planner struct {
-	*profile.Profile
+	tune.Problem
+	fill   *profile.Profile // the problem's, which leaves the cost of fresh memory out
+	sites  []string
+	rng    *rand.Rand
 	trials []*trial
 }
 
-func (p *planner) add(group, name string, inhibit []string, snapshots map[string]int) {
-	t := &trial{Group: group, Name: name, Schedule: profile.Schedule{Inhibited: map[string]bool{}, Snapshots: maps.Clone(snapshots)}}
+func (p *planner) add(group, name string, inhibit []string, snapshots map[string]int) *trial {
+	t := &trial{Group: group, Name: name, Schedule: profile.Schedule{Inhibited: map[string]bool{}, Snapshots: snapshots}}
 	for _, id := range inhibit {
 		t.Inhibited[id] = true
 	}
-	peak, ns := p.Evaluate(t.Schedule)
-	t.PeakBytes, t.Seconds = peak, time.Duration(ns).Seconds()
+	peak, ns := p.Profiles[0].Evaluate(t.Schedule)
+	t.PeakBytes, t.Seconds = peak, time.Duration(ns/p.fill.RoundTrips).Seconds()
+	t.Fill = time.Duration(p.fill.FillNS(peak)).Seconds()
 	p.trials = append(p.trials, t)
+	return t
 }
 
 // plan returns the trials. The front is kept, since a search that is cut short need not repeat itself.
-func (l *lab) plan(p *profile.Profile, random int) ([]*trial, error) {
+func (l *lab) plan(s study, prof *profile.Profile) ([]*trial, error) {
+	warm := *prof
+	warm.FillNSPerMB = 0
+	p := &planner{Problem: tune.Problem{Profiles: []*profile.Profile{&warm}}, fill: prof, rng: rand.New(rand.NewPCG(1, 1))}
+	for _, s := range prof.Sites {
+		p.sites = append(p.sites, s.ID)
+	}
+	slices.Sort(p.sites)
 	var front tune.Front
 	if !kept(l, "front", &front) {
 		ctx, cancel := context.WithTimeout(context.Background(), searchTime)
 		defer cancel()
 		var err error
-		if front, err = (tune.Problem{Profiles: []*profile.Profile{p}}).Front(ctx); err != nil {
+		if front, err = p.Front(ctx); err != nil {
+			return nil, err
+		} else if err := keep(l, "front", front); err != nil {
 			return nil, err
 		}
-		if err := keep(l, "front", front); err != nil {
-			return nil, err
+	}
+	base := p.add(allActive, "", nil, nil)
+	p.add(noneActive, "", p.sites, nil)
+	p.addFront(front.Points)
+	if s.snapshots != nil {
+		p.addSnapshots(s)
+		return p.trials, nil
+	}
+	for _, id := range p.sites {
+		t := p.add(oneSite, id, []string{id}, nil)
+		if t.timing = untimed; base.Seconds-t.Seconds > notableGain*base.Seconds {
+			t.timing = paired
 		}
-	}
-	return plan(p, front.Points, random)
-}
-
-func plan(prof *profile.Profile, front []tune.Result, random int) ([]*trial, error) {
-	p := &planner{Profile: prof}
-	var ids []string
-	for _, s := range p.Sites {
-		if !s.Joint && !s.Pinned {
-			ids = append(ids, s.ID)
-		}
-	}
-	p.add(allActive, "", nil, nil)
-	p.add(noneActive, "", ids, nil)
-	for i, n := 0, min(frontPoints, len(front)); i < n; i++ {
-		r := front[i*(len(front)-1)/max(1, n-1)]
-		p.add(onFront, fmt.Sprint(i+1), r.Inhibit, r.Snapshots)
-	}
-	for _, loop := range p.Loops {
-		for _, d := range []int{80, 20, 5} {
-			if !loop.FixedPoint {
-				p.add(binomial, fmt.Sprintf("d = %d, all active", d), nil, map[string]int{loop.ID: d})
-				p.add(binomial, fmt.Sprintf("d = %d, none active", d), ids, map[string]int{loop.ID: d})
-			}
-		}
-	}
-	for _, id := range ids {
-		p.add(oneSite, id, []string{id}, nil)
 	}
 	for _, strategy := range []tune.Strategy{tune.TimeFirst, tune.MemoryFirst} {
-		r, err := tune.Problem{Profiles: []*profile.Profile{prof}}.Greedy(context.Background(), strategy, tune.NoBudget)
-		if err != nil {
+		if err := p.addPath(strategy, base); err != nil {
 			return nil, err
 		}
-		var path []string
-		for _, step := range r.Path {
-			path = append(path, step.Site)
-			p.add(string(strategy), fmt.Sprint(len(path)), path, nil)
+	}
+	p.addRandom(atRandom, s.random, nil)
+	return p.trials, nil
+}
+
+func (p *planner) addFront(points []tune.Result) {
+	for i, n := 0, min(frontPoints, len(points)); i < n; i++ {
+		r := points[i*(len(points)-1)/max(1, n-1)]
+		name := fmt.Sprint(i + 1)
+		for _, d := range r.Snapshots {
+			name += fmt.Sprint(", d = ", d)
+		}
+		p.add(onFront, name, r.Inhibit, r.Snapshots)
+	}
+}
+
+func (p *planner) addSnapshots(s study) {
+	loop := p.fill.Loops[slices.IndexFunc(p.fill.Loops, func(l profile.Loop) bool { return !l.FixedPoint })]
+	for _, d := range s.snapshots {
+		group, snapshots := fmt.Sprint("d = ", d), map[string]int{loop.ID: d}
+		p.add(group, allActive, nil, snapshots)
+		p.add(group, noneActive, p.sites, snapshots)
+		p.addRandom(group, s.random, snapshots)
+	}
+}
+
+// addPath leaves out the steps that barely move: most sites gain microseconds, and no memory.
+func (p *planner) addPath(strategy tune.Strategy, base *trial) error {
+	r, err := p.Greedy(context.Background(), strategy, tune.NoBudget)
+	var path []string
+	last := base
+	for _, step := range r.Path {
+		path = append(path, step.Site)
+		t := p.add(string(strategy), fmt.Sprint(len(path)), path, nil)
+		if moved := t.PeakBytes - last.PeakBytes; last.Seconds-t.Seconds < notableStep*base.Seconds && max(moved, -moved) < base.PeakBytes/100 {
+			p.trials = p.trials[:len(p.trials)-1]
+		} else {
+			last = t
 		}
 	}
-	rng := rand.New(rand.NewPCG(1, 1))
-	for i := range random {
-		rng.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
-		p.add(atRandom, fmt.Sprint(i+1), ids[:rng.IntN(len(ids)+1)], nil)
+	return err
+}
+
+// addRandom draws the number of sites to inhibit evenly, and then the sites.
+func (p *planner) addRandom(group string, n int, snapshots map[string]int) {
+	ids := slices.Clone(p.sites)
+	for i := range n {
+		p.rng.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+		p.add(group, fmt.Sprint(atRandom, " ", i+1), ids[:p.rng.IntN(len(ids)+1)], snapshots)
 	}
-	return p.trials, nil
 }

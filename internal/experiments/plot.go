@@ -6,20 +6,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
 // The edges of the plot's frame, in pixels.
 const left, right, top, bottom = 60, 600, 15, 350
 
-var colours = []string{"#000000", "#d55e00", "#0072b2", "#cc79a7", "#56b4e9", "#009e73", "#e69f00", "#bbbbbb"}
+var colours = []string{"#000000", "#d55e00", "#0072b2", "#cc79a7", "#009e73", "#e69f00", "#999999"}
 
 // plot returns an SVG of measured time against the logarithm of the peak.
 func (r results) plot() string {
 	low, high, slowest := math.Inf(1), 0.0, 0.01
-	for _, t := range r.measured() {
+	for _, t := range r.timed() {
 		size := math.Log10(float64(max(1, t.measured.PeakBytes)))
-		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*t.measured.Seconds)
+		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*t.measured.median())
 	}
 	x := func(bytes float64) float64 { return left + (right-left)*(math.Log10(max(1, bytes))-low)/(high-low) }
 	y := func(seconds float64) float64 { return bottom - (bottom-top)*seconds/slowest }
@@ -37,8 +38,17 @@ func (r results) plot() string {
 	// The earlier groups matter more, so they are drawn on top.
 	for i, group := range slices.Backward(r.groups()) {
 		printf(`<g fill="%s"><circle cx="%d" cy="%d" r="4"/><text x="%d" y="%[3]d" dy="4" fill="black">%[5]s</text>`, colours[i%len(colours)], right+20, top+10+20*i, right+30, group)
-		for _, t := range r.measured(group) {
-			printf(`<circle cx="%.0f" cy="%.0f" r="4"/>`, x(float64(t.measured.PeakBytes)), y(t.measured.Seconds))
+		radius, line := 4, ""
+		if group == atRandom {
+			radius = 2
+		}
+		for _, t := range r.timed(group) {
+			cx, cy := x(float64(t.measured.PeakBytes)), y(t.measured.median())
+			printf(`<circle cx="%.0f" cy="%.0f" r="%d"/>`, cx, cy, radius)
+			line += fmt.Sprintf("%.0f,%.0f ", cx, cy)
+		}
+		if slices.Contains([]string{onFront, string(tune.TimeFirst), string(tune.MemoryFirst)}, group) {
+			printf(`<polyline points="%s" fill="none" stroke="%s"/>`, line, colours[i%len(colours)])
 		}
 		printf("</g>")
 	}

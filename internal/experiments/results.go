@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,15 +14,19 @@ import (
 
 // results are the trials of an example. The first has all sites active, and any may be yet to run.
 type results struct {
-	example string
-	runs    int
-	trials  []*trial
+	name   string
+	runs   int
+	trials []*trial
 }
 
 func (r results) measured(groups ...string) []*trial {
 	return slices.DeleteFunc(slices.Clone(r.trials), func(t *trial) bool {
 		return t.measured == nil || groups != nil && !slices.Contains(groups, t.Group)
 	})
+}
+
+func (r results) timed(groups ...string) []*trial {
+	return slices.DeleteFunc(r.measured(groups...), func(t *trial) bool { return t.timing == untimed })
 }
 
 func (r results) groups() (names []string) {
@@ -42,38 +47,62 @@ func (r results) write(dir string) error {
 	if r.trials[0].measured == nil {
 		return errors.New("nothing has been measured yet")
 	}
-	path := filepath.Join(dir, r.example)
+	path := filepath.Join(dir, r.name)
 	return errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(path+".md", []byte(r.page()), 0o666), os.WriteFile(path+".svg", []byte(r.plot()), 0o666))
 }
 
 func (r results) page() string {
-	var b strings.Builder
-	printf := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
-	printf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), with RUNS=%d, on %s/%s with %d cores.\n", r.example, r.runs, runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
-	printf("![time against peak tape](%s.svg)\n", r.example)
-	printf("| schedules | planned | run | with the predicted peak, and the same gradient |\n|---|--:|--:|--:|")
+	return fmt.Sprintf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), with RUNS=%d, on %s/%s with %d cores.\n\n"+
+		"![time against peak tape](%[1]s.svg)\n\n", r.name, r.runs, runtime.GOOS, runtime.GOARCH, runtime.NumCPU()) +
+		r.overview() + r.landmarks() + r.sites()
+}
+
+func (r results) overview() string {
+	text := "| schedules | planned | run | exact peak, same gradient | timed | error of the predicted time: median | largest |\n|---|--:|--:|--:|--:|--:|--:|\n"
 	for _, group := range r.groups() {
 		other := func(t *trial) bool { return t.Group != group }
-		run := len(r.measured(group))
-		printf("| %s | %d | %d | %d |", group, len(slices.DeleteFunc(slices.Clone(r.trials), other)), run, run-len(slices.DeleteFunc(r.wrong(), other)))
-	}
-	printf("\n| schedule | sites inhibited | peak, predicted | measured | seconds, predicted | measured |\n|---|--:|--:|--:|--:|--:|")
-	for _, t := range r.measured(allActive, noneActive, onFront, binomial) {
-		name := strings.TrimSpace(t.Group + " " + t.Name)
-		for _, d := range t.Snapshots {
-			if t.Group == onFront {
-				name += fmt.Sprintf(", d = %d", d)
-			}
+		var misses []float64
+		for _, t := range r.timed(group) {
+			misses = append(misses, 100*math.Abs(t.Seconds/t.measured.median()-1))
 		}
-		printf("| %s | %d | %d | %d | %.2f | %.2f |", name, len(t.Inhibited), t.PeakBytes, t.measured.PeakBytes, t.Seconds, t.measured.Seconds)
+		run, spread := len(r.measured(group)), "|"
+		if len(misses) > 0 {
+			spread = fmt.Sprintf("%.0f%% | %.0f%%", median(misses), slices.Max(misses))
+		}
+		text += fmt.Sprintf("| %s | %d | %d | %d | %d | %s |\n", group,
+			len(slices.DeleteFunc(slices.Clone(r.trials), other)), run, run-len(slices.DeleteFunc(r.wrong(), other)), len(misses), spread)
 	}
-	printf("\nThe sites that are predicted to gain over 2%% of the run, each inhibited alone:\n")
-	printf("| site | gain in seconds, predicted | measured | within 10%% |\n|---|--:|--:|---|")
-	base := r.trials[0]
-	for _, t := range r.measured(oneSite) {
-		if predicted, measured := base.Seconds-t.Seconds, base.measured.Seconds-t.measured.Seconds; predicted > 0.02*base.Seconds {
-			printf("| %s | %.2f | %.2f | %s |", t.Name, predicted, measured, map[bool]string{true: "yes", false: "no"}[math.Abs(predicted-measured) <= 0.1*measured])
+	return text
+}
+
+func (r results) landmarks() string {
+	text := "\nTimes are in seconds. The first gradient also has to fill the tape's memory.\n\n" +
+		"| schedule | sites inhibited | peak, predicted | measured | time, predicted | measured | first time, predicted | measured |\n|---|--:|--:|--:|--:|--:|--:|--:|\n"
+	for _, t := range r.measured() {
+		if slices.Contains([]string{allActive, noneActive, onFront}, t.Group) || t.Name == allActive || t.Name == noneActive {
+			text += fmt.Sprintf("| %s | %d | %d | %d | %.2f | %.2f | %.2f | %.2f |\n", strings.TrimSuffix(t.Group+": "+t.Name, ": "), len(t.Inhibited),
+				t.PeakBytes, t.measured.PeakBytes, t.Seconds, t.measured.median(), t.Seconds+t.Fill, t.measured.Seconds[0])
 		}
 	}
-	return b.String()
+	return text
+}
+
+func (r results) sites() string {
+	base, sites := r.trials[0], r.measured(oneSite)
+	if len(sites) == 0 {
+		return ""
+	}
+	slices.SortStableFunc(sites, func(a, b *trial) int { return cmp.Compare(a.Seconds, b.Seconds) })
+	text, bases := "", []float64{base.measured.median()}
+	for _, t := range sites {
+		predicted, verdict := base.Seconds-t.Seconds, "|"
+		if t.timing == paired {
+			gain := t.measured.Base - t.measured.median()
+			verdict = fmt.Sprintf("%.2f | %s", gain, map[bool]string{true: "yes", false: "no"}[math.Abs(predicted-gain) <= 0.1*gain])
+			bases = append(bases, t.measured.Base)
+		}
+		text += fmt.Sprintf("| %s | %d | %d | %.2f | %s |\n", t.Name, t.PeakBytes-base.PeakBytes, t.measured.PeakBytes-base.measured.PeakBytes, predicted, verdict)
+	}
+	return fmt.Sprintf("\nEach site inhibited alone. It is timed if its predicted gain is over 2%%. The %d timings with all sites active went from %.2f to %.2f s.\n\n"+
+		"| site | change of peak, predicted | measured | gain, predicted | measured | within 10%% |\n|---|--:|--:|--:|--:|---|\n", len(bases), slices.Min(bases), slices.Max(bases)) + text
 }
