@@ -14,13 +14,12 @@ bench: build
 	go run ./internal/bench bin/adprof
 	go run ./internal/bench/scale bin/adprof
 
-# Hours of work, which resumes if it is stopped. FOR=30m bounds the time for each model.
+# About two hours of work, which resumes if it is stopped. FOR=30m bounds the time for each study.
 RUNS ?= 5
 FOR ?= 0
 experiments:
 	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
-	go run ./internal/experiments -runs $(RUNS) -for $(FOR) bin/experiments/adprof icestream
-	go run ./internal/experiments -runs $(RUNS) -for $(FOR) -random 30 bin/experiments/adprof ocean
+	go run ./internal/experiments -runs $(RUNS) -for $(FOR) bin/experiments/adprof
 
 # Without -short, the tests that build programs try more schedules, and take twice as long.
 test:

@@ -1,9 +1,6 @@
 package ad
 
-import (
-	"reflect"
-	"unsafe"
-)
+import "unsafe"
 
 // PushSlice pushes the elements of s. It is for generated code.
 func PushSlice[S ~[]T, T any](t *Tape, s S) {
@@ -62,52 +59,3 @@ func Uncopy[D ~[]T, S ~[]T, T any](t *Tape, dst D, src S) {
 
 // Unclear is the adjoint of overwriting s with constants. It is for generated code.
 func Unclear[S ~[]T, T any](t *Tape, s S) { clear(Shadow(t, s)) }
-
-// Stash pushes the places that list adds, for Unstash to restore. Generated
-// code uses it around the sweeps that it did not write.
-func (t *Tape) Stash(list func(*Memory)) { t.StashLater(list)() }
-
-// StashLater copies the places now, and pushes them when its result is called. It is for generated code.
-func (t *Tape) StashLater(list func(*Memory)) func() {
-	var places []stashed
-	var values []byte
-	list(&Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) {
-		if isFlat(elem) {
-			b := unsafe.Slice((*byte)(p), uintptr(n)*elem.Size())
-			places, values = append(places, stashed{bytes: b}), append(values, b...)
-			return
-		}
-		for i := range uintptr(n) {
-			places = append(places, stashed{copy: valueCopy{place: reflect.NewAt(elem, unsafe.Add(p, i*elem.Size())).Elem()}.current()})
-		}
-	}})
-	return func() {
-		for _, s := range places {
-			t.beforePush()
-			t.push(values[:len(s.bytes)])
-			values = values[len(s.bytes):]
-			if Push(t, s); s.copy != nil {
-				t.laneBytes += s.copy.size()
-			}
-		}
-		t.PushInt(len(places))
-	}
-}
-
-// A stashed is one place that Stash has copied.
-type stashed struct {
-	bytes []byte   // where the values go back to, if they are in the stream
-	copy  restorer // and otherwise, the values
-}
-
-// Unstash undoes the last Stash. It is for generated code.
-func (t *Tape) Unstash() {
-	for range t.PopInt() {
-		if s := Pop[stashed](t); s.copy != nil {
-			t.laneBytes -= s.copy.size()
-			s.copy.restore()
-		} else {
-			t.popChanged(s.bytes)
-		}
-	}
-}

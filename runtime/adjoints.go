@@ -23,6 +23,7 @@ type adjointMemory struct {
 	// These are room to work in.
 	tracked   Extents
 	inspected store
+	stasher   *Memory
 }
 
 func (t *Tape) shadows() *shadow.Map { return &t.adjoints.shadows }

@@ -205,6 +205,42 @@ func TestAnAdjointThatCannotBeFollowedIsRefused(t *testing.T) {
 	}
 }
 
+// withWorkArray differentiates the fixed point of u ← p + sin(u)²/2, by sweeps that allocate an array and push it.
+func withWorkArray(p float64, dirty bool) (u, pb float64) {
+	tape, site, i, ub := NewTape(), &Site{ID: "solve"}, 0, 1.0
+	tape.FixedPoint(site, Region{
+		More:    func() bool { i++; return i < 100 },
+		Advance: func() bool { u = p + math.Sin(u)*math.Sin(u)/2; return true },
+		Forward: func() bool {
+			work := []float64{u, 0}
+			tape.PushFloat64(work[0])
+			work[0] = math.Sin(work[0])
+			u = p + work[0]*work[0]/2
+			Push(tape, work)
+			return true
+		},
+		Reads: func(m *Memory) { Hold(m, &u); Hold(m, &i) },
+	})
+	defer func(final float64) { u = final }(u)
+	for rep := tape.Repeat(site, Convergence{}, func(m *Memory) { Hold(m, &ub) }); rep.Again(); {
+		work := Pop[[]float64](tape)
+		pb, work[1] = pb+ub, work[1]+ub*work[0]
+		work[0] = tape.PopFloat64()
+		if ub = work[1] * math.Cos(work[0]); !dirty {
+			work[1] = 0
+		}
+	}
+	return u, pb
+}
+
+func TestRepeatsRestoreWhatTheIterationAllocated(t *testing.T) {
+	u, pb := withWorkArray(0.4, false)
+	if want := 1 / (1 - math.Sin(u)*math.Cos(u)); !(math.Abs(pb-want) < 1e-10) {
+		t.Errorf("got %v, want %v", pb, want)
+	}
+	wantPanic(t, func() { withWorkArray(0.4, true) }, "site solve", "leaves derivatives")
+}
+
 func TestRepeatsRestoreWhatTheIterationUsed(t *testing.T) {
 	tape, site := NewTape(), new(Site)
 	u, table, ub := []float64{0}, map[int]int{}, 1.0

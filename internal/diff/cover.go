@@ -88,7 +88,8 @@ func (f *function) lasts(c cover, s stmt) bool {
 
 // exposed reports whether a store overwrites something that has yet to be pushed.
 func (f *function) exposed(a *assign, covers []cover) bool {
-	return f.g.needs.Before(a.lhs.cells, a.pos) && !slices.ContainsFunc(covers, func(c cover) bool { return c.has(a.lhs) })
+	return f.g.needs.Before(a.lhs.cells, a.pos) &&
+		!slices.ContainsFunc(covers, func(c cover) bool { return f.g.stable && c.has(a.lhs) && c.cells.Overlap(a.lhs.cells) })
 }
 
 func (c cover) has(place *expr) bool {
@@ -118,7 +119,7 @@ func (s span) whole() bool {
 
 // coverLoop chooses the spans that are pushed before a loop, and adds their covers.
 func (f *function) coverLoop(l *loop, covers []cover) []cover {
-	if l.spans = nil; l.last == nil || l.marked != nil || len(jumpsIn(l)) > 0 || l.counter.typ != types.Typ[types.Int] {
+	if l.spans = nil; !f.g.stable || l.last == nil || l.marked != nil || len(jumpsIn(l)) > 0 || l.counter.typ != types.Typ[types.Int] {
 		return covers
 	}
 	if count := l.count(); count != nil && count.kind == constant {

@@ -70,6 +70,9 @@ type generator struct {
 	needs    *effects.Events // the backward sweep's reads of memory
 	volatile *effects.Events // passive code's writes
 	changed  bool
+	// stable is set once volatile memory is copied. Only then do the sweeps take short cuts,
+	// so that every load which they may come to need has been seen.
+	stable bool
 }
 
 // Generate differentiates the heads.

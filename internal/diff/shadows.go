@@ -131,7 +131,7 @@ type sum struct {
 // target spells what to add to for the adjoint of a place. While a loop leaves
 // the place alone nothing reads its adjoint, so the additions can wait in a sum.
 func (w *backward) target(place *expr) printed {
-	if len(w.loops) == 0 || !place.inMemory() || !arithmetic(place.typ) {
+	if !w.g.stable || len(w.loops) == 0 || !place.inMemory() || !arithmetic(place.typ) {
 		return w.adjoint(place)
 	}
 	l := w.loops[len(w.loops)-1]

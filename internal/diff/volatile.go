@@ -31,7 +31,7 @@ func (g *generator) stabilize(entries []*entry) {
 	for _, f := range g.functions {
 		each(f.body, forget)
 	}
-	g.needs = g.flow.NewEvents()
+	g.needs, g.stable = g.flow.NewEvents(), true
 }
 
 // forget takes back what derive and record have found for a statement.
@@ -46,13 +46,15 @@ func forget(s stmt) {
 		s.save = false
 	case *grow:
 		s.save = false
+	case *branch:
+		s.recorded = false
 	case *loop:
-		if s.counter != nil {
+		if s.counted = false; s.counter != nil {
 			vars = []*variable{s.counter}
 		}
 	}
 	for _, inner := range blocksOf(s) {
-		vars = slices.Concat(vars, inner.vars)
+		vars, inner.live = slices.Concat(vars, inner.vars), 0
 	}
 	for _, v := range vars {
 		v.needed, v.saved, v.adjointUsed, v.shadowed = false, false, false, false

@@ -7,7 +7,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"os"
+	"path/filepath"
 	"strconv"
+	"strings"
+	"sync"
+	"time"
 )
 
 const (
@@ -87,6 +91,7 @@ func (p *Profile) WriteFile(path string) error {
 	} else if !IsRegular(path) {
 		return os.WriteFile(path, data, 0o666)
 	}
+	tidied.Do(func() { removeTemporaries(path) })
 	temp := path + "." + strconv.Itoa(os.Getpid()) + ".tmp"
 	if err = os.WriteFile(temp, data, 0o666); err == nil {
 		err = os.Rename(temp, path)
@@ -95,4 +100,22 @@ func (p *Profile) WriteFile(path string) error {
 		_ = os.Remove(temp) // It may never have been made.
 	}
 	return err
+}
+
+var tidied sync.Once
+
+// removeTemporaries removes what processes have left that were killed while they wrote to path.
+func removeTemporaries(path string) {
+	entries, _ := os.ReadDir(filepath.Dir(path)) // Whatever is missed does no harm.
+	for _, e := range entries {
+		pid, ours := strings.CutPrefix(e.Name(), filepath.Base(path)+".")
+		pid, temporary := strings.CutSuffix(pid, ".tmp")
+		if _, err := strconv.Atoi(pid); !ours || !temporary || err != nil {
+			continue
+		}
+		// A recent one may belong to a process that is still running.
+		if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > time.Minute && !isForeign(path+"."+pid+".tmp") {
+			_ = os.Remove(path + "." + pid + ".tmp")
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 )
 
 // sealed wraps the JSON of a profile as a file does.
@@ -144,6 +145,42 @@ func TestEachRankHasItsOwnPath(t *testing.T) {
 }
 
 // The fuzzer cannot guess a checksum, so its text is tried both as a file and inside one.
+func TestOnlyAProfileIsReplaced(t *testing.T) {
+	path, p := filepath.Join(t.TempDir(), "out"), &Profile{RoundTrips: 1}
+	for content, replaced := range map[string]bool{"": true, `{"form`: true, `{ "format": "adprof profile"`: true, "package main\n": false, "{}": false} {
+		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		err := p.WriteFile(path)
+		if now, _ := os.ReadFile(path); (err == nil) != replaced || (string(now) != content) != replaced {
+			t.Errorf("%q became %q, with the error %v", content, now, err)
+		}
+	}
+}
+
+func TestStaleTemporariesAreRemoved(t *testing.T) {
+	dir, hour := t.TempDir(), time.Now().Add(-time.Hour)
+	for name, content := range map[string]string{"out.1.tmp": `{"for`, "out.2.tmp": "mine", "out.x.tmp": "", "out.3.tmp": ""} {
+		path := filepath.Join(dir, name)
+		err := os.WriteFile(path, []byte(content), 0o666)
+		if err != nil || name != "out.3.tmp" && os.Chtimes(path, hour, hour) != nil {
+			t.Fatal("cannot make", name)
+		}
+	}
+	removeTemporaries(filepath.Join(dir, "out"))
+	if left, _ := os.ReadDir(dir); len(left) != 3 || left[0].Name() != "out.2.tmp" {
+		t.Errorf("left %v, want all but out.1.tmp", left)
+	}
+}
+
+func TestAHigherPeakTakesTimeToFill(t *testing.T) {
+	p := &Profile{PeakBytes: 1e6, TimeNS: 1e6, FillNSPerMB: 300, Sites: []Site{{ID: "up", DeltaTimeNS: -1000}}}
+	p.Tree = Tree{Nodes: []Node{{Kind: Call, Bytes: 1e6}, {Items: []Item{{Count: 3}}}}, Roots: []int{1}}
+	if peak, time := p.Evaluate(Schedule{Inhibited: map[string]bool{"up": true}}); peak != 3e6 || time != 1e6-1000+2*300 {
+		t.Errorf("got %d bytes and %d ns", peak, time)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add(version1)
 	f.Add(body)
