@@ -85,7 +85,7 @@ func (a *area) check() {
 	m.saves = f.checkSaves(m, a.Inside())
 	a.site = &site{call: &call{file: f, decl: a.decl, marking: m, area: a}}
 	for _, e := range []directives.Expr{a.Steps, a.Snapshots, a.First} {
-		if s, ok := f.checkExpr(e, a.Pos()); ok && !isInteger(s.typ()) {
+		if s, ok := f.checkExpr(e, a.Pos()); ok && !effects.IsInteger(s.typ()) {
 			f.fault(e.Pos, fmt.Sprintf("%s is not an integer", e.Text), "the form is: // $AD BINOMIAL-CKP n d")
 		}
 	}
@@ -101,11 +101,6 @@ func (a *area) check() {
 	a.checkUntaped()
 }
 
-func isInteger(t types.Type) bool {
-	b, ok := effects.Core(t).(*types.Basic)
-	return ok && b.Info()&types.IsInteger != 0
-}
-
 // rangeKind returns the integer, slice or array that a loop ranges over, or nil.
 func rangeKind(t types.Type) types.Type {
 	if p, ok := effects.Core(t).(*types.Pointer); ok {
@@ -115,7 +110,7 @@ func rangeKind(t types.Type) types.Type {
 	case *types.Slice, *types.Array:
 		return u
 	case *types.Basic:
-		if isInteger(u) {
+		if effects.IsInteger(u) {
 			return u
 		}
 	}

@@ -77,12 +77,12 @@ func (a *areaWriter) initialize(at int) (steps string) {
 	a.over, a.index = a.names.Fresh("over"), a.names.Fresh("index")
 	a.hidden = []string{a.index}
 	t := a.TypesInfo.TypeOf(s.X)
-	if s.Key != nil && isInteger(t) && a.TypesInfo.TypeOf(s.Key) != nil {
+	if s.Key != nil && effects.IsInteger(t) && a.TypesInfo.TypeOf(s.Key) != nil {
 		t = a.TypesInfo.TypeOf(s.Key)
 	}
 	a.editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.imports.Type(types.Default(t))))
 	a.editor.InsertExcerpt(at, a.excerpt(s.X))
-	if isInteger(t) {
+	if effects.IsInteger(t) {
 		a.editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.imports.Type(types.Default(t))))
 		return "max(0, int(" + a.over + "))"
 	}
@@ -100,7 +100,7 @@ func (a *areaWriter) counted() string {
 	}
 	id, _ := post.X.(*ast.Ident)
 	i, _ := a.TypesInfo.Uses[id].(*types.Var)
-	if i == nil || !isInteger(i.Type()) || a.assigns(s.Body, i) || a.addressed(i, s.Body.List) {
+	if i == nil || !effects.IsInteger(i.Type()) || a.assigns(s.Body, i) || a.addressed(i, s.Body.List) {
 		return "-1"
 	}
 	low, high := id.Name, types.ExprString(cond.Y)
@@ -135,7 +135,7 @@ func (a *areaWriter) fixed(e ast.Expr) bool {
 func (a *areaWriter) condition(at int) {
 	switch s := a.Loop.(type) {
 	case *ast.RangeStmt:
-		if isInteger(a.TypesInfo.TypeOf(s.X)) {
+		if effects.IsInteger(a.TypesInfo.TypeOf(s.X)) {
 			a.editor.Insert(at, a.index+" < "+a.over)
 		} else {
 			a.editor.Insert(at, a.index+" < len("+a.over+")")

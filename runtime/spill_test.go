@@ -81,28 +81,18 @@ func pushRandomSnapshot(tape *Tape, rng *rand.Rand) pushed {
 func TestSpilledTapeAgainstAPlainStack(t *testing.T) {
 	for seed, limit := range []int64{1, 5000, 20_000, 100_000, 200_000} {
 		rng, tape := rand.New(rand.NewPCG(uint64(seed), 2)), limitedTape(t, limit)
-		var model []pushed
-		var size, peak int64
-		for step := 0; step < 2000 || len(model) > 0; step++ {
-			if step < 2000 && (len(model) == 0 || rng.IntN(100) < 75-step/200%2*40) {
-				push := pushRandom
-				if rng.IntN(4) == 0 {
-					push = pushRandomSnapshot
-				}
-				model = append(model, push(tape, rng))
-				size += model[len(model)-1].size
-			} else {
-				top := model[len(model)-1]
-				model, size = model[:len(model)-1], size-top.size
-				if !top.same() {
-					t.Fatalf("limit %d, step %d: popped another value", limit, step)
-				}
+		grows := func(step int) bool {
+			if held(tape) > max(limit, 4096) {
+				t.Fatalf("limit %d, step %d: %d bytes are held", limit, step, held(tape))
 			}
-			peak = max(peak, size)
-			if tape.Len() != size || tape.Peak() != peak || held(tape) > max(limit, 4096) {
-				t.Fatalf("limit %d, step %d: Len, Peak = %d, %d with %d held; want %d, %d", limit, step, tape.Len(), tape.Peak(), held(tape), size, peak)
-			}
+			return rng.IntN(100) < 75-step/200%2*40
 		}
+		peak := compareWithAStack(t, tape, 2000, grows, func() pushed {
+			if rng.IntN(4) == 0 {
+				return pushRandomSnapshot(tape, rng)
+			}
+			return pushRandom(tape, rng)
+		})
 		if peak < 2*limit {
 			t.Errorf("limit %d: a peak of %d tests too little", limit, peak)
 		}

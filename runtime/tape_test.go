@@ -71,24 +71,38 @@ func pushRandom(tape *Tape, rng *rand.Rand) pushed {
 func TestTapeAgainstAPlainStack(t *testing.T) {
 	for seed := range uint64(20) {
 		rng, tape := rand.New(rand.NewPCG(seed, 0)), NewTape()
-		var model []pushed
-		var size, peak int64
-		for step := 0; step < 3000 || len(model) > 0; step++ {
-			if step < 3000 && (len(model) == 0 || rng.IntN(100) < 75-step/60) {
-				model = append(model, pushRandom(tape, rng))
-				size += model[len(model)-1].size
-			} else {
-				top := model[len(model)-1]
-				model, size = model[:len(model)-1], size-top.size
-				if !top.same() {
-					t.Fatalf("seed %d, step %d: popped another value", seed, step)
-				}
-			}
-			peak = max(peak, size)
-			if tape.Len() != size || tape.Peak() != peak {
-				t.Fatalf("seed %d, step %d: Len, Peak = %d, %d; want %d, %d", seed, step, tape.Len(), tape.Peak(), size, peak)
+		compareWithAStack(t, tape, 3000, func(step int) bool { return rng.IntN(100) < 75-step/60 }, func() pushed { return pushRandom(tape, rng) })
+	}
+}
+
+// compareWithAStack pushes or pops, as grows says, for some steps. It then empties the tape, and returns the peak.
+func compareWithAStack(t *testing.T, tape *Tape, steps int, grows func(step int) bool, push func() pushed) (peak int64) {
+	t.Helper()
+	var model []pushed
+	var size int64
+	for step := 0; step < steps || len(model) > 0; step++ {
+		if grows(step) && step < steps || len(model) == 0 {
+			model = append(model, push())
+			size += model[len(model)-1].size
+		} else {
+			top := model[len(model)-1]
+			if model, size = model[:len(model)-1], size-top.size; !top.same() {
+				t.Fatalf("step %d: popped another value", step)
 			}
 		}
+		if peak = max(peak, size); tape.Len() != size || tape.Peak() != peak {
+			t.Fatalf("step %d: Len, Peak = %d, %d; want %d, %d", step, tape.Len(), tape.Peak(), size, peak)
+		}
+	}
+	return peak
+}
+
+// A long tape takes its chunks from slabs.
+func TestALongTapeGivesBackWhatItWasGiven(t *testing.T) {
+	tape, count := NewTape(), 3*smallestSlab/word
+	for range 2 {
+		pushCount(tape, count)
+		popCount(t, tape, count)
 	}
 }
 

@@ -63,7 +63,7 @@ func (l *lowerer) counterOf(s *ast.ForStmt) *types.Var {
 		return nil
 	}
 	obj, _ := l.f.info.Defs[init.Lhs[0].(*ast.Ident)].(*types.Var)
-	if obj == nil || !isInteger(obj.Type()) || l.f.addressed[obj] || l.f.assignedIn(obj, s.Body) {
+	if obj == nil || !effects.IsInteger(obj.Type()) || l.f.addressed[obj] || l.f.assignedIn(obj, s.Body) {
 		return nil
 	}
 	switch post := s.Post.(type) {
@@ -79,13 +79,9 @@ func (l *lowerer) counterOf(s *ast.ForStmt) *types.Var {
 	return nil
 }
 
-func isInteger(t types.Type) bool {
-	b, ok := t.Underlying().(*types.Basic)
-	return ok && b.Info()&types.IsInteger != 0
-}
-
 func isSigned(t types.Type) bool {
-	return isInteger(t) && t.Underlying().(*types.Basic).Info()&types.IsUnsigned == 0
+	b, ok := effects.Core(t).(*types.Basic)
+	return ok && b.Info()&(types.IsInteger|types.IsUnsigned) == types.IsInteger
 }
 
 // needsStatements reports whether an expression may lower to more than an expression.
@@ -231,12 +227,12 @@ func containsContinue(body *ast.BlockStmt) bool {
 func (l *lowerer) rangeStatement(s *ast.RangeStmt, label types.Object) {
 	l.at(s, s.X)
 	switch t := l.f.info.TypeOf(s.X); {
-	case l.marking != nil && !isInteger(t) && !is[*types.Slice](t) && !is[*types.Array](t) && !is[*types.Pointer](t):
+	case l.marking != nil && !effects.IsInteger(t) && !is[*types.Slice](t) && !is[*types.Array](t) && !is[*types.Pointer](t):
 		l.f.refuse(s.X.Pos(), markedRange)
 		l.marking = nil
 	case is[*types.Signature](t):
 		l.verbatim(s, s.Pos(), iterator)
-	case is[*types.Map](t), is[*types.Chan](t), is[*types.Basic](t) && !isInteger(t):
+	case is[*types.Map](t), is[*types.Chan](t), is[*types.Basic](t) && !effects.IsInteger(t):
 		l.unindexed(s, label)
 	default:
 		l.indexed(s, label)
@@ -256,7 +252,7 @@ func (l *lowerer) indexed(s *ast.RangeStmt, label types.Object) {
 	own := s.Tok == token.DEFINE && !blank(s.Key) && !l.f.addressed[key] && len(l.f.assigned[key]) == 0
 	if own {
 		lp.counter = l.f.declare(key)
-	} else if lp.counter = (&variable{name: l.f.fresh("i"), typ: types.Default(length.typ)}); s.Key != nil && isInteger(l.f.info.TypeOf(s.X)) && !blank(s.Key) {
+	} else if lp.counter = (&variable{name: l.f.fresh("i"), typ: types.Default(length.typ)}); s.Key != nil && effects.IsInteger(l.f.info.TypeOf(s.X)) && !blank(s.Key) {
 		lp.counter.typ = l.f.info.TypeOf(s.Key)
 	}
 	lp.start = intExpr(0)

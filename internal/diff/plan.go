@@ -22,7 +22,7 @@ func (f *function) plan(b *block, in *loop) {
 				s.lhs.v.def = s
 			}
 			step, steps := s.increment()
-			s.invertible = steps && len(s.assigns) == 1 && isInteger(s.lhs.typ) && in != s.lhs.v.loop && f.costless(step, s.pos)
+			s.invertible = steps && len(s.assigns) == 1 && effects.IsInteger(s.lhs.typ) && in != s.lhs.v.loop && f.costless(step, s.pos)
 		case *branch:
 			s.again = s.cond != nil && f.costless(s.cond, s.pos)
 		case *loop:

@@ -143,3 +143,9 @@ func elem(t types.Type) types.Type {
 	}
 	return nil
 }
+
+// IsInteger reports whether t is an integer type, or a type parameter with one for its core.
+func IsInteger(t types.Type) bool {
+	b, ok := Core(t).(*types.Basic)
+	return ok && b.Info()&types.IsInteger != 0
+}

@@ -2,9 +2,12 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -29,7 +32,7 @@ type measurement struct {
 	PeakBytes int64
 	Gradient  string    // a digest
 	Seconds   []float64 // of each gradient
-	Base      float64   // the median with all sites active, where that was measured just before
+	Base      float64   // of a paired trial, the median of its partner
 }
 
 func (m *measurement) median() float64 { return median(m.Seconds) }
@@ -74,10 +77,10 @@ func (t *trial) key() string {
 	return profile.Digest(fmt.Append(nil, tables(t.Schedule), t.timing))
 }
 
-func (l *lab) build(s profile.Schedule, profiling bool) string {
+func (l *lab) build(s profile.Schedule, profiling bool, name string) string {
 	l.Write("adprof.toml", l.settings+tables(s))
 	l.Adprof("diff", "--profile="+strconv.FormatBool(profiling))
-	return l.Build("model")
+	return l.Build(name)
 }
 
 // profile returns the profile of one process, with all sites active.
@@ -86,7 +89,7 @@ func (l *lab) profile() (*profile.Profile, error) {
 	if p, err := report.Read(path); err == nil {
 		return p, nil
 	}
-	l.Run(l.build(profile.Schedule{}, true), "-runs", strconv.Itoa(l.runs))
+	l.Run(l.build(profile.Schedule{}, true, "model"), "-runs", strconv.Itoa(l.runs))
 	p := l.Profile()
 	if l.Err != nil {
 		return nil, l.Err
@@ -99,39 +102,54 @@ var (
 	printedTime   = regexp.MustCompile(`gradient in ([\d.]+) s`)
 )
 
-// run builds a schedule without profiling, and runs it.
-func (l *lab) run(s profile.Schedule, runs int) *measurement {
-	out, m := l.Run(l.build(s, false), "-runs", strconv.Itoa(runs)), new(measurement)
+// run runs a model, and returns what it prints.
+func run(m *scratch.Module, runs int, command ...string) *measurement {
+	out, result := m.Run(command[0], append(command[1:], "-runs", strconv.Itoa(runs))...), new(measurement)
 	for _, found := range printedTime.FindAllStringSubmatch(out, -1) {
 		seconds, _ := strconv.ParseFloat(found[1], 64) // The pattern allows nothing else.
-		m.Seconds = append(m.Seconds, seconds)
+		result.Seconds = append(result.Seconds, seconds)
 	}
-	if found := printedResult.FindStringSubmatch(out); found != nil && len(m.Seconds) == runs {
-		m.Gradient = found[1]
-		m.PeakBytes, l.Err = strconv.ParseInt(found[2], 10, 64)
-	} else if l.Err == nil {
-		l.Err = fmt.Errorf("the model's output lacks its gradient, peak or times:\n%s", out)
+	if found := printedResult.FindStringSubmatch(out); found != nil && len(result.Seconds) == runs {
+		result.Gradient = found[1]
+		result.PeakBytes, m.Err = strconv.ParseInt(found[2], 10, 64)
+	} else if m.Err == nil {
+		m.Err = fmt.Errorf("the model's output lacks its gradient, peak or times:\n%s", out)
 	}
-	return m
+	return result
 }
 
-// measure runs a trial, and keeps the result.
-func (l *lab) measure(t *trial) error {
-	switch t.timing {
+// measure runs a trial without profiling, and keeps the result.
+func (l *lab) measure(t, base *trial) error {
+	switch model := l.build(t.Schedule, false, "model"); t.timing {
 	case untimed:
-		t.measured = l.run(t.Schedule, 1)
+		t.measured = run(l.Module, 1, model)
 	case timed:
-		t.measured = l.run(t.Schedule, l.runs)
+		t.measured = run(l.Module, l.runs, model)
 	case paired:
-		base := l.run(profile.Schedule{}, l.runs)
-		if t.measured = l.run(t.Schedule, l.runs); l.Err == nil {
-			t.measured.Base = base.median()
-		}
+		t.measured = l.race(model, l.build(base.Schedule, false, "base"), base.Seconds/t.Seconds)
 	}
 	if l.Err != nil {
 		return l.Err
 	}
 	return keep(l, t.key(), t.measured)
+}
+
+// race runs two models at once, on one core if taskset is there to keep them on it. They take turns
+// every few milliseconds, so a machine whose speed drifts slows both alike.
+func (l *lab) race(model, base string, speedup float64) *measurement {
+	var pin []string
+	if taskset, err := exec.LookPath("taskset"); err == nil {
+		pin = []string{taskset, "-c", "0"}
+	}
+	other, done := *l.Module, make(chan *measurement)
+	go func() { done <- run(&other, l.runs, append(slices.Clip(pin), base)...) }()
+	// The faster goes on until the other should have finished.
+	m := run(l.Module, int(math.Round(float64(l.runs)*speedup)), append(slices.Clip(pin), model)...)
+	partner := <-done
+	if l.Err = errors.Join(l.Err, other.Err); l.Err == nil {
+		m.Seconds, m.Base = m.Seconds[:l.runs], partner.median()
+	}
+	return m
 }
 
 func keep[T any](l *lab, name string, value T) error {

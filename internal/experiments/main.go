@@ -59,17 +59,17 @@ func (s study) conduct(adprof string, runs int, limit time.Duration) error {
 	if err != nil {
 		return err
 	}
+	r := results{s.name, runs, trials}
 	for i, t := range trials {
 		if kept(l, t.key(), &t.measured) || limit > 0 && time.Since(start) > limit {
 			continue
 		}
-		if err := l.measure(t); err != nil {
+		if err := l.measure(t, trials[0]); err != nil {
 			return err
 		}
 		log.Printf("%s %d/%d: %s %s: %d bytes (%d predicted), %.2f s (%.2f)", s.name, i+1, len(trials), t.Group, t.Name,
-			t.measured.PeakBytes, t.PeakBytes, t.measured.median(), t.Seconds)
+			t.measured.PeakBytes, t.PeakBytes, r.seconds(t), t.Seconds)
 	}
-	r := results{s.name, runs, trials}
 	if err := r.write(filepath.Join("docs", "results")); err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ type timing int
 const (
 	timed   timing = iota
 	untimed        // it is run once, for its peak
-	paired         // it is timed straight after the schedule with all sites active, since machines drift
+	paired         // it is timed side by side with the schedule that has all sites active
 )
 
 // A trial is a schedule, and what the profile predicts for it.

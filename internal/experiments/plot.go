@@ -20,7 +20,7 @@ func (r results) plot() string {
 	low, high, slowest := math.Inf(1), 0.0, 0.01
 	for _, t := range r.timed() {
 		size := math.Log10(float64(max(1, t.measured.PeakBytes)))
-		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*t.measured.median())
+		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*r.seconds(t))
 	}
 	x := func(bytes float64) float64 { return left + (right-left)*(math.Log10(max(1, bytes))-low)/(high-low) }
 	y := func(seconds float64) float64 { return bottom - (bottom-top)*seconds/slowest }
@@ -43,7 +43,7 @@ func (r results) plot() string {
 			radius = 2
 		}
 		for _, t := range r.timed(group) {
-			cx, cy := x(float64(t.measured.PeakBytes)), y(t.measured.median())
+			cx, cy := x(float64(t.measured.PeakBytes)), y(r.seconds(t))
 			printf(`<circle cx="%.0f" cy="%.0f" r="%d"/>`, cx, cy, radius)
 			line += fmt.Sprintf("%.0f,%.0f ", cx, cy)
 		}

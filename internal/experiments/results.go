@@ -29,6 +29,14 @@ func (r results) timed(groups ...string) []*trial {
 	return slices.DeleteFunc(r.measured(groups...), func(t *trial) bool { return t.timing == untimed })
 }
 
+// seconds returns a trial's measured time. That of a paired one is a share of the first trial's.
+func (r results) seconds(t *trial) float64 {
+	if t.timing == paired {
+		return t.measured.median() / t.measured.Base * r.trials[0].measured.median()
+	}
+	return t.measured.median()
+}
+
 func (r results) groups() (names []string) {
 	for _, t := range r.trials {
 		names = append(names, t.Group)
@@ -63,7 +71,7 @@ func (r results) overview() string {
 		other := func(t *trial) bool { return t.Group != group }
 		var misses []float64
 		for _, t := range r.timed(group) {
-			misses = append(misses, 100*math.Abs(t.Seconds/t.measured.median()-1))
+			misses = append(misses, 100*math.Abs(t.Seconds/r.seconds(t)-1))
 		}
 		run, spread := len(r.measured(group)), "|"
 		if len(misses) > 0 {
@@ -93,16 +101,15 @@ func (r results) sites() string {
 		return ""
 	}
 	slices.SortStableFunc(sites, func(a, b *trial) int { return cmp.Compare(a.Seconds, b.Seconds) })
-	text, bases := "", []float64{base.measured.median()}
+	text := "\nEach site inhibited alone. Gains are shares of the time with all sites active, and are timed where over 2% is predicted.\n\n" +
+		"| site | change of peak, predicted | measured | gain, predicted | measured | within 10% |\n|---|--:|--:|--:|--:|---|\n"
 	for _, t := range sites {
-		predicted, verdict := base.Seconds-t.Seconds, "|"
+		predicted, verdict := 100*(1-t.Seconds/base.Seconds), "|"
 		if t.timing == paired {
-			gain := t.measured.Base - t.measured.median()
-			verdict = fmt.Sprintf("%.2f | %s", gain, map[bool]string{true: "yes", false: "no"}[math.Abs(predicted-gain) <= 0.1*gain])
-			bases = append(bases, t.measured.Base)
+			gain := 100 * (1 - t.measured.median()/t.measured.Base)
+			verdict = fmt.Sprintf("%.1f%% | %s", gain, map[bool]string{true: "yes", false: "no"}[math.Abs(predicted-gain) <= 0.1*gain])
 		}
-		text += fmt.Sprintf("| %s | %d | %d | %.2f | %s |\n", t.Name, t.PeakBytes-base.PeakBytes, t.measured.PeakBytes-base.measured.PeakBytes, predicted, verdict)
+		text += fmt.Sprintf("| %s | %d | %d | %.1f%% | %s |\n", t.Name, t.PeakBytes-base.PeakBytes, t.measured.PeakBytes-base.measured.PeakBytes, predicted, verdict)
 	}
-	return fmt.Sprintf("\nEach site inhibited alone. It is timed if its predicted gain is over 2%%. The %d timings with all sites active went from %.2f to %.2f s.\n\n"+
-		"| site | change of peak, predicted | measured | gain, predicted | measured | within 10%% |\n|---|--:|--:|--:|--:|---|\n", len(bases), slices.Min(bases), slices.Max(bases)) + text
+	return text
 }

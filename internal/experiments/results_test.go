@@ -18,8 +18,8 @@ func TestResultsCountOnlyWhatWasRunAndRight(t *testing.T) {
 	}}
 	page := r.page()
 	for _, want := range []string{
-		"| all active | 1 | 1 | 1 | 1 | 25% | 25% |", "| one site | 4 | 3 | 1 | 2 |", "| 10.00 | 8.00 | 10.00 | 20.00 |", "from 8.00 to 9.00 s",
-		"| close | 1000 | 1000 | 2.00 | 1.90 | yes |", "| far | 2000 | 2001 | 3.00 | 1.00 | no |", "| small | 0 | 0 | 0.10 | | |",
+		"| all active | 1 | 1 | 1 | 1 | 25% | 25% |", "| one site | 4 | 3 | 1 | 2 |", "| 10.00 | 8.00 | 10.00 | 20.00 |",
+		"| close | 1000 | 1000 | 20.0% | 21.1% | yes |", "| far | 2000 | 2001 | 30.0% | 11.1% | no |", "| small | 0 | 0 | 1.0% | | |",
 	} {
 		if !strings.Contains(page, want) {
 			t.Errorf("want %q in:\n%s", want, page)
