@@ -16,10 +16,11 @@ bench: build
 
 # About two hours of work, which resumes if it is stopped. FOR=30m bounds the time for each study.
 RUNS ?= 5
+RANDOM_RUNS ?= $(RUNS)
 FOR ?= 0
 experiments:
 	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
-	go run ./internal/experiments -runs $(RUNS) -for $(FOR) bin/experiments/adprof
+	go run ./internal/experiments -runs $(RUNS) -random-runs $(RANDOM_RUNS) -for $(FOR) bin/experiments/adprof
 
 # Without -short, the tests that build programs try more schedules, and take twice as long.
 test:

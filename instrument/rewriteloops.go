@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/region"
 )

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -74,7 +75,7 @@ func tables(s profile.Schedule) string {
 
 // key returns the name under which a trial's measurement is kept. Trials that are alike share it.
 func (t *trial) key() string {
-	return profile.Digest(fmt.Append(nil, tables(t.Schedule), t.timing))
+	return profile.Digest(fmt.Append(nil, tables(t.Schedule), int(t.timing)+t.runs<<8))
 }
 
 func (l *lab) build(s profile.Schedule, profiling bool, name string) string {
@@ -124,7 +125,7 @@ func (l *lab) measure(t, base *trial) error {
 	case untimed:
 		t.measured = run(l.Module, 1, model)
 	case timed:
-		t.measured = run(l.Module, l.runs, model)
+		t.measured = run(l.Module, cmp.Or(t.runs, l.runs), model)
 	case paired:
 		t.measured = l.race(model, l.build(base.Schedule, false, "base"), base.Seconds/t.Seconds)
 	}

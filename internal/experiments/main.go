@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"log"
@@ -29,23 +30,24 @@ var studies = []study{
 
 func main() {
 	runs := flag.Int("runs", 5, "how many gradients a time is the median of")
+	randomRuns := flag.Int("random-runs", 0, "the same for the random schedules, if it is to differ")
 	limit := flag.Duration("for", 0, "stop each study after this long, and write what there is; 0 is no limit")
 	flag.Parse()
 	log.SetFlags(0)
-	if flag.NArg() < 1 || *runs < 1 {
-		log.Fatal("usage: go run ./internal/experiments [-runs n] [-for duration] path/to/adprof [studies]")
+	if flag.NArg() < 1 || *runs < 1 || *randomRuns < 0 {
+		log.Fatal("usage: go run ./internal/experiments [-runs n] [-random-runs n] [-for duration] path/to/adprof [studies]")
 	}
 	for _, s := range studies {
 		if flag.NArg() > 1 && !slices.Contains(flag.Args(), s.name) {
 			continue
 		}
-		if err := s.conduct(flag.Arg(0), *runs, *limit); err != nil {
+		if err := s.conduct(flag.Arg(0), *runs, cmp.Or(*randomRuns, *runs), *limit); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func (s study) conduct(adprof string, runs int, limit time.Duration) error {
+func (s study) conduct(adprof string, runs, randomRuns int, limit time.Duration) error {
 	start := time.Now()
 	l, err := openLab(adprof, s, runs)
 	if err != nil {
@@ -59,8 +61,11 @@ func (s study) conduct(adprof string, runs int, limit time.Duration) error {
 	if err != nil {
 		return err
 	}
-	r := results{s.name, runs, trials}
+	r := results{s.name, runs, randomRuns, trials}
 	for i, t := range trials {
+		if t.Group == atRandom && randomRuns != runs {
+			t.runs = randomRuns
+		}
 		if kept(l, t.key(), &t.measured) || limit > 0 && time.Since(start) > limit {
 			continue
 		}

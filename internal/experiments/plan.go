@@ -46,6 +46,7 @@ type trial struct {
 	Fill      float64 // what the first gradient takes beyond that
 
 	timing   timing
+	runs     int // if it has a number of its own
 	measured *measurement
 }
 

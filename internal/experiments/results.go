@@ -14,9 +14,9 @@ import (
 
 // results are the trials of an example. The first has all sites active, and any may be yet to run.
 type results struct {
-	name   string
-	runs   int
-	trials []*trial
+	name             string
+	runs, randomRuns int
+	trials           []*trial
 }
 
 func (r results) measured(groups ...string) []*trial {
@@ -60,8 +60,8 @@ func (r results) write(dir string) error {
 }
 
 func (r results) page() string {
-	return fmt.Sprintf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), with RUNS=%d, on %s/%s with %d cores.\n\n"+
-		"![time against peak tape](%[1]s.svg)\n\n", r.name, r.runs, runtime.GOOS, runtime.GOARCH, runtime.NumCPU()) +
+	return fmt.Sprintf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), with RUNS=%d RANDOM_RUNS=%d, on %s/%s with %d cores.\n\n"+
+		"![time against peak tape](%[1]s.svg)\n\n", r.name, r.runs, r.randomRuns, runtime.GOOS, runtime.GOARCH, runtime.NumCPU()) +
 		r.overview() + r.landmarks() + r.sites()
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 func TestResultsCountOnlyWhatWasRunAndRight(t *testing.T) {
-	r := results{"model", 3, []*trial{
+	r := results{"model", 3, 3, []*trial{
 		{Group: allActive, PeakBytes: 1000, Seconds: 10, measured: &measurement{1000, "a", []float64{20, 8, 7}, 0}},
 		{Group: oneSite, Name: "close", PeakBytes: 2000, Seconds: 8, timing: paired, measured: &measurement{2000, "a", []float64{9, 7.1, 7}, 9}},
 		{Group: oneSite, Name: "far", PeakBytes: 3000, Seconds: 7, timing: paired, measured: &measurement{3001, "a", []float64{8, 8, 8}, 9}},
