@@ -10,7 +10,8 @@ import (
 	ad "github.com/adprof/adprof/runtime"
 )
 
-var sink float64
+// sink keeps the compiler from dropping the work.
+var sink float64 //nolint:unused // It is only written.
 
 func tape(*scratch.Module) {
 	const values, field = 10_000_000, 4096

@@ -168,11 +168,12 @@ func (e *expr) addressing() []*expr {
 // walk visits e and the values that it is computed from.
 func (e *expr) walk(visit func(*expr)) {
 	operands := e.args
-	if e.kind == located {
+	switch {
+	case e.kind == located:
 		operands = e.args[0].addressing()
-	} else if e.inMemory() {
+	case e.inMemory():
 		operands = e.addressing()
-	} else if e.held != nil {
+	case e.held != nil:
 		operands = nil
 	}
 	for _, operand := range operands {

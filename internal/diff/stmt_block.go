@@ -250,11 +250,12 @@ func (w *backward) declareAll(vars []*variable) {
 		}) + computed
 	}
 	for _, v := range slices.Backward(vars) {
-		if v.saved && v.whole != nil {
+		switch {
+		case v.saved && v.whole != nil:
 			w.line("%s := %s", w.lengthOf(v), w.pop(types.Typ[types.Int]))
-		} else if v.saved {
+		case v.saved:
 			w.line("%s := %s", v.name, w.popVariable(v))
-		} else if v.needed && v.def == nil && !v.given() && !v.counter {
+		case v.needed && v.def == nil && !v.given() && !v.counter:
 			w.line("var %s %s", v.name, w.typ(v.typ))
 		}
 	}
