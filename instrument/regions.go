@@ -187,7 +187,8 @@ func (f *file) takesAddress(n ast.Node) bool {
 	return false
 }
 
-// pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite orders.
+// pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite
+// orders, but for those in the arms of one if or switch.
 func (u *unit) pairFixedPoints() {
 	groups := map[string][2][]*area{}
 	for _, f := range u.files {
@@ -217,11 +218,35 @@ func (u *unit) pairFixedPoints() {
 				`mark both loops: the forward one with its state, FP-LOOP "u", and the backward one with that state's adjoint, FP-LOOP "ub"`)
 			continue
 		}
-		slices.SortFunc(backward, func(a, b *area) int { return cmp.Compare(b.End(), a.End()) })
+		slices.SortFunc(backward, func(a, b *area) int {
+			if a.excludes(b) {
+				return cmp.Compare(a.Pos(), b.Pos())
+			}
+			return cmp.Compare(b.End(), a.End())
+		})
 		for i, a := range forward {
 			a.partner, backward[i].partner = backward[i], a
 		}
 	}
+}
+
+// excludes reports whether two areas lie in different arms of an if or a switch.
+func (a *area) excludes(b *area) (apart bool) {
+	ast.Inspect(a.decl, func(n ast.Node) bool {
+		if n == nil || n.Pos() > min(a.Pos(), b.Pos()) || n.End() < max(a.End(), b.End()) {
+			return false
+		}
+		switch n := n.(type) {
+		case *ast.IfStmt:
+			apart = true
+		case *ast.BlockStmt:
+			_, apart = n.List[0].(*ast.CaseClause)
+		default:
+			apart = false
+		}
+		return true
+	})
+	return apart
 }
 
 // analyzeArea finds what a replay of an area needs.

@@ -119,6 +119,21 @@ func improve(u, x, own, cloned []float64) (change float64) {
 	return change
 }
 
+// twice has one loop in two arms of its sweeps.
+func twice(a float64, arm int) (u float64) {
+	switch arm {
+	case 0:
+		a *= a
+		fallthrough
+	case 1:
+		// $AD FP-LOOP "u"
+		for range 100 {
+			u = a * math.Cos(u)
+		}
+	}
+	return u
+}
+
 func F(x []float64) float64 {
-	return newton(x[0]+x[1]*x[2]) + delayed(x[0], x[3]) + jacobi(x) + inPlace(x) + allocating(x) + workspace(x)
+	return newton(x[0]+x[1]*x[2]) + delayed(x[0], x[3]) + jacobi(x) + inPlace(x) + allocating(x) + workspace(x) + twice(x[1], 0)*twice(x[2], 1)
 }
