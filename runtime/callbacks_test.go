@@ -261,6 +261,24 @@ func TestAHotSiteIsTimedByASample(t *testing.T) {
 	}
 }
 
+func TestManyCheckpointsAreCorrectedForWhatIsNotTimed(t *testing.T) {
+	isolate(t)
+	defer func(measured residue) { theResidue = measured }(measureResidue())
+	theResidue = residue{gain: 2, overhead: 3}
+	for calls, want := range map[int64][2]int64{manyCheckpoints - 1: {10, 30}, manyCheckpoints: {12, 27}} {
+		process.profile = profile.Profile{}
+		p := newPlayer("none")
+		trip, body := p.Begin("test"), slices.Repeat([]event{{Site: "s", T1: 10}}, int(calls))
+		testClock.Add(20 * calls)
+		p.forward(body)
+		p.backward(body)
+		trip.End()
+		if got := process.profile; len(got.Sites) != 1 || got.Sites[0].Gain() != want[0]*calls || got.TimeNS != want[1]*calls || process.unfinished.Load() != 0 {
+			t.Errorf("%d calls gain %+v in %d ns, want %v for each", calls, got.Sites, got.TimeNS, want)
+		}
+	}
+}
+
 func TestUnmarkedRoundTripEndsWhenTheTapeIsEmpty(t *testing.T) {
 	stderr := isolate(t)
 	process.hooked = false

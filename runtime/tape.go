@@ -25,6 +25,7 @@ type Tape struct {
 	voucher     string // the module whose analysis covers the current round trip
 	layout      *Layout
 	profiler    *profiler
+	unprofiled  bool // even in a profiling build
 	adjoints    adjointMemory
 	spill       spiller
 	stop        StoppingRule
@@ -175,7 +176,7 @@ func Pop[T any](t *Tape) T {
 // beforePush precedes every push that does not take the quick path.
 func (t *Tape) beforePush() {
 	t.popLimit = math.MaxInt
-	if t.pushLimit == 0 && profiling.Load() {
+	if t.pushLimit == 0 && profiling.Load() && !t.unprofiled {
 		t.openTrip()
 		t.endRegions(t.size())
 	}

@@ -57,7 +57,9 @@ func (t *Tape) closeTrip() {
 	if p.trip == noTrip {
 		return
 	}
-	elapsed := p.runTime(now() - p.tripStart)
+	elapsed := now() - p.tripStart
+	p.allowForResidue()
+	elapsed = p.runTime(elapsed)
 	t.noteSizes()
 	var peak int64
 	peak, p.deltas = p.fold.Finish(p.deltas[:0])
