@@ -38,7 +38,8 @@ type measurement struct {
 
 func (m *measurement) median() float64 { return median(m.Seconds) }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+// median takes the lower of two, since the first gradient is the slow one.
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[(len(values)-1)/2] }
 
 func openLab(adprof string, s study, runs int) (*lab, error) {
 	source := filepath.Join("examples", s.example, "*")
