@@ -174,9 +174,9 @@ func TestStaleTemporariesAreRemoved(t *testing.T) {
 }
 
 func TestAHigherPeakTakesTimeToFill(t *testing.T) {
-	p := &Profile{PeakBytes: 1e6, TimeNS: 1e6, FillNSPerMB: 300, Sites: []Site{{ID: "up", DeltaTimeNS: -1000}}}
-	p.Tree = Tree{Nodes: []Node{{Kind: Call, Bytes: 1e6}, {Items: []Item{{Count: 3}}}}, Roots: []int{1}}
-	if peak, time := p.Evaluate(Schedule{Inhibited: map[string]bool{"up": true}}); peak != 3e6 || time != 1e6-1000+2*300 {
+	p := &Profile{PeakBytes: 10e6, TimeNS: 1e6, FillNSPerMB: 300, Sites: []Site{{ID: "up", DeltaTimeNS: -1000}}}
+	p.Tree = Tree{Nodes: []Node{{Kind: Call, Bytes: 10e6}, {Items: []Item{{Count: 3}}}}, Roots: []int{1}}
+	if peak, time := p.Evaluate(Schedule{Inhibited: map[string]bool{"up": true}}); peak != 30e6 || time != 1e6-1000+(20-16)*300 {
 		t.Errorf("got %d bytes and %d ns", peak, time)
 	}
 }

@@ -62,7 +62,7 @@ func (p *Profile) Summary() string {
 	b.WriteString("\nEach row is the effect of inhibiting that site alone. The memory costs of several\n" +
 		"sites do not simply add up, but adprof tune --budget finds the best set that fits.\n")
 	if slices.ContainsFunc(p.Sites, func(s Site) bool { return p.FillNS(s.DeltaPeakBytes) > p.TimeNS/100 }) {
-		fmt.Fprintf(&b, "It also allows for the %s that each further 100 MB takes to fill.\n", Duration(p.FillNS(100e6)))
+		fmt.Fprintf(&b, "It also allows for the %s that each further 100 MB takes to fill.\n", Duration(100*p.FillNSPerMB))
 	}
 	if sites := p.Suggested(); len(sites) > 0 {
 		fmt.Fprintf(&b, "\n    %s\n", command(sites))

@@ -55,9 +55,12 @@ func (p *Profile) Evaluate(s Schedule) (peakBytes, timeNS int64) {
 	return peakBytes, nanoseconds(max(0, time+float64(p.FillNS(peakBytes-p.PeakBytes))))
 }
 
+// spareHeap is memory that a program is taken to have at hand, from what it has freed.
+const spareHeap = 16e6
+
 // FillNS returns the time that it takes to raise the peak by some bytes.
 func (p *Profile) FillNS(bytes int64) int64 {
-	return nanoseconds(float64(max(0, bytes)) * float64(p.FillNSPerMB) / 1e6)
+	return nanoseconds(max(0, float64(bytes)-spareHeap) * float64(p.FillNSPerMB) / 1e6)
 }
 
 // nanoseconds converts a time, which it keeps small enough to add to another.
