@@ -18,6 +18,8 @@ const (
 	format  = "adprof profile"
 	version = 1
 
+	usualName = "adprof.out"
+
 	// CollectVariable names, in the environment, a folder in which each process
 	// leaves its profile without printing a summary.
 	CollectVariable = "ADPROF_COLLECT"
@@ -45,7 +47,7 @@ func Rank() (rank int, ok bool) {
 
 // Path returns the file that a profiling build writes. Each rank of a parallel job has its own.
 func Path() string {
-	path := cmp.Or(os.Getenv("ADPROF_OUT"), "adprof.out")
+	path := cmp.Or(os.Getenv("ADPROF_OUT"), usualName)
 	if rank, ok := Rank(); ok && path != os.DevNull {
 		path += "." + strconv.Itoa(rank)
 	}
@@ -60,8 +62,9 @@ func IsRegular(path string) bool {
 }
 
 // isForeign reports whether path is a file with something in it that does not start as a profile does.
+// One with the usual name is taken for a damaged profile.
 func isForeign(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || strings.TrimRight(filepath.Base(path), ".0123456789") == usualName {
 		return false
 	}
 	f, err := os.Open(path)

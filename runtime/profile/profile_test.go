@@ -156,6 +156,10 @@ func TestOnlyAProfileIsReplaced(t *testing.T) {
 			t.Errorf("%q became %q, with the error %v", content, now, err)
 		}
 	}
+	path = filepath.Join(t.TempDir(), "adprof.out.3")
+	if os.WriteFile(path, []byte("damaged"), 0o666) != nil || p.WriteFile(path) != nil {
+		t.Error("a damaged profile stands in the way of a new one")
+	}
 }
 
 func TestStaleTemporariesAreRemoved(t *testing.T) {
