@@ -159,3 +159,16 @@ func (f *file) calleeOnLine(line int) *types.Func {
 	}
 	return nil
 }
+
+// counterparts returns the generated calls that stand for calls of the primal source.
+func (f *file) counterparts(calls []*call) []*call {
+	if f.sweeps == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(f.sweeps.calls), func(g *call) bool {
+		at := f.Fset.Position(g.expr.Pos())
+		return g.role != sweep.Forward || at.Filename != f.path || !slices.ContainsFunc(calls, func(c *call) bool {
+			return c.key() == g.key() && f.line(c.expr.Pos()) == at.Line
+		})
+	})
+}

@@ -191,9 +191,7 @@ func (c checkpointer) run(call string, replay bool) string {
 	assign, results := c.capture()
 	after := ""
 	if verify {
-		done, outputs := c.local("done"), c.local("outputs")
-		c.printf("%s := %s.Verify(%s, %t, func(%s *%s.Memory) {\n%s})", done, c.tape, c.variable, replay, outputs, c.runtime(), c.inputs(outputs, effects.Output, c.site))
-		after = fmt.Sprintf("\n%s(%s)", done, results)
+		after = c.watch(replay, results)
 	}
 	if handsOut {
 		handed := c.local("handed")

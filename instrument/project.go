@@ -195,35 +195,6 @@ func (p *Project) files() iter.Seq[*file] {
 	}
 }
 
-func (p *Project) analyze() {
-	var calls []*ast.CallExpr
-	var trips []effects.RoundTrip
-	var regions []ast.Node
-	for f := range p.files() {
-		for _, c := range f.calls {
-			if c.site != nil {
-				calls = append(calls, c.expr)
-			}
-		}
-		for _, a := range f.areas {
-			regions = append(regions, a.Region)
-		}
-		for _, t := range f.trips {
-			trips = append(trips, t.stmts)
-		}
-	}
-	if len(calls)+len(regions) == 0 {
-		return
-	}
-	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals})
-	for _, u := range p.units {
-		unspellable := u.unspellableCallees()
-		for _, s := range slices.Concat(u.sites, u.loops) {
-			s.analyze(unspellable)
-		}
-	}
-}
-
 // selectUnits chooses what to generate: the wanted units, and those that are
 // instrumented already and tied to them by imports, since a change in one
 // package can change what the snapshots of another must hold.

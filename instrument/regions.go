@@ -187,68 +187,6 @@ func (f *file) takesAddress(n ast.Node) bool {
 	return false
 }
 
-// pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite
-// orders, but for those in the arms of one if or switch.
-func (u *unit) pairFixedPoints() {
-	groups := map[string][2][]*area{}
-	for _, f := range u.files {
-		for _, a := range f.areas {
-			if a.Kind != directives.FixedPoint {
-				continue
-			}
-			key, fn := "", f.TypesInfo.Defs[a.decl.Name].(*types.Func)
-			if f.generated() {
-				key = u.where(a.Pos())
-			} else if roleOf(fn) != sweep.Primal {
-				key = sweep.Key(fn)
-			}
-			group := groups[key]
-			if a.site != nil {
-				group[0] = append(group[0], a)
-			} else {
-				group[1] = append(group[1], a)
-			}
-			groups[key] = group
-		}
-	}
-	for _, group := range groups {
-		forward, backward := group[0], group[1]
-		if len(forward) != len(backward) {
-			u.fault(slices.Concat(forward, backward)[0].Directive.Pos, fmt.Sprintf("FP-LOOP is on %d forward and %d backward loops here", len(forward), len(backward)),
-				`mark both loops: the forward one with its state, FP-LOOP "u", and the backward one with that state's adjoint, FP-LOOP "ub"`)
-			continue
-		}
-		slices.SortFunc(backward, func(a, b *area) int {
-			if a.excludes(b) {
-				return cmp.Compare(a.Pos(), b.Pos())
-			}
-			return cmp.Compare(b.End(), a.End())
-		})
-		for i, a := range forward {
-			a.partner, backward[i].partner = backward[i], a
-		}
-	}
-}
-
-// excludes reports whether two areas lie in different arms of an if or a switch.
-func (a *area) excludes(b *area) (apart bool) {
-	ast.Inspect(a.decl, func(n ast.Node) bool {
-		if n == nil || n.Pos() > min(a.Pos(), b.Pos()) || n.End() < max(a.End(), b.End()) {
-			return false
-		}
-		switch n := n.(type) {
-		case *ast.IfStmt:
-			apart = true
-		case *ast.BlockStmt:
-			_, apart = n.List[0].(*ast.CaseClause)
-		default:
-			apart = false
-		}
-		return true
-	})
-	return apart
-}
-
 // analyzeArea finds what a replay of an area needs.
 func (s *site) analyzeArea() {
 	a := s.area

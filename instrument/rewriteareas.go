@@ -1,20 +1,16 @@
 package instrument
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/hold"
 	"github.com/adprof/adprof/internal/region"
-	"github.com/adprof/adprof/internal/sweep"
 )
 
 // An area is handed to the runtime as closures: its own code, which is taped, an
@@ -95,12 +91,6 @@ func (a *areaWriter) openFragment() (finish func()) {
 // lists returns the fields of an ad.Region that list memory.
 func (a *areaWriter) lists() string {
 	memory := a.names.Fresh("memory")
-	field := func(name, body string) string {
-		if body == "" && name != "Reads" {
-			return ""
-		}
-		return fmt.Sprintf("%s: func(%s *%s.Memory) {\n%s},\n", name, memory, a.runtime(), body)
-	}
 	reads := a.snapshot(memory).String()
 	for _, v := range a.hidden {
 		reads += fmt.Sprintf("%s.Hold(%s, &%s)\n", a.runtime(), memory, v)
@@ -110,17 +100,23 @@ func (a *areaWriter) lists() string {
 		if wary := a.holding(memory, effects.Wary).String(); wary != "" {
 			reads += fmt.Sprintf("if %s.Wary() {\n%s}\n", a.tape, wary)
 		}
-		text = field("Writes", a.holding(memory, effects.Aside).String())
+		text = a.listField("Writes", memory, a.holding(memory, effects.Aside).String())
 	}
 	if a.generated() {
 		text += "Direct: true,\n"
-	} else if a.Kind == directives.FixedPoint {
-		text += field("Iterated", a.iterated(memory, effects.Iterated)) + field("Lasting", a.iterated(memory, effects.Lasting))
 	}
-	if a.Kind == directives.FixedPoint && a.Partial() {
-		text += "Partial: true,\n"
+	if a.Kind == directives.FixedPoint {
+		text += a.fixedPointFields(memory)
 	}
-	return field("Reads", reads) + text
+	return a.listField("Reads", memory, reads) + text + a.watchField()
+}
+
+// listField returns the field of an ad.Region that lists memory. Only Reads must be there when it is empty.
+func (a *areaWriter) listField(name, memory, body string) string {
+	if body == "" && name != "Reads" {
+		return ""
+	}
+	return fmt.Sprintf("%s: func(%s *%s.Memory) {\n%s},\n", name, memory, a.runtime(), body)
 }
 
 // snapshot holds the locals that may change, and the memory that is inferred or listed.
@@ -157,17 +153,6 @@ func (a *areaWriter) places(h *hold.Writer) *hold.Writer {
 		return a.canName(v) && (h.Need != effects.Wary || a.project.unitOf[v.Pkg()] != nil)
 	})
 	return h
-}
-
-// iterated holds what a fixed-point loop writes, or just the part that its backward loop does not pop into.
-func (a *areaWriter) iterated(memory string, need effects.Need) string {
-	h := a.holding(memory, need)
-	for _, v := range a.locals {
-		if _, inValues := a.rerun.Values[v]; inValues && a.assigns(a.Loop, v) && (need != effects.Lasting || !a.assigns(a.partner.Loop, v)) {
-			h.Self(v.Name())
-		}
-	}
-	return h.String()
 }
 
 // mayChange reports whether a local may be given another value after its declaration.
@@ -217,84 +202,6 @@ func (a *areaWriter) carry() (before, taping, after string) {
 	}
 	x.addGlobals(a.rerun.Globals)
 	return fmt.Sprintf("%s := %s.Carry(%t, %s)\n", carry, a.tape, a.isLoop(), x), fmt.Sprintf("defer %s.Taping()()\n", carry), "\n" + carry + ".Done()"
-}
-
-// repeat rewrites the backward loop of a fixed point. What its header computes is computed once.
-func (a *areaWriter) repeat() (finish func()) {
-	memory, repetition := a.names.Fresh("memory"), a.names.Fresh("repetition")
-	h, calls := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh), ""
-	for _, item := range a.adjoints {
-		if _, lists := item.typ().(*types.Signature); lists {
-			calls += item.text + "(" + memory + ")\n"
-		} else {
-			item.hold(h, item.text)
-		}
-	}
-	forward := a.partner.Directive
-	var limits []string
-	for name, value := range map[string]float64{
-		"Reduction": cmp.Or(a.Reduction, forward.Reduction), "Residual": cmp.Or(a.Residual, forward.Residual), "MaxIter": float64(cmp.Or(a.MaxIter, forward.MaxIter)),
-	} {
-		if value != 0 {
-			limits = append(limits, fmt.Sprintf("%s: %v", name, value))
-		}
-	}
-	slices.Sort(limits)
-
-	start := a.offset(a.Pos())
-	a.editor.Insert(start, "{\n")
-	a.enter(start)
-	a.editor.Replace(start, a.offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s%[8]s})\n%[9]sfor %[1]s.Again() ",
-		repetition, a.tape, a.siteVariable(a.partner), a.runtime(), strings.Join(limits, ", "), memory, h, calls, a.label()))
-	return func() { a.editor.Replace(a.offset(a.End())-1, a.offset(a.End()), "}\n}") }
-}
-
-// enter evaluates what a backward loop's header does before its first step.
-func (a *areaWriter) enter(at int) {
-	uses := map[string]bool{}
-	switch s := a.Loop.(type) {
-	case *ast.ForStmt:
-		if s.Init != nil {
-			a.editor.InsertExcerpt(at, a.excerpt(s.Init))
-		}
-	case *ast.RangeStmt:
-		a.editor.Insert(at, "_ = ")
-		a.editor.InsertExcerpt(at, a.excerpt(s.X))
-		if key, ok := s.Key.(*ast.Ident); ok && a.TypesInfo.Defs[key] != nil && key.Name != "_" {
-			a.editor.Insert(at, fmt.Sprintf("\nvar %s %s", key.Name, a.imports.Type(a.TypesInfo.TypeOf(key))))
-		}
-	}
-	ast.Inspect(a.Loop, func(n ast.Node) bool {
-		id, _ := n.(*ast.Ident)
-		if v, ok := a.TypesInfo.ObjectOf(id).(*types.Var); ok && v.Kind() == types.LocalVar && v.Name() != "_" {
-			uses["\n_ = "+v.Name()] = true
-		}
-		return n != a.Body()
-	})
-	a.editor.Insert(at, strings.Join(slices.Sorted(maps.Keys(uses)), "")+"\n")
-}
-
-// checkRepeatable reports what a backward loop's header does that cannot be left out.
-func (a *area) checkRepeatable() {
-	f := a.source
-	var rest []ast.Node
-	switch s := a.Loop.(type) {
-	case *ast.ForStmt:
-		rest = []ast.Node{s.Cond, s.Post}
-	case *ast.RangeStmt:
-		if s.Value != nil {
-			f.fault(s.Value.Pos(), "the backward loop of a fixed point cannot take a value from what it ranges over", "write for range t.PopInt()")
-		}
-	}
-	for _, n := range rest {
-		if n != nil && containsNode(n, func(c *ast.CallExpr) bool {
-			fn := f.calleeOf(c)
-			return fn != nil && sweep.TapeOp(fn) == sweep.Backward
-		}) {
-			f.fault(n.Pos(), "the backward loop of a fixed point cannot pop in its condition, since adprof decides how often it runs",
-				"push the number of iterations after the forward loop, and write for range t.PopInt()")
-		}
-	}
 }
 
 func (a *areaWriter) excerpt(n ast.Node) *gosource.Editor {

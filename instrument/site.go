@@ -2,6 +2,7 @@ package instrument
 
 import (
 	"fmt"
+	"go/ast"
 	"go/token"
 	"go/types"
 	"maps"
@@ -147,6 +148,35 @@ func (s *site) snapshots() string {
 		}
 	}
 	return s.area.Snapshots.Text
+}
+
+func (p *Project) analyze() {
+	var calls []*ast.CallExpr
+	var trips []effects.RoundTrip
+	var regions []ast.Node
+	for f := range p.files() {
+		for _, c := range f.calls {
+			if c.site != nil {
+				calls = append(calls, c.expr)
+			}
+		}
+		for _, a := range f.areas {
+			regions = append(regions, a.Region)
+		}
+		for _, t := range f.trips {
+			trips = append(trips, t.stmts)
+		}
+	}
+	if len(calls)+len(regions) == 0 {
+		return
+	}
+	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals})
+	for _, u := range p.units {
+		unspellable := u.unspellableCallees()
+		for _, s := range slices.Concat(u.sites, u.loops) {
+			s.analyze(unspellable)
+		}
+	}
 }
 
 // unspellableCallees says, by key, why no helper can be written for some call of a

@@ -253,16 +253,3 @@ func (p *Project) SelectDifferentiated() bool {
 	p.selectUnits(func(u *unit) bool { return u.sweeps != nil })
 	return slices.ContainsFunc(p.units, func(u *unit) bool { return u.sweeps != nil })
 }
-
-// counterparts returns the generated calls that stand for calls of the primal source.
-func (f *file) counterparts(calls []*call) []*call {
-	if f.sweeps == nil {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(f.sweeps.calls), func(g *call) bool {
-		at := f.Fset.Position(g.expr.Pos())
-		return g.role != sweep.Forward || at.Filename != f.path || !slices.ContainsFunc(calls, func(c *call) bool {
-			return c.key() == g.key() && f.line(c.expr.Pos()) == at.Line
-		})
-	})
-}

@@ -93,6 +93,9 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 	if w.profile {
 		hook = w.hookExits()
 	}
+	if w.verify {
+		w.addChecks()
+	}
 	w.markTrips()
 	w.rewriteAreas(w.areas, nil, nil, maps.Clone(w.names))
 	w.placeReaches()

@@ -25,7 +25,7 @@ func (t *Tape) Binomial(site *Site, bound, steps, snapshots int, r Region) {
 			return
 		}
 		cost.addSteps(1)
-		going = r.Forward()
+		going = g.run(g.untaped, g.Forward)
 		if r.Direct {
 			t.Inhibited() // This tells Reach that the step is on the tape.
 		}
@@ -52,7 +52,7 @@ func (t *Tape) firstPass(g *region, cost *loopCost) bool {
 				return false
 			}
 			g.untaped++
-			if !cost.advance(g) {
+			if !cost.advance(g, g.untaped-1) {
 				t.cutShort(g.untaped)
 				return false
 			}
@@ -82,7 +82,7 @@ func (t *Tape) replayStep(g *region, s binomial.Segment) {
 		middle := s.First + binomial.Split(s.End-s.First, s.Snapshots)
 		t.bar(g, binomial.Segment{First: s.First, End: middle, Snapshots: s.Snapshots})
 		for ; s.First < middle; s.First++ {
-			if !g.More() || !cost.advance(g) {
+			if !g.More() || !cost.advance(g, s.First) {
 				strays(g.site)
 			}
 		}
@@ -91,5 +91,5 @@ func (t *Tape) replayStep(g *region, s binomial.Segment) {
 	if !g.More() {
 		strays(g.site)
 	}
-	t.forward(g)
+	t.forward(g, s.First)
 }

@@ -41,12 +41,12 @@ func (c *loopCost) addSteps(n int) {
 }
 
 // advance runs one step untaped.
-func (c *loopCost) advance(g *region) bool {
+func (c *loopCost) advance(g *region, step int) bool {
 	if c == nil {
-		return g.Advance()
+		return g.run(step, g.Advance)
 	}
 	start := now()
-	going := g.Advance()
+	going := g.run(step, g.Advance)
 	c.AdvanceNS += now() - start - clockCost()
 	c.Advances++
 	return going

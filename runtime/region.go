@@ -18,6 +18,8 @@ type Region struct {
 	// Direct says that the backward sweep calls [Tape.Reach] before each step or
 	// fragment, and that a replay need not be hidden from it.
 	Direct bool
+	// Watch, if set, precedes each run of a fragment or of a binomial loop's step, and its result follows that run.
+	Watch func(step int) (done func())
 
 	// The rest is for fixed-point loops.
 
@@ -43,19 +45,30 @@ type region struct {
 
 func (g *region) isLoop() bool { return g.snapshots > 0 }
 
+// run runs the fragment or a step in one of its two forms, and reports whether the loop goes on.
+func (g *region) run(step int, form func() bool) bool {
+	if g.Watch == nil {
+		return form()
+	}
+	done := g.Watch(step)
+	going := form()
+	done()
+	return going
+}
+
 // Fragment checkpoints some statements. They are taped when the backward sweep
 // first needs anything of theirs. It is for generated code.
 func (t *Tape) Fragment(site *Site, r Region) {
 	g := &region{Region: r, site: site}
 	if !profiling.Load() {
 		t.bar(g, binomial.Segment{})
-		r.Advance()
+		g.run(0, g.Advance)
 		return
 	}
 	t.SNPWrite(site)
 	t.bar(g, binomial.Segment{})
 	t.BeginAdvance(site)
-	r.Advance()
+	g.run(0, g.Advance)
 	t.EndAdvance(site)
 }
 
@@ -71,7 +84,7 @@ func (t *Tape) replayFragment(g *region) {
 		r.region, r.pushed, r.records = g, t.size(), t.checkpoints.records.n
 		p.regions++
 	}
-	t.forward(g)
+	t.forward(g, 0)
 }
 
 // rewind pops the top barrier, and goes back to the state in its snapshot.
@@ -84,8 +97,8 @@ func (t *Tape) rewind(g *region) {
 }
 
 // forward tapes a fragment or a step after rewind, and hides that it did.
-func (t *Tape) forward(g *region) {
-	g.Forward()
+func (t *Tape) forward(g *region, step int) {
+	g.run(step, g.Forward)
 	if !g.Direct {
 		t.PutBack()
 	}

@@ -31,19 +31,6 @@ type Tape struct {
 	stop        StoppingRule
 }
 
-// An Option configures a new Tape.
-type Option func(*Tape)
-
-// NewTape returns an empty tape.
-func NewTape(options ...Option) *Tape {
-	t := &Tape{popLimit: math.MaxInt}
-	for _, o := range options {
-		o(t)
-	}
-	t.startSpilling()
-	return t
-}
-
 // Close releases the tape's memory and discards what is on it. Peak keeps its
 // value, and the options stay in force.
 func (t *Tape) Close() error {

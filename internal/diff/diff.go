@@ -32,23 +32,6 @@ import (
 	"github.com/adprof/adprof/internal/region"
 )
 
-// A Result is the sweeps of a program.
-type Result struct {
-	// Files has the code for each package that needs any, by import path.
-	Files map[string]File
-	// Primals has, for the qualified name of a forward sweep with no primal beside it, the
-	// function to call untaped; or a dot and a method's name, if its first argument is the receiver.
-	Primals map[string]string
-	// Notes are things that the user should know, but that are not faults.
-	Notes []string
-}
-
-// A File is generated source, without its header.
-type File struct {
-	Content    []byte
-	Constraint string // of the files that it is made from
-}
-
 type generator struct {
 	prog     *load.Program
 	heads    []*Head

@@ -18,6 +18,23 @@ import (
 	"github.com/adprof/adprof/internal/sweep"
 )
 
+// A Result is the sweeps of a program.
+type Result struct {
+	// Files has the code for each package that needs any, by import path.
+	Files map[string]File
+	// Primals has, for the qualified name of a forward sweep with no primal beside it, the
+	// function to call untaped; or a dot and a method's name, if its first argument is the receiver.
+	Primals map[string]string
+	// Notes are things that the user should know, but that are not faults.
+	Notes []string
+}
+
+// A File is generated source, without its header.
+type File struct {
+	Content    []byte
+	Constraint string // of the files that it is made from
+}
+
 // An output is the file of sweeps for one of the user's packages.
 type output struct {
 	pkg                  *packages.Package
@@ -127,8 +144,11 @@ func (g *generator) write(entries []*entry) (*Result, error) {
 			constraints[f.out] = append(constraints[f.out], own, gosource.Implied(filepath.Base(name)))
 		}
 	}
-	for o, text := range texts {
-		content, err := g.assemble(o, strings.Join(text, ""))
+	for _, o := range g.outputs {
+		if len(texts[o])+len(o.inits) == 0 {
+			continue
+		}
+		content, err := g.assemble(o, strings.Join(texts[o], ""))
 		if err != nil {
 			return nil, err
 		}
