@@ -3,60 +3,89 @@ package instrument
 import (
 	"fmt"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/hold"
+	"github.com/adprof/adprof/internal/sweep"
 )
 
-// In adprof diff's sweeps the adjoint of memory is found by its address. A
-// replay allocates at other addresses than the first run did, so the runtime is
-// told what the caller could reach after each, and moves the adjoints over.
+// In adprof diff's sweeps the adjoint of memory is found by its address, and a
+// replay allocates at other addresses than the first run did. Where a run may
+// hand out memory, it is therefore made by the forward sweep, which tells the
+// runtime of each allocation, and the runtime pairs those of two runs by their order.
 
-// handsOut reports whether the site's callee may allocate floats that outlive it.
-func (s *site) handsOut() bool {
-	floats := func(p *effects.Place) bool { return p.Needs(effects.Floats) }
-	return slices.ContainsFunc(slices.Concat(s.replay.Args, s.replay.Results), floats) ||
-		slices.ContainsFunc(s.replay.Globals, func(g effects.Global) bool { return floats(g.Place) })
-}
-
-// extents is the body of a function that lists that memory.
-type extents struct {
-	*twin
-	name, body string
-}
-
-func (w *twin) newExtents(name string) *extents { return &extents{twin: w, name: name} }
-
-func (x *extents) add(root string, p *effects.Place) {
-	if p.Needs(effects.Floats) {
-		x.body += fmt.Sprintf("%s.Add(%s)\n", x.name, hold.Reaching(root, p))
+// handedOut returns the places through which the site may hand out floats that it allocates.
+func (s *site) handedOut() []*effects.Place {
+	places := slices.Concat(s.replay.Args, s.replay.Results)
+	for _, g := range s.replay.Globals {
+		places = append(places, g.Place)
 	}
+	return slices.DeleteFunc(places, func(p *effects.Place) bool { return !p.Needs(effects.Floats) })
 }
 
-func (x *extents) addGlobals(globals []effects.Global) {
-	for _, g := range globals {
-		if g.Place.Needs(effects.Floats) && x.canName(g.Var) {
-			x.add("&"+x.imports.Object(g.Var), g.Place)
+func (s *site) handsOut() bool { return len(s.handedOut()) > 0 }
+
+// fields spells the names of the struct fields on the way to those floats.
+func (s *site) fields() string {
+	var names []string
+	for _, p := range s.handedOut() {
+		names = append(names, p.Names(effects.Floats)...)
+	}
+	slices.Sort(names)
+	return gosource.Joined(slices.Compact(names), strconv.Quote)
+}
+
+// untapedRun returns the call that runs the site's callee untaped, and writes the helper that it may take.
+func (c checkpointer) untapedRun() string {
+	primal := c.invoke(sweep.Sibling(c.site.callee, sweep.Primal))
+	if !c.site.replay.Direct {
+		return primal
+	}
+	key := "advance " + primal + c.signature()
+	if c.site.handsOut() {
+		key += c.site.ID
+	}
+	if c.helpers[key] == "" {
+		c.helpers[key] = c.names.Fresh("advance" + gosource.Title(sweep.Name(c.site.callee)))
+		c.firstRun(c.helpers[key], primal)
+	}
+	return c.helpers[key] + c.instance() + c.passing(c.params)
+}
+
+func (c checkpointer) firstRun(name, primal string) {
+	run, memory := c.local("run"), c.local("stores")
+	assign, results := c.capture()
+	if c.site.handsOut() {
+		c.printf("// %s runs %s with its pushes discarded, and notes the memory that it hands out.", name, c.site.callee.Name())
+		c.printf("func %s%s {", name, c.signature())
+		c.printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields())
+		c.printf("%s%s\n%s.End(%s)", assign, c.invoke(c.site.callee), run, results)
+	} else {
+		c.printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
+		c.printf("func %s%s {", name, c.signature())
+		c.returnIf("!"+c.runtime()+".Fuses", primal)
+		c.printf("%s := %s.FirstRun(nil)", run, c.tape)
+		c.printf("%s%s\n%s.End()", assign, c.invoke(c.site.callee), run)
+	}
+	c.close(results)
+}
+
+// untapedFields returns the fields of an ad.Region that say how generated code runs untaped.
+func (a *areaWriter) untapedFields(memory string) string {
+	if !a.site.handsOut() {
+		return "Discard: " + a.runtime() + ".Fuses,\n"
+	}
+	h := hold.Into(memory, effects.Moved, a.imports, a.names.Fresh)
+	for _, v := range a.locals {
+		if a.rerun.Values[v].Needs(effects.Floats) && a.mayChange(v) {
+			h.Self(v.Name())
 		}
 	}
-}
-
-func (x *extents) String() string {
-	return fmt.Sprintf("func(%s *%s.Extents) {\n%s}", x.name, x.runtime(), x.body)
-}
-
-// extents lists what a call's caller can reach, given the names of the results that there are so far.
-func (c checkpointer) extents(results string) *extents {
-	x := c.newExtents(c.local("extents"))
-	for i, p := range c.site.replay.Args {
-		x.add(c.params[i].name, p)
+	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.runtime(), a.places(h))
+	if fields := a.site.fields(); fields != "" {
+		text += "Fields: []string{" + fields + "},\n"
 	}
-	x.addGlobals(c.site.replay.Globals)
-	for i, name := range strings.FieldsFunc(results, func(r rune) bool { return r == ',' || r == ' ' }) {
-		if x.add(name, c.site.replay.Results[i]); !c.site.replay.Results[i].Needs(effects.Floats) {
-			x.body += "_ = " + name + "\n"
-		}
-	}
-	return x
+	return text
 }

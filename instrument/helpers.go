@@ -21,9 +21,11 @@ func (w *twin) rewriteCalls() {
 	}
 	for _, c := range w.calls {
 		switch {
-		case !checkpointed[c.key()]:
 		case c.site != nil && c.site.active:
 			w.shapeOf(c).checkpoint(c.site)
+		case !checkpointed[c.key()] && c.leavesGenerated():
+			w.shapeOf(c).shared("tape", (*shape).guarded)
+		case !checkpointed[c.key()]:
 		case c.forward():
 			w.shapeOf(c).shared("tape", (*shape).inhibited)
 		case c.backward():
@@ -46,9 +48,40 @@ func (s *shape) inhibited(name string) {
 	assign, results := s.capture()
 	s.printf("// %s is an inhibited call of %s, which has other calls that are checkpointed.", name, s.call.callee.Name())
 	s.printf("func %s%s {", name, s.signature())
+	s.guard()
 	s.printf("%s%s", assign, s.invoke(s.call.callee))
 	s.printf("%s.Inhibited()", s.tape)
 	s.close(results)
+}
+
+// leavesGenerated reports whether generated code calls a hand-written forward sweep.
+func (c *call) leavesGenerated() bool {
+	return c.file.generated() && c.role == sweep.Forward && !c.file.project.generated(c.callee.Pos())
+}
+
+// guard keeps a hand-written forward sweep from a run whose pushes are discarded, since it may pop them again.
+func (s *shape) guard() {
+	if s.call.leavesGenerated() {
+		s.returnIf(s.tape+".Discarding()", s.invoke(sweep.Sibling(s.call.callee, sweep.Primal)))
+	}
+}
+
+func (s *shape) guarded(name string) {
+	assign, results := s.capture()
+	s.printf("// %s calls %s, or its primal in an untaped run.", name, s.call.callee.Name())
+	s.printf("func %s%s {", name, s.signature())
+	s.guard()
+	s.printf("%s%s", assign, s.invoke(s.call.callee))
+	s.close(results)
+}
+
+// returnIf ends the helper with another call, if a condition holds.
+func (s *shape) returnIf(condition, call string) {
+	if len(s.results) > 0 {
+		s.printf("if %s {\nreturn %s\n}", condition, call)
+	} else {
+		s.printf("if %s {\n%s\nreturn\n}", condition, call)
+	}
 }
 
 func (s *shape) reverse(name string) {
@@ -124,9 +157,12 @@ func (c checkpointer) advance() {
 	}
 	c.redirect(c.name, args...)
 
-	primal := sweep.Sibling(c.site.callee, sweep.Primal)
-	c.printf("// %s pushes a snapshot and runs %s untaped.", c.name, primal.Name())
+	untaped := c.untapedRun()
+	c.printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
 	c.printf("func %s%s {", c.name, c.signature(params...))
+	if c.generated() {
+		c.returnIf(c.tape+".Discarding()", untaped)
+	}
 	c.callback("SNPWrite")
 	start := fmt.Sprintf("%s.Checkpoint(%s, %s%s)", c.tape, c.variable, c.replay, c.instance())
 	if holds != "" {
@@ -138,7 +174,7 @@ func (c checkpointer) advance() {
 	}
 	c.tail.WriteString(holds)
 	c.callback("BeginAdvance")
-	results := c.run(c.invoke(primal), false)
+	results := c.run(untaped, false)
 	c.callback("EndAdvance")
 	c.close(results)
 }
@@ -183,23 +219,20 @@ func (c checkpointer) restore() {
 
 // run writes a run of the callee, with what has to watch it, and returns the results that it keeps.
 func (c checkpointer) run(call string, replay bool) string {
-	verify, handsOut := c.verify && !c.site.joint, c.site.handsOut()
-	if replay && !verify && !handsOut {
-		c.printf("%s", call)
+	after := ""
+	if replay && c.site.handsOut() {
+		end := c.local("end")
+		c.printf("%s := %s.Rerun()", end, c.tape)
+		after = "\n" + end + "()"
+	}
+	verify := c.verify && !c.site.joint
+	if replay && !verify {
+		c.printf("%s%s", call, after)
 		return ""
 	}
 	assign, results := c.capture()
-	after := ""
 	if verify {
-		after = c.watch(replay, results)
-	}
-	if handsOut {
-		handed := c.local("handed")
-		if after += fmt.Sprintf("\n%s(%s)", handed, c.extents(results)); replay {
-			c.printf("%s := %s.HandBack()", handed, c.tape)
-		} else {
-			c.printf("%s := %s.HandOut(%s)", handed, c.tape, c.extents(""))
-		}
+		after += c.watch(replay, results)
 	}
 	c.printf("%s%s%s", assign, call, after)
 	return results

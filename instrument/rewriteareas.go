@@ -47,7 +47,7 @@ func (a *areaWriter) open() (finish func()) {
 		return a.repeat()
 	case a.isLoop():
 		return a.openLoop()
-	case a.site.active:
+	case a.site.active, a.generated() && a.site.hindrance() == "":
 		return a.openFragment()
 	case a.generated():
 		// The backward sweep calls Reach whatever the schedule.
@@ -79,13 +79,20 @@ func (a *areaWriter) openFragment() (finish func()) {
 		keep += fmt.Sprintf("\n%s = %s", kept, v.Name())
 		restore += fmt.Sprintf("\n%s := %s", v.Name(), kept)
 	}
-	before, taping, after := a.carry()
-	a.editor.Insert(start, fmt.Sprintf("%s%s%s.Fragment(%s, %s.Region{\n%sAdvance: func() bool {\n", declare, before, a.tape, a.describe(), a.runtime(), a.lists()))
-	untaped := a.editor.Excerpt(start, end)
-	a.untape(untaped, a.Stmts)
-	a.editor.InsertExcerpt(start, untaped)
-	a.editor.Insert(start, keep+"\nreturn true\n},\nForward: func() bool {\n"+taping)
-	return func() { a.editor.Insert(end, keep+"\nreturn true\n},\n})"+after+restore) }
+	call := ".InhibitedFragment("
+	if a.site.active {
+		call = ".Fragment(" + a.describe() + ", "
+	}
+	a.editor.Insert(start, fmt.Sprintf("%s%s%s%s.Region{\n%s", declare, a.tape, call, a.runtime(), a.lists()))
+	if !a.site.handsOut() {
+		untaped := a.editor.Excerpt(start, end)
+		a.untape(untaped, a.Stmts)
+		a.editor.Insert(start, "Advance: func() bool {\n")
+		a.editor.InsertExcerpt(start, untaped)
+		a.editor.Insert(start, keep+"\nreturn true\n},\n")
+	}
+	a.editor.Insert(start, "Forward: func() bool {\n")
+	return func() { a.editor.Insert(end, keep+"\nreturn true\n},\n})"+restore) }
 }
 
 // lists returns the fields of an ad.Region that list memory.
@@ -107,6 +114,8 @@ func (a *areaWriter) lists() string {
 	}
 	if a.Kind == directives.FixedPoint {
 		text += a.fixedPointFields(memory)
+	} else if a.generated() {
+		text += a.untapedFields(memory)
 	}
 	return a.listField("Reads", memory, reads) + text + a.watchField()
 }
@@ -189,20 +198,7 @@ func (f *file) assigns(code ast.Node, v *types.Var) bool {
 	})
 }
 
-// carry returns the statements that follow the memory which generated code allocates and passes on:
-// before the area, at the start of a taped run, and after the area.
-func (a *areaWriter) carry() (before, taping, after string) {
-	if !a.site.handsOut() || a.Kind == directives.FixedPoint {
-		return "", "", ""
-	}
-	carry, x := a.names.Fresh("carry"), a.newExtents(a.names.Fresh("extents"))
-	for _, v := range a.locals {
-		x.add("&"+v.Name(), a.rerun.Variables[v])
-		x.add(v.Name(), a.rerun.Values[v])
-	}
-	x.addGlobals(a.rerun.Globals)
-	return fmt.Sprintf("%s := %s.Carry(%t, %s)\n", carry, a.tape, a.isLoop(), x), fmt.Sprintf("defer %s.Taping()()\n", carry), "\n" + carry + ".Done()"
-}
+func (a *areaWriter) carry() (before, taping, after string) { return }
 
 func (a *areaWriter) excerpt(n ast.Node) *gosource.Editor {
 	return a.editor.Excerpt(a.offset(n.Pos()), a.offset(n.End()))

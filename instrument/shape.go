@@ -223,7 +223,12 @@ func (s *shape) invoke(fn *types.Func) string {
 	} else {
 		name = s.imports.Object(fn) + gosource.Bracketed(s.call.typeArgs(), s.imports.Type)
 	}
-	return name + "(" + gosource.Joined(args, func(p param) string {
+	return name + s.passing(args)
+}
+
+// passing returns the arguments of a call that passes on some of the helper's parameters.
+func (s *shape) passing(args []param) string {
+	return "(" + gosource.Joined(args, func(p param) string {
 		if p.variadic {
 			return p.name + "..."
 		}

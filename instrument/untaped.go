@@ -45,7 +45,7 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 }
 
 // bookkeeping lists what generated forward sweeps tell the runtime, besides pushes.
-var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Stash", "Track"}
+var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Captures", "Stash", "Track"}
 
 func (f *file) isBookkeeping(call *ast.CallExpr) bool {
 	fn := f.calleeOf(call)

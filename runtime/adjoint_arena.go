@@ -35,6 +35,8 @@ func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 	size := int(unsafe.Sizeof(*new(T)))
 	if uint(length) > uint(capacity) || uint(capacity) > uint(math.MaxInt/2/max(size, 1)) {
 		return make(S, length, capacity) // This panics as the primal would.
+	} else if !t.lendsWorkArrays() {
+		return make(S, length, capacity)
 	}
 	s := unsafe.Slice((*T)(t.reserve(capacity*size)), capacity)
 	noteFresh(t, s)
@@ -43,6 +45,9 @@ func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 
 // WorkVar is WorkArray for a variable, with its first value. It is for generated code.
 func WorkVar[T any](t *Tape, v T) *T {
+	if !t.lendsWorkArrays() {
+		return new(v)
+	}
 	p := (*T)(t.reserve(int(unsafe.Sizeof(v))))
 	noteFresh(t, unsafe.Slice(p, 1))
 	*p = v

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"sync"
 	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/shadow"
@@ -12,6 +13,7 @@ import (
 // A closure is the sweeps of a function value. Their types follow from the function's.
 type closure struct {
 	forward, backward any
+	captures          bool
 	uses              int
 }
 
@@ -36,23 +38,72 @@ func Function[F any](f F, forward, backward any) {
 
 // Closure gives a closure its sweeps, until Forget. It is for generated code.
 func Closure[F any](t *Tape, f F, forward, backward any) {
-	a := &t.adjoints
-	if a.closures == nil {
-		a.closures = map[unsafe.Pointer]closure{}
-	}
-	a.closures[identity(f)] = closure{forward, backward, a.closures[identity(f)].uses + 1}
+	c := t.remember(identity(f))
+	c.forward, c.backward = forward, backward
+	t.adjoints.closures[identity(f)] = c
 }
 
-// Forget undoes Closure. It is for generated code.
-func Forget[F any](t *Tape, f F) {
-	c := t.adjoints.closures[identity(f)]
-	switch c.uses--; {
-	case t.repeating():
-	case c.uses > 0:
-		t.adjoints.closures[identity(f)] = c
-	default:
-		delete(t.adjoints.closures, identity(f))
+// captures has the variables of the closures of all tapes, since the lists of a snapshot do not know their tape.
+var captures sync.Map // of unsafe.Pointer to []any
+
+// Captures lets snapshots reach the variables of a closure, until Forget. Each is given by its address,
+// or if it never changes, by its value. It is for generated code.
+func Captures[F any](t *Tape, f F, variables ...any) {
+	c := t.remember(identity(f))
+	c.captures = true
+	t.adjoints.closures[identity(f)] = c
+	captures.Store(identity(f), variables)
+}
+
+func capturedBy(f reflect.Value) []any {
+	// A value from an unexported field can only be read through its address.
+	if !f.CanAddr() && f.CanInterface() {
+		f = addressable(f)
+	} else if !f.CanAddr() {
+		fail(nil, "cannot save the variables of a closure that is in an unexported field of a value in a map or an interface\n    put a pointer to that value there")
 	}
+	variables, _ := captures.Load(*(*unsafe.Pointer)(f.Addr().UnsafePointer()))
+	list, _ := variables.([]any)
+	return list
+}
+
+// remember returns what is known of a closure, with one more use.
+func (t *Tape) remember(f unsafe.Pointer) closure {
+	if t.adjoints.closures == nil {
+		t.adjoints.closures = map[unsafe.Pointer]closure{}
+	}
+	if t.Discarding() {
+		t.sink.closures = append(t.sink.closures, f)
+	}
+	c := t.adjoints.closures[f]
+	c.uses++
+	return c
+}
+
+// Forget undoes Closure or Captures. It is for generated code.
+func Forget[F any](t *Tape, f F) {
+	if !t.repeating() {
+		t.forget(identity(f))
+	}
+}
+
+func (t *Tape) forget(f unsafe.Pointer) {
+	c := t.adjoints.closures[f]
+	if c.uses--; c.uses > 0 {
+		t.adjoints.closures[f] = c
+		return
+	}
+	if delete(t.adjoints.closures, f); c.captures {
+		captures.Delete(f)
+	}
+}
+
+// forgetClosures drops those that a panic, or the repeats of a fixed-point loop, have left.
+func (t *Tape) forgetClosures() {
+	for f := range t.adjoints.closures {
+		captures.Delete(f)
+	}
+	clear(t.adjoints.closures)
 }
 
 func sweepsOf[F any](t *Tape, f F) closure {
@@ -60,7 +111,7 @@ func sweepsOf[F any](t *Tape, f F) closure {
 	if !ok {
 		c, ok = t.adjoints.closures[identity(f)]
 	}
-	if !ok {
+	if !ok || c.forward == nil {
 		name := "nil"
 		if fn := runtime.FuncForPC(reflect.ValueOf(f).Pointer()); fn != nil {
 			name = fn.Name()

@@ -21,7 +21,11 @@ func eachStashed(visit func(s stashed, values []byte)) func(unsafe.Pointer, int,
 			return
 		}
 		for i := range uintptr(n) {
-			visit(stashed{copy: valueCopy{place: reflect.NewAt(elem, unsafe.Add(p, i*elem.Size())).Elem()}.current()}, nil)
+			v := reflect.NewAt(elem, unsafe.Add(p, i*elem.Size())).Elem()
+			// A map is shown as a variable that refers to it.
+			if visit(stashed{copy: valueCopy{place: v}.current()}, nil); elem.Kind() == reflect.Map && !v.IsNil() {
+				visit(stashed{copy: entriesCopy{place: addressable(v)}.current()}, nil)
+			}
 		}
 	}
 }
@@ -38,6 +42,9 @@ func (t *Tape) pushStashed(s stashed, values []byte) {
 // Stash pushes the places that list adds, for Unstash to restore. Generated
 // code uses it around the sweeps that it did not write.
 func (t *Tape) Stash(list func(*Memory)) {
+	if t.Discarding() {
+		return
+	}
 	if t.adjoints.stasher == nil {
 		t.adjoints.stasher = &Memory{observe: eachStashed(t.pushStashed)}
 	}
@@ -49,6 +56,9 @@ func (t *Tape) Stash(list func(*Memory)) {
 
 // StashLater copies the places now, and pushes them when its result is called. It is for generated code.
 func (t *Tape) StashLater(list func(*Memory)) func() {
+	if t.Discarding() {
+		return func() {}
+	}
 	var places []stashed
 	var copies [][]byte
 	list(&Memory{observe: eachStashed(func(s stashed, values []byte) {

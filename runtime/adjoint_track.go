@@ -10,11 +10,12 @@ import (
 
 // Extents is a list of memory that holds floats, in the order found. It is for generated code.
 type Extents struct {
-	list  []shadow.Extent
-	elems []reflect.Type // of each, if exact
-	w     walker
-	exact bool // slices are taken to their length only
-	maps  bool // are entered, although their order changes from walk to walk
+	list      []shadow.Extent
+	elems     []reflect.Type // of each, if exact
+	w         walker
+	exact     bool // slices are taken to their length only
+	maps      bool // are entered, in the order of their keys
+	unordered bool // some keys could not be told apart
 }
 
 // Add appends the memory that root refers to, entering the struct fields of the
@@ -51,8 +52,12 @@ func (x *Extents) references(v reflect.Value) {
 	case reflect.Interface:
 		x.references(v.Elem())
 	case reflect.Map:
-		for it := v.MapRange(); x.maps && it.Next(); {
-			x.references(it.Value())
+		if x.maps && !isFlat(v.Type().Elem()) && x.w.first(reference{v.UnsafePointer(), 0, v.Type()}) {
+			x.entries(v)
+		}
+	case reflect.Func:
+		for _, variable := range x.w.captured(v) {
+			x.references(reflect.ValueOf(variable))
 		}
 	case reflect.Struct:
 		for i := range v.NumField() {
@@ -61,6 +66,22 @@ func (x *Extents) references(v reflect.Value) {
 			}
 		}
 	default:
+	}
+}
+
+func (x *Extents) entries(m reflect.Value) {
+	type entry struct {
+		key   []uint64
+		value reflect.Value
+	}
+	var entries []entry
+	for it := m.MapRange(); it.Next(); {
+		entries = append(entries, entry{appendScalars(nil, it.Key()), it.Value()})
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return slices.Compare(a.key, b.key) })
+	for i, e := range entries {
+		x.unordered = x.unordered || i > 0 && slices.Equal(e.key, entries[i-1].key)
+		x.references(e.value)
 	}
 }
 
@@ -76,29 +97,34 @@ func (x *Extents) variables(v reflect.Value, n int) bool {
 	return !isFlat(elem) && x.w.first(reference{v.UnsafePointer(), n, elem})
 }
 
-func extentsOf(list func(*Extents)) []shadow.Extent {
-	var x Extents
-	list(&x)
-	return x.list
-}
-
 // Track notes memory that was allocated where generated code could not Keep it.
 // Parts of one array must share one shadow, so its whole extent has to be known
 // before any part is asked for. It is for generated code.
 func Track[T any](t *Tape, root T, fields ...string) {
-	if u, ok := any(root).([]float64); ok {
-		t.shadows().Add(extentOf(u))
-		return
-	}
 	x := &t.adjoints.tracked
-	x.maps, x.w.fields = true, append(x.w.fields[:0], fields...)
-	inspect(t, root, root, func(v, _ reflect.Value) { x.references(v) })
-	for _, e := range x.list {
-		t.shadows().Add(e)
+	if u, ok := any(root).([]float64); ok {
+		x.list = append(x.list, extentOf(u))
+	} else {
+		x.maps, x.w.fields = true, append(x.w.fields[:0], fields...)
+		inspect(t, root, root, func(v, _ reflect.Value) { x.references(v) })
+	}
+	log := &t.adjoints.allocations
+	log.count++
+	for part, e := range x.list {
+		if x.unordered {
+			part = unordered
+		}
+		// Memory that has a shadow is older than an untaped run. A replay lists all, since it gives shadows as it goes.
+		if log.watchers > 0 && e.Size > 0 && (!t.Discarding() || !t.shadows().Overlaps(e)) {
+			log.list = append(log.list, allocation{ordinal{log.count, part}, e})
+		}
+		if !t.Discarding() {
+			t.shadows().Add(e)
+		}
 	}
 	clear(x.list)
 	clear(x.w.seen)
-	x.list = x.list[:0]
+	x.list, x.unordered = x.list[:0], false
 }
 
 // inspect gives visit two values, without the allocations that putting them in interfaces would take.
@@ -108,63 +134,4 @@ func inspect[T any](t *Tape, a, b T, visit func(a, b reflect.Value)) {
 	l.push(b)
 	visit(reflect.ValueOf(l.at(l.n-2)).Elem(), reflect.ValueOf(l.top()).Elem())
 	l.drop(2)
-}
-
-// A handover is the memory that a checkpointed call allocated and handed out.
-// Its replay allocates elsewhere, so the adjoints gathered meanwhile must follow.
-type handover struct {
-	t       *Tape
-	extents []shadow.Extent
-	bytes   int64
-}
-
-func (h handover) restore()          { h.t.adjoints.handed = h.extents }
-func (h handover) current() restorer { return handover{t: h.t} }
-func (h handover) size() int64       { return h.bytes }
-
-// HandOut watches a checkpointed call that may hand out memory. List gives what
-// the caller can reach: before the call here, and after it to the result, which
-// adds the new memory to the snapshot. It is for generated code.
-func (t *Tape) HandOut(list func(*Extents)) func(list func(*Extents)) {
-	var known shadow.Map
-	for _, e := range extentsOf(list) {
-		known.Add(e)
-	}
-	return func(list func(*Extents)) {
-		h := handover{t: t, extents: extentsOf(list)}
-		for _, e := range h.extents {
-			h.bytes += int64(unsafe.Sizeof(e) + known.Add(e))
-			t.shadows().Add(e)
-		}
-		t.beforePush()
-		t.checkpoints.snapshots.holdCopy(h)
-	}
-}
-
-// HandBack precedes the replay of a call that HandOut watched. The result, given
-// the same list after the replay, moves the adjoints to the new memory. It is for generated code.
-func (t *Tape) HandBack() func(list func(*Extents)) {
-	first := t.adjoints.handed
-	t.adjoints.handed = nil
-	return func(list func(*Extents)) { t.moveShadows(first, extentsOf(list)) }
-}
-
-func (t *Tape) moveShadows(from, to []shadow.Extent) {
-	if !slices.EqualFunc(from, to, func(a, b shadow.Extent) bool { return (a.Size == 0) == (b.Size == 0) }) {
-		fail(t.checkpoints.reversing, "the replay hands out other memory than the first run did")
-	}
-	for _, e := range to {
-		t.shadows().Add(e)
-	}
-	for i, e := range from {
-		// The two runs may round a capacity differently. The new shadow is still all zeros.
-		if size := min(e.Size, to[i].Size); e.Base != to[i].Base && size > 0 {
-			copy(unsafe.Slice((*byte)(t.shadowAt(to[i].Base, size, 0)), size), unsafe.Slice((*byte)(t.shadowAt(e.Base, size, 0)), size))
-		}
-	}
-	for i, e := range from {
-		if e.Base != to[i].Base {
-			t.dropShadow(e)
-		}
-	}
 }

@@ -12,13 +12,15 @@ import (
 
 // adjointMemory is the part of a tape that holds the shadows.
 type adjointMemory struct {
-	shadows  shadow.Map
-	released []shadow.Extent // but still needed, while a fixed-point loop repeats
-	closures map[unsafe.Pointer]closure
-	handed   []shadow.Extent // by the first run of the call being replayed
-	links    []*uintptr      // the pointers that Mirror has put in shadows
-	gradient *GradientRun
-	arena    arena
+	shadows     shadow.Map
+	released    []shadow.Extent // but still needed, while a fixed-point loop repeats
+	closures    map[unsafe.Pointer]closure
+	allocations allocationLog
+	handed      handout         // by the first run of the call being replayed
+	walked      []shadow.Extent // the same, for HandOut
+	links       []*uintptr      // the pointers that Mirror has put in shadows
+	gradient    *GradientRun
+	arena       arena
 
 	// These are room to work in.
 	tracked   Extents
@@ -91,8 +93,14 @@ func extentOf[T any](s []T) shadow.Extent {
 // Keep notes memory that a forward sweep has just allocated and that its
 // backward sweep uses. It counts as tape until Release. It is for generated code.
 func Keep[S ~[]T, T any](t *Tape, s S) {
-	noteFresh(t, s)
 	l := laneOf[T](&t.store)
+	if l.layout.HasFloats() {
+		t.adjoints.allocations.add(extentOf(s))
+	}
+	if t.Discarding() {
+		return
+	}
+	noteFresh(t, s)
 	t.keep(extentOf(s), l.layout.HasFloats() || !l.flat) // Mirror gives references a shadow too.
 }
 

@@ -23,6 +23,7 @@ func (t *Tape) bar(g *region, steps binomial.Segment) {
 	snapshot := t.Checkpoint(g.site, nil)
 	c.barriers.push(barrier{g, steps, c.records.n - 1, t.len(), t.fingerprint()})
 	t.list(g.site, g.Reads, snapshot)
+	g.lineage.save(steps.First)
 }
 
 // fingerprint sums up the lengths of the lanes. Their bytes alone would not

@@ -10,13 +10,14 @@ func (t *Tape) Binomial(site *Site, bound, steps, snapshots int, r Region) {
 	if snapshots < 1 {
 		fail(site, "a binomial loop needs at least 1 snapshot, and this one is given %d", snapshots)
 	}
-	g := &region{Region: r, site: site, planned: max(0, bound), snapshots: snapshots}
+	g := &region{Region: r, site: site, lineage: t.newLineage(r), planned: max(0, bound), snapshots: snapshots}
 	if steps >= 0 {
 		g.planned = min(g.planned, steps)
 	}
 	cost := t.beginLoop(site)
 	start := t.Len()
 	going := t.firstPass(g, cost)
+	g.lineage.endUntaped(t, site)
 	g.size = t.Len() - start
 	t.noteFirstPass(g, cost)
 
@@ -25,7 +26,7 @@ func (t *Tape) Binomial(site *Site, bound, steps, snapshots int, r Region) {
 			return
 		}
 		cost.addSteps(1)
-		going = g.run(g.untaped, g.Forward)
+		going = t.run(g, g.untaped, g.Forward)
 		if r.Direct {
 			t.Inhibited() // This tells Reach that the step is on the tape.
 		}
@@ -41,6 +42,13 @@ func (t *Tape) Binomial(site *Site, bound, steps, snapshots int, r Region) {
 
 // firstPass runs all the planned steps but the last untaped, and reports whether the loop goes on.
 func (t *Tape) firstPass(g *region, cost *loopCost) bool {
+	if t.Discarding() {
+		for ; g.planned-g.untaped > 1; g.untaped++ {
+			if !g.More() || !t.advanceStep(g, g.untaped) {
+				return false
+			}
+		}
+	}
 	for free := g.snapshots; g.planned-g.untaped > 1; free-- {
 		s := binomial.Segment{First: g.untaped, End: g.untaped + binomial.Split(g.planned-g.untaped, free), Snapshots: free}
 		t.bar(g, s)
@@ -52,7 +60,7 @@ func (t *Tape) firstPass(g *region, cost *loopCost) bool {
 				return false
 			}
 			g.untaped++
-			if !cost.advance(g, g.untaped-1) {
+			if !cost.advance(t, g, g.untaped-1) {
 				t.cutShort(g.untaped)
 				return false
 			}
@@ -77,12 +85,15 @@ func (t *Tape) cutShort(end int) {
 // replayStep tapes the last of the steps of the top barrier, and leaves barriers for the others.
 func (t *Tape) replayStep(g *region, s binomial.Segment) {
 	cost := t.noteRewind(g, s.End)
-	t.rewind(g)
+	if s.End == g.untaped {
+		g.lineage.beginReversal()
+	}
+	t.rewind(g, s.First)
 	for ; s.End-s.First > 1; s.Snapshots-- {
 		middle := s.First + binomial.Split(s.End-s.First, s.Snapshots)
 		t.bar(g, binomial.Segment{First: s.First, End: middle, Snapshots: s.Snapshots})
 		for ; s.First < middle; s.First++ {
-			if !g.More() || !cost.advance(g, s.First) {
+			if !g.More() || !cost.advance(t, g, s.First) {
 				strays(g.site)
 			}
 		}

@@ -8,8 +8,8 @@ import (
 )
 
 // HoldDeep adds to m the memory that root refers to, directly or not, entering
-// only the struct fields of the given names; "*" enters all. It is for
-// generated code, where Go cannot spell the path: unexported fields of another
+// only the struct fields of the given names; "*" enters all, and "func" enters
+// closures. It is for generated code, where Go cannot spell the path: unexported fields of another
 // package, interfaces, type parameters and linked structures.
 func HoldDeep(m *Memory, root any, fields ...string) {
 	w := walker{
@@ -22,10 +22,12 @@ func HoldDeep(m *Memory, root any, fields ...string) {
 
 // A walker visits the memory reachable from a value, once.
 type walker struct {
-	fields []string
-	place  func(p unsafe.Pointer, n int, elem reflect.Type)
-	table  func(reflect.Value)
-	seen   map[reference]bool
+	fields  []string
+	place   func(p unsafe.Pointer, n int, elem reflect.Type)
+	table   func(reflect.Value)
+	box     func(address uintptr) // if set, it is shown where each interface keeps its value
+	seen    map[reference]bool
+	stopped bool // nothing more is wanted
 }
 
 type reference struct {
@@ -38,11 +40,19 @@ func (w *walker) enters(name string) bool {
 	return slices.Contains(w.fields, name) || slices.Contains(w.fields, "*")
 }
 
+// captured returns what Captures was given for a closure, if closures are entered.
+func (w *walker) captured(f reflect.Value) []any {
+	if !slices.Contains(w.fields, "func") {
+		return nil
+	}
+	return capturedBy(f)
+}
+
 // spare reports whether slices are followed up to their capacity.
 func (w *walker) spare() bool { return slices.Contains(w.fields, "[:cap]") }
 
 func (w *walker) first(r reference) bool {
-	if r.p == nil || w.seen[r] {
+	if r.p == nil || w.stopped || w.seen[r] {
 		return false
 	}
 	if w.seen == nil {
@@ -66,7 +76,14 @@ func (w *walker) references(v reflect.Value) {
 		}
 		w.elements(reference{v.UnsafePointer(), n, v.Type().Elem()})
 	case reflect.Interface:
+		if w.box != nil {
+			w.box(v.InterfaceData()[1]) //nolint:staticcheck // Nothing else gives that address for a value from an unexported field.
+		}
 		w.references(v.Elem())
+	case reflect.Func:
+		for _, variable := range w.captured(v) {
+			w.references(reflect.ValueOf(variable))
+		}
 	case reflect.Map:
 		w.entries(v)
 	case reflect.Array:

@@ -41,12 +41,12 @@ func (c *loopCost) addSteps(n int) {
 }
 
 // advance runs one step untaped.
-func (c *loopCost) advance(g *region, step int) bool {
+func (c *loopCost) advance(t *Tape, g *region, step int) bool {
 	if c == nil {
-		return g.run(step, g.Advance)
+		return t.advanceStep(g, step)
 	}
 	start := now()
-	going := g.run(step, g.Advance)
+	going := t.advanceStep(g, step)
 	c.AdvanceNS += now() - start - clockCost()
 	c.Advances++
 	return going
@@ -54,7 +54,7 @@ func (c *loopCost) advance(g *region, step int) bool {
 
 // beginLoop precedes a loop of either kind.
 func (t *Tape) beginLoop(site *Site) *loopCost {
-	if !profiling.Load() {
+	if !t.profiled() || t.Discarding() {
 		return nil
 	}
 	t.openTrip()

@@ -18,6 +18,11 @@ type Region struct {
 	// Direct says that the backward sweep calls [Tape.Reach] before each step or
 	// fragment, and that a replay need not be hidden from it.
 	Direct bool
+	// Discard says that an untaped run is Forward with its pushes discarded. Advance may then be nil.
+	Discard bool
+	// Stores and Fields are as for [Tape.FirstRun]. If Stores is set, so must Discard be.
+	Stores func(*Memory)
+	Fields []string
 	// Watch, if set, precedes each run of a fragment or of a binomial loop's step, and its result follows that run.
 	Watch func(step int) (done func())
 
@@ -34,7 +39,8 @@ type Region struct {
 // after its first pass, so the copies that a fixed-point loop makes can share it.
 type region struct {
 	Region
-	site *Site
+	site    *Site
+	lineage *lineage
 
 	// The rest is for loops.
 	planned, snapshots int
@@ -46,8 +52,8 @@ type region struct {
 func (g *region) isLoop() bool { return g.snapshots > 0 }
 
 // run runs the fragment or a step in one of its two forms, and reports whether the loop goes on.
-func (g *region) run(step int, form func() bool) bool {
-	if g.Watch == nil {
+func (t *Tape) run(g *region, step int, form func() bool) bool {
+	if g.Watch == nil || t.Discarding() {
 		return form()
 	}
 	done := g.Watch(step)
@@ -56,20 +62,52 @@ func (g *region) run(step int, form func() bool) bool {
 	return going
 }
 
+// advanceStep runs the fragment or a step untaped.
+func (t *Tape) advanceStep(g *region, step int) bool {
+	if !g.Discard {
+		return t.run(g, step, g.Advance)
+	}
+	return t.run(g, step, func() (going bool) {
+		if g.lineage == nil {
+			r := t.FirstRun(nil)
+			going = g.Forward()
+			r.End()
+			return going
+		}
+		mark := t.beginDiscarding()
+		going = g.lineage.advance(t, g.Forward)
+		t.endDiscarding(mark)
+		return going
+	})
+}
+
 // Fragment checkpoints some statements. They are taped when the backward sweep
 // first needs anything of theirs. It is for generated code.
 func (t *Tape) Fragment(site *Site, r Region) {
-	g := &region{Region: r, site: site}
-	if !profiling.Load() {
+	g := &region{Region: r, site: site, lineage: t.newLineage(r)}
+	switch {
+	case t.Discarding():
+		t.advanceStep(g, 0)
+	case t.profiled():
+		t.SNPWrite(site)
 		t.bar(g, binomial.Segment{})
-		g.run(0, g.Advance)
-		return
+		t.BeginAdvance(site)
+		t.advanceStep(g, 0)
+		t.EndAdvance(site)
+	default:
+		t.bar(g, binomial.Segment{})
+		t.advanceStep(g, 0)
 	}
-	t.SNPWrite(site)
-	t.bar(g, binomial.Segment{})
-	t.BeginAdvance(site)
-	g.run(0, g.Advance)
-	t.EndAdvance(site)
+	g.lineage.endUntaped(t, site)
+}
+
+// InhibitedFragment tapes a fragment. It takes what Fragment does, so that the compiler makes the same
+// code of the statements, and fuses the same operations, under either schedule. It is for generated code.
+//
+//go:noinline
+func (t *Tape) InhibitedFragment(r Region) {
+	r.Forward()
+	t.Inhibited() // The backward sweep calls Reach whatever the schedule.
 }
 
 func (t *Tape) replayFragment(g *region) {
@@ -77,7 +115,8 @@ func (t *Tape) replayFragment(g *region) {
 	if p != nil {
 		t.SNPRead(g.site)
 	}
-	t.rewind(g)
+	g.lineage.beginReversal()
+	t.rewind(g, 0)
 	if p != nil {
 		t.BeginReverse(g.site)
 		r := p.replay()
@@ -88,8 +127,9 @@ func (t *Tape) replayFragment(g *region) {
 }
 
 // rewind pops the top barrier, and goes back to the state in its snapshot.
-func (t *Tape) rewind(g *region) {
+func (t *Tape) rewind(g *region, step int) {
 	t.beforePop()
+	g.lineage.rewind(t, step)
 	t.checkpoints.barriers.pop()
 	if aside := t.Restore(!g.Direct); aside != nil {
 		t.list(g.site, g.Writes, aside)
@@ -98,7 +138,7 @@ func (t *Tape) rewind(g *region) {
 
 // forward tapes a fragment or a step after rewind, and hides that it did.
 func (t *Tape) forward(g *region, step int) {
-	g.run(step, g.Forward)
+	t.run(g, step, func() bool { return g.lineage.replay(t, g.site, g.Forward) })
 	if !g.Direct {
 		t.PutBack()
 	}

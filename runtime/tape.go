@@ -21,6 +21,7 @@ type Tape struct {
 	peak      int64
 	recent    int64 // the peak since the profiler last asked
 
+	sink        sink
 	checkpoints checkpoints
 	voucher     string // the module whose analysis covers the current round trip
 	layout      *Layout
@@ -34,9 +35,13 @@ type Tape struct {
 // Close releases the tape's memory and discards what is on it. Peak keeps its
 // value, and the options stay in force.
 func (t *Tape) Close() error {
+	if t.Discarding() {
+		t.leaveSink()
+	}
 	if t.profiler != nil {
 		t.abandonTrip()
 	}
+	t.forgetClosures()
 	peak, err := t.Peak(), t.stopSpilling()
 	*t = Tape{popLimit: math.MaxInt, peak: peak, spill: t.spill, stop: t.stop}
 	t.startSpilling()
@@ -93,9 +98,11 @@ func (t *Tape) PushFloat64s(u []float64) {
 		t.n = n
 		return
 	}
-	t.beforePush()
-	t.push(bytesOfSlice(u))
-	t.setPushLimit()
+	if !t.discards() {
+		t.beforePush()
+		t.push(bytesOfSlice(u))
+		t.setPushLimit()
+	}
 }
 
 // PopFloat64s pops len(u) elements into u.
@@ -127,15 +134,17 @@ func Push[T any](t *Tape, v T) {
 	if n := t.n + int(unsafe.Sizeof(v)); n < t.pushLimit {
 		if l := laneOf[T](&t.store); l.flat {
 			*(*T)(unsafe.Add(t.base, t.n)), t.n = v, n
-		} else {
+		} else if !t.Discarding() {
 			l.push(v)
 			t.laneBytes += int64(unsafe.Sizeof(v))
 		}
 		return
 	}
-	t.beforePush()
-	put(&t.store, v)
-	t.setPushLimit()
+	if !t.discards() {
+		t.beforePush()
+		put(&t.store, v)
+		t.setPushLimit()
+	}
 }
 
 // Pop pops what Push pushed, which must have had the same type.
@@ -163,15 +172,20 @@ func Pop[T any](t *Tape) T {
 // beforePush precedes every push that does not take the quick path.
 func (t *Tape) beforePush() {
 	t.popLimit = math.MaxInt
-	if t.pushLimit == 0 && profiling.Load() && !t.unprofiled {
+	if t.pushLimit == 0 && t.profiled() {
 		t.openTrip()
 		t.endRegions(t.size())
 	}
 }
 
+func (t *Tape) profiled() bool { return profiling.Load() && !t.unprofiled }
+
 func (t *Tape) setPushLimit() { t.pushLimit = max(0, len(t.buf)-word+1) }
 
 func (t *Tape) makeRoom() {
+	if t.discards() {
+		return
+	}
 	t.beforePush()
 	if len(t.buf)-t.n < word {
 		t.advance()

@@ -238,7 +238,8 @@ func (f *function) parameter(name string, v *variable) string {
 	return name + " " + f.typ(v.typ)
 }
 
-// heading returns a sweep's declaration, up to its body.
+// heading returns a sweep's declaration, up to its body. Inlining would let the compiler fuse
+// operations across a call that is inhibited, and not across one that is active.
 func (f *function) heading(name, role string, params []string, results string) string {
 	receiver, generics := "", f.typeParams(f.generics)
 	if f.method {
@@ -249,7 +250,7 @@ func (f *function) heading(name, role string, params []string, results string) s
 		at = mark(f.syntax.Pos())
 	}
 	params = slices.Insert(params, 0, fmt.Sprintf("%s *%s.Tape", f.tape, f.out.runtime))
-	return fmt.Sprintf("// %s is the %s sweep of %s.\n%sfunc %s%s%s(%s) (%s) ", name, role, f.about, at, receiver, name, generics, strings.Join(params, ", "), results)
+	return fmt.Sprintf("// %s is the %s sweep of %s.\n//\n//go:noinline\n%sfunc %s%s%s(%s) (%s) ", name, role, f.about, at, receiver, name, generics, strings.Join(params, ", "), results)
 }
 
 func (f *function) forwardText() string {

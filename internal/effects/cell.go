@@ -96,6 +96,15 @@ func (c *cell) lookup(name string) *cell {
 	return nil
 }
 
+// refers reports whether c holds references, as a variable or as a map's entries.
+func (c *cell) refers() bool {
+	return c.lookup(target) != nil || c.lookup(mapValue).holdsReferences() || c.lookup(mapKey).holdsReferences()
+}
+
+func (c *cell) holdsReferences() bool {
+	return c != nil && anyPart(c, func(part *cell) bool { return part.lookup(target) != nil })
+}
+
 // follow is lookup that makes the edge if it is missing.
 func (c *cell) follow(name string) *cell {
 	to := c.lookup(name)

@@ -13,10 +13,7 @@ import (
 func (b *builder) instruction(instr ssa.Instruction) {
 	switch i := instr.(type) {
 	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
-		b.touch(b.pointee(i.(ssa.Value)), fresh)
-		if t := elem(i.(ssa.Value).Type()); t != nil && HasFloats(t) {
-			leaves(b.pointee(i.(ssa.Value)), t, func(leaf *cell, t types.Type) { leaf.set(when(HasFloats(t), float)) })
-		}
+		b.allocate(b.pointee(i.(ssa.Value)), elem(i.(ssa.Value).Type()))
 	case *ssa.Store:
 		b.store(i)
 	case *ssa.UnOp:
@@ -45,6 +42,13 @@ func (b *builder) instruction(instr ssa.Instruction) {
 	default:
 		b.conversion(instr)
 		b.container(instr)
+	}
+}
+
+// allocate notes a new variable of type t, or with nil a new map.
+func (b *builder) allocate(c *cell, t types.Type) {
+	if b.touch(c, fresh); t != nil && HasFloats(t) {
+		leaves(c, t, func(leaf *cell, t types.Type) { leaf.set(when(HasFloats(t), float)) })
 	}
 }
 
@@ -86,7 +90,11 @@ func (b *builder) conversion(instr ssa.Instruction) {
 	case *ssa.MakeInterface:
 		if HasReferences(i.Type()) {
 			b.same(i.X, b.box(b.value(i), i.X.Type()))
-			b.touch(b.pointee(i), when(HasFloats(i.X.Type()), sealed))
+			if box := b.box(b.value(i), i.X.Type()); HasFloats(i.X.Type()) && b.tracing {
+				b.touch(b.pointee(i), sealed)
+			} else if HasFloats(i.X.Type()) && b.byDiff {
+				b.allocate(box, i.X.Type())
+			}
 		}
 	case *ssa.TypeAssert:
 		if types.IsInterface(i.AssertedType) {

@@ -131,7 +131,7 @@ func (u *usage) need(c, _ *cell) Need {
 	switch {
 	case u.obstacle != nil:
 	case direct && f&sealed != 0:
-		u.obstacle = &Obstacle{"it passes on a closure, or floats in an interface, and a replay would make another", u.region.Pos()}
+		u.obstacle = &Obstacle{"it passes on a closure, and a replay would make another", u.region.Pos()}
 	case !direct && f&called != 0 && c.has(foreign):
 		u.obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", u.region.Pos()}
 	case f&fresh != 0 && f&taped != 0 && (u.writesPopped || !u.inTrip || u.writtenAfter(c)):

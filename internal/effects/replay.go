@@ -201,7 +201,7 @@ func splitNeed(f flags, overwritten func() bool) (n Need) {
 // whose derivatives lie in the shadows of the memory that they hand out.
 func generatedNeed(c *cell, f flags, overwritten func() bool, fresh bool) (n Need) {
 	// What is handed out is found by following references, so those must start as they did.
-	if used := f&read != 0 || f&written != 0 && c.lookup(target) != nil; used && (f&whole != 0 || overwritten()) {
+	if used := f&read != 0 || f&written != 0 && c.refers(); used && (f&whole != 0 || overwritten()) {
 		n = Snapshot
 	} else if used {
 		n = Wary
@@ -211,6 +211,9 @@ func generatedNeed(c *cell, f flags, overwritten func() bool, fresh bool) (n Nee
 	}
 	if f&written != 0 {
 		n |= Output
+	}
+	if f&written != 0 && c.refers() {
+		n |= Moved
 	}
 	if fresh && c.has(float) {
 		n |= Floats
@@ -256,9 +259,7 @@ func (a *Analysis) obstacleOf(c *call) *Obstacle {
 		switch {
 		case obstacle != nil:
 		case c.caller.byDiff && inner.has(sealed):
-			obstacle = &Obstacle{"it hands out a closure, or floats in an interface, and a replay would make another", c.pos}
-		case c.caller.byDiff && inner.lookup(mapValue) != nil && inner.has(written) && leadsTo(inner.lookup(mapValue), fresh):
-			obstacle = &Obstacle{"it hands out memory through a map", c.pos}
+			obstacle = &Obstacle{"it hands out a closure, and a replay would make another", c.pos}
 		case inner.has(called) && outer.has(foreign) && !c.caller.byDiff:
 			obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", c.pos}
 		case inner.has(fresh) && anyPart(inner, func(d *cell) bool { return d.has(taped) }) &&

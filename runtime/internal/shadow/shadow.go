@@ -242,6 +242,18 @@ func (m *Map) Clear(e Extent) {
 	clear(unsafe.Slice((*byte)(s), e.Size))
 }
 
+// Transfer moves the adjoints of one extent to another of its size, where they must be zero if they are not in the first.
+func (m *Map) Transfer(to, from Extent) {
+	if r := m.find(from); r != nil && r.shadow != nil {
+		source := unsafe.Slice((*byte)(m.Of(from, 0)), from.Size)
+		target := unsafe.Slice((*byte)(m.Of(to, 0)), to.Size)
+		for i, b := range source {
+			target[i] |= b
+		}
+		clear(source)
+	}
+}
+
 // Reset forgets all regions.
 func (m *Map) Reset() {
 	for _, regions := range m.blocks {

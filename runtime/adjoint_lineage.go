@@ -1,0 +1,128 @@
+package ad
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
+)
+
+// A lineage follows the memory that a fragment, or the steps of a loop, allocate
+// and pass on. A step may run many times, and each run has memory of its own.
+// It is nil for a region that hands out nothing.
+type lineage struct {
+	exits  exits
+	now    generation
+	unseen int                // how many at the end of now.live may be garbage
+	starts map[int]generation // by the first step of each barrier
+	final  holders            // after the first pass
+	held   holders
+}
+
+// A generation is what the steps so far have allocated, in one of their runs, and still refer to.
+type generation struct {
+	live  []allocation
+	count int
+}
+
+func (t *Tape) newLineage(r Region) *lineage {
+	if r.Stores == nil {
+		return nil
+	}
+	return &lineage{exits: exitsOf(r.Stores, r.Fields), now: generation{count: t.adjoints.allocations.count}, starts: map[int]generation{}, held: holders{}}
+}
+
+// collect drops the garbage, and returns the rest.
+func (l *lineage) collect() []allocation {
+	if l.unseen > 0 {
+		l.now.live, l.unseen = slices.Clip(l.exits.reachable(l.now.live, nil)), 0
+	}
+	return l.now.live
+}
+
+// save goes with the snapshot before a step.
+func (l *lineage) save(step int) {
+	if l != nil {
+		l.collect()
+		l.starts[step] = l.now
+	}
+}
+
+// rewind goes with the restoring of that snapshot.
+func (l *lineage) rewind(t *Tape, step int) {
+	if l == nil {
+		return
+	}
+	// The repeats of a fixed-point loop come back to the snapshots of the first pass.
+	if l.now, l.unseen = l.starts[step], 0; !t.repeating() {
+		delete(l.starts, step)
+	}
+}
+
+// beginReversal precedes the first replay, of which a fixed-point loop has one in each repeat.
+func (l *lineage) beginReversal() {
+	if l != nil {
+		l.held = maps.Clone(l.final)
+	}
+}
+
+// watch runs a fragment or a step, and appends what it allocates to a list.
+func (l *lineage) watch(t *Tape, run func() bool, list []allocation) ([]allocation, bool) {
+	log := &t.adjoints.allocations
+	log.count = l.now.count
+	start := log.watch()
+	going := run()
+	l.now.count = log.count
+	return log.take(start, list), going
+}
+
+// advance runs a fragment or a step untaped.
+func (l *lineage) advance(t *Tape, run func() bool) (going bool) {
+	before := len(l.now.live)
+	l.now.live, going = l.watch(t, run, l.now.live)
+	// A walk takes as long as the list is, so it waits until the list has doubled, or holds much more memory.
+	if l.unseen += len(l.now.live) - before; 2*l.unseen > len(l.now.live)+16 || worthCollecting(l.now.live[max(before, len(l.now.live)-l.unseen):]) {
+		l.collect()
+	}
+	return going
+}
+
+// settle makes the present generation the one that holds the adjoints.
+func (l *lineage) settle(t *Tape, site *Site) {
+	var old []shadow.Extent
+	t.admit(site, l.collect())
+	for _, a := range l.now.live {
+		if from, ok := l.held[a.ordinal]; ok && from != a.Extent {
+			t.succeed(site, from, a.Extent)
+			old = append(old, from)
+		}
+		l.held[a.ordinal] = a.Extent
+	}
+	for _, e := range old {
+		t.dropShadow(e)
+	}
+}
+
+// endUntaped follows the untaped part of the first pass.
+func (l *lineage) endUntaped(t *Tape, site *Site) {
+	if l == nil {
+		return
+	}
+	if !t.Discarding() {
+		l.settle(t, site)
+		l.final = l.held
+	}
+	t.adjoints.allocations.pass(l.now.live)
+}
+
+// replay tapes a fragment or a step.
+func (l *lineage) replay(t *Tape, site *Site, run func() bool) bool {
+	if l == nil {
+		return run()
+	}
+	l.settle(t, site)
+	first := l.now.count
+	made, going := l.watch(t, run, nil)
+	t.inherit(site, l.held, first, made)
+	return going
+}
