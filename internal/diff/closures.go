@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/packages"
+
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/sweep"
@@ -21,12 +23,14 @@ type dynamics struct {
 	makers   []ast.Node                 // the functions that make closures whose sweeps are wanted
 	wanted   map[ast.Node]bool          // the literals and method values that they make
 	literals map[*variable]*ast.FuncLit // the variables that are one literal for good
+	captures map[token.Pos]bool         // see wantCaptures
 	named    map[string]bool            // the named functions that are registered
 	switches map[string]*dispatcher
 }
 
 func newDynamics() dynamics {
-	return dynamics{wanted: map[ast.Node]bool{}, literals: map[*variable]*ast.FuncLit{}, named: map[string]bool{}, switches: map[string]*dispatcher{}}
+	return dynamics{wanted: map[ast.Node]bool{}, literals: map[*variable]*ast.FuncLit{}, captures: map[token.Pos]bool{},
+		named: map[string]bool{}, switches: map[string]*dispatcher{}}
 }
 
 func (g *generator) literalIn(value *expr) *ast.FuncLit {
@@ -133,7 +137,11 @@ func (l *lowerer) methodExpression(e *ast.SelectorExpr, sel *types.Selection) *e
 
 func (e *enclose) forward(w *forward) {
 	v := e.defines[0]
-	if w.statement(&e.base, "%s := %s", v.name, w.value(e.value)); !w.g.wanted[e.syntax] {
+	w.statement(&e.base, "%s := %s", v.name, w.value(e.value))
+	if changing := e.changing(w.function); len(changing) > 0 {
+		w.line("%s", w.helper("Captures", w.value(v.expr()), w.values(changing)))
+	}
+	if !w.g.wanted[e.syntax] {
 		return
 	}
 	t := e.sweeps()
@@ -149,7 +157,11 @@ func (e *enclose) forward(w *forward) {
 }
 
 func (e *enclose) backward(w *backward) {
-	if v := e.defines[0]; w.g.wanted[e.syntax] {
+	v := e.defines[0]
+	if len(e.changing(w.function)) > 0 {
+		w.line("%s", w.helper("Forget", w.value(v.expr())))
+	}
+	if w.g.wanted[e.syntax] {
 		w.g.raise(&e.sweeps().uniform)
 		w.line("%s", w.helper("Forget", w.value(v.expr())))
 	}
@@ -256,56 +268,86 @@ func (g *generator) resolveValue(c *call) {
 			usable = true
 		}
 	}
-	if !usable {
+	// A value that nothing provides, and that the code tests for nil, is an option that is not taken.
+	if !usable && (len(c.info.Targets()) > 0 || !c.f.testsForNil(c.value.typ)) {
 		c.f.refuse(c.at, noTarget)
 	}
 }
 
+// testsForNil reports whether the declaration compares any value of type t with nil.
+func (f *function) testsForNil(t types.Type) bool {
+	for n := range ast.Preorder(f.decl) {
+		if e, ok := n.(*ast.BinaryExpr); ok && f.info.Types[e.Y].IsNil() && types.Identical(f.info.TypeOf(e.X), t) {
+			return true
+		}
+	}
+	return false
+}
+
 // want finds where a closure is made. It reports whether that is anywhere that can register its sweeps.
 func (g *generator) want(t effects.Target) (found bool) {
-	for _, p := range g.prog.All {
-		if t.Lit == nil && !g.own(p.Types) {
-			continue
+	visit := func(p *packages.Package, n ast.Node, stack []ast.Node) {
+		method, isValue := methodValue(p.TypesInfo, n, stack)
+		if t.Lit != nil && n == t.Lit || t.Lit == nil && isValue && method.Obj().(*types.Func).Origin() == t.Func.Origin() && (method.Kind() == types.MethodExpr) == t.Thunk {
+			found = g.madeAt(p.Types, n, stack) || found
 		}
+	}
+	if t.Lit == nil {
+		g.eachNode(visit)
+		return found
+	}
+	for _, p := range g.prog.All {
 		for _, file := range p.Syntax {
-			if t.Lit != nil && (t.Lit.Pos() < file.FileStart || file.FileEnd < t.Lit.Pos()) {
-				continue
+			if file.FileStart <= t.Lit.Pos() && t.Lit.Pos() <= file.FileEnd {
+				ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool { visit(p, n, stack); return true })
 			}
-			ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool {
-				if makes(p.TypesInfo, n, stack, t) {
-					found = g.madeAt(p.Types, n, stack) || found
-				}
-				return true
-			})
 		}
 	}
 	return found
 }
 
-func makes(info *types.Info, n ast.Node, stack []ast.Node, t effects.Target) bool {
+// eachNode visits the syntax of the user's packages.
+func (g *generator) eachNode(visit func(p *packages.Package, n ast.Node, stack []ast.Node)) {
+	for _, p := range g.prog.Packages {
+		for _, file := range p.Syntax {
+			ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool { visit(p, n, stack); return true })
+		}
+	}
+}
+
+// methodValue returns the selection of a node that makes a function value of a method: x.m or T.m.
+func methodValue(info *types.Info, n ast.Node, stack []ast.Node) (*types.Selection, bool) {
 	e, ok := n.(*ast.SelectorExpr)
-	if !ok || t.Lit != nil {
-		return t.Lit != nil && n == t.Lit
+	if !ok {
+		return nil, false
 	}
 	sel := info.Selections[e]
 	call, _ := stack[len(stack)-1].(*ast.CallExpr)
-	return sel != nil && sel.Kind() != types.FieldVal && sel.Obj().(*types.Func).Origin() == t.Func.Origin() &&
-		(sel.Kind() == types.MethodExpr) == t.Thunk && (t.Thunk || call == nil || call.Fun != e)
+	return sel, sel != nil && (sel.Kind() == types.MethodExpr || sel.Kind() == types.MethodVal && (call == nil || call.Fun != e))
 }
 
 func (g *generator) madeAt(p *types.Package, n ast.Node, stack []ast.Node) bool {
+	if lit, ok := n.(*ast.FuncLit); ok && len(stack) == 3 && g.own(p) {
+		if spec, ok := stack[2].(*ast.ValueSpec); ok && len(spec.Names) == len(spec.Values) {
+			g.registerVariable(p, spec, lit)
+			return true
+		}
+	}
+	if g.madeBySweeps(stack) && !g.wanted[n] {
+		g.wanted[n], g.changed = true, true
+	}
+	return g.wanted[n]
+}
+
+// madeBySweeps asks for the sweeps of the innermost function of a stack of nodes, and reports whether a head can call that.
+func (g *generator) madeBySweeps(stack []ast.Node) bool {
 	for _, outer := range slices.Backward(stack) {
-		switch outer := outer.(type) {
+		switch outer.(type) {
 		case *ast.FuncDecl, *ast.FuncLit:
-			if !g.wanted[n] && g.flow.In(outer).Reached() {
-				g.wanted[n], g.makers, g.changed = true, append(g.makers, outer), true
+			if g.flow.In(outer).Reached() && !slices.Contains(g.makers, outer) {
+				g.makers, g.changed = append(g.makers, outer), true
 			}
-			return g.wanted[n]
-		case *ast.ValueSpec:
-			if lit, ok := n.(*ast.FuncLit); ok && len(stack) == 3 && g.own(p) && len(outer.Names) == len(outer.Values) {
-				g.registerVariable(p, outer, lit)
-				return true
-			}
+			return g.flow.In(outer).Reached()
 		}
 	}
 	return false

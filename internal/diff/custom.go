@@ -9,7 +9,6 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -21,8 +20,9 @@ type custom struct {
 	*binding
 	spec     *external.External // or nil
 	fwd, bwd *types.Func        // a joint routine has no fwd
+	uses     []effects.Use      // of glue, all the calls that it may stand for
 	// The memory to restore after the backward call; and before it, to its state before and after the forward call.
-	earlier, inputs, outputs effects.Cells
+	earlier, inputs, outputs selection
 }
 
 // isCustom reports whether the user provides a function's derivative, or is to.
@@ -34,12 +34,43 @@ func (g *generator) isCustom(f *types.Func) bool {
 		sweep.Sibling(f, sweep.Forward) != nil && sweep.Sibling(f, sweep.Backward) != nil
 }
 
+// sweepsOf returns the user's sweeps of a custom function, as far as they are written.
+func (g *generator) sweepsOf(f *types.Func) (fwd, bwd *types.Func) {
+	spec, fwd, bwd := g.externals.Of(f), sweep.Sibling(f, sweep.Forward), sweep.Sibling(f, sweep.Backward)
+	if spec != nil && spec.Joint || spec == nil && (fwd == nil || bwd == nil) {
+		return nil, sweep.Sibling(f, sweep.Joint)
+	} else if fwd == nil {
+		return nil, nil
+	}
+	return fwd, bwd
+}
+
+// ruleOf tells the analysis of a custom function's sweeps. It returns nil for any other function.
+func (g *generator) ruleOf(f *types.Func) *effects.Rule {
+	if rule, known := g.rules[f]; known || !g.isCustom(f) {
+		g.rules[f] = rule
+		return rule
+	}
+	rule := &effects.Rule{}
+	if fwd, bwd := g.sweepsOf(f); bwd != nil && g.externals.Of(f) == nil {
+		if b, _ := bind(f, bwd.Origin()); b != nil {
+			rule.Forward, rule.Backward = fwd, bwd
+			for _, s := range b.slots {
+				if s.kind != valueSlot {
+					s.index = -1
+				}
+				rule.Values = append(rule.Values, s.index)
+			}
+		}
+	}
+	g.rules[f] = rule
+	return rule
+}
+
 func (g *generator) bindCustom(c *call) *custom {
-	u := &custom{call: c, spec: g.externals.Of(c.callee), fwd: sweep.Sibling(c.callee, sweep.Forward), bwd: sweep.Sibling(c.callee, sweep.Backward)}
-	if joint := sweep.Sibling(c.callee, sweep.Joint); u.spec != nil && u.spec.Joint || u.spec == nil && (u.fwd == nil || u.bwd == nil) {
-		u.fwd, u.bwd = nil, joint
-	} else if u.fwd == nil {
-		u.bwd = nil
+	u := &custom{call: c, spec: g.externals.Of(c.callee), uses: c.info.Uses(c.callee)}
+	if u.fwd, u.bwd = g.sweepsOf(c.callee); c.f.scope == nil {
+		u.uses = g.flow.Uses(c.callee)
 	}
 	if u.bwd == nil {
 		g.request(u)
@@ -61,8 +92,9 @@ func (u *custom) differentiable(i int) bool {
 	if u.spec != nil && !u.spec.Writes[i] && !slices.ContainsFunc(u.spec.Depends, func(in []int) bool { return slices.Contains(in, i) }) {
 		return false
 	}
-	touched := slices.Concat(u.info.Reads(), u.info.Writes())
-	return u.args[i].active || u.args[i].cells.All().Where(func(c effects.Cells) bool { return c.Overlap(touched) }).Active()
+	return slices.ContainsFunc(u.uses, func(use effects.Use) bool {
+		return use.Inputs[i].Active() || use.Inputs[i].All().Among(use.Primal).Active()
+	})
 }
 
 // uncovered says which derivative the user's code has no way to give, or "".
@@ -70,71 +102,23 @@ func (u *custom) uncovered() string {
 	for i, v := range sweep.Inputs(u.callee.Signature()) {
 		slot := slices.IndexFunc(u.slots, func(s slot) bool { return s.kind == adjointSlot && s.index == i })
 		byValue := slot >= 0 && !byReference(v.Type()) && types.Identical(u.slots[slot].typ, v.Type())
-		if u.differentiable(i) && !slices.Contains(u.returned, i) && (slot < 0 || byValue && u.args[i].active) {
+		if u.differentiable(i) && !slices.Contains(u.returned, i) && (slot < 0 || byValue && slices.ContainsFunc(u.uses, func(use effects.Use) bool { return use.Inputs[i].Active() })) {
 			return "does not give the adjoint of " + v.Name() + ", which is active here"
 		}
 	}
-	for i, v := range u.defines {
-		if v.cells.All().Active() && !slices.ContainsFunc(u.slots, func(s slot) bool { return s.kind == seedSlot && s.index == i }) {
-			return "does not take the adjoint of the result, which is active here"
+	for _, use := range u.uses {
+		for i, result := range use.Results {
+			if result.All().Active() && !slices.ContainsFunc(u.slots, func(s slot) bool { return s.kind == seedSlot && s.index == i }) {
+				return "does not take the adjoint of the result, which is active here"
+			}
 		}
-	}
-	for _, v := range u.f.globals() {
-		if u.info.Uses(v) && u.f.scope.Memory(v).All().Active() {
-			return "cannot give the adjoint of the package-level variable " + v.Name() + ", which is active here"
+		for _, v := range use.Globals {
+			if v.Named && v.Cells.All().Active() {
+				return "cannot give the adjoint of the package-level variable " + v.Var.Name() + ", which is active here"
+			}
 		}
 	}
 	return ""
-}
-
-func (f *function) globals() []*types.Var {
-	if f.scope == nil {
-		return nil
-	}
-	return f.scope.Globals()
-}
-
-// choose settles what is stashed, given what is now known to be needed.
-func (u *custom) choose(g *generator) {
-	writes, used := u.info.Writes(), slices.Concat(u.info.Reads(), u.info.Writes())
-	if u.spec != nil {
-		used = nil
-		for i, nonlinear := range u.spec.Nonlinear {
-			if nonlinear {
-				used = append(used, u.args[i].cells.All()...)
-			}
-		}
-	}
-	used = used.Where(func(c effects.Cells) bool { return g.flow.Writes.After(c, u.pos) })
-	preserves := u.spec != nil && u.spec.Preserves && u.fwd != nil
-	u.earlier = writes.Where(func(c effects.Cells) bool { return !preserves && g.needs.Before(c, u.pos) })
-	u.inputs, u.outputs = nil, used
-	if u.fwd == nil && u.spec == nil {
-		u.inputs, u.outputs = used, nil
-	} else if u.spec != nil && !preserves {
-		// What the call both reads and overwrites is given back as it was before, and an output as it was after.
-		for i, reads := range u.spec.Reads {
-			if reads {
-				u.inputs = append(u.inputs, used.Where(u.args[i].cells.All().Overlap)...)
-			}
-		}
-		u.outputs = used.Where(func(c effects.Cells) bool { return !c.Overlap(u.inputs) })
-	}
-}
-
-// stash spells the function that lists some cells.
-func (u *custom) stash(w *forward, cells effects.Cells) string {
-	memory := w.once("memory", "memory")
-	h := hold.Into(memory, effects.Snapshot, w.out.imports, w.fresh)
-	for _, arg := range u.args {
-		if place := arg.cells.Select(cells); place.Needs(effects.Snapshot) {
-			h.References(w.printer().print(arg).atLeast(primaryPrec), arg.typ, place)
-		}
-	}
-	for _, v := range w.globals() {
-		h.Globals([]effects.Global{{Var: v, Place: w.scope.Memory(v).Select(cells)}}, w.out.canName)
-	}
-	return fmt.Sprintf("func(%s *%s.Memory) {\n%s}", memory, w.out.runtime, h)
 }
 
 // invoke spells a call of one of the user's functions, given its arguments with any receiver first.
@@ -149,12 +133,12 @@ func (u *custom) invoke(fn *types.Func, args []printed) string {
 }
 
 func (u *custom) forward(w *forward) {
-	if len(u.earlier) > 0 {
-		w.line("%s.Stash(%s)", w.tape, u.stash(w, u.earlier))
+	if !u.earlier.empty() {
+		w.line("%s.Stash(%s)", w.tape, u.list(w, u.earlier))
 	}
 	later := w.once("stash "+u.key(), "stash")
-	if len(u.inputs) > 0 {
-		w.line("%s := %s.StashLater(%s)", later, w.tape, u.stash(w, u.inputs))
+	if !u.inputs.empty() {
+		w.line("%s := %s.StashLater(%s)", later, w.tape, u.list(w, u.inputs))
 	}
 	text := w.value(u.primal())
 	if u.fwd != nil {
@@ -168,18 +152,22 @@ func (u *custom) forward(w *forward) {
 		text = u.invoke(u.fwd, args)
 	}
 	w.statement(&base{pos: u.at}, "%s%s", defining(u.defines), text)
-	if u.trackResults(w); len(u.inputs) > 0 {
+	if u.track(w); !u.inputs.empty() {
 		w.line("%s()", later)
 	}
-	if len(u.outputs) > 0 {
-		w.line("%s.Stash(%s)", w.tape, u.stash(w, u.outputs))
+	if !u.outputs.empty() {
+		w.line("%s.Stash(%s)", w.tape, u.list(w, u.outputs))
 	}
 }
 
 func (u *custom) backward(w *backward) {
 	u.choose(w.g)
-	for _, stashed := range []effects.Cells{u.outputs, u.inputs} {
-		if len(stashed) > 0 {
+	hidden := u.hiddenVariables(w.function)
+	if hidden != "" {
+		w.line("%s", hidden)
+	}
+	for _, stashed := range []selection{u.outputs, u.inputs} {
+		if !stashed.empty() {
 			w.line("%s.Unstash()", w.tape)
 		}
 	}
@@ -206,8 +194,11 @@ func (u *custom) backward(w *backward) {
 		if slices.ContainsFunc(args, func(p printed) bool { return strings.Contains(p.text, ".Mirror(") }) {
 			w.line("%s.Unmirror()", w.tape)
 		}
-		if len(u.earlier) > 0 {
+		if !u.earlier.empty() {
 			w.line("%s.Unstash()", w.tape)
+		}
+		if hidden != "" {
+			w.line("%s.PutBack()", w.tape)
 		}
 	})
 	for _, finish := range after {

@@ -48,6 +48,7 @@ type generator struct {
 	passive   []*call // the calls that have no sweeps, so far
 	dynamics
 	externals external.Set
+	rules     map[*types.Func]*effects.Rule
 	requests  map[*external.External]*request
 
 	needs    *effects.Events // the backward sweep's reads of memory
@@ -64,6 +65,7 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 		prog: prog, heads: heads, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
 		outputs: map[*types.Package]*output{}, byKey: map[functionKey]*function{}, regions: map[*ast.File][]*region.Region{},
 		indexes: map[ast.Node]*syntaxIndex{}, dynamics: newDynamics(), externals: externals, requests: map[*external.External]*request{},
+		rules: map[*types.Func]*effects.Rule{},
 	}
 	for _, p := range prog.All {
 		g.packages[p.Types] = p
@@ -77,7 +79,7 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	if len(g.faults) > 0 {
 		return nil, g.faults.Err()
 	}
-	g.flow = effects.Trace(prog, traced, externals, g.isCustom)
+	g.flow = effects.Trace(prog, traced, externals, g.ruleOf)
 	g.needs, g.volatile = g.flow.NewEvents(), g.flow.NewEvents()
 
 	var entries []*entry
@@ -134,7 +136,7 @@ func (g *generator) activate() bool {
 	g.passive = slices.DeleteFunc(g.passive, func(c *call) bool {
 		// With sweeps a callee pushes what it overwrites, which is cheaper than copying all that its caller reads.
 		helps := func() bool { return c.info.Allocates() || g.needs.Before(c.info.Overwrites(), c.pos) }
-		if makers.Include(c.info) || g.plain(c) && helps() {
+		if makers.Include(c.info) || g.plain(c) && helps() || g.makesStatefulClosure(c) {
 			g.resolve(c)
 			found = true
 			return true

@@ -96,7 +96,7 @@ func (g *generator) resolveMethod(c *call) {
 	d := g.dispatcherOf(c.f.speller, c)
 	c.target = d.function
 	held := g.implementers(c)
-	if len(held) == 0 {
+	if len(held) == 0 && c.f.scope != nil && !c.f.testsForNil(c.args[0].typ) {
 		c.f.refuse(c.at, noTarget)
 	}
 	for _, t := range held {

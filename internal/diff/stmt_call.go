@@ -131,7 +131,7 @@ func (c *call) forward(w *forward) {
 	}
 	if c.target == nil && c.lookup == "" {
 		w.statement(&base{pos: c.at}, "%s%s", defining(c.defines), w.value(c.primal()))
-		c.trackResults(w)
+		c.track(w)
 		return
 	}
 	var args []printed
@@ -153,12 +153,30 @@ func (c *call) forward(w *forward) {
 	w.statement(&base{pos: c.at}, "%s%s", defining(c.defines), c.invoke(name, args))
 }
 
-// trackResults tells the runtime of active memory that passive code hands out.
-func (c *call) trackResults(w *forward) {
+// track tells the runtime of active memory that passive code hands out.
+func (c *call) track(w *forward) {
+	tell := func(root string, cells effects.Cells) {
+		if place := cells.Place(); place.Needs(effects.Floats) {
+			w.line("%s", w.helper("Track", hold.Reaching(root, place)))
+		}
+	}
 	for _, v := range c.defines {
-		if place := v.cells.Place(); effects.HasReferences(v.typ) && place.Needs(effects.Floats) {
-			v.read = true
-			w.line("%s", w.helper("Track", hold.Reaching(v.name, place)))
+		if effects.HasReferences(v.typ) && v.cells.Place().Needs(effects.Floats) {
+			tell(w.value(v.expr()), v.cells)
+		}
+	}
+	if !c.info.Allocates() {
+		return
+	}
+	stores := c.info.Stores()
+	for _, arg := range c.operandList() {
+		if effects.HasReferences(arg.typ) && len(arg.cells.All().Among(stores)) > 0 {
+			tell(w.value(arg), arg.cells)
+		}
+	}
+	for _, v := range w.scope.Globals() {
+		if cells := w.scope.Memory(v); w.out.canName(v) && len(cells.All().Among(stores)) > 0 {
+			tell("&"+w.object(v), cells)
 		}
 	}
 }

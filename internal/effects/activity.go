@@ -27,7 +27,6 @@ type Flow struct {
 	graphs   map[*component]*graph
 	bySyntax map[ast.Node][]*function
 	scopes   map[ast.Node]*Scope
-	custom   func(*types.Func) bool
 
 	// Writes is every write to memory.
 	Writes *Events
@@ -45,13 +44,13 @@ func (g *graph) add(from, to *cell) {
 	}
 }
 
-// Trace analyses a program for the sake of differentiating the heads. Custom
-// reports whether a function's derivative comes from the user, so that its code says nothing about it.
-func Trace(prog *load.Program, heads []Head, externals external.Set, custom func(*types.Func) bool) *Flow {
+// Trace analyses a program for the sake of differentiating the heads. Rules returns the
+// rule of a function whose derivative comes from the user, and nil for any other.
+func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(*types.Func) *Rule) *Flow {
 	a := newAnalysis(prog, ssa.GlobalDebug)
-	a.tracing, a.externals = true, externals
+	a.tracing, a.externals, a.rules = true, externals, rules
 	a.summarizeAll(prog)
-	fl := &Flow{a: a, graphs: map[*component]*graph{}, bySyntax: map[ast.Node][]*function{}, scopes: map[ast.Node]*Scope{}, custom: custom}
+	fl := &Flow{a: a, graphs: map[*component]*graph{}, bySyntax: map[ast.Node][]*function{}, scopes: map[ast.Node]*Scope{}}
 	fl.findReached(heads)
 	a.addContexts()
 	for _, c := range slices.Backward(fl.reached) {
@@ -129,8 +128,7 @@ func (fl *Flow) findReached(heads []Head) {
 func (fl *Flow) opaque(c *call) bool {
 	common := c.instr.(ssa.CallInstruction).Common()
 	foreignValue := common.StaticCallee() == nil && !common.IsInvoke() && c.caller.pointee(common.Value).has(foreign)
-	return c.unseen || foreignValue && HasFloats(types.NewStruct(fieldsOf(common.Signature().Results()), nil)) ||
-		slices.ContainsFunc(c.bindings, func(b binding) bool { return fl.isCustom(b.callee) })
+	return c.unseen || foreignValue && HasFloats(types.NewStruct(fieldsOf(common.Signature().Results()), nil)) || len(c.rules) > 0
 }
 
 func fieldsOf(t *types.Tuple) []*types.Var {
@@ -139,11 +137,6 @@ func fieldsOf(t *types.Tuple) []*types.Var {
 		fields = append(fields, types.NewField(v.Pos(), v.Pkg(), "_", v.Type(), false))
 	}
 	return fields
-}
-
-func (fl *Flow) isCustom(f *function) bool {
-	obj, ok := f.fn.Object().(*types.Func)
-	return ok && fl.custom(obj.Origin())
 }
 
 // connect builds a component's graph out of its own flows and its callees' summaries.
@@ -155,7 +148,7 @@ func (fl *Flow) connect(c *component) {
 		for _, e := range f.effects {
 			f.effectsAt[e.step] = append(f.effectsAt[e.step], e)
 		}
-		for _, flow := range slices.Concat(f.flows, f.unseenFlows(fl.opaque)) {
+		for _, flow := range slices.Concat(f.flows, f.unseenFlows(fl)) {
 			g.add(flow.from, flow.to)
 		}
 		for _, call := range f.calls {

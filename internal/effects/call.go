@@ -2,6 +2,7 @@ package effects
 
 import (
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -18,10 +19,12 @@ type call struct {
 	bindings []binding
 	unbound  *Obstacle // of the callees that have no summary
 
-	isolated *isolated
-	external *external.External
-	unseen   bool     // it may run code that is not analysed
-	pairs    [][]pair // by binding, once the graphs are final
+	isolated  *isolated
+	external  *external.External
+	fromError *cell      // what it takes out of an error, if anything
+	rules     []ruleCall // the callees whose derivatives the user has written, if tracing
+	unseen    bool       // it may run code that is not analysed
+	pairs     [][]pair   // by binding, once the graphs are final
 }
 
 // A binding ties a callee's graph to its caller's.
@@ -29,6 +32,9 @@ type binding struct {
 	callee *function
 	// instead is set on a primal, which runs in place of its forward sweep if the call is checkpointed.
 	instead *function
+	// calledBack is set if the library calls it, and keeper if the library may call it later too.
+	calledBack bool
+	keeper     flags
 	// roots pairs the callee's cells with the caller's, given the caller's for the arguments, results and globals.
 	roots func(args []*cell, result, globals *cell) []pair
 }
@@ -60,42 +66,59 @@ func (b *builder) call(instr ssa.CallInstruction) {
 	for _, bound := range c.bindings {
 		b.apply(c, bound)
 	}
+	b.applyRules(c)
 	b.calls = append(b.calls, c)
 	if calls, ok := b.sites[common.Pos()]; ok {
 		b.sites[common.Pos()] = append(calls, c)
 	}
 }
 
+// unseenValue is the rule for a function value or a method that no code that is seen provides.
+var unseenValue = libraryRule{writes: all}
+
+const callsUnseen = "it calls a function value or interface method whose code adprof cannot see"
+
+func objectOf(fn *ssa.Function) *types.Func {
+	obj, _ := fn.Object().(*types.Func)
+	return obj
+}
+
 // dispatch binds the callees that have a summary, and applies the rules for the rest.
 func (b *builder) dispatch(instr ssa.CallInstruction, c *call) {
 	common, callees := instr.Common(), b.callees(instr)
+	b.noteRules(common, callees, c)
+	onError := common.IsInvoke() && types.Identical(common.Value.Type(), errorType)
 	switch {
 	case b.externalOf(common) != nil:
 		b.external(b.externalOf(common), common, c)
 		return
-	case common.IsInvoke() && types.Identical(common.Value.Type(), errorType):
-		return
+	case onError, fromRuntime(common.Value) && lookup(common) == nil:
 	case common.IsInvoke() && b.opaque[common.Method.Pkg()]:
 		// The standard library may have made the value, unseen.
 		b.library(common.Method, common, c)
 	case len(callees) == 0 && b.generic() && common.IsInvoke():
 		// Instances of the function are analysed with their own types.
 	case len(callees) == 0:
-		b.unknown("it calls a function value or interface method whose code adprof cannot see", common, c)
+		// It is nil, unless it comes from code that is not seen. Only the callers can tell.
+		b.touch(b.pointee(functionValue(common)), called|unbound)
+		if b.obey(unseenValue, common, c); b.tracing {
+			b.obstruct(callsUnseen)
+		}
 	case !common.IsInvoke() && common.StaticCallee() == nil:
 		b.touch(b.pointee(functionValue(common)), called)
 	}
 	for _, fn := range callees {
 		g := b.functions[fn]
 		if g == nil {
-			obj, _ := fn.Object().(*types.Func)
-			b.library(obj, common, c)
+			if !onError {
+				b.library(objectOf(fn), common, c)
+			}
 			continue
 		}
 		c.bindings = append(c.bindings, binding{callee: g, roots: b.binder(common, g, -1)})
 		if p := g.primal; g.role == sweep.Forward && p != nil && len(p.fn.Params) == len(g.fn.Params)-1 {
 			tape := len(g.fn.Params) - g.fn.Signature.Params().Len()
-			c.bindings = append(c.bindings, binding{p, g, b.binder(common, p, tape)})
+			c.bindings = append(c.bindings, binding{callee: p, instead: g, roots: b.binder(common, p, tape)})
 		}
 	}
 }
@@ -109,22 +132,24 @@ func (b *builder) binder(common *ssa.CallCommon, g *function, skip int) func([]*
 			if skip >= 0 && i >= skip {
 				arg = args[i+1]
 			}
-			if i == 0 && common.IsInvoke() {
-				arg = b.box(arg, p.Type())
+			if i == 0 && common.IsInvoke() && types.Identical(common.Value.Type(), errorType) {
+				arg = globals.follow(errorName(p.Type()))
+			} else if i == 0 && common.IsInvoke() {
+				arg = box(arg, p.Type())
 			}
 			if HasReferences(p.Type()) || b.tracing && HasFloats(p.Type()) {
 				roots = append(roots, pair{g.value(p), arg})
 			}
 		}
-		return append(roots, b.closure(functionValue(common), g)...)
+		return append(roots, b.closure(b.value(functionValue(common)), g)...)
 	}
 }
 
 // closure pairs the variables of closure g with those in the function value v.
-func (b *builder) closure(v ssa.Value, g *function) []pair {
+func (*function) closure(v *cell, g *function) []pair {
 	var roots []pair
 	for i, free := range g.fn.FreeVars {
-		roots = append(roots, pair{g.value(free), b.pointee(v).follow(capturedName(g.fn, i))})
+		roots = append(roots, pair{g.value(free), v.follow(target).follow(capturedName(g.fn, i))})
 	}
 	return roots
 }
@@ -143,9 +168,11 @@ func (b *builder) apply(c *call, bound binding) {
 		return
 	}
 	g.hasCaller = true
-	if o := g.component.obstacle; o != nil && b.mine && !g.mine {
+	switch o := g.component.obstacle; {
+	case o == nil, bound.formats():
+	case b.mine && !g.mine:
 		b.obstruct("it calls " + displayName(g.fn) + ", and " + o.What)
-	} else if o != nil {
+	default:
 		b.meet(o)
 	}
 	side := bothSides
@@ -162,11 +189,16 @@ func (b *builder) apply(c *call, bound binding) {
 		case g.role == sweep.Joint:
 			f |= when(f&read != 0, jointRead) | when(f&written != 0, jointWrite)
 		}
-		outer.set(f)
+		outer.set(f | when(f&written != 0, bound.keeper))
 		if f &= accesses | taped | fromTape | fresh | sealed; f != 0 {
 			b.effects = append(b.effects, effect{b.at, outer, f, side})
 		}
 	})
+}
+
+// formats reports whether the callee only spells a value for the library. Spelling it again does no harm.
+func (bound binding) formats() bool {
+	return bound.calledBack && bound.callee.fn.Signature.Recv() != nil && slices.Contains([]string{"Error", "Format", "GoString", "String"}, bound.callee.fn.Name())
 }
 
 func when(condition bool, f flags) flags {
@@ -184,7 +216,9 @@ func displayName(fn *ssa.Function) string {
 }
 
 func qualified(f *types.Func) string {
-	if f.Pkg() == nil {
+	if f == nil {
+		return ""
+	} else if f.Pkg() == nil {
 		return f.Name()
 	}
 	return f.Pkg().Name() + "." + sweep.Name(f)

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
+	"sync"
 
 	"golang.org/x/tools/go/callgraph/vta"
 	"golang.org/x/tools/go/ssa"
@@ -36,13 +38,13 @@ func (a *Analysis) resolveCalls() {
 			}
 		}
 	}
-	primalOnly, registered := a.primalOnly(), a.registered()
+	primalOnly, registered := a.primalOnly(), sync.OnceValue(a.registered)
 	for _, instr := range dynamic {
 		targets := slices.Concat(a.targets[instr], a.implementations(instr))
 		if own := a.ownSweep(instr); own != nil {
 			targets = []*ssa.Function{own}
 		} else if lookup(instr.Common()) != nil {
-			targets = slices.DeleteFunc(slices.Clone(registered), func(fn *ssa.Function) bool { return !sameCall(fn, instr) })
+			targets = slices.DeleteFunc(slices.Clone(registered()[instr.Parent()]), func(fn *ssa.Function) bool { return !sameCall(fn, instr) })
 		} else if a.tracing && len(targets) == 0 && a.functions[instr.Parent()].mine {
 			targets = a.namedLike(instr)
 		}
@@ -53,6 +55,7 @@ func (a *Analysis) resolveCalls() {
 				}
 			}
 		}
+		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool { return ofSharedSource(objectOf(fn)) })
 		slices.SortFunc(targets, func(f, g *ssa.Function) int { return cmp.Compare(f.String(), g.String()) })
 		a.targets[instr] = slices.Compact(targets)
 	}
@@ -152,16 +155,57 @@ func sweepArgument(c *ssa.CallCommon) ssa.Value {
 	return nil
 }
 
-func (a *Analysis) registered() []*ssa.Function {
-	var sweeps []*ssa.Function
-	for _, f := range a.order {
-		for instr := range callsIn(f.fn) {
-			if g := a.functionOf(sweepArgument(instr.Common())); g != nil {
-				sweeps = append(sweeps, g.fn)
+// registered returns, for each generated function, the sweeps that may be registered while it runs: by
+// the init functions of packages that are tied to an entry point's, or by what that entry point calls.
+func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
+	sweeps := map[*ssa.Function][]*ssa.Function{}
+	for _, entry := range a.order {
+		if !entry.byDiff || entry.role != sweep.Joint {
+			continue
+		}
+		reached, seen := []*ssa.Function{entry.fn}, map[*ssa.Function]bool{}
+		for _, f := range a.order {
+			if p, q := packageOf(f.fn), packageOf(entry.fn); f.mine && (f.fn.Name() == "init" || strings.HasPrefix(f.fn.Name(), "init#")) && (imports(p, q) || imports(q, p)) {
+				reached = append(reached, f.fn)
 			}
+		}
+		var found []*ssa.Function
+		for i := 0; i < len(reached); i++ {
+			for instr := range callsIn(reached[i]) {
+				if g := a.functionOf(sweepArgument(instr.Common())); g != nil {
+					found = append(found, g.fn)
+				}
+			}
+			for _, g := range a.functions[reached[i]].references {
+				if !seen[g.fn] && !g.skipped() && (g.byDiff || g.fn.Synthetic != "" || g.fn.Parent() != nil) {
+					seen[g.fn], reached = true, append(reached, g.fn)
+				}
+			}
+		}
+		for _, fn := range reached {
+			sweeps[fn] = append(sweeps[fn], found...)
 		}
 	}
 	return sweeps
+}
+
+// imports reports whether p is q or depends on it.
+func imports(p, q *types.Package) bool {
+	list := []*types.Package{p}
+	for i := 0; i < len(list) && list[i] != q; i++ {
+		for _, next := range list[i].Imports() {
+			if !slices.Contains(list, next) {
+				list = append(list, next)
+			}
+		}
+	}
+	return slices.Contains(list, q)
+}
+
+// fromRuntime reports whether a value is the result of a function of the runtime.
+func fromRuntime(v ssa.Value) bool {
+	call, ok := v.(*ssa.Call)
+	return ok && runtimeFunction(call.Common()) != "" && runtimeFunction(call.Common()) != "Pop"
 }
 
 // ownSweep returns the sweep that a call looks up, if the same function has just registered it for the same value.
@@ -169,14 +213,8 @@ func (a *Analysis) ownSweep(instr ssa.CallInstruction) *ssa.Function {
 	if lookup(instr.Common()) == nil {
 		return nil
 	}
-	bare := func(v ssa.Value) ssa.Value {
-		if m, ok := v.(*ssa.MakeInterface); ok {
-			return m.X
-		}
-		return v
-	}
 	for other := range callsIn(instr.Parent()) {
-		if c := other.Common(); runtimeFunction(c) == "Closure" && bare(c.Args[1]) == bare(functionValue(instr.Common())) {
+		if c := other.Common(); runtimeFunction(c) == "Closure" && unboxed(c.Args[1]) == unboxed(functionValue(instr.Common())) {
 			if f := a.functionOf(sweepArgument(c)); f != nil {
 				return f.fn
 			}

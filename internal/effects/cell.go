@@ -37,24 +37,33 @@ const (
 	mapValue = "[value]"
 )
 
-type flags uint32
+type flags uint64
 
 const (
-	read       flags = 1 << iota
-	written          // in any way
-	computed         // written other than by a pop
-	popped           // written by a pop
-	adjoint          // computed by a backward sweep
-	jointRead        // read by a joint routine
-	jointWrite       // written by a joint routine
-	whole            // the access extends to all that is reachable, which has no cells
-	spare            // accessed beyond the length of a slice
-	fresh            // allocated
-	taped            // pushed by reference
-	fromTape         // reached through a popped reference
-	called           // a function value that is called
-	float            // it holds a floating-point number
-	sealed           // allocated for a closure, or for floats in an interface
+	read         flags = 1 << iota
+	written            // in any way
+	computed           // written other than by a pop
+	popped             // written by a pop
+	adjoint            // computed by a backward sweep
+	jointRead          // read by a joint routine
+	jointWrite         // written by a joint routine
+	whole              // the access extends to all that is reachable, which has no cells
+	spare              // accessed beyond the length of a slice
+	fresh              // allocated
+	taped              // pushed by reference
+	fromTape           // reached through a popped reference
+	called             // a function value that is called
+	float              // it holds a floating-point number
+	sealed             // allocated for a closure, or if tracing, for floats in an interface
+	listed             // a closure whose variables generated code has told the runtime of
+	unlisted           // any other closure
+	unbound            // a function value or an interface that is called, and to which no code that is seen gives a value
+	irreversible       // given to code whose effects cannot be undone, such as a lock or a file
+
+	// The library may have kept a reference to it. See keepers.
+	kept
+	keptByFlag
+	keptByLog
 
 	// A calling context adds these.
 	later       // may be written after the function returns, in the same round trip
@@ -70,8 +79,8 @@ const (
 	primalRead
 	primalWritten
 
-	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called
-	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign
+	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called | unbound
+	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | listed | unlisted | irreversible
 )
 
 func (c *cell) find() *cell {

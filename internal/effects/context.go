@@ -3,6 +3,7 @@ package effects
 import (
 	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 
@@ -31,6 +32,7 @@ func (a *Analysis) addContexts() {
 			continue
 		}
 		for _, f := range c.members {
+			f.addKeptWrites()
 			f.indexWrites()
 		}
 		for _, f := range c.members {
@@ -59,23 +61,32 @@ func (a *Analysis) enterProgram() {
 			}
 		}
 		clone(roots, func(inner, outer *cell) {
+			outer.set(inner.flags & (anyKeeper | unlisted | unbound | irreversible))
 			outer.set(when(inner.has(written) && !strings.HasPrefix(f.fn.Name(), "init#") && f.fn.Name() != "init", everWritten))
 		})
 		if f.component.wanted {
 			entries = append(entries, roots)
 		}
 	}
+	for _, e := range globals.find().edges {
+		if v := a.globals[e.name]; v != nil && (a.opaque[v.Pkg()] || a.own[v.Pkg()] && a.visible(v)) {
+			e.to.reach(map[*cell]bool{}, func(d *cell) { d.set(when(d.has(unbound), foreign)) })
+		}
+	}
 	for _, roots := range entries {
-		graft(roots, func(outer *cell) flags { return outer.flags & everWritten })
+		graft(roots, func(outer *cell) flags {
+			return outer.flags & (everWritten | foreign | anyKeeper | unlisted | irreversible)
+		})
 	}
 }
 
 // open reports whether code that is not analysed may call f: a test, or another module.
 func (a *Analysis) open(f *function) bool {
-	obj := f.fn.Object()
-	if !f.mine || obj == nil {
-		return false
-	}
+	return f.mine && f.fn.Object() != nil && a.visible(f.fn.Object())
+}
+
+// visible reports whether such code may name something of the user's.
+func (a *Analysis) visible(obj types.Object) bool {
 	return a.tested[obj.Pkg()][obj.Name()] || obj.Exported() && obj.Pkg().Name() != "main" && !strings.Contains(obj.Pkg().Path()+"/", "/internal/")
 }
 

@@ -32,15 +32,16 @@ type function struct {
 	hasCaller bool
 	isValue   bool // it is used other than by calling it
 
-	values  map[ssa.Value]*cell
-	result  cell // has an edge for each result
-	steps   []*step
-	refs    []*ssa.DebugRef
-	effects []effect
-	calls   []*call
-	jumps   *bool             // whether it has a goto, once known
-	trace                     // if tracing
-	writes  map[*cell][]*step // see indexWrites
+	references []*function // those that its code names
+	values     map[ssa.Value]*cell
+	result     cell // has an edge for each result
+	steps      []*step
+	refs       []*ssa.DebugRef
+	effects    []effect
+	calls      []*call
+	jumps      *bool             // whether it has a goto, once known
+	trace                        // if tracing
+	writes     map[*cell][]*step // see indexWrites
 }
 
 // skipped reports whether f is taken to do nothing. A generated backward sweep writes only
@@ -70,6 +71,7 @@ const (
 	bothSides side = iota
 	sweepOnly
 	primalOnly
+	ruleOnly // of the sweeps that the user has written for a primal, where that is called
 )
 
 // value returns the cell of an SSA value.
@@ -100,7 +102,7 @@ func (f *function) generic() bool {
 func index(i int) string { return strconv.Itoa(i) }
 
 func capturedName(fn *ssa.Function, i int) string {
-	return captured + fn.FreeVars[i].Name() + " " + fn.String()
+	return captured + fn.FreeVars[i].Name() + " " + index(int(fn.Pos())) + " " + fn.String()
 }
 
 // A builder adds one function to its component's graph.
@@ -190,47 +192,6 @@ func (b *builder) first(v ssa.Value) *cell {
 		return b.value(v).follow(index(0))
 	}
 	return b.value(v)
-}
-
-// reachable touches all the memory that a value of type t refers to, for code that is not analysed.
-func (b *builder) reachable(c *cell, t types.Type, f flags) {
-	onPath, done := map[string]*cell{}, map[*cell]bool{}
-	var value func(c *cell, t types.Type)
-	variable := func(c *cell, t types.Type) {
-		if named, ok := types.Unalias(t).(*types.Named); ok {
-			if _, isStruct := named.Underlying().(*types.Struct); isStruct && b.opaque[named.Obj().Pkg()] {
-				b.touch(c, f|whole)
-				return
-			}
-			if outer, ok := onPath[named.String()]; ok {
-				unify(outer, c) // A linked structure is folded onto its first node.
-				return
-			}
-			onPath[named.String()] = c
-			defer delete(onPath, named.String())
-		}
-		if !done[c.find()] {
-			done[c.find()] = true
-			b.access(c, t, f)
-			value(c, t)
-		}
-	}
-	value = func(c *cell, t types.Type) {
-		if !HasReferences(t) {
-			return
-		}
-		leaves(c, t, func(leaf *cell, t types.Type) {
-			if !HasReferences(t) {
-				return
-			}
-			if e := elem(t); e != nil {
-				variable(leaf.follow(target), e)
-			} else {
-				b.touch(leaf.follow(target), f|whole)
-			}
-		})
-	}
-	value(c, t)
 }
 
 // finish completes the summary, once the whole component is in the graph.

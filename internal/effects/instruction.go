@@ -3,6 +3,7 @@ package effects
 import (
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -59,8 +60,40 @@ func (b *builder) store(i *ssa.Store) {
 	if c, ok := i.Val.(*ssa.Call); ok && tapeOp(c.Common().StaticCallee()) == sweep.Backward {
 		how = written | popped
 	}
-	b.access(b.pointee(i.Addr), i.Val.Type(), how)
+	if b.tracing || !initializes(i) {
+		b.access(b.pointee(i.Addr), i.Val.Type(), how)
+	}
 	link(b.pointee(i.Addr), b.value(i.Val), i.Val.Type())
+}
+
+// initializes reports whether a store gives its one value to a variable that has an address only because closures read it.
+func initializes(store *ssa.Store) bool {
+	v, _ := store.Addr.(*ssa.Alloc)
+	if v == nil || !v.Heap || v.Block() != store.Block() {
+		return false
+	}
+	captures := func(instr ssa.Instruction) bool {
+		closure, ok := instr.(*ssa.MakeClosure)
+		return ok && slices.Contains(closure.Bindings, ssa.Value(v))
+	}
+	// A closure that is made before the store may also run before it.
+	before := v.Block().Instrs[:slices.Index(v.Block().Instrs, ssa.Instruction(store))]
+	return slices.ContainsFunc(*v.Referrers(), captures) && !slices.ContainsFunc(before, captures) && onlyLoaded(v, store)
+}
+
+// onlyLoaded reports whether an address is only loaded from, apart from one instruction.
+func onlyLoaded(address ssa.Value, but ssa.Instruction) bool {
+	return !slices.ContainsFunc(*address.Referrers(), func(user ssa.Instruction) bool {
+		switch user := user.(type) {
+		case *ssa.UnOp, *ssa.DebugRef:
+			return false
+		case *ssa.FieldAddr:
+			return !onlyLoaded(user, nil)
+		case *ssa.MakeClosure:
+			return !onlyLoaded(user.Fn.(*ssa.Function).FreeVars[slices.Index(user.Bindings, address)], nil)
+		}
+		return user != but
+	})
 }
 
 func (b *builder) unary(i *ssa.UnOp) {
@@ -77,7 +110,7 @@ func (b *builder) unary(i *ssa.UnOp) {
 // conversion handles the instructions that give a reference another type.
 func (b *builder) conversion(instr ssa.Instruction) {
 	switch i := instr.(type) {
-	case *ssa.IndexAddr, *ssa.Index, *ssa.ChangeType, *ssa.ChangeInterface, *ssa.SliceToArrayPointer, *ssa.MultiConvert:
+	case *ssa.IndexAddr, *ssa.Index, *ssa.ChangeType, *ssa.SliceToArrayPointer, *ssa.MultiConvert:
 		b.same(i.(ssa.Value), b.value(*i.Operands(nil)[0]))
 	case *ssa.Convert:
 		if u, ok := i.Type().Underlying().(*types.Basic); ok && u.Kind() == types.UnsafePointer {
@@ -89,29 +122,48 @@ func (b *builder) conversion(instr ssa.Instruction) {
 		b.same(i, b.value(i.X))
 	case *ssa.MakeInterface:
 		if HasReferences(i.Type()) {
-			b.same(i.X, b.box(b.value(i), i.X.Type()))
-			if box := b.box(b.value(i), i.X.Type()); HasFloats(i.X.Type()) && b.tracing {
+			b.same(i.X, box(b.value(i), i.X.Type()))
+			if held := box(b.value(i), i.X.Type()); HasFloats(i.X.Type()) && b.tracing {
 				b.touch(b.pointee(i), sealed)
 			} else if HasFloats(i.X.Type()) && b.byDiff {
-				b.allocate(box, i.X.Type())
+				b.allocate(held, i.X.Type())
 			}
-		}
-	case *ssa.TypeAssert:
-		if types.IsInterface(i.AssertedType) {
-			unify(b.first(i), b.value(i.X))
 		} else {
-			unify(b.first(i), b.box(b.value(i.X), i.AssertedType))
+			link(b.value(i.X), b.inError(i.X.Type()), i.X.Type())
+		}
+	case *ssa.ChangeInterface:
+		b.changeInterface(b.value(i), i.Type(), i.X)
+	case *ssa.TypeAssert:
+		switch {
+		case types.IsInterface(i.AssertedType):
+			b.changeInterface(b.first(i), i.AssertedType, i.X)
+		case types.Identical(i.X.Type(), errorType):
+			b.takeFromError(b.first(i), i.AssertedType)
+		default:
+			unify(b.first(i), box(b.value(i.X), i.AssertedType))
 		}
 	case *ssa.MakeClosure:
-		b.touch(b.pointee(i), sealed)
+		b.touch(b.pointee(i), sealed|listing(i))
 		for k, v := range i.Bindings {
 			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
 		}
 	}
 }
 
+// changeInterface gives a variable the value in another interface.
+func (b *builder) changeInterface(to *cell, t types.Type, from ssa.Value) {
+	switch {
+	case types.Identical(from.Type(), errorType):
+		b.takeFromError(to, t)
+	case types.Identical(t, errorType):
+		b.takeFromError(b.value(from), from.Type()) // It makes no difference which way a reference goes.
+	default:
+		unify(to, b.value(from))
+	}
+}
+
 // box returns the cell for an interface's value when that has type t.
-func (b *builder) box(iface *cell, t types.Type) *cell {
+func box(iface *cell, t types.Type) *cell {
 	t = types.Unalias(t)
 	if p, ok := t.(*types.Pointer); ok {
 		t = types.NewPointer(types.Unalias(p.Elem()))

@@ -2,9 +2,11 @@ package effects
 
 import (
 	"cmp"
+	"go/token"
 	"go/types"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -36,7 +38,9 @@ type Place struct {
 	Spare bool // of a slice's elements: the need extends to the capacity
 	Class int  // places of different classes are taken not to overlap
 
-	edges map[string]*Place
+	listed   bool // of a closure: the runtime knows its variables
+	unlisted bool
+	edges    map[string]*Place
 }
 
 // Needs reports whether p, which may be nil, leads to anything needed.
@@ -81,7 +85,9 @@ func (p *Place) Names(n Need) []string {
 			names["[:cap]"] = true
 		}
 		for name, r := range q.edges {
-			if r.Needs(n) && !strings.ContainsAny(name[:1], target+boxed+captured+"[") {
+			if r.Needs(n) && strings.HasPrefix(name, captured) {
+				names["func"] = true
+			} else if r.Needs(n) && !strings.ContainsAny(name[:1], target+boxed+captured+"[") {
 				names[name] = true
 			}
 		}
@@ -89,12 +95,12 @@ func (p *Place) Names(n Need) []string {
 	return slices.Sorted(maps.Keys(names))
 }
 
-// Captured returns the name of a closure's variable that is needed, or "". No generated code can reach one.
+// Captured returns the name of a needed variable of a closure that generated code cannot reach, or "".
 func (p *Place) Captured(n Need) string {
 	var found []string
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			if variable, ok := strings.CutPrefix(name, captured); ok && r.Needs(n) {
+			if variable, ok := strings.CutPrefix(name, captured); ok && r.Needs(n) && (q.unlisted || !q.listed) {
 				found = append(found, strings.Fields(variable)[0])
 			}
 		}
@@ -103,6 +109,20 @@ func (p *Place) Captured(n Need) string {
 		return ""
 	}
 	return slices.Min(found)
+}
+
+// Closures returns the positions of the functions whose captured variables are needed: of a literal, or of a method that is bound.
+func (p *Place) Closures(n Need) (found []token.Pos) {
+	p.walk(n, map[*Place]bool{}, func(q *Place) {
+		for name, r := range q.edges {
+			if strings.HasPrefix(name, captured) && r.Needs(n) {
+				pos, _ := strconv.Atoi(strings.Fields(name)[1]) // capturedName wrote it.
+				found = append(found, token.Pos(pos))
+			}
+		}
+	})
+	slices.Sort(found)
+	return slices.Compact(found)
 }
 
 func (p *Place) walk(n Need, seen map[*Place]bool, visit func(*Place)) {
@@ -162,6 +182,7 @@ func (pl *placer) fill(p *Place, inner, outer *cell, need func(inner, outer *cel
 	p.Need |= need(inner, outer)
 	p.Whole = p.Whole || inner.has(whole)
 	p.Spare = p.Spare || inner.has(spare)
+	p.listed, p.unlisted = p.listed || outer.has(listed), p.unlisted || outer.has(unlisted|foreign)
 	p.Class = pl.classes[outer]
 	for _, e := range inner.edges {
 		next := pair{e.to.find(), outer.follow(e.name)}

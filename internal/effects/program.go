@@ -5,9 +5,11 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/packages"
 	"golang.org/x/tools/go/ssa"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/load"
@@ -22,6 +24,10 @@ type Analysis struct {
 	tested map[*types.Package]map[string]bool // the words in each package's tests
 	named  []types.Type                       // the user's concrete types, which may be in any interface
 
+	boxedTypes []types.Type // those that any analysed code puts in an interface
+	isBoxed    typeutil.Map
+	linked     map[*types.Named]bool
+
 	referenced map[*ssa.Function]bool
 	functions  map[*ssa.Function]*function // those of them that have code to analyse
 	order      []*function                 // as found
@@ -31,7 +37,8 @@ type Analysis struct {
 
 	generated func(token.Pos) bool
 	externals external.Set
-	tracing   bool // the flow of floats is wanted too
+	rules     func(*types.Func) *Rule // if tracing
+	tracing   bool                    // the flow of floats is wanted too
 	trips     []RoundTrip
 	sites     map[token.Pos][]*call // by opening parenthesis, one for each instance of the caller
 	// writesPopped is set if anything is written through a reference from the
@@ -87,6 +94,7 @@ func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
 		own:        map[*types.Package]bool{},
 		opaque:     map[*types.Package]bool{},
 		tested:     map[*types.Package]map[string]bool{},
+		linked:     map[*types.Named]bool{},
 		referenced: map[*ssa.Function]bool{},
 		functions:  map[*ssa.Function]*function{},
 		targets:    map[ssa.CallInstruction][]*ssa.Function{},
@@ -188,7 +196,7 @@ func (a *Analysis) add(fn *ssa.Function) {
 	if p := a.ssa.Package(packageOf(fn)); p != nil {
 		p.Build()
 	}
-	if len(fn.Blocks) == 0 || sharedRandom(fn) {
+	if len(fn.Blocks) == 0 || sharedRandom(objectOf(fn)) {
 		return
 	}
 	f := &function{fn: fn, mine: a.own[packageOf(fn)]}
@@ -198,6 +206,13 @@ func (a *Analysis) add(fn *ssa.Function) {
 	f.byDiff = a.generated(fn.Pos())
 	a.functions[fn] = f
 	a.order = append(a.order, f)
+	if obj := objectOf(fn); a.tracing && obj != nil && !f.mine && a.rules(obj.Origin()) != nil {
+		for _, s := range []*types.Func{a.rules(obj.Origin()).Forward, a.rules(obj.Origin()).Backward} {
+			if s != nil {
+				a.add(a.ssa.FuncValue(s.Origin()))
+			}
+		}
+	}
 	if !f.byDiff && (f.role == sweep.Forward || f.role == sweep.Joint) {
 		primal := a.primalOf(fn)
 		a.add(primal)
@@ -229,12 +244,17 @@ func (a *Analysis) addReferences(fn *ssa.Function) {
 			case *ssa.DebugRef:
 				continue
 			case *ssa.MakeInterface:
-				a.addMethods(i.X.Type())
+				if a.isBoxed.Set(i.X.Type(), true) == nil {
+					a.boxedTypes = append(a.boxedTypes, i.X.Type())
+					a.addMethods(i.X.Type())
+				}
 			}
 			operands = instr.Operands(operands[:0])
 			for _, op := range operands {
 				if g, ok := (*op).(*ssa.Function); ok {
-					a.add(g)
+					if a.add(g); a.functions[g] != nil {
+						a.functions[fn].references = append(a.functions[fn].references, a.functions[g])
+					}
 					if c, direct := instr.(ssa.CallInstruction); a.functions[g] != nil && (!direct || op != &c.Common().Value) {
 						a.functions[g].isValue = true
 					}
@@ -267,19 +287,49 @@ func (a *Analysis) needs(f *function) []*function {
 		needed = append(needed, f.primal)
 	}
 	for instr := range callsIn(f.fn) {
+		needed = append(needed, a.calledBack(instr)...)
 		for _, fn := range a.callees(instr) {
-			g := a.functions[fn]
-			if g == nil {
-				needed = append(needed, a.callbacks(instr.Common())...)
-				continue
+			if rule := a.ruleFor(f, fn); rule != nil {
+				forward, backward := a.sweeps(rule)
+				needed = append(needed, forward, backward)
 			}
-			needed = append(needed, g)
-			if g.role == sweep.Forward && g.primal != nil {
-				needed = append(needed, g.primal)
+			if g := a.functions[fn]; g != nil && g.role == sweep.Forward {
+				needed = append(needed, g, g.primal)
+			} else {
+				needed = append(needed, g)
 			}
 		}
 	}
-	return needed
+	return slices.DeleteFunc(needed, func(g *function) bool { return g == nil })
+}
+
+// calledBack returns the functions that a call may have the library call, by the rules that dispatch will apply.
+func (a *Analysis) calledBack(instr ssa.CallInstruction) (functions []*function) {
+	common, callees := instr.Common(), a.callees(instr)
+	var rules []libraryRule
+	switch _, builtin := common.Value.(*ssa.Builtin); {
+	case builtin:
+	case runtimeFunction(common) != "":
+		if strings.HasPrefix(runtimeFunction(common), "Stash") {
+			return []*function{a.functionOf(common.Args[len(common.Args)-1])}
+		}
+		return nil
+	case a.externalOf(common) != nil, len(callees) == 0 && (!common.IsInvoke() || !a.opaque[common.Method.Pkg()]):
+		rules = append(rules, unseenValue)
+	case common.IsInvoke() && a.opaque[common.Method.Pkg()]:
+		rules = append(rules, a.ruleOf(common.Method))
+	}
+	for _, fn := range callees {
+		if a.functions[fn] == nil && !slices.Contains(rules, a.ruleOf(objectOf(fn))) {
+			rules = append(rules, a.ruleOf(objectOf(fn)))
+		}
+	}
+	for _, rule := range rules {
+		for _, back := range a.callbacksOf(rule, common, nil) {
+			functions = append(functions, back.callee)
+		}
+	}
+	return functions
 }
 
 // findComponents groups mutually recursive functions, by Tarjan's algorithm.

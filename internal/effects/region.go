@@ -132,8 +132,8 @@ func (u *usage) need(c, _ *cell) Need {
 	case u.obstacle != nil:
 	case direct && f&sealed != 0:
 		u.obstacle = &Obstacle{"it passes on a closure, and a replay would make another", u.region.Pos()}
-	case !direct && f&called != 0 && c.has(foreign):
-		u.obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", u.region.Pos()}
+	case unseenCall(f, c, direct) != "":
+		u.obstacle = &Obstacle{unseenCall(f, c, direct), u.region.Pos()}
 	case f&fresh != 0 && f&taped != 0 && (u.writesPopped || !u.inTrip || u.writtenAfter(c)):
 		u.obstacle = &Obstacle{"it pushes a reference to memory that it allocates and passes on, and a replay would allocate it elsewhere", u.region.Pos()}
 	}

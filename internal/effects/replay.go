@@ -250,7 +250,7 @@ func (a *Analysis) jointNeed(inner, outer *cell, overwritten func() bool) Need {
 func (a *Analysis) obstacleOf(c *call) *Obstacle {
 	obstacle := c.unbound
 	for _, bound := range c.bindings {
-		if obstacle == nil {
+		if obstacle == nil && !bound.formats() {
 			obstacle = bound.callee.component.obstacle
 		}
 	}
@@ -260,14 +260,27 @@ func (a *Analysis) obstacleOf(c *call) *Obstacle {
 		case obstacle != nil:
 		case c.caller.byDiff && inner.has(sealed):
 			obstacle = &Obstacle{"it hands out a closure, and a replay would make another", c.pos}
-		case inner.has(called) && outer.has(foreign) && !c.caller.byDiff:
-			obstacle = &Obstacle{"it calls a function value that may come from outside the module, or from a test", c.pos}
+		case unseenCall(inner.flags, outer, c.caller.byDiff) != "":
+			obstacle = &Obstacle{unseenCall(inner.flags, outer, c.caller.byDiff), c.pos}
 		case inner.has(fresh) && anyPart(inner, func(d *cell) bool { return d.has(taped) }) &&
 			(a.writesPopped || !t.inTrip || anyPart(outer, t.writtenAfter)):
 			obstacle = &Obstacle{"it pushes a reference to memory that it allocates and hands out, and a replay would allocate it elsewhere", c.pos}
 		}
 	})
 	return obstacle
+}
+
+// unseenCall returns the obstacle, if any, in using a function value or an interface as f says.
+func unseenCall(f flags, c *cell, generated bool) string {
+	switch {
+	case f&called != 0 && c.has(anyKeeper):
+		return "it calls a function value that the standard library may have made"
+	case f&unbound != 0 && c.has(foreign):
+		return callsUnseen
+	case f&called != 0 && c.has(foreign) && !generated:
+		return "it calls a function value that may come from outside the module, or from a test"
+	}
+	return ""
 }
 
 func leadsTo(c *cell, f flags) (found bool) {

@@ -80,13 +80,25 @@ func (cs Cells) Where(test func(Cells) bool) Cells {
 	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !test(Cells{r}) })
 }
 
+// Among returns those that are also in another list.
+func (cs Cells) Among(others Cells) Cells {
+	set := map[*cell]bool{}
+	for _, r := range others {
+		set[r.c.find()] = true
+	}
+	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !set[r.c.find()] })
+}
+
 // Select returns the place of a value, in which the given cells have the need Snapshot.
 func (cs Cells) Select(chosen Cells) *Place {
-	pl := newPlacer()
+	pl, set := newPlacer(), map[*cell]bool{}
+	for _, r := range chosen {
+		set[r.c.find()] = true
+	}
 	p := pl.place()
 	for _, r := range cs {
 		pl.fill(p, r.c, r.c, func(c, _ *cell) Need {
-			return Need(when(slices.Contains(chosen, ref{r.f, c}) && c.has(read|written) && !c.has(whole), flags(Snapshot)))
+			return Need(when(set[c] && c.has(read|written) && !c.beyondRestoring(), flags(Snapshot)))
 		})
 	}
 	pl.finish()
@@ -116,10 +128,13 @@ func Places(values []Cells) []*Place {
 	return places
 }
 
+// beyondRestoring reports whether c is a lock, a file or the like. Only code that is never undone touches it.
+func (c *cell) beyondRestoring() bool { return c.has(whole) && c.has(irreversible) }
+
 func (c *cell) use() Need {
 	n := Need(when(c.active(), flags(Floats)))
 	switch {
-	case c.has(whole): // Only code that is never undone touches it.
+	case c.beyondRestoring():
 	case c.has(written) && c.lookup(target) != nil:
 		n |= Written | Changed | Moved
 	case c.has(written):
@@ -240,9 +255,7 @@ func (s *Scope) Variable(v *types.Var) Cells { return slices.Concat(s.variables[
 func (s *Scope) Globals() []*types.Var {
 	var names []string
 	for _, f := range s.instances {
-		for _, e := range f.component.globals.find().edges {
-			names = append(names, e.name)
-		}
+		names = append(names, f.component.globalNames()...)
 	}
 	slices.Sort(names)
 	var globals []*types.Var
@@ -314,6 +327,12 @@ func (s *Scope) ActiveIn(n ast.Node) bool {
 			cells = append(cells, Cells{{f, f.value(i.Map)}}.Entries()...)
 		case ssa.Value:
 			cells = append(cells, ref{f, f.value(i)})
+		}
+		// The runtime must be told of the memory that is allocated for active values.
+		for _, e := range f.effectsAt[step] {
+			if e.flags&fresh != 0 {
+				cells = append(cells, ref{f, e.cell})
+			}
 		}
 		active = active || cells.Active()
 	})

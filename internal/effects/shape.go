@@ -149,3 +149,8 @@ func IsInteger(t types.Type) bool {
 	b, ok := Core(t).(*types.Basic)
 	return ok && b.Info()&types.IsInteger != 0
 }
+
+func isSlice(t types.Type) bool {
+	_, ok := Core(t).(*types.Slice)
+	return ok
+}

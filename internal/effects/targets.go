@@ -98,20 +98,18 @@ func (c Call) Writes() Cells {
 func (c Call) Overwrites() Cells {
 	return c.each(func(call *call) Cells {
 		given := call.given()
-		return slices.DeleteFunc(call.caller.touched(call.step, written), func(r ref) bool { return !given[r.c] })
+		return slices.DeleteFunc(call.caller.touched(call.step, written), func(r ref) bool { return !given[r.c] && !r.c.has(anyKeeper) })
 	})
+}
+
+// Stores returns the older variables and maps in which the call may store references.
+func (c Call) Stores() Cells {
+	return slices.DeleteFunc(c.Overwrites(), func(r ref) bool { return !r.c.refers() })
 }
 
 // Reads returns the memory that the call may read.
 func (c Call) Reads() Cells {
 	return c.each(func(call *call) Cells { return call.caller.touched(call.step, read) })
-}
-
-// Uses reports whether a callee touches a package-level variable by its name.
-func (c Call) Uses(v *types.Var) bool {
-	return slices.ContainsFunc(c.calls, func(call *call) bool {
-		return slices.ContainsFunc(call.bindings, func(b binding) bool { return b.callee.component.globals.lookup(v.Pkg().Path()+"."+v.Name()) != nil })
-	})
 }
 
 // Pure reports whether the call does nothing but read memory and return values with no references.
@@ -132,6 +130,9 @@ func (c *call) active() bool {
 	}
 	if slices.ContainsFunc(c.bindings, func(b binding) bool { return b.callee.component == c.caller.component }) {
 		return true // The effects of a recursive call are not listed.
+	}
+	if c.fromError != nil && (Cells{{c.caller, c.fromError}}).All().Active() {
+		return true
 	}
 	writes := c.caller.touched(c.step, written)
 	fed = fed || slices.ContainsFunc(c.caller.touched(c.step, read), func(r ref) bool { return r.c.has(varied) })

@@ -77,14 +77,11 @@ func (b *builder) traceInstruction(instr ssa.Instruction) {
 		}
 	case *ssa.MakeInterface:
 		if HasReferences(i.Type()) {
-			b.copied(b.value(i.X), b.box(b.value(i), i.X.Type()), i.X.Type())
+			b.copied(b.value(i.X), box(b.value(i), i.X.Type()), i.X.Type())
 		} else if HasFloats(i.X.Type()) {
 			b.copied(b.value(i.X), b.inError(i.X.Type()), i.X.Type())
 		}
 	case *ssa.TypeAssert:
-		if HasFloats(i.AssertedType) && !HasReferences(i.X.Type()) {
-			b.copied(b.inError(i.AssertedType), b.first(i), i.AssertedType)
-		}
 		b.copied(b.first(i), b.first(i), i.AssertedType)
 	case *ssa.MapUpdate:
 		b.copied(b.value(i.Value), b.pointee(i.Map).follow(mapValue), i.Value.Type())
@@ -106,9 +103,6 @@ func (b *builder) traceInstruction(instr ssa.Instruction) {
 	}
 }
 
-// inError returns the cell for all values of type t that are in an error, which the graphs do not follow.
-func (b *builder) inError(t types.Type) *cell { return b.component.globals.follow("$" + t.String()) }
-
 func (b *builder) traceCall(instr ssa.CallInstruction) {
 	common := instr.Common()
 	builtin, ok := common.Value.(*ssa.Builtin)
@@ -123,7 +117,7 @@ func (b *builder) traceCall(instr ssa.CallInstruction) {
 		for _, arg := range common.Args {
 			b.copied(b.value(arg), b.value(arg), arg.Type())
 		}
-		if c.unseen && (encodes(common) || decodes(common)) {
+		if c.unseen && (b.encodes(common) || b.decodes(common)) {
 			b.component.globals.follow(encoded).set(float)
 		}
 	case builtin.Name() == "append" || builtin.Name() == "copy":
@@ -152,22 +146,42 @@ func libraryFunction(common *ssa.CallCommon) (path, name string) {
 	return obj.Pkg().Path(), obj.Name()
 }
 
-// keepers lists the standard packages that can take a number in and give it back later.
-var keepers = []string{"strconv", "encoding", "reflect", "sync", "context", "math/big"}
-
-func keeps(path string) bool {
-	return slices.ContainsFunc(keepers, func(k string) bool { return strings.HasPrefix(path+"/", k+"/") })
+// encodes reports whether a call of the library may turn a number into something from which a later call gets it back.
+func (a *Analysis) encodes(common *ssa.CallCommon) bool {
+	switch path, name := libraryFunction(common); {
+	case path == "math":
+		return name == "Float64bits" || name == "Float32bits"
+	case path == "fmt" && strings.HasPrefix(name, "Fprint"):
+		return !isTerminal(common.Args[0])
+	case path == "fmt":
+		return !strings.HasPrefix(name, "Print")
+	default:
+		return a.converts(common) && !strings.HasPrefix(path, "log") && path != "testing"
+	}
 }
 
-func encodes(common *ssa.CallCommon) bool {
+// decodes reports whether a call may be that later one.
+func (a *Analysis) decodes(common *ssa.CallCommon) bool {
 	path, name := libraryFunction(common)
-	return keeps(path) || path == "math" && strings.HasSuffix(name, "bits") && !strings.Contains(name, "from") ||
-		path == "fmt" && (strings.HasPrefix(name, "Sprint") || strings.HasPrefix(name, "Append"))
+	return a.converts(common) && path != "time" || path == "math" && strings.HasSuffix(name, "frombits")
 }
 
-func decodes(common *ssa.CallCommon) bool {
-	path, name := libraryFunction(common)
-	return keeps(path) || path == "math" && strings.HasSuffix(name, "frombits") || path == "fmt" && strings.Contains(name, "scan")
+// converts reports whether a call is of a package that does more with numbers than compute.
+func (a *Analysis) converts(common *ssa.CallCommon) bool {
+	f := common.Method
+	if fn := common.StaticCallee(); fn != nil {
+		f = objectOf(fn)
+	}
+	return f != nil && a.opaque[f.Pkg()] && !slices.Contains([]string{"math", "math/cmplx", "errors"}, f.Pkg().Path())
+}
+
+func isTerminal(writer ssa.Value) bool {
+	load, ok := unboxed(writer).(*ssa.UnOp)
+	if !ok {
+		return false
+	}
+	g, ok := load.X.(*ssa.Global)
+	return ok && (g.String() == "os.Stdout" || g.String() == "os.Stderr")
 }
 
 // flat lists the functions of package math whose slope is zero wherever it has one.
@@ -188,6 +202,9 @@ func (f *function) blackBox(s *step, inputs []*cell, result *cell) (hub *cell, f
 	}
 	result.reach(map[*cell]bool{}, out)
 	for _, e := range f.effectsAt[s] {
+		if e.side == ruleOnly {
+			continue
+		}
 		if e.flags&written != 0 {
 			out(e.cell)
 		}
@@ -199,7 +216,7 @@ func (f *function) blackBox(s *step, inputs []*cell, result *cell) (hub *cell, f
 }
 
 // unseenFlows returns the flows that are only known once the graph is final.
-func (f *function) unseenFlows(opaque func(*call) bool) []flow {
+func (f *function) unseenFlows(fl *Flow) []flow {
 	var flows []flow
 	for _, c := range f.calls {
 		common := c.instr.(ssa.CallInstruction).Common()
@@ -207,7 +224,7 @@ func (f *function) unseenFlows(opaque func(*call) bool) []flow {
 			flows = append(flows, f.externalFlows(c)...)
 			continue
 		}
-		if path, name := libraryFunction(common); !opaque(c) || path == "math" && slices.Contains(flat, name) {
+		if path, name := libraryFunction(common); !fl.opaque(c) || path == "math" && slices.Contains(flat, name) {
 			continue
 		}
 		inputs := c.args
@@ -217,10 +234,10 @@ func (f *function) unseenFlows(opaque func(*call) bool) []flow {
 		hub, more := f.blackBox(c.step, inputs, c.result)
 		flows = append(flows, more...)
 		if store := f.component.globals.lookup(encoded); store != nil && c.unseen {
-			if encodes(common) {
+			if fl.a.encodes(common) {
 				flows = append(flows, flow{hub, store})
 			}
-			if decodes(common) {
+			if fl.a.decodes(common) {
 				flows = append(flows, flow{store, hub})
 			}
 		}

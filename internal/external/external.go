@@ -22,6 +22,8 @@ type External struct {
 	Depends   [][]int
 	Joint     bool
 	Preserves bool
+	// Guessed is set if the spec leaves Nonlinear to the default.
+	Guessed bool
 }
 
 // A Set holds externals by their primal.
@@ -104,7 +106,7 @@ func (r *resolver) set(list []string) []bool {
 }
 
 func (r *resolver) resolve(spec schedule.External) *External {
-	e := &External{Func: r.f, Reads: r.set(spec.Reads), Writes: r.set(spec.Writes), Nonlinear: r.set(spec.Nonlinear), Preserves: spec.Preserves}
+	e := &External{Func: r.f, Reads: r.set(spec.Reads), Writes: r.set(spec.Writes), Nonlinear: r.set(spec.Nonlinear), Preserves: spec.Preserves, Guessed: spec.Nonlinear == nil}
 	e.Joint = spec.Form == "joint" || spec.Form == "" && sweep.Sibling(r.f, sweep.Forward) == nil && sweep.Sibling(r.f, sweep.Joint) != nil
 	var read []int
 	for i, v := range sweep.Inputs(r.f.Signature()) {

@@ -178,6 +178,10 @@ func (h *Writer) parts(expr string, t types.Type, p *effects.Place, own bool) {
 		h.elements(expr, u.Elem(), p)
 	case *types.Map:
 		h.entries(expr, u, p.Target())
+	case *types.Signature:
+		if p.Target().Needs(h.Need) && !h.Coarse {
+			h.deep(expr, p, false, p.Names(h.Need))
+		}
 	case *types.Interface:
 		// Of a type parameter, the needed parts may lie in the variable itself.
 		_, param := types.Unalias(t).(*types.TypeParam)
