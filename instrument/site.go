@@ -150,7 +150,7 @@ func (s *site) snapshots() string {
 	return s.area.Snapshots.Text
 }
 
-func (p *Project) analyze() {
+func (p *Project) analyze() error {
 	var calls []*ast.CallExpr
 	var trips []effects.RoundTrip
 	var regions []ast.Node
@@ -168,15 +168,19 @@ func (p *Project) analyze() {
 		}
 	}
 	if len(calls)+len(regions) == 0 {
-		return
+		return nil
 	}
-	p.analysis = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals})
+	var err error
+	if p.analysis, err = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals}); err != nil {
+		return err
+	}
 	for _, u := range p.units {
 		unspellable := u.unspellableCallees()
 		for _, s := range slices.Concat(u.sites, u.loops) {
 			s.analyze(unspellable)
 		}
 	}
+	return nil
 }
 
 // unspellableCallees says, by key, why no helper can be written for some call of a

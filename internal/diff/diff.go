@@ -79,7 +79,10 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	if len(g.faults) > 0 {
 		return nil, g.faults.Err()
 	}
-	g.flow = effects.Trace(prog, traced, externals, g.ruleOf)
+	var err error
+	if g.flow, err = effects.Trace(prog, traced, externals, g.ruleOf); err != nil {
+		return nil, err
+	}
 	g.needs, g.volatile = g.flow.NewEvents(), g.flow.NewEvents()
 
 	var entries []*entry

@@ -32,26 +32,22 @@ type Flow struct {
 	Writes *Events
 }
 
-// A graph is a component's flows, and those among the cells that its callers see.
-type graph struct {
-	next, previous map[*cell][]*cell
-	summary        map[*cell][]*cell
-}
-
-func (g *graph) add(from, to *cell) {
-	if from, to = from.find(), to.find(); from != to {
-		g.next[from], g.previous[to] = append(g.next[from], to), append(g.previous[to], from)
-	}
-}
-
 // Trace analyses a program for the sake of differentiating the heads. Rules returns the
 // rule of a function whose derivative comes from the user, and nil for any other.
-func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(*types.Func) *Rule) *Flow {
+func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(*types.Func) *Rule) (*Flow, error) {
 	a := newAnalysis(prog, ssa.GlobalDebug)
 	a.tracing, a.externals, a.rules = true, externals, rules
-	a.summarizeAll(prog)
+	for _, h := range heads {
+		a.heads = append(a.heads, h.Func)
+	}
+	if err := a.summarizeAll(prog); err != nil {
+		return nil, err
+	}
 	fl := &Flow{a: a, graphs: map[*component]*graph{}, bySyntax: map[ast.Node][]*function{}, scopes: map[ast.Node]*Scope{}}
 	fl.findReached(heads)
+	for f := range fl.functions() {
+		f.markKeptInHead()
+	}
 	a.addContexts()
 	for _, c := range slices.Backward(fl.reached) {
 		fl.connect(c)
@@ -71,7 +67,7 @@ func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(
 		}
 	}
 	fl.Writes.Solve()
-	return fl
+	return fl, nil
 }
 
 func (fl *Flow) headOf(f *types.Func) *function { return fl.a.functions[fl.a.ssa.FuncValue(f)] }
@@ -141,13 +137,9 @@ func fieldsOf(t *types.Tuple) []*types.Var {
 
 // connect builds a component's graph out of its own flows and its callees' summaries.
 func (fl *Flow) connect(c *component) {
-	g := &graph{next: map[*cell][]*cell{}, previous: map[*cell][]*cell{}, summary: map[*cell][]*cell{}}
+	g := newGraph()
 	fl.graphs[c] = g
 	for _, f := range c.members {
-		f.effectsAt = map[*step][]effect{}
-		for _, e := range f.effects {
-			f.effectsAt[e.step] = append(f.effectsAt[e.step], e)
-		}
 		for _, flow := range slices.Concat(f.flows, f.unseenFlows(fl)) {
 			g.add(flow.from, flow.to)
 		}
@@ -163,57 +155,7 @@ func (fl *Flow) connect(c *component) {
 		}
 	}
 
-	visible := map[*cell]bool{}
-	for _, f := range c.members {
-		for _, root := range append(f.roots(), &f.result) {
-			root.reach(visible, func(*cell) {})
-		}
-	}
-	for from := range visible {
-		// A path that goes on from a visible cell is in that cell's own summary.
-		search(g.next[from], g.next, func(to *cell) bool {
-			if visible[to] {
-				g.summary[from] = append(g.summary[from], to)
-			}
-			return !visible[to]
-		})
-	}
-}
-
-func (g *graph) apply(callee *graph, pairs []pair) {
-	outer := map[*cell][]*cell{}
-	for _, p := range pairs {
-		outer[p.inner] = append(outer[p.inner], p.outer)
-	}
-	// A cell that this caller has no counterpart for still passes values on.
-	counterparts := func(inner *cell) []*cell {
-		if outer[inner] == nil {
-			outer[inner] = []*cell{new(cell)}
-		}
-		return outer[inner]
-	}
-	for from, targets := range callee.summary {
-		for _, to := range targets {
-			for _, a := range counterparts(from) {
-				for _, b := range counterparts(to) {
-					g.add(a, b)
-				}
-			}
-		}
-	}
-}
-
-// search visits the cells reachable from start, going on from those for which visit says so.
-func search(start []*cell, edges map[*cell][]*cell, visit func(*cell) bool) {
-	seen := map[*cell]bool{}
-	for stack := slices.Clone(start); len(stack) > 0; {
-		c := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !seen[c] {
-			if seen[c] = true; visit(c) {
-				stack = append(stack, edges[c]...)
-			}
-		}
-	}
+	g.summarize(c.visible())
 }
 
 func (fl *Flow) seed(h Head) {

@@ -167,7 +167,7 @@ func (b *builder) apply(c *call, bound binding) {
 		}
 		return
 	}
-	g.hasCaller = true
+	g.hasCaller, b.component.differentiates = true, b.component.differentiates || g.component.differentiates
 	switch o := g.component.obstacle; {
 	case o == nil, bound.formats():
 	case b.mine && !g.mine:
@@ -180,6 +180,8 @@ func (b *builder) apply(c *call, bound binding) {
 		side = primalOnly
 	} else if g.role == sweep.Forward && g.primal != nil && !g.primal.generic() {
 		side = sweepOnly
+	} else if bound.calledBack && bound.keeper == 0 {
+		side = byCallback
 	}
 	clone(c.roots(bound), func(inner, outer *cell) {
 		f := inner.flags

@@ -12,7 +12,10 @@
 // the elements of a slice apart. Both make it save more, never less.
 package effects
 
-import "go/types"
+import (
+	"cmp"
+	"go/types"
+)
 
 // A cell stands for a set of variables, or for a value that holds references.
 // The elements of an array share the array's cell.
@@ -20,7 +23,8 @@ type cell struct {
 	parent *cell // in the union-find forest
 	edges  []edge
 	flags  flags
-	typ    types.Type // of a value in an interface
+	typ    types.Type   // of a value in an interface
+	named  *types.Named // of a struct variable, if known
 }
 
 // An edge leads to a struct field of that name, or is one of the kinds below.
@@ -64,6 +68,7 @@ const (
 	kept
 	keptByFlag
 	keptByLog
+	keptInHead // if tracing: it is given that reference during a head's run
 
 	// A calling context adds these.
 	later       // may be written after the function returns, in the same round trip
@@ -80,7 +85,7 @@ const (
 	primalWritten
 
 	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called | unbound
-	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | listed | unlisted | irreversible
+	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | keptInHead | listed | unlisted | irreversible
 )
 
 func (c *cell) find() *cell {
@@ -135,9 +140,7 @@ func unify(a, b *cell) {
 	edges := b.edges
 	b.parent, b.edges = a, nil
 	a.flags |= b.flags
-	if a.typ == nil {
-		a.typ = b.typ
-	}
+	a.typ, a.named = cmp.Or(a.typ, b.typ), cmp.Or(a.named, b.named)
 	for _, e := range edges {
 		if to := a.lookup(e.name); to != nil {
 			unify(to, e.to)
@@ -196,9 +199,8 @@ func clone(roots []pair, visit func(inner, outer *cell)) {
 			return
 		}
 		copies[inner] = outer
-		if inner.typ != nil {
-			outer.find().typ = inner.typ
-		}
+		o := outer.find()
+		o.typ, o.named = cmp.Or(inner.typ, o.typ), cmp.Or(inner.named, o.named)
 		visit(inner, outer)
 		for _, e := range inner.edges {
 			walk(e.to, outer.follow(e.name))

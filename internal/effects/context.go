@@ -33,7 +33,7 @@ func (a *Analysis) addContexts() {
 		}
 		for _, f := range c.members {
 			f.addKeptWrites()
-			f.indexWrites()
+			f.indexEffects()
 		}
 		for _, f := range c.members {
 			for _, call := range f.calls {
@@ -128,18 +128,15 @@ func (a *Analysis) enter(c *call) {
 	}
 }
 
-// indexWrites lists the steps that write each cell.
-func (f *function) indexWrites() {
-	f.writes = map[*cell][]*step{}
+// indexEffects lists the effects of each step, and the steps that write each cell.
+func (f *function) indexEffects() {
+	f.writes, f.effectsAt = map[*cell][]*step{}, map[*step][]effect{}
 	for _, e := range f.effects {
-		if e.flags&written == 0 {
-			continue
-		}
-		note := func(c *cell) { f.writes[c] = append(f.writes[c], e.step) }
-		if e.flags&whole != 0 {
-			e.cell.reach(map[*cell]bool{}, note)
-		} else {
-			note(e.cell.find())
+		f.effectsAt[e.step] = append(f.effectsAt[e.step], e)
+	}
+	for _, s := range f.steps {
+		for _, r := range f.touched(s, written) {
+			f.writes[r.c] = append(f.writes[r.c], s)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"go/token"
 	"go/types"
+	"slices"
 	"strconv"
 
 	"golang.org/x/tools/go/ssa"
@@ -17,8 +18,9 @@ type component struct {
 	globals  *cell // has an edge to each package-level variable in use
 	obstacle *Obstacle
 
-	wanted bool // it leads to a site or a round trip, and so needs its contexts
-	inTrip bool // some round trip calls it
+	differentiates bool // it has or calls a head or a sweep
+	wanted         bool // it leads to a site or a round trip, and so needs its contexts
+	inTrip         bool // some round trip calls it
 }
 
 // A function is the graph of one SSA function, and the record of what touches it.
@@ -41,7 +43,8 @@ type function struct {
 	calls      []*call
 	jumps      *bool             // whether it has a goto, once known
 	trace                        // if tracing
-	writes     map[*cell][]*step // see indexWrites
+	writes     map[*cell][]*step // see indexEffects
+	effectsAt  map[*step][]effect
 }
 
 // skipped reports whether f is taken to do nothing. A generated backward sweep writes only
@@ -71,7 +74,10 @@ const (
 	bothSides side = iota
 	sweepOnly
 	primalOnly
-	ruleOnly // of the sweeps that the user has written for a primal, where that is called
+	byCallback // of analysed code that the library calls, and whose flows are therefore known
+	// An effect that is passiveOnly may change values, and is taken to carry no derivative: that of
+	// a rule's sweeps where its primal is called, and the library's on what was kept before a head's run.
+	passiveOnly
 )
 
 // value returns the cell of an SSA value.
@@ -113,6 +119,9 @@ type builder struct {
 }
 
 func (a *Analysis) summarize(c *component) {
+	for _, f := range c.members {
+		c.differentiates = c.differentiates || f.role != sweep.Primal || slices.Contains(a.heads, objectOf(f.fn))
+	}
 	for _, f := range c.members {
 		b := &builder{Analysis: a, function: f}
 		for _, block := range f.fn.Blocks {
@@ -197,18 +206,25 @@ func (b *builder) first(v ssa.Value) *cell {
 // finish completes the summary, once the whole component is in the graph.
 func (b *builder) finish() {
 	// Only now is it known what the interfaces that were handed to unknown code hold.
-	type visit struct {
+	type access struct {
 		*step
-		*cell
+		flags
 	}
-	seen := map[visit]bool{}
+	walks := map[access]*typeWalk{}
 	for i := 0; i < len(b.effects); i++ {
 		e := b.effects[i]
-		if v := (visit{e.step, e.cell.find()}); e.flags&whole != 0 && !seen[v] {
-			seen[v], b.at = true, e.step
-			for _, child := range v.edges {
+		if e.flags&whole == 0 {
+			continue
+		}
+		how := access{e.step, e.flags &^ whole}
+		if b.at = e.step; walks[how] == nil {
+			walks[how] = b.typeWalk(how.flags)
+		}
+		if c := e.cell.find(); !walks[how].done[c] {
+			walks[how].done[c] = true
+			for _, child := range c.edges {
 				if t := child.to.find().typ; t != nil {
-					b.reachable(child.to, t, e.flags&^whole)
+					walks[how].value(child.to, t)
 				} else {
 					b.touch(child.to, e.flags)
 				}

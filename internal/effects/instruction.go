@@ -20,6 +20,7 @@ func (b *builder) instruction(instr ssa.Instruction) {
 	case *ssa.UnOp:
 		b.unary(i)
 	case *ssa.FieldAddr:
+		b.pointee(i.X).label(elem(i.X.Type()))
 		unify(b.pointee(i), b.pointee(i.X).follow(fieldName(elem(i.X.Type()), i.Field)))
 	case *ssa.Field:
 		b.same(i, b.value(i.X).follow(fieldName(i.X.Type(), i.Field)))

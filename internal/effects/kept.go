@@ -32,6 +32,14 @@ func (b *builder) keepCallback(back callback, keeper flags, c *call) {
 	c.bindings[len(c.bindings)-1].keeper = keeper
 }
 
+// markKeptInHead tells what a head's own run lets the library keep from what its callers do. A program
+// that has decoded its state with the library, and whose head writes a file, must not be refused for that.
+func (f *function) markKeptInHead() {
+	for _, e := range f.effects {
+		e.cell.set(when(e.cell.has(anyKeeper), keptInHead))
+	}
+}
+
 // addKeptWrites adds the writes to kept memory. Which memory that is depends on the callers too.
 func (f *function) addKeptWrites() {
 	for _, keeper := range []flags{kept, keptByFlag, keptByLog} {
@@ -41,7 +49,7 @@ func (f *function) addKeptWrites() {
 		seen, waking := map[*cell]bool{}, map[*step]bool{}
 		for _, e := range f.effects {
 			if e.cell.has(keeper) {
-				e.cell.reach(seen, func(c *cell) { c.set(keeper); cells = append(cells, c) })
+				e.cell.reach(seen, func(c *cell) { c.set(keeper | e.cell.find().flags&keptInHead); cells = append(cells, c) })
 			}
 			// A method of one of the library's own types, or a function that it made, may write to what that was given.
 			runs := e.cell.has(keeper) && (e.flags&whole != 0 && e.flags&written != 0 || e.flags&called != 0)
@@ -52,7 +60,11 @@ func (f *function) addKeptWrites() {
 		for _, s := range steps {
 			for _, c := range cells {
 				c.set(written | computed)
-				f.effects = append(f.effects, effect{step: s, cell: c, flags: written | computed})
+				e := effect{step: s, cell: c, flags: written | computed}
+				if !c.has(keptInHead) {
+					e.side = passiveOnly
+				}
+				f.effects = append(f.effects, e)
 			}
 		}
 	}

@@ -16,8 +16,6 @@ func (b *builder) library(f *types.Func, common *ssa.CallCommon, c *call) {
 	if f != nil && sweep.InRuntime(f) {
 		b.runtime(f, common, c)
 		return
-	} else if f != nil && f.Pkg() != nil && strings.HasPrefix(f.Pkg().Path(), sweep.Runtime+"/slope") {
-		return
 	}
 	rule := b.ruleOf(f)
 	if rule.obstacle != "" {
@@ -59,7 +57,8 @@ func (b *builder) obey(rule libraryRule, common *ssa.CallCommon, c *call) {
 		b.reachable(result, t, cmp.Or(rule.keeper, fresh))
 	}
 	for _, back := range b.callbacksOf(rule, common, b.function) {
-		if rule.keeper != 0 {
+		// A function that computes gradients is not called again in the middle of one.
+		if rule.keeper != 0 && !back.callee.component.differentiates {
 			b.keepCallback(back, rule.keeper, c)
 		} else {
 			b.callBack(c, back)

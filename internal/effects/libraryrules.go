@@ -74,7 +74,10 @@ var libraryRules = map[string][]namedRule{
 		{"Int.Bits Int.SetBits Rat.Num Rat.Denom *.Format *.Scan Int.Rand", worst},
 		{"*", libraryRule{writes: all}},
 	},
-	"reflect": {{"DeepEqual TypeOf TypeFor", readOnly}},
+	"internal/reflectlite":    {{"ValueOf Swapper Value.Len", libraryRule{writes: all}}}, // Package sort uses these within one call.
+	sweep.Runtime + "/adtest": {{"*", libraryRule{obstacle: isUnknown}}},
+	sweep.Runtime + "/slope":  {{"*", readOnly}},
+	"reflect":                 {{"DeepEqual TypeOf TypeFor", readOnly}},
 	"fmt": {
 		{"Sprint* Errorf", readOnly},
 		{"Append*", libraryRule{writes: "0"}},

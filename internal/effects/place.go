@@ -95,6 +95,12 @@ func (p *Place) Names(n Need) []string {
 	return slices.Sorted(maps.Keys(names))
 }
 
+// Classes returns those of p and of the places on the way to what is needed.
+func (p *Place) Classes(n Need) (classes []int) {
+	p.walk(n, map[*Place]bool{}, func(q *Place) { classes = append(classes, q.Class) })
+	return classes
+}
+
 // Captured returns the name of a needed variable of a closure that generated code cannot reach, or "".
 func (p *Place) Captured(n Need) string {
 	var found []string

@@ -37,6 +37,7 @@ type Analysis struct {
 
 	generated func(token.Pos) bool
 	externals external.Set
+	heads     []*types.Func           // if tracing
 	rules     func(*types.Func) *Rule // if tracing
 	tracing   bool                    // the flow of floats is wanted too
 	trips     []RoundTrip
@@ -62,7 +63,7 @@ type Query struct {
 }
 
 // Analyze analyses a program.
-func Analyze(prog *load.Program, q Query) *Analysis {
+func Analyze(prog *load.Program, q Query) (*Analysis, error) {
 	var mode ssa.BuilderMode
 	if len(q.Regions) > 0 {
 		mode = ssa.GlobalDebug // which ties values to the names of variables
@@ -72,7 +73,9 @@ func Analyze(prog *load.Program, q Query) *Analysis {
 	for _, site := range q.Sites {
 		a.sites[site.Lparen] = nil
 	}
-	a.summarizeAll(prog)
+	if err := a.summarizeAll(prog); err != nil {
+		return nil, err
+	}
 	for _, calls := range a.sites {
 		for _, c := range calls {
 			a.isolate(c)
@@ -85,7 +88,7 @@ func Analyze(prog *load.Program, q Query) *Analysis {
 	}
 	a.wantSites()
 	a.addContexts()
-	return a
+	return a, nil
 }
 
 func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
@@ -104,13 +107,16 @@ func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
 	}
 }
 
-func (a *Analysis) summarizeAll(prog *load.Program) {
+func (a *Analysis) summarizeAll(prog *load.Program) error {
 	a.findFunctions(prog)
 	a.resolveCalls()
 	a.findComponents()
 	for _, c := range a.components {
-		a.summarize(c)
+		if a.summarize(c); !a.fold(c) {
+			return a.tooLarge(c)
+		}
 	}
+	return nil
 }
 
 // findFunctions finds the user's functions and all that they can reach.
@@ -332,33 +338,13 @@ func (a *Analysis) calledBack(instr ssa.CallInstruction) (functions []*function)
 	return functions
 }
 
-// findComponents groups mutually recursive functions, by Tarjan's algorithm.
+// findComponents groups mutually recursive functions.
 func (a *Analysis) findComponents() {
-	low := map[*function]int{}
-	var stack []*function
-	var visit func(f *function)
-	visit = func(f *function) {
-		index := len(stack)
-		low[f], stack = index, append(stack, f)
-		for _, g := range a.needs(f) {
-			if _, ok := low[g]; !ok {
-				visit(g)
-			}
-			if g.component == nil {
-				low[f] = min(low[f], low[g])
-			}
+	for _, members := range stronglyConnected(a.order, a.needs) {
+		c := &component{members: members, globals: new(cell)}
+		for _, f := range members {
+			f.component = c
 		}
-		if low[f] == index {
-			c := &component{members: slices.Clone(stack[index:]), globals: new(cell)}
-			for _, g := range c.members {
-				g.component = c
-			}
-			a.components, stack = append(a.components, c), stack[:index]
-		}
-	}
-	for _, f := range a.order {
-		if f.component == nil {
-			visit(f)
-		}
+		a.components = append(a.components, c)
 	}
 }

@@ -23,7 +23,7 @@ func (w *typeWalk) target(c *cell, t types.Type) {
 	if t = types.Unalias(t); w.how&kept != 0 && !w.ofLibrary(t) {
 		w.keep(c, t)
 	}
-	if w.isLinked(t) {
+	if c.label(t); w.isLinked(t) {
 		if first, ok := w.linked[t]; ok {
 			unify(first, c) // A linked structure is folded onto its first node.
 			return

@@ -101,7 +101,7 @@ func (b *builder) applySweep(r ruleCall, g *function, chosen flags, input func(i
 	clone(roots, func(inner, outer *cell) {
 		f := inner.flags & chosen
 		if outer.set(f); f&accesses != 0 {
-			b.effects = append(b.effects, effect{b.at, outer, f & accesses, ruleOnly})
+			b.effects = append(b.effects, effect{b.at, outer, f & accesses, passiveOnly})
 		}
 	})
 }
@@ -145,7 +145,7 @@ func (fl *Flow) Uses(callee *types.Func) []Use {
 
 func (fl *Flow) useOf(c *call, r ruleCall) Use {
 	f := c.caller
-	u := Use{Pos: c.pos, Touches: f.touched(c.step, read|written), Writes: f.touched(c.step, written)}
+	u := Use{Pos: c.pos, Touches: f.touched(c.step, read|written), Writes: f.touched(c.step, written), Primal: f.carries(c.step, read|written)}
 	for _, input := range r.inputs {
 		u.Inputs = append(u.Inputs, Cells{{f, input.find()}})
 	}
@@ -153,9 +153,7 @@ func (fl *Flow) useOf(c *call, r ruleCall) Use {
 		u.Results = append(u.Results, Cells{{f, c.result}}.edge(index(i)))
 	}
 	for _, e := range f.effectsAt[c.step] {
-		if e.side != ruleOnly && e.flags&(read|written) != 0 {
-			u.Primal = append(u.Primal, ref{f, e.cell.find()})
-		} else if e.side == ruleOnly && e.flags&called != 0 {
+		if e.side == passiveOnly && e.flags&called != 0 {
 			// Nothing calls the sweeps, so nothing shows which closures they are given.
 			u.Touches = append(u.Touches, Cells{{f, e.cell}}.All()...)
 		}

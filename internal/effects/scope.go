@@ -302,13 +302,26 @@ func (s *Scope) WritesIn(n ast.Node) Cells {
 	return cells
 }
 
-func (f *function) touched(s *step, how flags) Cells {
+func (f *function) touched(s *step, how flags) Cells { return f.cellsOf(f.effectsAt[s], how) }
+
+// carries is touched, for the effects that may carry a derivative.
+func (f *function) carries(s *step, how flags) Cells {
+	return f.cellsOf(slices.DeleteFunc(slices.Clone(f.effectsAt[s]), func(e effect) bool { return e.side == passiveOnly }), how)
+}
+
+func (f *function) cellsOf(effects []effect, how flags) Cells {
 	var cells Cells
-	for _, e := range f.effectsAt[s] {
-		if r := (Cells{{f, e.cell.find()}}); e.flags&how != 0 && e.flags&whole != 0 {
-			cells = append(cells, r.All()...)
-		} else if e.flags&how != 0 {
-			cells = append(cells, r...)
+	seen := map[*cell]bool{}
+	add := func(c *cell) { cells = append(cells, ref{f, c}) }
+	for _, e := range effects {
+		if e.flags&how != 0 && e.flags&whole != 0 {
+			e.cell.reach(seen, add)
+		}
+	}
+	for _, e := range effects {
+		if c := e.cell.find(); e.flags&how != 0 && !seen[c] {
+			seen[c] = true
+			add(c)
 		}
 	}
 	return cells
@@ -318,7 +331,7 @@ func (f *function) touched(s *step, how flags) Cells {
 func (s *Scope) ActiveIn(n ast.Node) bool {
 	active := false
 	s.stepsIn(n, func(f *function, step *step) {
-		cells := f.touched(step, written)
+		cells := f.carries(step, written)
 		switch i := step.instr.(type) {
 		case *ssa.Phi, *ssa.UnOp: // A merged or loaded value may be active for the sake of other code.
 		case *ssa.Send:

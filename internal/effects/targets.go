@@ -134,8 +134,8 @@ func (c *call) active() bool {
 	if c.fromError != nil && (Cells{{c.caller, c.fromError}}).All().Active() {
 		return true
 	}
-	writes := c.caller.touched(c.step, written)
-	fed = fed || slices.ContainsFunc(c.caller.touched(c.step, read), func(r ref) bool { return r.c.has(varied) })
+	writes := c.caller.carries(c.step, written)
+	fed = fed || slices.ContainsFunc(c.caller.carries(c.step, read), func(r ref) bool { return r.c.has(varied) })
 	// A call that is given nothing varied, and only fills memory that it allocates, is passive.
 	return anyPart(c.result, (*cell).active) || c.movesActive() ||
 		slices.ContainsFunc(writes, func(r ref) bool { return r.c.active() && (fed || given[r.c]) })

@@ -10,10 +10,7 @@ import (
 )
 
 // A trace is the flow of floating-point values within one function.
-type trace struct {
-	flows     []flow
-	effectsAt map[*step][]effect
-}
+type trace struct{ flows []flow }
 
 // A flow says that a cell's value depends on another's.
 type flow struct{ from, to *cell }
@@ -202,10 +199,10 @@ func (f *function) blackBox(s *step, inputs []*cell, result *cell) (hub *cell, f
 	}
 	result.reach(map[*cell]bool{}, out)
 	for _, e := range f.effectsAt[s] {
-		if e.side == ruleOnly {
+		if e.side == passiveOnly {
 			continue
 		}
-		if e.flags&written != 0 {
+		if e.flags&written != 0 && e.side != byCallback {
 			out(e.cell)
 		}
 		if e.flags&read != 0 {
@@ -249,12 +246,21 @@ func (f *function) unseenFlows(fl *Flow) []flow {
 			flows = append(flows, more...)
 		}
 	}
+	// What is accessed whole stands for all that it leads to. The flows follow the edges, so that there are no more than those.
+	below, overwritten := map[*cell]bool{}, map[*cell]bool{}
 	for _, e := range f.effects {
-		if e.flags&whole != 0 {
-			e.cell.reach(map[*cell]bool{}, func(d *cell) {
-				flows = append(flows, flow{d, e.cell})
-				if e.flags&written != 0 && d.has(float) {
-					flows = append(flows, flow{e.cell, d})
+		if e.flags&whole == 0 {
+			continue
+		}
+		e.cell.reach(below, func(d *cell) {
+			for _, next := range d.edges {
+				flows = append(flows, flow{next.to, d})
+			}
+		})
+		if e.flags&written != 0 && e.side != passiveOnly {
+			e.cell.reach(overwritten, func(d *cell) {
+				for _, next := range d.edges {
+					flows = append(flows, flow{d, next.to})
 				}
 			})
 		}

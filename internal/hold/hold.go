@@ -26,10 +26,12 @@ type Writer struct {
 	// Held is the places so far, in words.
 	Held []string
 
-	code strings.Builder
-	path []types.Type
-	vars []string // for loops, by depth
-	loop int
+	code    strings.Builder
+	linked  *attempt // inside a type that leads back to itself
+	classes *classes // of a Layout
+	path    []types.Type
+	vars    []string // for loops, by depth
+	loop    int
 }
 
 // Into returns a writer of the statements that add what is needed to one list.
@@ -37,23 +39,12 @@ func Into(memory string, need effects.Need, imports *gosource.Imports, local fun
 	return &Writer{Imports: imports, Need: need, Memory: func(*effects.Place) string { return memory }, Local: local}
 }
 
-// Layout returns a writer that fills the runtime's Layout of the given name,
-// and a test of whether what it has written could show any overlap.
-func Layout(name string, imports *gosource.Imports, local func(string) string) (w *Writer, matters func() bool) {
-	classes, written := map[int]bool{}, false
-	memory := func(p *effects.Place) string {
-		classes[p.Class] = true
-		if p.Need&effects.Written != 0 || p.Need == 0 && p.Needs(effects.Written) {
-			written = true
-			return fmt.Sprintf("%s.Written(%d)", name, p.Class)
-		}
-		return fmt.Sprintf("%s.Read(%d)", name, p.Class)
+func (h *Writer) String() string {
+	if h.classes != nil {
+		return h.classes.resolve(h.code.String())
 	}
-	w = &Writer{Imports: imports, Need: effects.Read | effects.Written, Memory: memory, Local: local, Coarse: true}
-	return w, func() bool { return written && len(classes) > 1 }
+	return h.code.String()
 }
-
-func (h *Writer) String() string { return h.code.String() }
 
 // Self holds a variable, and nothing that it refers to.
 func (h *Writer) Self(name string) { h.emit("Hold", nil, "&"+name, name) }
@@ -152,13 +143,47 @@ func (h *Writer) whole(t types.Type, p *effects.Place) bool {
 
 // parts goes one step into a value. With own, that is a variable whose parts may be needed themselves.
 func (h *Writer) parts(expr string, t types.Type, p *effects.Place, own bool) {
+	switch _, isStruct := t.Underlying().(*types.Struct); {
+	case h.linked == nil && isStruct && effects.LeadsBack(t):
+		h.tryToSpell(expr, t, p, own)
+	case h.linked != nil && h.linked.fails():
+	case slices.ContainsFunc(h.path, func(outer types.Type) bool { return types.Identical(outer, t) }):
+		if h.linked != nil {
+			h.linked.cycles++
+		}
+		h.deep(expr, p, own, p.Names(h.Need))
+	default:
+		h.spell(expr, t, p, own)
+	}
+}
+
+// An attempt is that to spell the paths through a type that leads back to itself. Where types point to
+// one another there are too many, and each that ends in HoldDeep would hold the same memory again.
+type attempt struct{ steps, cycles int }
+
+const mostSteps, mostCycles = 400, 2
+
+func (a *attempt) fails() bool {
+	a.steps++
+	return a.steps > mostSteps || a.cycles > mostCycles
+}
+
+func (h *Writer) tryToSpell(expr string, t types.Type, p *effects.Place, own bool) {
+	before, held := h.code.String(), len(h.Held)
+	h.linked = &attempt{}
+	if h.spell(expr, t, p, own); h.linked.fails() {
+		h.code.Reset()
+		h.code.WriteString(before)
+		h.Held = h.Held[:held]
+		h.deep(expr, p, own, p.Names(h.Need))
+	}
+	h.linked = nil
+}
+
+func (h *Writer) spell(expr string, t types.Type, p *effects.Place, own bool) {
 	visit := h.References
 	if own {
 		visit = h.Variable
-	}
-	if slices.ContainsFunc(h.path, func(outer types.Type) bool { return types.Identical(outer, t) }) {
-		h.deep(expr, p, own, p.Names(h.Need))
-		return
 	}
 	h.path = append(h.path, t)
 	defer func() { h.path = h.path[:len(h.path)-1] }()
@@ -279,6 +304,9 @@ func (h *Writer) deep(expr string, p *effects.Place, own bool, names []string) {
 	}
 	if own {
 		expr = address(expr)
+	}
+	if h.classes != nil {
+		h.classes.join(p.Classes(h.Need))
 	}
 	for _, name := range names {
 		expr += ", " + strconv.Quote(name)
