@@ -45,7 +45,7 @@ func forget(s stmt) {
 	case *fill:
 		s.save = false
 	case *grow:
-		s.save = false
+		s.save, s.kept = false, false
 	case *branch:
 		s.recorded = false
 	case *loop:
