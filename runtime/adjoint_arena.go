@@ -66,7 +66,7 @@ func (t *Tape) reserve(bytes int) unsafe.Pointer {
 	clear(memory)
 	a.top = position(block)<<offsetBits + position(offset+words)
 	t.PushInt(bytes)
-	*(*position)(t.claim(word, (*Tape).makeRoom)) = a.top - position(words)
+	storeAt(t.claim(word, (*Tape).makeRoom), a.top-position(words))
 	t.laneBytes += int64(bytes)
 	return unsafe.Pointer(&memory[0])
 }
@@ -101,7 +101,7 @@ func (t *Tape) unmapBlocks(first int) {
 
 // Free undoes the last WorkArray or WorkVar. It is for generated code.
 func (t *Tape) Free() {
-	a, start := &t.adjoints.arena, *(*position)(t.release(word, (*Tape).find))
+	a, start := &t.adjoints.arena, loadFrom[position](t.release(word, (*Tape).find))
 	bytes := t.PopInt()
 	t.laneBytes -= int64(bytes)
 	block, offset := start.split()

@@ -81,7 +81,7 @@ func (t *Tape) Wary() bool { return t.voucher != t.checkpoints.filling.Module }
 func PushArg[T any](t *Tape, v T) {
 	switch s := &t.checkpoints.snapshots.store; any((*T)(nil)).(type) {
 	case *float64, *int:
-		*(*T)(s.claimWord()) = v
+		storeAt(s.claimWord(), v)
 	default:
 		put(s, v)
 	}
@@ -91,7 +91,7 @@ func PushArg[T any](t *Tape, v T) {
 func PopArg[T any](t *Tape) T {
 	switch s := &t.checkpoints.snapshots.store; any((*T)(nil)).(type) {
 	case *float64, *int:
-		return *(*T)(s.releaseWord())
+		return loadFrom[T](s.releaseWord())
 	default:
 		v, _ := get[T](s)
 		return v

@@ -33,7 +33,7 @@ const (
 func (m *Memory) bytes() int64 { return m.size() + word*int64(m.addresses.n) + m.opaque }
 
 func (m *Memory) add(p unsafe.Pointer, n, lane int) {
-	*(*uint64)(m.claimWord()) = uint64(n)<<laneBits | uint64(lane)
+	storeAt(m.claimWord(), uint64(n)<<laneBits|uint64(lane))
 	m.addresses.push(p)
 }
 
@@ -88,7 +88,7 @@ func HoldMap[M ~map[K]V, K comparable, V any](m *Memory, entries M) {
 // changed is not written, since other goroutines may be reading it.
 func (m *Memory) restore(count uint, aside *Memory) {
 	for range count {
-		e := *(*uint64)(m.releaseWord())
+		e := loadFrom[uint64](m.releaseWord())
 		p, n, lane := m.addresses.pop(), int(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:
@@ -108,7 +108,7 @@ func (m *Memory) restore(count uint, aside *Memory) {
 // forget drops the last count places, and leaves them as they are.
 func (m *Memory) forget(count uint) {
 	for range count {
-		e := *(*uint64)(m.releaseWord())
+		e := loadFrom[uint64](m.releaseWord())
 		p, n, lane := m.addresses.pop(), int64(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:

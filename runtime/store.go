@@ -66,7 +66,7 @@ func put[T any](s *store, v T) {
 		l.push(v)
 		s.laneBytes += int64(size)
 	case s.n+size < len(s.buf):
-		*(*T)(unsafe.Add(s.base, s.n)) = v
+		storeAt(unsafe.Add(s.base, s.n), v)
 		s.n += size
 	default:
 		s.push(bytesOf(&v))
@@ -79,7 +79,7 @@ func get[T any](s *store) (v T, ok bool) {
 	switch {
 	case l.flat && int64(s.n) > size:
 		s.n -= int(size)
-		return *(*T)(unsafe.Add(s.base, s.n)), true
+		return loadFrom[T](unsafe.Add(s.base, s.n)), true
 	case l.flat && s.len() >= size:
 		s.pop(bytesOf(&v))
 		return v, true

@@ -55,16 +55,38 @@ func (t *Tape) Len() int64 { return t.size() + t.checkpoints.size() }
 func (t *Tape) Peak() int64 { return max(t.peak, t.Len()) }
 
 // PushFloat64 pushes x, in 8 bytes.
-func (t *Tape) PushFloat64(x float64) { *(*float64)(t.claim(word, (*Tape).makeRoom)) = x }
+func (t *Tape) PushFloat64(x float64) {
+	if strictAlignment {
+		storeAt(t.claim(word, (*Tape).makeRoom), x)
+	} else {
+		*(*float64)(t.claim(word, (*Tape).makeRoom)) = x
+	}
+}
 
 // PopFloat64 pops what PushFloat64 pushed.
-func (t *Tape) PopFloat64() float64 { return *(*float64)(t.release(word, (*Tape).find)) }
+func (t *Tape) PopFloat64() float64 {
+	if strictAlignment {
+		return loadFrom[float64](t.release(word, (*Tape).find))
+	}
+	return *(*float64)(t.release(word, (*Tape).find))
+}
 
 // PushInt pushes i, in 8 bytes.
-func (t *Tape) PushInt(i int) { *(*int)(t.claim(word, (*Tape).makeRoom)) = i }
+func (t *Tape) PushInt(i int) {
+	if strictAlignment {
+		storeAt(t.claim(word, (*Tape).makeRoom), i)
+	} else {
+		*(*int)(t.claim(word, (*Tape).makeRoom)) = i
+	}
+}
 
 // PopInt pops what PushInt pushed.
-func (t *Tape) PopInt() int { return *(*int)(t.release(word, (*Tape).find)) }
+func (t *Tape) PopInt() int {
+	if strictAlignment {
+		return loadFrom[int](t.release(word, (*Tape).find))
+	}
+	return *(*int)(t.release(word, (*Tape).find))
+}
 
 // PushBool pushes b, in 1 byte.
 func (t *Tape) PushBool(b bool) { *(*bool)(t.claim(1, (*Tape).makeRoom)) = b }
@@ -72,8 +94,8 @@ func (t *Tape) PushBool(b bool) { *(*bool)(t.claim(1, (*Tape).makeRoom)) = b }
 // PopBool pops what PushBool pushed.
 func (t *Tape) PopBool() bool { return *(*bool)(t.release(1, (*Tape).find)) }
 
-// claim returns the place for a scalar. The slow path is a parameter because
-// the compiler charges less for calling one, which lets it inline every push.
+// claim returns the place for a scalar. The slow path is a parameter because the compiler charges
+// less for calling one, which lets it inline every push. A call of storeAt would cost too much for that.
 func (t *Tape) claim(size int, slow func(*Tape)) unsafe.Pointer {
 	if t.n >= t.pushLimit {
 		slow(t)
@@ -133,7 +155,8 @@ func (t *Tape) PopFloat64s(u []float64) {
 func Push[T any](t *Tape, v T) {
 	if n := t.n + int(unsafe.Sizeof(v)); n < t.pushLimit {
 		if l := laneOf[T](&t.store); l.flat {
-			*(*T)(unsafe.Add(t.base, t.n)), t.n = v, n
+			storeAt(unsafe.Add(t.base, t.n), v)
+			t.n = n
 		} else if !t.Discarding() {
 			l.push(v)
 			t.laneBytes += int64(unsafe.Sizeof(v))
@@ -152,7 +175,7 @@ func Pop[T any](t *Tape) T {
 	switch l, size := laneOf[T](&t.store), int(unsafe.Sizeof(*new(T))); {
 	case l.flat && t.n-size >= t.popLimit:
 		t.n -= size
-		return *(*T)(unsafe.Add(t.base, t.n))
+		return loadFrom[T](unsafe.Add(t.base, t.n))
 	case l.n > 0 && t.popping() && t.profiler == nil && t.checkpoints.barriers.n == 0:
 		t.laneBytes -= int64(size)
 		return l.pop()

@@ -101,8 +101,8 @@ var libraryRules = map[string][]namedRule{
 		{"Duration.*", readOnly},
 		{"Now Since Until Sleep Time.Sub Time.Add Time.After Time.Before Time.Unix* Time.Format Time.String", libraryRule{obstacle: clocks}},
 	},
-	"math/rand":    {{"Read", libraryRule{writes: "0", obstacle: draws}}, {"*", libraryRule{obstacle: draws}}},
-	"math/rand/v2": {{"*", libraryRule{obstacle: draws}}},
+	"math/rand":    {{"*.*", worst}, {"Read", libraryRule{writes: "0", obstacle: draws}}, {"*", libraryRule{obstacle: draws}}},
+	"math/rand/v2": {{"*.*", worst}, {"*", libraryRule{obstacle: draws}}},
 	"sync":         {{"Mutex.* RWMutex.*ock WaitGroup.* Once.Do", libraryRule{writes: "0", obstacle: waits}}},
 	"sync/atomic": {
 		{"*Pointer* Value.*", worst},
