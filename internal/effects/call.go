@@ -167,7 +167,7 @@ func (b *builder) apply(c *call, bound binding) {
 		}
 		return
 	}
-	g.hasCaller, b.component.differentiates = true, b.component.differentiates || g.component.differentiates
+	g.hasCaller = true
 	switch o := g.component.obstacle; {
 	case o == nil, bound.formats():
 	case b.mine && !g.mine:

@@ -46,7 +46,9 @@ type searched struct {
 func (a *Analysis) callbacksOf(rule libraryRule, common *ssa.CallCommon, caller *function) []callback {
 	s := &callbackSearch{Analysis: a, caller: caller, anyMethod: rule.keeper == kept, seen: map[searched]bool{}, onPath: map[types.Type]bool{}}
 	for _, input := range inputsOf(common) {
-		s.operand(input)
+		if !rule.callsNothing {
+			s.operand(input)
+		}
 	}
 	return s.found
 }
@@ -86,21 +88,30 @@ func (s *callbackSearch) function(c *cell, g *function) {
 	}
 }
 
-// methods adds those of a value of type t that can be called through an interface.
-func (s *callbackSearch) methods(c *cell, t, iface types.Type) {
+// callable returns the methods of type t that can be called through an interface.
+func (s *callbackSearch) callable(t, iface types.Type) (methods []*function) {
 	for m := range s.ssa.MethodSets.MethodSet(t).Methods() {
 		name := m.Obj().Name()
 		inInterface, _, _ := types.LookupFieldOrMethod(iface, false, nil, name)
 		if !m.Obj().Exported() || inInterface == nil && !s.anyMethod && !slices.Contains(conventional, name) {
 			continue
 		}
-		if g := s.functions[s.ssa.MethodValue(m)]; g != nil && s.caller != nil {
+		if g := s.functions[s.ssa.MethodValue(m)]; g != nil {
+			methods = append(methods, g)
+		}
+	}
+	return methods
+}
+
+func (s *callbackSearch) methods(c *cell, t, iface types.Type) {
+	for _, g := range s.callable(t, iface) {
+		back := callback{callee: g}
+		if s.caller != nil {
 			receiver := new(cell)
 			link(receiver, c, t)
-			s.found = append(s.found, callback{g, []pair{{g.value(g.fn.Params[0]), receiver}}})
-		} else if g != nil {
-			s.found = append(s.found, callback{callee: g})
+			back.roots = []pair{{g.value(g.fn.Params[0]), receiver}}
 		}
+		s.found = append(s.found, back)
 	}
 }
 
@@ -134,7 +145,7 @@ func (s *callbackSearch) value(c *cell, t types.Type, part bool) {
 		s.value(c.follow(target), elem(t), true)
 	case *types.Signature:
 		for _, g := range s.order {
-			if g.isValue && (s.anyMethod || !part) && types.Identical(g.fn.Signature, u) {
+			if g.isValue && !g.differentiates && (s.anyMethod || !part) && types.Identical(g.fn.Signature, u) {
 				s.function(c, g)
 			}
 		}
@@ -146,7 +157,7 @@ func (s *callbackSearch) value(c *cell, t types.Type, part bool) {
 // held adds the methods of all that an interface may hold.
 func (s *callbackSearch) held(c *cell, t types.Type, iface *types.Interface) {
 	for _, held := range s.boxedTypes {
-		if !s.leadsToCode(held) || !types.Implements(held, iface) {
+		if !types.Implements(held, iface) || len(s.callable(held, t)) == 0 {
 			continue
 		}
 		in := box(c, held)

@@ -128,7 +128,7 @@ func (a *Analysis) primalOnly() map[*ssa.Function]bool {
 func (a *Analysis) namedLike(instr ssa.CallInstruction) []*ssa.Function {
 	var found []*ssa.Function
 	for _, f := range a.order {
-		if !instr.Common().IsInvoke() && f.mine && f.fn.Object() != nil && f.fn.Signature.Recv() == nil && f.fn.Synthetic == "" && sameCall(f.fn, instr) {
+		if !instr.Common().IsInvoke() && f.mine && !f.differentiates && f.fn.Object() != nil && f.fn.Signature.Recv() == nil && f.fn.Synthetic == "" && sameCall(f.fn, instr) {
 			found = append(found, f.fn)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"go/token"
 	"go/types"
-	"slices"
 	"strconv"
 
 	"golang.org/x/tools/go/ssa"
@@ -18,9 +17,8 @@ type component struct {
 	globals  *cell // has an edge to each package-level variable in use
 	obstacle *Obstacle
 
-	differentiates bool // it has or calls a head or a sweep
-	wanted         bool // it leads to a site or a round trip, and so needs its contexts
-	inTrip         bool // some round trip calls it
+	wanted bool // it leads to a site or a round trip, and so needs its contexts
+	inTrip bool // some round trip calls it
 }
 
 // A function is the graph of one SSA function, and the record of what touches it.
@@ -34,17 +32,18 @@ type function struct {
 	hasCaller bool
 	isValue   bool // it is used other than by calling it
 
-	references []*function // those that its code names
-	values     map[ssa.Value]*cell
-	result     cell // has an edge for each result
-	steps      []*step
-	refs       []*ssa.DebugRef
-	effects    []effect
-	calls      []*call
-	jumps      *bool             // whether it has a goto, once known
-	trace                        // if tracing
-	writes     map[*cell][]*step // see indexEffects
-	effectsAt  map[*step][]effect
+	differentiates bool        // it is a head or an entry point, or its code leads to one
+	references     []*function // those that its code names
+	values         map[ssa.Value]*cell
+	result         cell // has an edge for each result
+	steps          []*step
+	refs           []*ssa.DebugRef
+	effects        []effect
+	calls          []*call
+	jumps          *bool             // whether it has a goto, once known
+	trace                            // if tracing
+	writes         map[*cell][]*step // see indexEffects
+	effectsAt      map[*step][]effect
 }
 
 // skipped reports whether f is taken to do nothing. A generated backward sweep writes only
@@ -119,9 +118,6 @@ type builder struct {
 }
 
 func (a *Analysis) summarize(c *component) {
-	for _, f := range c.members {
-		c.differentiates = c.differentiates || f.role != sweep.Primal || slices.Contains(a.heads, objectOf(f.fn))
-	}
 	for _, f := range c.members {
 		b := &builder{Analysis: a, function: f}
 		for _, block := range f.fn.Blocks {

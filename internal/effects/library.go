@@ -58,7 +58,7 @@ func (b *builder) obey(rule libraryRule, common *ssa.CallCommon, c *call) {
 	}
 	for _, back := range b.callbacksOf(rule, common, b.function) {
 		// A function that computes gradients is not called again in the middle of one.
-		if rule.keeper != 0 && !back.callee.component.differentiates {
+		if rule.keeper != 0 && !back.callee.differentiates {
 			b.keepCallback(back, rule.keeper, c)
 		} else {
 			b.callBack(c, back)

@@ -16,7 +16,8 @@ import (
 // A libraryRule says what a function does to the memory that its arguments lead to. It
 // reads all of that, and calls the functions and the methods that it is given.
 type libraryRule struct {
-	writes string // the positions of those that it writes, counting the receiver from 0; or all
+	writes       string // the positions of those that it writes, counting the receiver from 0; or all
+	callsNothing bool
 	// keeper, if set, says that it may keep its arguments, and that its results may be memory which it keeps.
 	// Any later call with the same keeper may write there.
 	keeper flags
@@ -74,7 +75,7 @@ var libraryRules = map[string][]namedRule{
 		{"Int.Bits Int.SetBits Rat.Num Rat.Denom *.Format *.Scan Int.Rand", worst},
 		{"*", libraryRule{writes: all}},
 	},
-	"internal/reflectlite":    {{"ValueOf Swapper Value.Len", libraryRule{writes: all}}}, // Package sort uses these within one call.
+	"internal/reflectlite":    {{"ValueOf Swapper Value.Len", libraryRule{writes: all, callsNothing: true}}}, // Package sort uses these within one call.
 	sweep.Runtime + "/adtest": {{"*", libraryRule{obstacle: isUnknown}}},
 	sweep.Runtime + "/slope":  {{"*", readOnly}},
 	"reflect":                 {{"DeepEqual TypeOf TypeFor", readOnly}},

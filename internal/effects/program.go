@@ -109,6 +109,7 @@ func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
 
 func (a *Analysis) summarizeAll(prog *load.Program) error {
 	a.findFunctions(prog)
+	a.findDifferentiating()
 	a.resolveCalls()
 	a.findComponents()
 	for _, c := range a.components {
@@ -144,6 +145,19 @@ func (a *Analysis) findFunctions(prog *load.Program) {
 	for i := 0; i < len(a.order); i++ {
 		if f := a.order[i]; !f.skipped() {
 			a.addReferences(f.fn)
+		}
+	}
+}
+
+// findDifferentiating marks the functions that compute gradients. No function value is taken to be one of those for want of knowing better.
+func (a *Analysis) findDifferentiating() {
+	for _, group := range stronglyConnected(a.order, func(f *function) []*function { return f.references }) {
+		leads := slices.ContainsFunc(group, func(f *function) bool {
+			return slices.Contains(a.heads, objectOf(f.fn)) || f.byDiff && f.role == sweep.Joint ||
+				slices.ContainsFunc(f.references, func(g *function) bool { return g.differentiates })
+		})
+		for _, f := range group {
+			f.differentiates = leads
 		}
 	}
 }

@@ -169,7 +169,7 @@ func (a *Analysis) converts(common *ssa.CallCommon) bool {
 	if fn := common.StaticCallee(); fn != nil {
 		f = objectOf(fn)
 	}
-	return f != nil && a.opaque[f.Pkg()] && !slices.Contains([]string{"math", "math/cmplx", "errors"}, f.Pkg().Path())
+	return f != nil && a.opaque[f.Pkg()] && !slices.Contains([]string{"math", "math/cmplx", "errors", "internal/reflectlite"}, f.Pkg().Path())
 }
 
 func isTerminal(writer ssa.Value) bool {
