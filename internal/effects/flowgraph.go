@@ -18,7 +18,7 @@ func newGraph() *graph {
 }
 
 func (g *graph) add(from, to *cell) {
-	if from, to = from.find(), to.find(); from != to && !g.has[flow{from, to}] {
+	if from, to = from.find(), to.find(); !g.has[flow{from, to}] {
 		g.has[flow{from, to}] = true
 		g.next[from], g.previous[to] = append(g.next[from], to), append(g.previous[to], from)
 	}
@@ -77,6 +77,10 @@ func (g *graph) summarize(visible []*cell) {
 		from = slices.Compact(from)
 		seen := slices.DeleteFunc(slices.Clone(cycle), func(c *cell) bool { return number[c] == 0 })
 		if len(seen) > 0 {
+			// A cell may be several to a caller, so even a flow from it to itself counts.
+			if len(cycle) > 1 || g.has[flow{cycle[0], cycle[0]}] {
+				g.summary = append(g.summary, flow{seen[len(seen)-1], seen[0]})
+			}
 			g.join(from, seen)
 			from = seen[:1]
 		} else if len(from) > mostSources {
@@ -102,13 +106,13 @@ func numbers(cells []*cell, number map[*cell]int) (list []int) {
 	return list
 }
 
-// join adds to the summary the flows from some cells into a cycle of others.
-func (g *graph) join(from, cycle []*cell) {
+// join adds to the summary the flows from some cells into a chain of others.
+func (g *graph) join(from, chain []*cell) {
 	for _, c := range from {
-		g.summary = append(g.summary, flow{c, cycle[0]})
+		g.summary = append(g.summary, flow{c, chain[0]})
 	}
-	for i := 0; i < len(cycle) && len(cycle) > 1; i++ {
-		g.summary = append(g.summary, flow{cycle[i], cycle[(i+1)%len(cycle)]})
+	for i := 1; i < len(chain); i++ {
+		g.summary = append(g.summary, flow{chain[i-1], chain[i]})
 	}
 }
 

@@ -119,8 +119,18 @@ func long(x []float64) float64 {
 	return u[0] * u[1]
 }
 
+func transfer(dst, src []float64) { copy(dst, src) }
+
+// copies moves values between two slices with a function that another call gives one.
+func copies(x []float64) float64 {
+	same, a, b := []float64{1, 2}, []float64{x[0] * x[1]}, []float64{0}
+	transfer(same, same[1:])
+	transfer(b, a)
+	return b[0] * same[0]
+}
+
 func F(x []float64) float64 {
-	s := unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + long([]float64{x[0], x[1], 1.2})
+	s := unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + copies(x) + long([]float64{x[0], x[1], 1.2})
 	for i, h := range history(x) {
 		s += h[0] * float64(i)
 	}
