@@ -7,5 +7,5 @@ import "embed"
 
 // Runtime holds the runtime's packages, those that they import, and the licence.
 //
-//go:embed LICENSE runtime internal/binomial internal/size
+//go:embed LICENSE runtime internal/binomial internal/digest internal/size
 var Runtime embed.FS

@@ -67,11 +67,7 @@ func (w *twin) hookExits() string {
 	if main == nil {
 		return ""
 	}
-	report := "\ndefer " + w.runtime() + ".Report()"
-	if len(main.Body.List) > 0 && w.line(main.Body.List[0].Pos()) == w.line(main.Body.Lbrace) {
-		report += "\n"
-	}
-	w.replace(main.Body.Lbrace+1, main.Body.Lbrace+1, report)
+	w.prepend(main.Body, "defer "+w.runtime()+".Report()")
 	// A program that handles signals itself ends by one of the other ways.
 	return fmt.Sprintf("%s.ExitHook(%t)\n", w.runtime(), !w.dependsOnSignals())
 }

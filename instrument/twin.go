@@ -27,6 +27,7 @@ type twin struct {
 	helpers map[string]string // those that several calls share
 	// shift is the number of lines by which the constraint is about to move the user's code.
 	shift int
+	guard guard
 }
 
 // A mode is what a twin is generated for.
@@ -84,12 +85,12 @@ func (w *twin) position(pos token.Pos) (path string, line int) {
 	return p.Filename, p.Line
 }
 
-// generate returns the twin's content. Digests, by path, are those of the files that it is made from.
+// generate returns the twin's content. Digests, by path, are those of the settings that it is made from.
 // Both they and the build are nil if another twin of the package has them.
 func (w *twin) generate(self, header, constraint string, digests map[string]string, build *profile.Build) ([]byte, error) {
 	w.editor.ReplaceHeader(header, constraint)
 	w.editor.DropLineDirectives()
-	hook := ""
+	start, hook := w.guardGradients(), ""
 	if w.profile {
 		hook = w.hookExits()
 	}
@@ -100,17 +101,24 @@ func (w *twin) generate(self, header, constraint string, digests map[string]stri
 	w.rewriteAreas(w.areas, nil, nil, maps.Clone(w.names))
 	w.placeReaches()
 	w.rewriteCalls()
-	start := ""
 	if w.profile {
-		start = w.start(digests, build, hook)
+		start += w.startProfiling(digests, build) + hook
+	}
+	return w.finish(self, start)
+}
+
+// finish returns the twin's content, with an init function of the statements given. That must
+// come before any //line directive, since it finds the sources from its own file's full path.
+func (w *twin) finish(self, start string) ([]byte, error) {
+	if start != "" {
+		start = "\nfunc init() {\n" + start + "}\n"
 	}
 	w.afterImports(w.imports.Declaration() + start)
 	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
 }
 
-// start returns the init function that turns the profiler on. It must come before
-// any //line directive, since it finds the sources from its own file's full path.
-func (w *twin) start(digests map[string]string, build *profile.Build, hook string) string {
+// startProfiling returns the statements that turn the profiler on.
+func (w *twin) startProfiling(digests map[string]string, build *profile.Build) string {
 	sources := "nil"
 	if len(digests) > 0 {
 		sources = w.runtime() + ".Sources{\n"
@@ -123,7 +131,15 @@ func (w *twin) start(digests map[string]string, build *profile.Build, hook strin
 	if build != nil {
 		recorded = w.recordBuild(build)
 	}
-	return fmt.Sprintf("\nfunc init() {\n%s.Profile(%s)\n%s%s}\n", w.runtime(), sources, recorded, hook)
+	return fmt.Sprintf("%s.Profile(%s)\n%s", w.runtime(), sources, recorded)
+}
+
+// prepend adds a statement at the start of a function.
+func (w *twin) prepend(body *ast.BlockStmt, statement string) {
+	if len(body.List) > 0 && w.line(body.List[0].Pos()) == w.line(body.Lbrace) {
+		statement += "\n"
+	}
+	w.editor.Insert(w.afterComments(w.offset(body.Lbrace)+1), "\n"+statement)
 }
 
 // beside returns a path as it is from the twin's folder.

@@ -43,13 +43,15 @@ type Values struct {
 	Split    bool             `toml:"split,omitempty"`
 	Default  State            `toml:"default,omitempty"`
 	Schedule map[string]State `toml:"schedule,omitempty"`
+	// StaleCheck is false if programs are not to carry the sources, and so cannot notice an edit.
+	StaleCheck *bool `toml:"stale_check,omitempty"`
 	// Snapshots overrides the number that a binomial loop's directive gives, by the loop's name.
 	Snapshots map[string]int      `toml:"snapshots,omitempty"`
 	Ext       []string            `toml:"ext,omitempty"` // files of more externals
 	Externals map[string]External `toml:"externals,omitempty"`
 }
 
-var keys = []string{"version", "heads", "split", "profile", "default", "ext", "schedule", "snapshots", "externals"}
+var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "ext", "schedule", "snapshots", "externals"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {
@@ -163,6 +165,9 @@ func (s *Settings) Position(key string) token.Position {
 
 // Profiling reports whether builds are to profile, as they do unless the file says otherwise.
 func (v Values) Profiling() bool { return v.Profile == nil || *v.Profile }
+
+// ChecksStale reports whether stale generated code is to stop a program, as it does unless the file says otherwise.
+func (v Values) ChecksStale() bool { return v.StaleCheck == nil || *v.StaleCheck }
 
 // SetProfiling records whether builds are to profile.
 func (v *Values) SetProfiling(on bool) {
