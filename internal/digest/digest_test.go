@@ -14,7 +14,7 @@ func whole(src string) string { return Parse([]byte(src)).Sum(nil, true) }
 
 // Programs that were generated earlier hold digests, and take them again with today's code.
 func TestDigestsNeverChange(t *testing.T) {
-	const want = "GO SPECS"
+	const want = "60c1440c8288cfe4 4bad879b8d51ff1e"
 	if got := whole(untidy) + " " + Specs([]byte(specs)); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
