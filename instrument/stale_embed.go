@@ -177,7 +177,7 @@ func (c *staleCheck) embedFiles(twins change.Set) (change.Set, error) {
 		files = append(files, file)
 	}
 	if len(files) > 0 && !c.runtimeHasCheck() {
-		faults.Add(token.Position{}, "this module cannot import "+stalecheckPath, "run adprof init to update the runtime, and go mod vendor if you use that")
+		faults.Add(token.Position{}, "this module cannot import "+stalecheckPath, "run adprof init to update the runtime, and then go mod vendor if the module is vendored")
 	}
 	return files, faults.Err()
 }

@@ -31,14 +31,11 @@ func unusedEmbedFiles(pkgs []*packages.Package, changes change.Set) change.Set {
 			readModule(p.Module.Dir, generated)
 		}
 	}
-	var unused []string
-	for _, path := range slices.Sorted(maps.Keys(generated)) {
-		if isEmbedFile(path) && !slices.ContainsFunc(changes, func(f change.File) bool { return f.Path == path }) {
-			unused = append(unused, path)
-		}
+	untouched := func(path string) bool {
+		return isEmbedFile(path) && !slices.ContainsFunc(changes, func(f change.File) bool { return f.Path == path })
 	}
-	if len(unused) == 0 {
-		return nil
+	if !slices.ContainsFunc(slices.Collect(maps.Keys(generated)), untouched) {
+		return nil // This saves a run of the go command.
 	}
 	for _, dir := range workspaceModules(pkgs[0].Dir) {
 		if !modules[dir] {
@@ -55,8 +52,8 @@ func unusedEmbedFiles(pkgs []*packages.Package, changes change.Set) change.Set {
 		}
 	}
 	var removals change.Set
-	for _, path := range unused {
-		if m := embeddedPackage.FindSubmatch(generated[path]); m == nil || !recorded[string(m[1])] {
+	for _, path := range slices.Sorted(maps.Keys(generated)) {
+		if m := embeddedPackage.FindSubmatch(generated[path]); untouched(path) && (m == nil || !recorded[string(m[1])]) {
 			removals = append(removals, change.File{Path: path})
 		}
 	}

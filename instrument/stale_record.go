@@ -20,12 +20,17 @@ import (
 // A staleCheck works out what each package's generated code comes from, and which packages must therefore embed their sources.
 type staleCheck struct {
 	*Project
-	index   *reach.Index
-	folders map[*packages.Package]*sourceFolder
+	index    *reach.Index
+	folders  map[*packages.Package]*sourceFolder
+	closures [][]*unit // of each unit
 }
 
 func (p *Project) newStaleCheck() *staleCheck {
-	return &staleCheck{p, reach.NewIndex(p.prog.All, p.generated), map[*packages.Package]*sourceFolder{}}
+	c := &staleCheck{Project: p, index: reach.NewIndex(p.prog.All, p.generated), folders: map[*packages.Package]*sourceFolder{}}
+	for _, u := range p.units {
+		c.closures = append(c.closures, u.closure())
+	}
+	return c
 }
 
 // checked reports whether the package's generated code is to have the check. A package turns it off for those that it imports too.
@@ -43,7 +48,7 @@ func (c *staleCheck) record(u *unit) *stalecheck.Record {
 	for p := range reached.Names {
 		covered[p] = true
 	}
-	for _, v := range u.companions() {
+	for _, v := range c.companions(u) {
 		if reached.Open || len(reached.Names) > 0 && len(v.specFiles()) > 0 {
 			covered[v.Package] = true
 		}
@@ -60,7 +65,8 @@ func (c *staleCheck) record(u *unit) *stalecheck.Record {
 		} else if v == nil || v.settings.ChecksStale() {
 			folder := c.folder(p)
 			folder.kept = folder.kept || u.sweeps != nil && u.split()
-			recorded := folder.describe(reached.Names[p], reached.Open, v == u)
+			// All of a dependency counts, since the sweeps may have a copy of a variable that none of it changes.
+			recorded := folder.describe(reached.Names[p], reached.Open || v == nil, v == u)
 			recorded.Dir, recorded.Required = u.relative(p.Dir), folder.writable && slices.Contains(certain[1:], v)
 			r.Packages = append(r.Packages, recorded)
 		}
@@ -120,12 +126,12 @@ func (f *file) usesTape(decl ast.Decl) bool {
 }
 
 // companions returns the units that can be in one program with u.
-func (u *unit) companions() []*unit {
+func (c *staleCheck) companions(u *unit) []*unit {
 	found := map[*unit]bool{}
-	for _, v := range u.project.units {
-		if closure := v.closure(); slices.Contains(closure, u) {
-			for _, w := range closure {
-				found[w] = true
+	for _, closure := range c.closures {
+		if slices.Contains(closure, u) {
+			for _, v := range closure {
+				found[v] = true
 			}
 		}
 	}

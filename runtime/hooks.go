@@ -20,7 +20,8 @@ var warnStale sync.Once
 type Sources map[string]string
 
 // Profile turns the profiler on, and warns if a source has changed since the
-// calling file was generated. It is for generated code.
+// calling file was generated. Today's generated code lists only adprof.toml, and
+// leaves the rest to package stalecheck. It is for generated code.
 func Profile(sources Sources) {
 	profiling.Store(true)
 	process.mu.Lock()

@@ -87,7 +87,7 @@ func forVendor(env *load.Env) (change.Set, string, error) {
 		return nil, "", diag.New(diag.Relative(name)+" was not written by adprof init, which needs its name", "move it out of the way")
 	}
 	text := header + "//go:build adprof_vendor\n\n// Package imports keeps in the vendor folder what generated code may need.\npackage imports\n\n"
-	for _, path := range slices.Concat(load.GeneratedImports, []string{sweep.Runtime + "/stalecheck"}) {
+	for _, path := range load.GeneratedImports {
 		text += fmt.Sprintf("import _ %q\n", path)
 	}
 	return change.Set{{Path: name, Content: []byte(text)}}, "\nthis module is vendored: now run " + env.Vendor(), nil

@@ -120,6 +120,9 @@ func (p Package) change(f *folder, complete bool) string {
 
 // versionChange says which dependency has another version than the record, or returns "".
 func (r *Record) versionChange() string {
+	if len(r.Versions) == 0 {
+		return ""
+	}
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
 		return ""

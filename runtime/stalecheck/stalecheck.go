@@ -59,7 +59,9 @@ var program struct {
 	sync.Mutex
 	records  []*Record
 	embedded map[string][]*folder // by import path, which a copied package shares
-	started  bool                 // a gradient has been asked for
+	// recheck is set by the first gradient, for the packages that are initialised after it.
+	// A program that has no gradient thus does not link the parser.
+	recheck func()
 }
 
 // Embed makes a package's sources known.
@@ -70,7 +72,9 @@ func Embed(path string, sources *embed.FS) {
 		program.embedded = map[string][]*folder{}
 	}
 	program.embedded[path] = append(program.embedded[path], folderOf(sources))
-	checkIfStarted()
+	if program.recheck != nil {
+		program.recheck()
+	}
 }
 
 // Register makes the record one of those that any Check compares. The file that holds it must be the caller.
@@ -80,8 +84,9 @@ func (r *Record) Register() {
 	if _, file, _, _ := runtime.Caller(1); filepath.IsAbs(file) {
 		r.dir = filepath.Dir(file)
 	}
-	r.register()
-	checkIfStarted()
+	if r.register(); program.recheck != nil {
+		program.recheck()
+	}
 }
 
 func (r *Record) register() {
@@ -102,15 +107,11 @@ func (r *Record) start() {
 	program.Lock()
 	defer program.Unlock()
 	r.register()
-	program.started = true
-	checkIfStarted()
+	program.recheck = checkAll
+	checkAll()
 }
 
-// checkIfStarted also serves the packages that are initialised after a gradient has been computed.
-func checkIfStarted() {
-	if !program.started {
-		return
-	}
+func checkAll() {
 	for _, r := range program.records {
 		if change := r.change(); change != "" {
 			panic(fmt.Errorf("adprof: %s", r.complaint(change)))

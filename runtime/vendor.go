@@ -1,0 +1,6 @@
+//go:build adprof_vendor
+
+package ad
+
+// No build has this file. It makes go mod vendor copy a package that only generated code imports, before there is any.
+import _ "github.com/adprof/adprof/runtime/stalecheck"
