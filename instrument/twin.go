@@ -113,6 +113,7 @@ func (w *twin) finish(self, start string) ([]byte, error) {
 	if start != "" {
 		start = "\nfunc init() {\n" + start + "}\n"
 	}
+	w.imports.PruneText(slices.Concat([]byte(start), w.editor.Bytes(), []byte(w.tail.String())))
 	w.afterImports(w.imports.Declaration() + start)
 	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
 }

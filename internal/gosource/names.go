@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/ast"
+	"go/scanner"
 	"go/token"
 	"go/types"
 	"maps"
@@ -121,6 +122,24 @@ func (im *Imports) Prune(code *ast.File) {
 		}
 	}
 	maps.DeleteFunc(im.added, func(_, name string) bool { return !used[name] })
+}
+
+// PruneText forgets the added imports whose names some code does not use.
+func (im *Imports) PruneText(code []byte) {
+	var s scanner.Scanner
+	s.Init(token.NewFileSet().AddFile("", -1, len(code)), code, nil, 0)
+	unused, name := maps.Clone(im.added), ""
+	for previous := token.ILLEGAL; previous != token.EOF && len(unused) > 0; {
+		_, tok, text := s.Scan()
+		if tok == token.PERIOD && name != "" {
+			maps.DeleteFunc(unused, func(_, added string) bool { return added == name })
+		}
+		if name = ""; tok == token.IDENT && previous != token.PERIOD {
+			name = text
+		}
+		previous = tok
+	}
+	maps.DeleteFunc(im.added, func(path, _ string) bool { return unused[path] != "" })
 }
 
 // Declaration returns the import declaration for the packages added, or "".
