@@ -2,7 +2,7 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build bench demo experiments test fuzz lint
+.PHONY: build bench demo experiments test cross fuzz lint
 
 build:
 	go build -o bin/adprof ./cmd/adprof
@@ -25,6 +25,10 @@ experiments:
 # Without -short, the tests that build programs try more schedules, and take twice as long.
 test:
 	go test -short -vet=off ./...
+
+# A sample of the cases with GOAMD64=v3, and on arm64 and arm under qemu-user.
+cross:
+	go test ./instrument -timeout 30m -run OtherArchitectures -v
 
 # The random tests, at length and from a new seed.
 SEED ?= $(shell date +%s)

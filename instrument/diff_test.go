@@ -2,6 +2,7 @@ package instrument
 
 import (
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/testmod"
 	"github.com/adprof/adprof/runtime/profile"
 )
@@ -18,48 +20,88 @@ import (
 // refused lists the cases that adprof diff must refuse. Scripts check what it says.
 var refused = []string{"wide-defer", "wide-maps", "wide-waitgroup"}
 
-var approximate = []string{"fixedpoint", "nested"}
-
 var only = regexp.MustCompile(os.Getenv("CASES"))
 
-// addCases copies in the folders that a pattern matches, and returns their names.
-func addCases(m *testmod.Module, pattern string) (names []string) {
-	files, _ := filepath.Glob(filepath.Join(pattern, "f.go"))
-	for _, file := range files {
-		if name := filepath.Base(filepath.Dir(file)); !slices.Contains(refused, name) && only.MatchString(name) {
-			m.Must(os.CopyFS(filepath.Join(m.Dir, name), os.DirFS(filepath.Dir(file))))
-			names = append(names, name)
+// addCases copies in the folders that the patterns match, and returns their names.
+func addCases(m *testmod.Module, patterns ...string) (names []string) {
+	for _, pattern := range patterns {
+		files, _ := filepath.Glob(filepath.Join(pattern, "f.go"))
+		for _, file := range files {
+			if name := filepath.Base(filepath.Dir(file)); !slices.Contains(refused, name) && only.MatchString(name) {
+				addCase(m, name, os.DirFS(filepath.Dir(file)))
+				names = append(names, name)
+			}
 		}
 	}
 	return names
 }
 
-// differentiate makes a corpus of packages that have F and X. The reference is their sweeps as they are before instrumenting.
-func differentiate(t *testing.T, m *testmod.Module, names []string) *corpus {
-	t.Helper()
-	c := &corpus{Module: m, t: t, programs: names, want: map[string]string{}, settings: "heads = ['F']\nsplit = true\n"}
-	for _, name := range names {
-		source, err := os.ReadFile(filepath.Join(m.Dir, name, "f.go"))
-		m.Must(err)
-		state := "nil"
-		if strings.Contains(string(source), "func State()") {
-			state = "State"
+// addCase copies in a program. One with packages of its own may import them from below trial/p.
+func addCase(m *testmod.Module, name string, program fs.FS) {
+	m.Must(fs.WalkDir(program, ".", func(path string, d fs.DirEntry, err error) error {
+		if err != nil || d.IsDir() {
+			return err
 		}
-		m.Write(name+"/main.go", fmt.Sprintf("package p\n\nimport \"example.com/m/judge\"\n\nfunc Main() { judge.Run(F, FAdj, X, %s) }\n", state))
+		content, err := fs.ReadFile(program, path)
+		m.Write(filepath.Join(name, path), strings.ReplaceAll(string(content), `"trial/p/`, `"example.com/m/`+name+"/"))
+		return err
+	}))
+}
+
+// withHeads makes a corpus of packages that have F and X. The function call says how each is judged.
+func withHeads(t *testing.T, m *testmod.Module, names []string, call func(name string) string) *corpus {
+	t.Helper()
+	c := &corpus{Module: m, t: t, programs: names, want: map[string]string{}, settings: map[string]string{}}
+	for _, name := range names {
+		m.Write(name+"/main.go", fmt.Sprintf("package p\n\nimport \"example.com/m/judge\"\n\nfunc Main() { judge.%s }\n", call(name)))
+		inner, _ := filepath.Glob(filepath.Join(m.Dir, name, "*", schedule.FileName))
+		for _, path := range inner {
+			c.settings[path] = m.Read(path)
+		}
+		path := filepath.Join(m.Dir, name, schedule.FileName)
+		externals, _ := os.ReadFile(path) // Most programs have none.
+		c.settings[path] = "heads = ['F']\nsplit = true\n" + string(externals)
+		m.Write(filepath.Join(name, schedule.FileName), c.settings[path])
 	}
 	m.Dispatch(names)
-	c.forgetSchedule()
-	files, err := c.open().Generate()
-	m.Must(err)
-	m.Must(files.Apply())
-	m.Build("-tags", load.SourceTag)
-	for _, name := range names {
-		// The adjoint of a fixed point is only close to that of its iterations.
-		if got := m.Run(name); !slices.Contains(approximate, name) {
-			c.want[name] = got
+	return c
+}
+
+// judged makes a corpus of packages that have F and X, and that check their own gradients.
+func judged(t *testing.T, m *testmod.Module, names []string) *corpus {
+	t.Helper()
+	return withHeads(t, m, names, func(name string) string {
+		if strings.Contains(m.Read(filepath.Join(m.Dir, name, "f.go")), "func State()") {
+			return "Run(F, FAdj, X, State)"
+		}
+		return "Run(F, FAdj, X, nil)"
+	})
+}
+
+// differentiate is judged, with the sweeps as they are before instrumenting for a reference.
+// The adjoint of a fixed point is not that of its iterations, so a program with an FP-LOOP has
+// no such reference, unless exact promises that its loops converge to the bit.
+func differentiate(t *testing.T, m *testmod.Module, names []string, exact bool) *corpus {
+	t.Helper()
+	c := judged(t, m, names)
+	c.attempt(func(p *Project) error { return c.build(p, "-tags", load.SourceTag) })
+	for _, name := range c.programs {
+		if !exact && hasFixedPoint(m, name) {
+			continue
+		}
+		if out := c.TryRun(name); out.Err != nil {
+			c.fail(name, "before instrumenting: "+out.Failure())
+		} else {
+			c.want[name] = out.Stdout
 		}
 	}
 	return c
+}
+
+func hasFixedPoint(m *testmod.Module, name string) bool {
+	outer, _ := filepath.Glob(filepath.Join(m.Dir, name, "*.go"))
+	inner, _ := filepath.Glob(filepath.Join(m.Dir, name, "*", "*.go"))
+	return slices.ContainsFunc(append(outer, inner...), func(path string) bool { return strings.Contains(m.Read(path), "$AD FP-LOOP") })
 }
 
 // checkSchedules runs a corpus with all sites active (and unless -short, some and none), and checks predictions for a few of each program's sites.
@@ -84,9 +126,9 @@ func (c *corpus) checkSchedules(seed uint64, rounds int) (all map[string]*profil
 func TestDifferentiatedCases(t *testing.T) {
 	t.Parallel()
 	m := testmod.New(t, "testdata/judge")
-	names := append(addCases(m, "../testdata/cases/*"), addCases(m, "testdata/primals/*")...)
+	names := addCases(m, "../testdata/cases/*", "testdata/primals/*")
 	m.UseGonum()
-	differentiate(t, m, names).checkSchedules(1, 1)
+	differentiate(t, m, names, false).checkSchedules(1, 1)
 	if !testing.Short() {
 		m.Exec("go", "vet", "./...")
 	}

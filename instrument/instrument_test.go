@@ -1,9 +1,8 @@
 package instrument
 
 import (
-	"bytes"
 	"flag"
-	"go/format"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -14,99 +13,13 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/report"
-	"github.com/adprof/adprof/internal/schedule"
 	"github.com/adprof/adprof/internal/testmod"
 	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
-
-// A corpus is a module of programs, each a package with a function Main that prints all that it computes.
-type corpus struct {
-	*testmod.Module
-	t        *testing.T
-	programs []string
-	want     map[string]string // what each prints without adprof; or if that is "", the first time with it
-	rounds   int
-	settings string // the adprof.toml that each starts with
-}
-
-func newCorpus(t *testing.T, m *testmod.Module, programs []string) *corpus {
-	t.Helper()
-	c := &corpus{Module: m, t: t, programs: programs, want: map[string]string{}}
-	m.Dispatch(programs)
-	m.Build()
-	for _, name := range programs {
-		c.want[name] = m.Run(name)
-	}
-	return c
-}
-
-func (c *corpus) open() *Project {
-	c.t.Helper()
-	p, err := Open(load.Request{Dir: c.Dir, Patterns: []string{"./..."}})
-	c.Must(err)
-	return p
-}
-
-func (c *corpus) generate(p *Project) {
-	c.t.Helper()
-	files, err := p.Generate()
-	c.Must(err)
-	for _, f := range files {
-		if formatted, _ := format.Source(f.Content); strings.HasSuffix(f.Path, twinSuffix) && !bytes.Equal(formatted, f.Content) {
-			c.t.Errorf("%s is not formatted:\n%s", f.Path, cmp.Diff(string(formatted), string(f.Content)))
-		}
-	}
-	c.Must(files.Apply())
-	c.Build()
-}
-
-// check runs every program, compares it with the uninstrumented one, and returns its profile.
-func (c *corpus) check(what string) map[string]*profile.Profile {
-	c.t.Helper()
-	profiles := map[string]*profile.Profile{}
-	// Every other round spills.
-	c.rounds++
-	c.Env = []string{"ADPROF_MEMORY=4KiB"}[:c.rounds%2]
-	for _, name := range c.programs {
-		if got := c.Run(name); c.want[name] == "" {
-			c.want[name] = got
-		} else if got != c.want[name] {
-			c.t.Errorf("%s, with %v and %s:\n%s", name, c.Env, what, cmp.Diff(c.want[name], got))
-		}
-		profiles[name] = c.Profile()
-	}
-	return profiles
-}
-
-func (c *corpus) forgetSchedule() {
-	for _, pattern := range []string{"*", "*/*"} {
-		paths, _ := filepath.Glob(filepath.Join(c.Dir, pattern, schedule.FileName))
-		for _, path := range paths {
-			c.Must(os.Remove(path))
-		}
-	}
-	for _, name := range c.programs {
-		c.Write(filepath.Join(name, schedule.FileName), c.settings)
-	}
-}
-
-// inhibit regenerates the programs with just these sites inhibited, besides those that the source inhibits.
-func (c *corpus) inhibit(ids []string) map[string]*profile.Profile {
-	c.t.Helper()
-	c.forgetSchedule()
-	p := c.open()
-	if len(ids) > 0 {
-		_, err := p.Choose(ids, schedule.Inhibited)
-		c.Must(err)
-	}
-	c.generate(p)
-	return c.check("inhibited: " + strings.Join(ids, " "))
-}
 
 // randomSites returns about the given share of the profiles' sites.
 func (c *corpus) randomSites(profiles map[string]*profile.Profile, rng *rand.Rand, share float64) []string {
@@ -150,7 +63,8 @@ func (c *corpus) checkPredictions(inhibited []string, base map[string]*profile.P
 			if p := base[name]; round < len(p.Sites) && !p.Sites[round].Joint {
 				checked++
 				if s := p.Sites[round]; after.PeakBytes-p.PeakBytes != s.DeltaPeakBytes {
-					c.t.Errorf("%s: predicted %d, measured %d", s.ID, s.DeltaPeakBytes, after.PeakBytes-p.PeakBytes)
+					c.fail(name, fmt.Sprintf("%s: predicted %d, measured %d, with these inhibited: %s",
+						s.ID, s.DeltaPeakBytes, after.PeakBytes-p.PeakBytes, c.sitesOf(name, inhibited)))
 				}
 			}
 		}
@@ -168,22 +82,34 @@ func (c *corpus) checkTuning(all map[string]*profile.Profile, budget string) {
 		limit, err := tune.ParseBudget(budget, all[name].PeakBytes)
 		c.Must(err)
 		r, err := tune.Problem{Profiles: []*profile.Profile{all[name]}}.Fastest(c.t.Context(), limit)
-		c.Must(err)
+		if err != nil {
+			c.fail(name, "tuning: "+err.Error())
+			continue
+		}
 		if promised[name] = r.PeakBytes; r.PeakBytes > limit {
-			c.t.Errorf("%s: promised %d with a budget of %d", name, r.PeakBytes, limit)
+			c.fail(name, fmt.Sprintf("promised %d with a budget of %d", r.PeakBytes, limit))
 		}
 		merged.Merge(all[name])
 		maps.Copy(snapshots, r.Snapshots)
 		inhibit = append(inhibit, r.Inhibit...)
 	}
-	p := c.open()
-	p.Adopt(&merged, inhibit, snapshots)
-	c.generate(p)
-	for name, after := range c.check("tuned to " + budget) {
+	c.attempt(func(p *Project) error {
+		p.Adopt(&merged, inhibit, snapshots)
+		return c.build(p)
+	})
+	for name, after := range c.check(func(string) string { return "tuned to " + budget }) {
 		if after.PeakBytes != promised[name] {
-			c.t.Errorf("%s, tuned to %s: promised %d, measured %d", name, budget, promised[name], after.PeakBytes)
+			c.fail(name, fmt.Sprintf("tuned to %s: promised %d, measured %d", budget, promised[name], after.PeakBytes))
 		}
 	}
+}
+
+// checkVerified shows that --verify raises no false alarm, and changes no result.
+func (c *corpus) checkVerified() {
+	c.t.Helper()
+	c.forgetSchedule()
+	c.attempt(c.buildVerifying)
+	c.check(func(string) string { return "--verify" })
 }
 
 func golden(t *testing.T, path, got string) {
@@ -220,12 +146,7 @@ func TestReplaysDoNotShow(t *testing.T) {
 		c.inhibit(c.randomSites(all, rng, 1))
 	}
 
-	c.forgetSchedule()
-	verified, err := c.open().Overlay(true, false)
-	c.Must(err)
-	c.Must(verified.Apply())
-	c.Build()
-	c.check("replays verified")
+	c.checkVerified()
 }
 
 func withoutFolder(text, dir string) string {

@@ -2,10 +2,8 @@
 package testmod
 
 import (
-	"bytes"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -41,9 +39,13 @@ func Shared(t testing.TB, name string) string {
 
 // A Module is a folder with a go.mod.
 type Module struct {
-	Env []string // added to that of commands
-	Dir string
-	t   testing.TB
+	Env    []string // added to that of commands
+	Dir    string
+	Target Target
+	// Optimize makes Build compile as a user does. That is slower, but only then does the
+	// compiler fuse operations across statements, or keep the array of an append on the stack.
+	Optimize bool
+	t        testing.TB
 }
 
 // New returns a module that starts as a copy of the folders given.
@@ -94,33 +96,12 @@ func (m *Module) Write(name, content string) {
 	m.Must(os.WriteFile(path, []byte(content), 0o666))
 }
 
-// Exec runs a command in the module, and returns its standard output. If the go command fails, the test ends.
-func (m *Module) Exec(name string, args ...string) string {
+// Read returns the content of a file, whose path is absolute.
+func (m *Module) Read(path string) string {
 	m.t.Helper()
-	var stderr bytes.Buffer
-	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stderr, cmd.Env = m.Dir, &stderr, append(os.Environ(), m.Env...)
-	out, err := cmd.Output()
-	if err != nil {
-		m.t.Errorf("%s %v: %v\n%s%s", name, args, err, out, stderr.Bytes()[max(0, stderr.Len()-3000):])
-		if name == "go" {
-			m.t.FailNow()
-		}
-	}
-	return string(out)
-}
-
-// Build builds the module's main package for Run, as quickly as it can.
-func (m *Module) Build(flags ...string) {
-	m.t.Helper()
-	m.Exec("go", append([]string{"build", "-o", "program.exe", "-ldflags=-s -w", "-gcflags=example.com/m/...=-N -l -dwarf=false"}, flags...)...)
-}
-
-// Run runs what was last built, and returns its standard output.
-func (m *Module) Run(args ...string) string {
-	m.t.Helper()
-	m.Must(os.RemoveAll(filepath.Join(m.Dir, "adprof.out")))
-	return m.Exec(filepath.Join(m.Dir, "program.exe"), args...)
+	content, err := os.ReadFile(path)
+	m.Must(err)
+	return string(content)
 }
 
 // Profile returns the profile of the last Run.

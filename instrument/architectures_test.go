@@ -1,0 +1,57 @@
+package instrument
+
+import (
+	"flag"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/adprof/adprof/internal/testmod"
+)
+
+var targets = flag.String("targets", "GOAMD64=v3, GOARCH=arm64 qemu-aarch64, GOARCH=arm qemu-arm",
+	"the machines of TestOtherArchitectures, with commas between them: the variables of a build, and then any emulator")
+
+// portable is a sample of programs that between them have all three kinds of region,
+// hand-written sweeps, floats pushed after bools, and memory that calls and steps hand out.
+var portable = []string{
+	"testdata/primals/binomial",
+	"testdata/primals/fixedpoint",
+	"testdata/primals/fragments",
+	"testdata/primals/linked",
+	"testdata/primals/nested",
+	"testdata/primals/switches",
+	"testdata/primals/written",
+	"../testdata/cases/core-alloc-return",
+	"../testdata/cases/core-cg-solve",
+	"../testdata/cases/core-short-circuit",
+	faultsFolder + "/back-pointer-wrong",
+	faultsFolder + "/ckp-dropped-memory",
+	faultsFolder + "/fma-recomputed-index",
+}
+
+// Other machines fuse multiplications with additions, or have 32-bit words and need floats aligned.
+func TestOtherArchitectures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it compiles the standard library for each target")
+	}
+	t.Parallel()
+	for text := range strings.SplitSeq(*targets, ",") {
+		t.Run(strings.TrimSpace(text), func(t *testing.T) {
+			target := testmod.ParseTarget(text)
+			target.Require(t)
+			m := testmod.New(t, "testdata/judge")
+			m.Target, m.Optimize = target, true
+			c := judged(t, m, addCases(m, portable...))
+			for _, flags := range []Flags{{}, {DefaultNoCheckpoint: true}} {
+				c.attempt(func(p *Project) error {
+					if _, err := p.SetFlags(flags); err != nil {
+						return err
+					}
+					return c.build(p)
+				})
+				c.check(func(string) string { return fmt.Sprintf("%+v", flags) })
+			}
+		})
+	}
+}
