@@ -42,7 +42,9 @@ func TestOtherArchitectures(t *testing.T) {
 			target.Require(t)
 			m := testmod.New(t, "testdata/judge")
 			m.Target, m.Optimize = target, true
-			c := judged(t, m, addCases(m, portable...))
+			names := addCases(m, portable...)
+			m.UseGonum()
+			c := judged(t, m, names)
 			for _, flags := range []Flags{{}, {DefaultNoCheckpoint: true}} {
 				c.attempt(func(p *Project) error {
 					if _, err := p.SetFlags(flags); err != nil {

@@ -78,15 +78,14 @@ func judged(t *testing.T, m *testmod.Module, names []string) *corpus {
 	})
 }
 
-// differentiate is judged, with the sweeps as they are before instrumenting for a reference.
-// The adjoint of a fixed point is not that of its iterations, so a program with an FP-LOOP has
-// no such reference, unless exact promises that its loops converge to the bit.
-func differentiate(t *testing.T, m *testmod.Module, names []string, exact bool) *corpus {
-	t.Helper()
-	c := judged(t, m, names)
+// useSweepsAsReference records what each program prints with its sweeps as they are before instrumenting.
+// The adjoint of a fixed point is not that of its iterations, so a program with an FP-LOOP is left
+// out, unless exact promises that its loops converge to the bit.
+func (c *corpus) useSweepsAsReference(exact bool) {
+	c.t.Helper()
 	c.attempt(func(p *Project) error { return c.build(p, "-tags", load.SourceTag) })
 	for _, name := range c.programs {
-		if !exact && hasFixedPoint(m, name) {
+		if !exact && hasFixedPoint(c.Module, name) {
 			continue
 		}
 		if out := c.TryRun(name); out.Err != nil {
@@ -95,7 +94,6 @@ func differentiate(t *testing.T, m *testmod.Module, names []string, exact bool) 
 			c.want[name] = out.Stdout
 		}
 	}
-	return c
 }
 
 func hasFixedPoint(m *testmod.Module, name string) bool {
@@ -128,7 +126,9 @@ func TestDifferentiatedCases(t *testing.T) {
 	m := testmod.New(t, "testdata/judge")
 	names := addCases(m, "../testdata/cases/*", "testdata/primals/*")
 	m.UseGonum()
-	differentiate(t, m, names, false).checkSchedules(1, 1)
+	c := judged(t, m, names)
+	c.useSweepsAsReference(false)
+	c.checkSchedules(1, 1)
 	if !testing.Short() {
 		m.Exec("go", "vet", "./...")
 	}

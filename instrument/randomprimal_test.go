@@ -19,7 +19,8 @@ func TestRandomPrimals(t *testing.T) {
 		names = append(names, name)
 	}
 	m.KeepOnFailure()
-	c := differentiate(t, m, names, true)
+	c := judged(t, m, names)
+	c.useSweepsAsReference(true)
 	c.checkTuning(c.checkSchedules(*seed, 1+*programs/10), "1.2x")
 }
 

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -29,9 +30,13 @@ func (o Outcome) Messages() string {
 	return messages
 }
 
+// summary matches what a profiling build prints before it panics.
+var summary = regexp.MustCompile(`(?s)\nadprof: peak tape .*?\n(panic: )`)
+
 // Failure describes a command that failed, with the top of any stack trace.
 func (o Outcome) Failure() string {
-	return fmt.Sprintf("%v\n%s%s", o.Err, o.Stdout, o.Stderr[:min(len(o.Stderr), len(o.Messages())+1200)])
+	stderr := o.Stderr[:min(len(o.Stderr), len(o.Messages())+1200)]
+	return fmt.Sprintf("%v\n%s%s", o.Err, o.Stdout, summary.ReplaceAllString(stderr, "$1"))
 }
 
 func (m *Module) try(ctx context.Context, name string, args ...string) Outcome {

@@ -1,0 +1,68 @@
+package instrument
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/adprof/adprof/internal/randprog"
+	"github.com/adprof/adprof/internal/testmod"
+)
+
+var (
+	without = flag.String("without", "", fmt.Sprint("features to leave out of the crossed programs, with commas between them, of ", randprog.Features))
+	write   = flag.String("write", "", "a `folder` to write the crossed program of -seed to, in place of testing any")
+)
+
+// batchSize programs share a module. More would save little, and take more memory.
+const batchSize = 50
+
+// Package randprog describes the programs.
+func TestCrossedFeatures(t *testing.T) {
+	t.Parallel()
+	var omitted []randprog.Feature
+	for word := range strings.FieldsFuncSeq(*without, func(r rune) bool { return r == ',' }) {
+		if omitted = append(omitted, randprog.Feature(word)); !slices.Contains(randprog.Features, randprog.Feature(word)) {
+			t.Fatalf("-without: %s is none of %v", word, randprog.Features)
+		}
+	}
+	if *write != "" {
+		if err := os.CopyFS(filepath.Clean(*write), randprog.Program(*seed, omitted...)); err != nil {
+			t.Fatal(err)
+		}
+		return
+	}
+	end := *seed + uint64(*programs)
+	for first := *seed; first < end; first += batchSize {
+		t.Run(fmt.Sprint("from", first), func(t *testing.T) {
+			t.Parallel()
+			checkCrossed(t, first, min(first+batchSize, end), omitted)
+		})
+	}
+}
+
+func checkCrossed(t *testing.T, first, end uint64, omitted []randprog.Feature) {
+	m := testmod.New(t, "testdata/judge")
+	var names []string
+	for seed := first; seed < end; seed++ {
+		names = append(names, fmt.Sprint("seed", seed))
+		addCase(m, names[len(names)-1], randprog.Program(seed, omitted...))
+	}
+	m.UseGonum()
+	c := judged(t, m, names)
+	c.report = func(name, why string) {
+		seed := strings.TrimPrefix(name, "seed")
+		t.Errorf("%s: %s\nto get the program: go test ./instrument -run Crossed -without=%s -seed %s -write %s",
+			name, strings.TrimSpace(withoutFolder(why, m.Dir)), *without, seed, filepath.Join(os.TempDir(), name))
+	}
+	c.useSweepsAsReference(false)
+	if all := c.checkSchedules(first, 1); !testing.Short() {
+		c.checkTuning(all, "1.2x")
+		c.checkVerified()
+	}
+	t.Logf("%d of %d programs pass", len(c.programs), len(names))
+}
