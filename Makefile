@@ -2,7 +2,7 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build bench demo experiments test cross fuzz lint
+.PHONY: build bench demo experiments test architectures fuzz crossed lint
 
 build:
 	go build -o bin/adprof ./cmd/adprof
@@ -27,14 +27,15 @@ test:
 	go test -short -vet=off ./...
 
 # A sample of the cases with GOAMD64=v3, and on arm64 and arm under qemu-user.
-cross:
+architectures:
 	go test ./instrument -timeout 30m -run OtherArchitectures -v
 
 # The random tests, at length and from a new seed.
-SEED ?= $(shell date +%s)
+SEED := $(or $(SEED),$(shell date +%s))
 fuzz:
 	go test -timeout 1h ./...
 	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
+	$(MAKE) crossed SEED=$(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
 	go test ./internal/schedule -fuzz Names -fuzztime 30s
@@ -45,6 +46,12 @@ fuzz:
 	go test ./internal/tune -run '^$$' -fuzz Budget -fuzztime 30s
 	go test ./internal/size -fuzz Times -fuzztime 30s
 	go test ./internal/tune -timeout 2h -problems 9000
+
+# Random programs in which the features meet: first a check that a sample of them is valid, and then adprof on them all.
+PROGRAMS ?= 500
+crossed:
+	go test ./internal/randprog -programs 50 -seed $(SEED)
+	go test ./instrument -timeout 2h -run Crossed -programs $(PROGRAMS) -seed $(SEED) -v
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }

@@ -54,15 +54,20 @@ func checkCrossed(t *testing.T, first, end uint64, omitted []randprog.Feature) {
 	}
 	m.UseGonum()
 	c := judged(t, m, names)
+	passed := len(names)
 	c.report = func(name, why string) {
+		passed--
 		seed := strings.TrimPrefix(name, "seed")
 		t.Errorf("%s: %s\nto get the program: go test ./instrument -run Crossed -without=%s -seed %s -write %s",
 			name, strings.TrimSpace(withoutFolder(why, m.Dir)), *without, seed, filepath.Join(os.TempDir(), name))
 	}
-	c.useSweepsAsReference(false)
 	if all := c.checkSchedules(first, 1); !testing.Short() {
+		// Nearly all the time goes to the compiler, so only a sample gets two more builds.
+		for _, name := range c.programs[min(len(c.programs), batchSize/5):] {
+			c.withdraw(name)
+		}
 		c.checkTuning(all, "1.2x")
 		c.checkVerified()
 	}
-	t.Logf("%d of %d programs pass", len(c.programs), len(names))
+	t.Logf("%d of %d programs pass", passed, len(names))
 }

@@ -39,10 +39,10 @@ func (o Outcome) Failure() string {
 	return fmt.Sprintf("%v\n%s%s", o.Err, o.Stdout, summary.ReplaceAllString(stderr, "$1"))
 }
 
-func (m *Module) try(ctx context.Context, name string, args ...string) Outcome {
+func (m *Module) try(ctx context.Context, env []string, name string, args ...string) Outcome {
 	var stdout, stderr strings.Builder
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.Env = m.Dir, &stdout, &stderr, slices.Concat(os.Environ(), m.Target.Env, m.Env)
+	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.Env = m.Dir, &stdout, &stderr, slices.Concat(os.Environ(), env, m.Target.Env, m.Env)
 	err := cmd.Run()
 	return Outcome{stdout.String(), stderr.String(), err}
 }
@@ -50,7 +50,7 @@ func (m *Module) try(ctx context.Context, name string, args ...string) Outcome {
 // Exec runs a command in the module, and returns its standard output. If the go command fails, the test ends.
 func (m *Module) Exec(name string, args ...string) string {
 	m.t.Helper()
-	out := m.try(m.t.Context(), name, args...)
+	out := m.try(m.t.Context(), nil, name, args...)
 	if out.Err != nil {
 		m.t.Errorf("%s %v: %s", name, args, out.Failure())
 		if name == "go" {
@@ -66,7 +66,8 @@ func (m *Module) TryBuild(flags ...string) error {
 	if !m.Optimize {
 		args[len(args)-1] += " -N -l"
 	}
-	if out := m.try(m.t.Context(), "go", append(args, flags...)...); out.Err != nil {
+	// The compiler runs briefly for each of many small packages, and is quicker with less collecting.
+	if out := m.try(m.t.Context(), []string{"GOGC=800"}, "go", append(args, flags...)...); out.Err != nil {
 		return fmt.Errorf("go build: %w\n%s", out.Err, out.Stderr)
 	}
 	return nil
@@ -102,7 +103,7 @@ func (m *Module) TryRun(args ...string) Outcome {
 	ctx, cancel := context.WithTimeout(m.t.Context(), runLimit)
 	defer cancel()
 	command := slices.Concat(m.Target.Emulator, []string{filepath.Join(m.Dir, "program.exe")}, args)
-	return m.try(ctx, command[0], command[1:]...)
+	return m.try(ctx, nil, command[0], command[1:]...)
 }
 
 // Run runs what was last built, and returns its standard output. If that fails, so does the test.
