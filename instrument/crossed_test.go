@@ -15,11 +15,9 @@ import (
 
 var (
 	without = flag.String("without", "", fmt.Sprint("features to leave out of the crossed programs, with commas between them, of ", randprog.Features))
+	batch   = flag.Uint64("batch", 50, "how many crossed programs share a module; 1 shows whether a failure is due to a neighbour")
 	write   = flag.String("write", "", "a `folder` to write the crossed program of -seed to, in place of testing any")
 )
-
-// batchSize programs share a module. More would save little, and take more memory.
-const batchSize = 50
 
 // Package randprog describes the programs.
 func TestCrossedFeatures(t *testing.T) {
@@ -30,6 +28,9 @@ func TestCrossedFeatures(t *testing.T) {
 			t.Fatalf("-without: %s is none of %v", word, randprog.Features)
 		}
 	}
+	if *batch == 0 {
+		t.Fatal("-batch must be at least 1")
+	}
 	if *write != "" {
 		if err := os.CopyFS(filepath.Clean(*write), randprog.Program(*seed, omitted...)); err != nil {
 			t.Fatal(err)
@@ -37,10 +38,10 @@ func TestCrossedFeatures(t *testing.T) {
 		return
 	}
 	end := *seed + uint64(*programs)
-	for first := *seed; first < end; first += batchSize {
+	for first := *seed; first < end; first += *batch {
 		t.Run(fmt.Sprint("from", first), func(t *testing.T) {
 			t.Parallel()
-			checkCrossed(t, first, min(first+batchSize, end), omitted)
+			checkCrossed(t, first, min(first+*batch, end), omitted)
 		})
 	}
 }
@@ -63,7 +64,7 @@ func checkCrossed(t *testing.T, first, end uint64, omitted []randprog.Feature) {
 	}
 	if all := c.checkSchedules(first, 1); !testing.Short() {
 		// Nearly all the time goes to the compiler, so only a sample gets two more builds.
-		for _, name := range c.programs[min(len(c.programs), batchSize/5):] {
+		for _, name := range c.programs[min(len(c.programs), 10):] {
 			c.withdraw(name)
 		}
 		c.checkTuning(all, "1.2x")
