@@ -41,7 +41,7 @@ func TestOtherArchitectures(t *testing.T) {
 			target := testmod.ParseTarget(text)
 			target.Require(t)
 			m := testmod.New(t, "testdata/judge")
-			m.Target, m.Optimize = target, true
+			m.Target, m.Optimize = target, []string{"..."}
 			names := addCases(m, portable...)
 			m.UseGonum()
 			c := judged(t, m, names)

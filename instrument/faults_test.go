@@ -50,7 +50,7 @@ func (e expectation) describe(out testmod.Outcome) string {
 	if out.Err != nil {
 		return out.Failure()
 	}
-	return fmt.Sprintf("want %v %v twice, got\n%s%s", e.F, e.Grad, out.Stdout, out.Stderr)
+	return fmt.Sprintf("want %v %v twice, got\n%s%s", e.F, e.Grad, out.Stdout, out.Messages())
 }
 
 var (
@@ -102,7 +102,11 @@ func TestFaults(t *testing.T) {
 func checkFaults(t *testing.T, target testmod.Target, wants map[string]expectation) {
 	target.Require(t)
 	m := testmod.New(t, "testdata/judge")
-	m.Target, m.Optimize = target, true
+	m.Target, m.Optimize = target, []string{"..."}
+	if testing.Short() && len(target.Env) == 0 {
+		// Only these faults depend on what the compiler makes of a program.
+		m.Optimize = []string{"append-...", "order-..."}
+	}
 	names := slices.Sorted(maps.Keys(wants))
 	for _, name := range names {
 		addCase(m, name, os.DirFS(filepath.Join(faultsFolder, name)))
@@ -115,7 +119,7 @@ func checkFaults(t *testing.T, target testmod.Target, wants map[string]expectati
 		}
 	}
 
-	// A program that is not always right maps to whether it is left to --verify.
+	// These programs have come out wrong in a way that want.json allows. The value says whether --verify must notice.
 	wrong := map[string]bool{}
 	for _, flags := range []Flags{{}, {DefaultNoCheckpoint: true}} {
 		var notes map[string]string

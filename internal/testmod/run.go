@@ -24,19 +24,22 @@ type Outcome struct {
 	Err            error
 }
 
-// Messages returns the standard error without the stack trace of a panic.
+// summary matches the profile that a program prints at exit, up to any message after it.
+var summary = regexp.MustCompile(`(?s)\nadprof: peak tape .*?(\npanic: |\nadprof: |$)`)
+
+// Messages returns the standard error without a profile or a stack trace, both of which name lines of their own.
 func (o Outcome) Messages() string {
 	messages, _, _ := strings.Cut(o.Stderr, "\ngoroutine ")
-	return messages
+	return summary.ReplaceAllString(messages, "$1")
 }
-
-// summary matches what a profiling build prints before it panics.
-var summary = regexp.MustCompile(`(?s)\nadprof: peak tape .*?\n(panic: )`)
 
 // Failure describes a command that failed, with the top of any stack trace.
 func (o Outcome) Failure() string {
-	stderr := o.Stderr[:min(len(o.Stderr), len(o.Messages())+1200)]
-	return fmt.Sprintf("%v\n%s%s", o.Err, o.Stdout, summary.ReplaceAllString(stderr, "$1"))
+	trace := ""
+	if at := strings.Index(o.Stderr, "\ngoroutine "); at >= 0 {
+		trace = o.Stderr[at:]
+	}
+	return fmt.Sprintf("%v\n%s%s%.1200s", o.Err, o.Stdout, o.Messages(), trace)
 }
 
 func (m *Module) try(ctx context.Context, env []string, name string, args ...string) Outcome {
@@ -62,9 +65,9 @@ func (m *Module) Exec(name string, args ...string) string {
 
 // TryBuild builds the module's main package for Run. Its error holds what the compiler says.
 func (m *Module) TryBuild(flags ...string) error {
-	args := []string{"build", "-o", "program.exe", "-ldflags=-s -w", "-gcflags=example.com/m/...=-dwarf=false"}
-	if !m.Optimize {
-		args[len(args)-1] += " -N -l"
+	args := []string{"build", "-o", "program.exe", "-ldflags=-s -w", "-gcflags=example.com/m/...=-N -l -dwarf=false"}
+	for _, pattern := range m.Optimize {
+		args = append(args, "-gcflags=example.com/m/"+pattern+"=-dwarf=false")
 	}
 	// The compiler runs briefly for each of many small packages, and is quicker with less collecting.
 	if out := m.try(m.t.Context(), []string{"GOGC=800"}, "go", append(args, flags...)...); out.Err != nil {

@@ -42,9 +42,9 @@ type Module struct {
 	Env    []string // added to that of commands
 	Dir    string
 	Target Target
-	// Optimize makes Build compile as a user does. That is slower, but only then does the
-	// compiler fuse operations across statements, or keep the array of an append on the stack.
-	Optimize bool
+	// Optimize has patterns, such as "...", of the packages that Build compiles as a user does. That takes twice as long,
+	// but only then does the compiler fuse operations across statements, or keep the array of an append on the stack.
+	Optimize []string
 	t        testing.TB
 }
 
