@@ -56,13 +56,7 @@ func Captures[F any](t *Tape, f F, variables ...any) {
 }
 
 func capturedBy(f reflect.Value) []any {
-	// A value from an unexported field can only be read through its address.
-	if !f.CanAddr() && f.CanInterface() {
-		f = addressable(f)
-	} else if !f.CanAddr() {
-		fail(nil, "cannot save the variables of a closure that is in an unexported field of a value in a map or an interface\n    put a pointer to that value there")
-	}
-	variables, _ := captures.Load(*(*unsafe.Pointer)(f.Addr().UnsafePointer()))
+	variables, _ := captures.Load(*(*unsafe.Pointer)(addressOf(f)))
 	list, _ := variables.([]any)
 	return list
 }

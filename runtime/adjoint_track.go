@@ -60,11 +60,7 @@ func (x *Extents) references(v reflect.Value) {
 			x.references(reflect.ValueOf(variable))
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			if x.w.enters(v.Type().Field(i).Name) {
-				x.references(v.Field(i))
-			}
-		}
+		x.w.eachField(v, x.references)
 	default:
 	}
 }

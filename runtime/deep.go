@@ -77,7 +77,7 @@ func (w *walker) references(v reflect.Value) {
 		w.elements(reference{v.UnsafePointer(), n, v.Type().Elem()})
 	case reflect.Interface:
 		if w.box != nil {
-			w.box(v.InterfaceData()[1]) //nolint:staticcheck // Nothing else gives that address for a value from an unexported field.
+			w.box((*[2]uintptr)(addressOf(v))[1])
 		}
 		w.references(v.Elem())
 	case reflect.Func:
@@ -91,13 +91,30 @@ func (w *walker) references(v reflect.Value) {
 			w.references(v.Index(i))
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			if w.enters(v.Type().Field(i).Name) {
-				w.references(v.Field(i))
-			}
-		}
+		w.eachField(v, w.references)
 	default:
 	}
+}
+
+// eachField visits those fields of a struct that are entered and hold references, as if they were exported.
+func (w *walker) eachField(v reflect.Value, visit func(reflect.Value)) {
+	var p unsafe.Pointer
+	for i := range v.NumField() {
+		if f := v.Type().Field(i); w.enters(f.Name) && !isFlat(f.Type) {
+			if p == nil {
+				p = addressOf(v)
+			}
+			visit(reflect.NewAt(f.Type, unsafe.Add(p, f.Offset)).Elem())
+		}
+	}
+}
+
+// addressOf returns the address of v, or of a copy if it has none.
+func addressOf(v reflect.Value) unsafe.Pointer {
+	if !v.CanAddr() {
+		v = addressable(v)
+	}
+	return v.Addr().UnsafePointer()
 }
 
 func (w *walker) entries(v reflect.Value) {
@@ -105,7 +122,7 @@ func (w *walker) entries(v reflect.Value) {
 	if !w.first(reference{p, 0, v.Type()}) {
 		return
 	}
-	// A map that came from an unexported field is read-only until it is made anew.
+	// The variable may come to refer to another map.
 	v = reflect.NewAt(v.Type(), unsafe.Pointer(&p)).Elem()
 	w.table(v)
 	for it := v.MapRange(); it.Next(); {

@@ -29,7 +29,8 @@ func (b *builder) callBack(c *call, back callback) {
 // A callbackSearch finds what the library can call, given some values.
 type callbackSearch struct {
 	*Analysis
-	caller *function // or nil, if only the functions are wanted
+	from   *ssa.Function
+	caller *function // the same; or nil, if only the callbacks are wanted and not their cells
 	// anyMethod is set if it may call any exported method, as reflection can.
 	anyMethod bool
 	seen      map[searched]bool
@@ -43,8 +44,8 @@ type searched struct {
 }
 
 // callbacksOf returns the callbacks of a call that follows a rule.
-func (a *Analysis) callbacksOf(rule libraryRule, common *ssa.CallCommon, caller *function) []callback {
-	s := &callbackSearch{Analysis: a, caller: caller, anyMethod: rule.keeper == kept, seen: map[searched]bool{}, onPath: map[types.Type]bool{}}
+func (a *Analysis) callbacksOf(rule libraryRule, common *ssa.CallCommon, from *ssa.Function, caller *function) []callback {
+	s := &callbackSearch{Analysis: a, from: from, caller: caller, anyMethod: rule.keeper == kept, seen: map[searched]bool{}, onPath: map[types.Type]bool{}}
 	for _, input := range inputsOf(common) {
 		if !rule.callsNothing {
 			s.operand(input)
@@ -96,7 +97,7 @@ func (s *callbackSearch) callable(t, iface types.Type) (methods []*function) {
 		if !m.Obj().Exported() || inInterface == nil && !s.anyMethod && !slices.Contains(conventional, name) {
 			continue
 		}
-		if g := s.functions[s.ssa.MethodValue(m)]; g != nil {
+		if g := s.functions[s.ssa.MethodValue(m)]; g != nil && s.mayReach(g.fn, s.from) {
 			methods = append(methods, g)
 		}
 	}
@@ -145,7 +146,7 @@ func (s *callbackSearch) value(c *cell, t types.Type, part bool) {
 		s.value(c.follow(target), elem(t), true)
 	case *types.Signature:
 		for _, g := range s.order {
-			if g.isValue && !g.differentiates && (s.anyMethod || !part) && types.Identical(g.fn.Signature, u) {
+			if g.isValue && !g.differentiates && (s.anyMethod || !part) && types.Identical(g.fn.Signature, u) && s.mayReach(g.fn, s.from) {
 				s.function(c, g)
 			}
 		}

@@ -41,6 +41,7 @@ func (a *Analysis) resolveCalls() {
 	primalOnly, registered := a.primalOnly(), sync.OnceValue(a.registered)
 	for _, instr := range dynamic {
 		targets := slices.Concat(a.targets[instr], a.implementations(instr))
+		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool { return !a.mayReach(fn, instr.Parent()) })
 		if own := a.ownSweep(instr); own != nil {
 			targets = []*ssa.Function{own}
 		} else if lookup(instr.Common()) != nil {
@@ -55,7 +56,9 @@ func (a *Analysis) resolveCalls() {
 				}
 			}
 		}
-		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool { return ofSharedSource(objectOf(fn)) })
+		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool {
+			return ofSharedSource(objectOf(fn)) || lookup(instr.Common()) == nil && !a.mayReach(fn, instr.Parent())
+		})
 		slices.SortFunc(targets, func(f, g *ssa.Function) int { return cmp.Compare(f.String(), g.String()) })
 		a.targets[instr] = slices.Compact(targets)
 	}
@@ -187,19 +190,6 @@ func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
 		}
 	}
 	return sweeps
-}
-
-// imports reports whether p is q or depends on it.
-func imports(p, q *types.Package) bool {
-	list := []*types.Package{p}
-	for i := 0; i < len(list) && list[i] != q; i++ {
-		for _, next := range list[i].Imports() {
-			if !slices.Contains(list, next) {
-				list = append(list, next)
-			}
-		}
-	}
-	return slices.Contains(list, q)
 }
 
 // fromRuntime reports whether a value is the result of a function of the runtime.

@@ -38,7 +38,7 @@ func (b *builder) external(e *external.External, common *ssa.CallCommon, c *call
 		reads := e.Reads[i] || len(common.Args) > len(e.Reads)
 		b.reachable(b.value(arg), arg.Type(), when(reads, read)|when(e.Writes[i], written|computed))
 	}
-	for _, back := range b.callbacksOf(unseenValue, common, b.function) {
+	for _, back := range b.callbacksOf(unseenValue, common, b.fn, b.function) {
 		b.callBack(c, back)
 	}
 	for i := range common.Signature().Results().Len() {

@@ -56,7 +56,7 @@ func (b *builder) obey(rule libraryRule, common *ssa.CallCommon, c *call) {
 		}
 		b.reachable(result, t, cmp.Or(rule.keeper, fresh))
 	}
-	for _, back := range b.callbacksOf(rule, common, b.function) {
+	for _, back := range b.callbacksOf(rule, common, b.fn, b.function) {
 		// A function that computes gradients is not called again in the middle of one.
 		if rule.keeper != 0 && !back.callee.differentiates {
 			b.keepCallback(back, rule.keeper, c)

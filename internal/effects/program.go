@@ -28,6 +28,9 @@ type Analysis struct {
 	isBoxed    typeutil.Map
 	linked     map[*types.Named]bool
 
+	namedIn              map[*ssa.Function][]*types.Package // those whose code makes a value of it
+	takesCode, providers map[*types.Package]map[*types.Package]bool
+
 	referenced map[*ssa.Function]bool
 	functions  map[*ssa.Function]*function // those of them that have code to analyse
 	order      []*function                 // as found
@@ -98,6 +101,9 @@ func newAnalysis(prog *load.Program, mode ssa.BuilderMode) *Analysis {
 		opaque:     map[*types.Package]bool{},
 		tested:     map[*types.Package]map[string]bool{},
 		linked:     map[*types.Named]bool{},
+		namedIn:    map[*ssa.Function][]*types.Package{},
+		takesCode:  map[*types.Package]map[*types.Package]bool{},
+		providers:  map[*types.Package]map[*types.Package]bool{},
 		referenced: map[*ssa.Function]bool{},
 		functions:  map[*ssa.Function]*function{},
 		targets:    map[ssa.CallInstruction][]*ssa.Function{},
@@ -264,20 +270,20 @@ func (a *Analysis) addReferences(fn *ssa.Function) {
 			case *ssa.DebugRef:
 				continue
 			case *ssa.MakeInterface:
-				if a.isBoxed.Set(i.X.Type(), true) == nil {
+				if a.noteBoxed(fn, i.X.Type()); a.isBoxed.Set(i.X.Type(), true) == nil {
 					a.boxedTypes = append(a.boxedTypes, i.X.Type())
 					a.addMethods(i.X.Type())
 				}
 			}
 			operands = instr.Operands(operands[:0])
 			for _, op := range operands {
-				if g, ok := (*op).(*ssa.Function); ok {
-					if a.add(g); a.functions[g] != nil {
-						a.functions[fn].references = append(a.functions[fn].references, a.functions[g])
-					}
-					if c, direct := instr.(ssa.CallInstruction); a.functions[g] != nil && (!direct || op != &c.Common().Value) {
-						a.functions[g].isValue = true
-					}
+				c, isCall := instr.(ssa.CallInstruction)
+				called := isCall && op == &c.Common().Value
+				a.noteOperand(fn, *op, called)
+				named, _ := (*op).(*ssa.Function)
+				if a.add(named); a.functions[named] != nil {
+					g := a.functions[named]
+					g.isValue, a.functions[fn].references = g.isValue || !called, append(a.functions[fn].references, g)
 				}
 			}
 		}
@@ -345,7 +351,7 @@ func (a *Analysis) calledBack(instr ssa.CallInstruction) (functions []*function)
 		}
 	}
 	for _, rule := range rules {
-		for _, back := range a.callbacksOf(rule, common, nil) {
+		for _, back := range a.callbacksOf(rule, common, instr.Parent(), nil) {
 			functions = append(functions, back.callee)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+
+	"golang.org/x/tools/go/ssa"
 )
 
 // A Rerun says what it takes to run some statements again later.
@@ -63,7 +65,7 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 		if ranged != nil {
 			fill(r.Ranged, scope.Value(ranged))
 		}
-		fill(globals, Cells{{f, f.component.globals}})
+		fill(globals, Cells{{f, f.globalsIn(region)}})
 		if r.Obstacle == nil {
 			r.Obstacle = u.obstacle
 		}
@@ -71,6 +73,34 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 	pl.finish()
 	r.Globals = a.globalsOf(globals)
 	return r
+}
+
+// globalsIn returns a cell with an edge to each package-level variable that a region, or what it calls, names.
+func (f *function) globalsIn(region ast.Node) *cell {
+	named := new(cell)
+	add := func(name string) {
+		if c := f.component.globals.lookup(name); c != nil && named.lookup(name) == nil {
+			named.edges = append(named.edges, edge{name, c})
+		}
+	}
+	inside := func(s *step) bool { return region.Pos() <= s.pos && s.pos < region.End() }
+	for _, s := range f.steps {
+		for _, operand := range s.instr.Operands(nil) {
+			if g, ok := (*operand).(*ssa.Global); ok && (inside(s) || s.pos == lastPos) {
+				add(g.String())
+			}
+		}
+	}
+	for _, c := range f.calls {
+		for _, b := range c.bindings {
+			for _, e := range b.callee.component.globals.find().edges {
+				if inside(c.step) {
+					add(e.name)
+				}
+			}
+		}
+	}
+	return named
 }
 
 // A usage is what a region of one function does to each cell.
