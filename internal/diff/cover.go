@@ -2,10 +2,10 @@ package diff
 
 import (
 	"fmt"
+	goconstant "go/constant"
 	"go/token"
 	"go/types"
 	"slices"
-	"strconv"
 
 	"github.com/adprof/adprof/internal/effects"
 )
@@ -122,10 +122,8 @@ func (f *function) coverLoop(l *loop, covers []cover) []cover {
 	if l.spans = nil; !f.g.stable || l.last == nil || l.marked != nil || len(jumpsIn(l)) > 0 || l.counter.typ != types.Typ[types.Int] {
 		return covers
 	}
-	if count := l.count(); count != nil && count.kind == constant {
-		if n, err := strconv.Atoi(count.format); err == nil && n < fewestInBulk {
-			return covers
-		}
+	if l.short() {
+		return covers
 	}
 	for _, s := range l.body.stmts {
 		a, ok := s.(*assign)
@@ -139,6 +137,15 @@ func (f *function) coverLoop(l *loop, covers []cover) []cover {
 		}
 	}
 	return covers
+}
+
+// short reports whether a loop is known to have too few steps for a bulk push, or none.
+func (l *loop) short() bool {
+	low, high := l.start.folded(), l.beyond().folded()
+	if l.down {
+		low, high = high, low
+	}
+	return goconstant.Compare(goconstant.BinaryOp(high, token.SUB, low), token.LSS, goconstant.MakeInt64(fewestInBulk))
 }
 
 // unread reports whether a loop's adjoint has no use for the values that a store in it overwrites.
@@ -173,11 +180,9 @@ func (l *loop) moveSpans(spans []span, method string, value func(*expr) string) 
 	if len(spans) == 0 {
 		return ""
 	}
-	low, high, runs := l.start, binaryExpr(token.ADD, l.counter.typ, l.last, intExpr(1)), false
+	low, high, compare, runs := l.start, l.beyond(), token.GTR, false
 	if l.down {
-		low, high = l.last, binaryExpr(token.ADD, l.counter.typ, l.start, intExpr(1))
-	} else if l.last.kind == binary && l.last.op == token.SUB && l.last.args[1].format == "1" {
-		high = l.last.args[0]
+		low, high, compare = l.last, binaryExpr(token.ADD, l.counter.typ, l.start, intExpr(1)), token.LSS
 	}
 	for _, s := range spans {
 		stretch := s.slice
@@ -191,7 +196,7 @@ func (l *loop) moveSpans(spans []span, method string, value func(*expr) string) 
 		text += fmt.Sprintf("%s(%s)\n", method, value(stretch))
 	}
 	if runs {
-		return fmt.Sprintf("if %s {\n%s}\n", header(value(binaryExpr(token.GTR, types.Typ[types.Bool], high, low))), text)
+		return fmt.Sprintf("if %s {\n%s}\n", header(value(binaryExpr(compare, types.Typ[types.Bool], l.beyond(), l.start))), text)
 	}
 	return text
 }

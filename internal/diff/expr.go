@@ -1,6 +1,7 @@
 package diff
 
 import (
+	goconstant "go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -17,8 +18,9 @@ type expr struct {
 	format string // has a %s for each argument; or is the name of a field
 	args   []*expr
 	op     token.Token
-	prec   int        // of a constant
-	spelt  types.Type // that a constant would have by itself, if known
+	prec   int              // of a constant
+	spelt  types.Type       // that a constant would have by itself, if known
+	value  goconstant.Value // of a constant, if known
 	v      *variable
 	parts  []string // of a literal, the selector or index of each argument
 
@@ -63,6 +65,17 @@ const (
 
 func constantExpr(text string, t types.Type) *expr {
 	return &expr{kind: constant, typ: t, format: text, prec: primaryPrec}
+}
+
+// folded returns the value of a constant, or of a sum or difference of constants. Any other is unknown.
+func (e *expr) folded() goconstant.Value {
+	switch {
+	case e.value != nil:
+		return e.value
+	case e.kind == binary && (e.op == token.ADD || e.op == token.SUB):
+		return goconstant.BinaryOp(e.args[0].folded(), e.op, e.args[1].folded())
+	}
+	return goconstant.MakeUnknown()
 }
 
 func (v *variable) expr() *expr {

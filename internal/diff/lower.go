@@ -20,8 +20,9 @@ type lowerer struct {
 	block    *block
 	loop     *loop
 	targets  []target
-	pos, end token.Pos // of the statement being lowered
-	lastCall token.Pos // where its last call that may have effects starts
+	pos, end token.Pos            // of the statement being lowered
+	lastCall token.Pos            // where its last call that may have effects starts
+	ordered  map[ast.Expr][]*expr // those of its parts that have been evaluated early
 	named    []*variable
 	regions  []*region.Region // around the statement
 	declared []*types.Var     // ahead of a fragment that declares them
@@ -61,6 +62,9 @@ func (l *lowerer) nested(n ast.Node, fill func()) *block {
 // at says what is being lowered: a statement, or its header.
 func (l *lowerer) at(n ast.Node, parts ...ast.Expr) {
 	l.pos, l.end, l.lastCall = n.Pos(), n.End(), token.NoPos
+	if l.ordered == nil {
+		l.ordered = map[ast.Expr][]*expr{}
+	}
 	nodes := []ast.Node{n}
 	if parts != nil {
 		nodes = nil
@@ -73,6 +77,8 @@ func (l *lowerer) at(n ast.Node, parts ...ast.Expr) {
 	for _, root := range nodes {
 		ast.Inspect(root, func(n ast.Node) bool {
 			if e, ok := n.(*ast.CallExpr); ok && l.hasEffects(e) {
+				l.lastCall = max(l.lastCall, e.Pos())
+			} else if e, ok := n.(*ast.UnaryExpr); ok && e.Op == token.ARROW {
 				l.lastCall = max(l.lastCall, e.Pos())
 			}
 			_, isLit := n.(*ast.FuncLit)
@@ -242,6 +248,9 @@ func (l *lowerer) returnStatement(s *ast.ReturnStmt) {
 	var wanted []types.Type
 	for _, r := range l.f.results {
 		wanted = append(wanted, r.typ)
+	}
+	for i, e := range s.Results {
+		l.order(e, wanted[i])
 	}
 	values := l.list(s.Results, wanted)
 	if len(values) == 0 || slices.ContainsFunc(l.named, func(v *variable) bool { return v.memory }) {

@@ -52,16 +52,13 @@ func (l *lowerer) elements(e *ast.CompositeLit, t types.Type) *expr {
 	var positions []int
 	next := 0
 	for i, element := range e.Elts {
-		key, value, prefix := ast.Expr(nil), element, ""
-		if pair, ok := element.(*ast.KeyValueExpr); ok {
-			key, value = pair.Key, pair.Value
-		}
+		key, value := keyAndValue(element)
+		var prefix string
 		var wanted types.Type
 		switch u := effects.Core(t).(type) {
 		case *types.Struct:
-			f := u.Field(i % u.NumFields())
+			f := l.fieldOf(u, i, key)
 			if key != nil {
-				f = l.f.info.Uses[key.(*ast.Ident)].(*types.Var)
 				prefix = f.Name() + ": "
 			}
 			if wanted, lit.parts = f.Type(), append(lit.parts, "."+f.Name()); !l.f.visible(f) {
@@ -98,6 +95,21 @@ func (l *lowerer) elements(e *ast.CompositeLit, t types.Type) *expr {
 	return lit
 }
 
+func keyAndValue(element ast.Expr) (key, value ast.Expr) {
+	if pair, ok := element.(*ast.KeyValueExpr); ok {
+		return pair.Key, pair.Value
+	}
+	return nil, element
+}
+
+// fieldOf returns the field that a literal's i'th element is for. The key may be nil.
+func (l *lowerer) fieldOf(s *types.Struct, i int, key ast.Expr) *types.Var {
+	if key != nil {
+		return l.f.info.Uses[key.(*ast.Ident)].(*types.Var)
+	}
+	return s.Field(i)
+}
+
 // filled allocates a slice literal, whose arguments go at the given positions.
 func (l *lowerer) filled(lit *expr, positions []int, cells effects.Cells) *expr {
 	lit.kind = other
@@ -112,7 +124,7 @@ func (l *lowerer) filled(lit *expr, positions []int, cells effects.Cells) *expr 
 
 func intExpr(i int) *expr {
 	c := constantExpr(itoa(i), types.Typ[types.Int])
-	c.spelt = c.typ
+	c.spelt, c.value = c.typ, goconstant.MakeInt64(int64(i))
 	return c
 }
 
@@ -147,7 +159,7 @@ func (l *lowerer) builtin(name string, e *ast.CallExpr, discarded bool) []*expr 
 	case name == "make" && is[*types.Slice](t):
 		return []*expr{l.make(e, call)}
 	case name == "min" || name == "max":
-		return []*expr{l.early(e, l.extreme(name, t, args))}
+		return []*expr{l.extreme(name, t, args)}
 	case (name == "len" || name == "cap") && !is[*types.Map](args[0].typ) && !is[*types.Chan](args[0].typ):
 		return []*expr{call}
 	case name == "clear" && is[*types.Slice](args[0].typ):

@@ -103,6 +103,8 @@ func (l *lowerer) entry(e *ast.IndexExpr, m *types.Map) *expr {
 
 // update lowers x op= y, and with no y, x++ and x--.
 func (l *lowerer) update(x ast.Expr, tok token.Token, y ast.Expr) {
+	l.orderOperands(x)
+	l.order(y, nil)
 	lhs := l.place(x)
 	op, operand := token.ADD, constantExpr("1", lhs.typ)
 	if y != nil {
@@ -134,6 +136,13 @@ func (l *lowerer) declaration(spec *ast.ValueSpec) {
 }
 
 func (l *lowerer) assignment(lhs, rhs []ast.Expr) {
+	before := len(l.block.stmts)
+	for _, e := range lhs {
+		l.orderOperands(e)
+	}
+	for i, e := range rhs {
+		l.order(e, l.f.info.TypeOf(lhs[i]))
+	}
 	var places []*expr
 	var wanted []types.Type
 	for _, e := range lhs {
@@ -142,7 +151,6 @@ func (l *lowerer) assignment(lhs, rhs []ast.Expr) {
 			wanted[len(wanted)-1] = p.typ
 		}
 	}
-	before := len(l.block.stmts)
 	values := l.list(rhs, wanted)
 	l.adopt(places, values, l.block.stmts[before:])
 	l.parallel(places, values)

@@ -38,11 +38,7 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*expr {
 	c := &call{f: l.f, info: l.f.scope.Call(e), at: e.Pos(), sig: effects.Core(l.f.info.TypeOf(e.Fun)).(*types.Signature)}
 	c.callee, _ = obj.(*types.Func)
 	if rules := rulesOf(c.callee); rules != nil {
-		values := l.intrinsic(c.callee, l.arguments(e, c))
-		if len(values) == 1 {
-			values[0] = l.early(e, values[0])
-		}
-		return values
+		return l.intrinsic(c.callee, l.arguments(e, c))
 	}
 	l.callee(e, c)
 	c.args = append(c.args, l.arguments(e, c)...)

@@ -15,6 +15,10 @@ const discard = 0
 
 // values lowers an expression for n values: a call, or one that also yields a bool.
 func (l *lowerer) values(e ast.Expr, n int) []*expr {
+	if values := l.evaluated(ast.Unparen(e)); values != nil {
+		return values
+	}
+	l.orderOperands(e)
 	switch e := ast.Unparen(e).(type) {
 	case *ast.CallExpr:
 		return l.call(e, n == discard)
@@ -65,10 +69,12 @@ func (l *lowerer) assertion(pos token.Pos, iface *expr, t types.Type, cells effe
 // expr lowers an expression that has one value.
 func (l *lowerer) expr(e ast.Expr) *expr {
 	e = ast.Unparen(e)
-	tv := l.f.info.Types[e]
-	if tv.Value != nil || tv.IsNil() {
+	if values := l.evaluated(e); values != nil {
+		return values[0]
+	} else if tv := l.f.info.Types[e]; tv.Value != nil || tv.IsNil() {
 		return l.constant(e, tv)
 	}
+	l.orderOperands(e)
 	result := l.nonconstant(e)
 	// The values that reach this very point say more than all those of a variable.
 	if cells := l.f.scope.Value(e); len(cells) > 0 && !result.inMemory() && (!result.isPlace() || !effects.HasFloats(result.typ)) {
@@ -86,7 +92,7 @@ func (l *lowerer) checked(e ast.Expr, result *expr) *expr {
 
 func (l *lowerer) constant(e ast.Expr, tv types.TypeAndValue) *expr {
 	c := constantExpr("", tv.Type)
-	if len(l.f.freeIn(e)) > 0 { // as in len(array), whose operand the backward sweep may not have
+	if c.value = tv.Value; len(l.f.freeIn(e)) > 0 { // as in len(array), whose operand the backward sweep may not have
 		c.format = l.f.typ(types.Default(tv.Type)) + "(" + exact(tv.Value, false) + ")"
 		if c.spelt = types.Default(tv.Type); c.spelt == types.Typ[types.Int] {
 			c.format = exact(tv.Value, false)
@@ -131,7 +137,7 @@ func (l *lowerer) nonconstant(e ast.Expr) *expr {
 			return indexExpr(l.aggregate(e.X), l.expr(e.Index))
 		}
 	case *ast.SliceExpr:
-		return l.early(e, l.slice(e))
+		return l.slice(e)
 	case *ast.UnaryExpr:
 		return l.unary(e)
 	case *ast.BinaryExpr:
@@ -144,17 +150,6 @@ func (l *lowerer) nonconstant(e ast.Expr) *expr {
 		return l.values(e, 1)[0]
 	}
 	return otherExpr(t, escaped(l.f.spell(e))) // an instance of a generic function
-}
-
-// early evaluates an expression now if a later call in the statement could change it, as the compiler does.
-func (l *lowerer) early(e ast.Expr, lowered *expr) *expr {
-	if e.End() <= l.lastCall {
-		if len(lowered.cells) == 0 {
-			lowered.cells = l.f.scope.Value(e)
-		}
-		return l.hoist(lowered)
-	}
-	return lowered
 }
 
 func (l *lowerer) object(obj types.Object, e ast.Expr) *expr {
@@ -252,6 +247,8 @@ func (l *lowerer) unary(e *ast.UnaryExpr) *expr {
 	switch lit, isLit := ast.Unparen(e.X).(*ast.CompositeLit); {
 	case e.Op == token.ARROW:
 		return l.values(e, 1)[0]
+	case e.Op == token.AND && isLit && l.ordered[lit] != nil:
+		return l.allocated(l.expr(lit), l.f.scope.Value(e))
 	case e.Op == token.AND && isLit:
 		return l.allocated(l.composite(lit), l.f.scope.Value(e))
 	case e.Op == token.AND:
@@ -274,7 +271,7 @@ func (l *lowerer) binary(e *ast.BinaryExpr) *expr {
 	var y *expr
 	second := l.nested(e, func() { y = l.expr(e.Y) })
 	if len(second.stmts) == 0 {
-		return l.early(e, binaryExpr(e.Op, t, x, y))
+		return binaryExpr(e.Op, t, x, y)
 	}
 	// The second operand has statements of its own, which run only if it is needed.
 	v := &variable{name: l.f.fresh("holds"), typ: types.Default(t), assigned: true}

@@ -92,10 +92,12 @@ func (l *lowerer) needsStatements(e ast.Expr) bool {
 		case *ast.CallExpr:
 			id, _ := n.Fun.(*ast.Ident)
 			if b, builtin := l.f.info.Uses[id].(*types.Builtin); builtin {
-				t := l.f.info.TypeOf(n.Args[0])
-				ok = ok && slices.Contains([]string{"len", "cap", "min", "max"}, b.Name()) && !is[*types.Map](t) && !is[*types.Chan](t)
+				ok = ok && slices.Contains([]string{"len", "cap", "min", "max"}, b.Name()) &&
+					!is[*types.Map](l.f.info.TypeOf(n.Args[0])) && !is[*types.Chan](l.f.info.TypeOf(n.Args[0]))
+			} else if t := l.f.info.TypeOf(n); l.f.info.Types[n.Fun].IsType() {
+				ok = ok && (arithmetic(t) || l.f.info.Types[n].Value != nil || is[*types.Slice](t) && is[*types.Slice](l.f.info.TypeOf(n.Args[0])))
 			} else {
-				ok = ok && !l.hasEffects(n) && !isInterface(l.f.info.TypeOf(n))
+				ok = ok && !l.hasEffects(n)
 			}
 		case *ast.IndexExpr:
 			ok = ok && !is[*types.Map](l.f.info.TypeOf(n.X))

@@ -170,16 +170,17 @@ func (l *loop) backward(w *backward) {
 func (l *loop) reverse(w *backward, body string) {
 	l.marked.repeat(w)
 	if count := l.count(); count != nil && !l.counter.needed {
-		w.line("for range %s {\n%s}", header(w.value(count)), body)
+		w.line("for range %s {\n%s}", header(w.converted(count, l.counter.typ)), body)
 		return
 	}
 	if l.last != nil {
-		compare, step := token.GEQ, token.DEC
+		// The counter is stepped after the test, since one step beyond either bound may overflow.
+		compare, step := token.GTR, token.DEC
 		if l.down {
-			compare, step = token.LEQ, token.INC
+			compare, step = token.LSS, token.INC
 		}
-		last, i := w.converted(l.last, l.counter.typ), l.counter.name
-		w.line("for %s := %s; %s %s %s; %s%s {\n%s}", i, header(last), i, compare, header(w.value(l.start)), i, step, body)
+		end, i := w.converted(l.beyond(), l.counter.typ), l.counter.name
+		w.line("for %[1]s := %[2]s; %[1]s %[3]s %[4]s; {\n%[1]s%[5]s\n%[6]s}", i, header(end), compare, header(w.value(l.start)), step, body)
 		return
 	}
 	if w.g.raise(&l.counted); l.trips == "" {
@@ -190,6 +191,19 @@ func (l *loop) reverse(w *backward, body string) {
 		return
 	}
 	w.line("for %[1]s := %[2]s - 1; %[1]s >= 0; %[1]s-- {\n%[3]s := %[4]s\n%[5]s}", l.trips, w.pop(types.Typ[types.Int]), l.counter.name, l.counterAt(w), body)
+}
+
+// beyond returns the value after the last, at which the counter stops. Unlike
+// the last, it does not overflow in a loop that ends, even one with no steps.
+func (l *loop) beyond() *expr {
+	forward, back := token.ADD, token.SUB
+	if l.down {
+		forward, back = back, forward
+	}
+	if l.last.kind == binary && l.last.op == back && l.last.args[1].format == "1" {
+		return l.last.args[0]
+	}
+	return binaryExpr(forward, l.counter.typ, l.last, intExpr(1))
 }
 
 // count returns n if the counter goes from 0 to n-1, and otherwise nil.
