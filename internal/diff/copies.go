@@ -45,24 +45,34 @@ func (s *speller) copyOf(obj types.Object) string {
 }
 
 func (s *speller) copyConstant(c *types.Const, name string) string {
-	if b, ok := c.Type().(*types.Basic); ok && b.Info()&types.IsUntyped != 0 {
-		return fmt.Sprintf("const %s = %s", name, exact(c.Val(), b.Info()&types.IsFloat != 0))
+	b, ok := c.Type().(*types.Basic)
+	switch {
+	case !ok || b.Info()&types.IsUntyped == 0:
+		return fmt.Sprintf("const %s %s = %s", name, s.typ(c.Type()), exact(c.Val()))
+	case b.Kind() == types.UntypedRune:
+		return fmt.Sprintf(`const %s = '\x00' + %s`, name, exact(c.Val()))
+	case b.Kind() == types.UntypedFloat:
+		return fmt.Sprintf("const %s = %s", name, exact(goconstant.ToFloat(c.Val())))
+	case b.Kind() == types.UntypedComplex:
+		return fmt.Sprintf("const %s = %s", name, exact(goconstant.ToComplex(c.Val())))
 	}
-	return fmt.Sprintf("const %s %s = %s", name, s.typ(c.Type()), exact(c.Val(), false))
+	return fmt.Sprintf("const %s = %s", name, exact(c.Val()))
 }
 
 // exact spells a constant's value with nothing lost.
-func exact(v goconstant.Value, float bool) string {
+func exact(v goconstant.Value) string {
 	text := v.ExactString()
-	if v.Kind() == goconstant.Float {
-		if short := goconstant.MakeFromLiteral(v.String(), token.FLOAT, 0); short.Kind() != goconstant.Unknown && goconstant.Compare(short, token.EQL, v) {
-			text = v.String()
-		}
+	if v.Kind() == goconstant.Complex {
+		return fmt.Sprintf("complex(%s, %s)", exact(goconstant.Real(v)), exact(goconstant.Imag(v)))
+	} else if v.Kind() != goconstant.Float {
+		return text
 	}
-	if numerator, denominator, ok := strings.Cut(text, "/"); ok && v.Kind() == goconstant.Float {
-		return numerator + ".0 / " + denominator
-	} else if float && !strings.ContainsAny(text, ".ep") {
-		text += ".0"
+	if short := goconstant.MakeFromLiteral(v.String(), token.FLOAT, 0); short.Kind() != goconstant.Unknown && goconstant.Compare(short, token.EQL, v) {
+		text = v.String()
+	}
+	// Each number is written as a float, since the compiler allows an integer only 512 bits.
+	if !strings.ContainsAny(text, ".ep") {
+		return strings.Replace(text, "/", ".0 / ", 1) + ".0"
 	}
 	return text
 }

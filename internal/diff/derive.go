@@ -49,6 +49,35 @@ func (w *backward) bind(d term, t types.Type, write func(term)) {
 	w.nested(opening, func() { write(bound) })
 }
 
+// times multiplies the adjoint of e by a factor. If it may be infinite, a factor of zero must pass nothing on.
+func (w *backward) times(e *expr, d term, factor *expr) term {
+	value := w.print(factor)
+	product := d.apply(token.MUL, value)
+	if w.careful(e) && (factor.kind != constant || hasSign(factor, token.EQL)) {
+		product.text = fmt.Sprintf("%s.Times(%s, %s)", w.out.slope, d.text, value.text)
+	}
+	return product
+}
+
+func (w *backward) careful(e *expr) bool { return e.unbounded && !w.finite }
+
+// classify is bind for a float that may be infinite, in a loop that is to have no more tests for that.
+// The one test sets both zero and infinity aside, and only the rare way tests each factor.
+func (w *backward) classify(d term, t types.Type, write func(term)) {
+	bound := term{text: w.temporary("b"), stable: true, nonzero: true}
+	value := bound.text
+	if !types.Identical(t, types.Typ[types.Float64]) {
+		value = "float64(" + value + ")"
+	}
+	w.depth++
+	rare := w.capture(func() { write(bound) })
+	w.finite = true
+	common := w.capture(func() { write(bound) })
+	w.finite = false
+	w.depth--
+	w.line("if %[1]s := %[2]s; %[3]s.Ordinary(%[4]s) {\n%[5]s} else if %[1]s != 0 {\n%[6]s}", bound.text, header(d.text), w.out.slope, value, common, rare)
+}
+
 // share evaluates a term once, with no test, and has write use it.
 func (w *backward) share(d term, write func(term)) {
 	if d.stable {
@@ -117,11 +146,11 @@ func (w *backward) arithmetic(e *expr, d term) {
 			w.propagate(b, d.negated())
 		case token.MUL:
 			if same(a, b) {
-				w.scale(a, d.apply(token.MUL, printed{"2", primaryPrec}), b)
+				w.scale(e, a, d.apply(token.MUL, printed{"2", primaryPrec}), b)
 				return
 			}
-			w.scale(a, d, b)
-			w.scale(b, d, a)
+			w.scale(e, a, d, b)
+			w.scale(e, b, d, a)
 		default:
 			w.divide(e, d)
 		}
@@ -161,13 +190,14 @@ func (w *backward) divide(e *expr, d term) {
 	}
 	if b.active {
 		// Dividing twice, since the square of the divisor may overflow.
-		w.propagate(b, over(d.apply(token.MUL, w.print(e))).negated())
+		w.propagate(b, over(w.times(e, d, e)).negated())
 	}
 }
 
-func (w *backward) scale(e *expr, d term, factor *expr) {
-	if e.active {
-		w.propagate(e, d.apply(token.MUL, w.print(factor)))
+// scale passes the adjoint of a product to one of its operands.
+func (w *backward) scale(product, operand *expr, d term, factor *expr) {
+	if operand.active {
+		w.propagate(operand, w.times(product, d, factor))
 	}
 }
 
@@ -177,20 +207,11 @@ func (w *backward) conversion(e *expr, d term) {
 		d = term{text: w.typ(from) + "(" + d.text + ")", negative: d.negative, scaled: d.scaled || d.nonzero, stable: !arithmetic(from)}
 	}
 	// A type parameter may stand for an integer, through which no derivative passes.
-	if _, param := types.Unalias(from).(*types.TypeParam); param && !alwaysFloat(from) {
+	if arithmetic(from) && mayBeInteger(from) {
 		w.nested(fmt.Sprintf("if %s.IsFloat[%s]() {", w.out.slope, w.typ(from)), func() { w.propagate(e.args[0], d) })
 		return
 	}
 	w.propagate(e.args[0], d)
-}
-
-func alwaysFloat(t types.Type) bool {
-	for _, term := range effects.Terms(types.Unalias(t).(*types.TypeParam).Constraint()) {
-		if !effects.HasFloats(term) {
-			return !arithmetic(t)
-		}
-	}
-	return true
 }
 
 // accumulate adds a term to an adjoint of type t, float by float.

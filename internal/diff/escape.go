@@ -63,11 +63,20 @@ func (f *function) isWorkArray(call ast.Expr, v *types.Var, elem types.Type) boo
 	if !flat(elem) || slices.ContainsFunc(f.g.regionsOf(f.source), func(r *region.Region) bool { return within(r.Pos(), f.decl) }) {
 		return false // A region's untaped copy has no tape.
 	}
-	w := follower{f.g, f.g.indexOf(f.decl, f.info), map[*types.Var]bool{}}
 	if call != nil {
-		return !w.leaks(call)
+		return !f.follower().leaks(call)
 	}
-	return !slices.ContainsFunc(w.uses[v], func(id *ast.Ident) bool { return w.captures(id, v) || w.placeLeaks(id) })
+	return !f.mayOutlive(v)
+}
+
+func (f *function) follower() follower {
+	return follower{f.g, f.g.indexOf(f.decl, f.info), map[*types.Var]bool{}}
+}
+
+// mayOutlive reports whether a variable's address may be kept.
+func (f *function) mayOutlive(v *types.Var) bool {
+	w := f.follower()
+	return slices.ContainsFunc(w.uses[v], func(id *ast.Ident) bool { return w.captures(id, v) || w.placeLeaks(id) })
 }
 
 func flat(t types.Type) bool {

@@ -36,7 +36,11 @@ type expr struct {
 	cells  effects.Cells
 	reads  effects.Cells // the memory that a pure call reads
 	active bool
-	loaded bool // the backward sweep reads it from memory
+	// unbounded is set if its adjoint may be infinite.
+	unbounded bool
+	// discrete is set if it turns floats into a value that jumps: an integer, a bool, or a whole number.
+	discrete bool
+	loaded   bool // the backward sweep reads it from memory
 }
 
 type kind int
@@ -95,8 +99,14 @@ func anyActive(args ...*expr) bool {
 	return slices.ContainsFunc(args, func(e *expr) bool { return e.active })
 }
 
+func anyFloats(args ...*expr) bool {
+	return slices.ContainsFunc(args, func(e *expr) bool { return effects.HasFloats(e.typ) })
+}
+
 func binaryExpr(op token.Token, t types.Type, a, b *expr) *expr {
-	return &expr{kind: binary, op: op, typ: t, args: []*expr{a, b}, active: effects.HasFloats(t) && anyActive(a, b)}
+	e := &expr{kind: binary, op: op, typ: t, args: []*expr{a, b}, active: effects.HasFloats(t) && anyActive(a, b)}
+	e.discrete = op.Precedence() == token.EQL.Precedence() && anyFloats(a, b)
+	return e
 }
 
 func fieldExpr(base *expr, f *types.Var) *expr {

@@ -23,6 +23,7 @@ type lowerer struct {
 	pos, end token.Pos            // of the statement being lowered
 	lastCall token.Pos            // where its last call that may have effects starts
 	ordered  map[ast.Expr][]*expr // those of its parts that have been evaluated early
+	inHeader bool                 // it is an expression that cannot have statements of its own
 	named    []*variable
 	regions  []*region.Region // around the statement
 	declared []*types.Var     // ahead of a fragment that declares them
@@ -111,13 +112,18 @@ func (l *lowerer) function(body *ast.BlockStmt) {
 			if v.name == "_" {
 				v.name = f.fresh("result")
 			}
+			if i := len(l.named); !v.memory { // The body may give it values only by returning them.
+				v.cells, v.active = slices.Concat(v.cells, f.scope.Result(i)), v.active || f.results[i].active
+			}
 			l.named, f.resultNames, f.body.vars = append(l.named, v), append(f.resultNames, v.name), append(f.body.vars, v)
 			if v.memory {
 				l.settle(v, nil)
 			}
 		}
 	}
-	l.statements(body.List)
+	if l.statements(body.List); f.g.prog.IsStandIn(body.Pos()) && f.generics == nil {
+		l.deferToLibrary()
+	}
 }
 
 // settle follows the declaration of a variable that has an address, with its first value if that is not zero.
@@ -163,7 +169,7 @@ func (l *lowerer) statement(s ast.Stmt, label types.Object) {
 	case *ast.ForStmt:
 		l.anyLoop(s, func() { l.forStatement(s, label) })
 	case *ast.RangeStmt:
-		l.anyLoop(s, func() { l.rangeStatement(s, label) })
+		l.withShared(s, func() { l.anyLoop(s, func() { l.rangeStatement(s, label) }) })
 	case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.SendStmt:
 		l.concurrent(s)
 	case *ast.EmptyStmt:

@@ -152,6 +152,11 @@ func (l *lowerer) builtin(name string, e *ast.CallExpr, discarded bool) []*expr 
 	call.cells = l.f.scope.Value(e)
 
 	switch {
+	case name == "new" && len(args) == 1 && len(call.cells) == 0: // The pointer is followed at once, or dropped.
+		v := l.temporary(hint(args[0]), args[0])
+		v.assigned = true
+		l.define(v, args[0])
+		return []*expr{addressExpr(v.expr())}
 	case name == "new" && len(args) == 1:
 		return []*expr{l.allocated(args[0], call.cells)}
 	case name == "new":

@@ -45,6 +45,7 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*expr {
 	if l.repeatable(c) && !discarded {
 		value := c.primal()
 		value.typ, value.reads, value.cells = c.sig.Results().At(0).Type(), c.info.Reads(), c.info.Result(0)
+		value.discrete = anyFloats(c.args...)
 		v := l.temporary(c.resultName(), value)
 		v.spare = true
 		l.define(v, value)
@@ -54,6 +55,8 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*expr {
 	for _, arg := range c.operandList() {
 		if old := *arg; l.f.g.flow.Writes.Within(arg.loads(), e.Pos(), e.End()) {
 			*arg = *l.pin(&old)
+		} else if arg.any(func(n *expr) bool { return n.discrete }) {
+			*arg = *l.hoist(&old)
 		}
 	}
 	for i := range c.sig.Results().Len() {
@@ -82,7 +85,7 @@ func (l *lowerer) repeatable(c *call) bool {
 		return false
 	}
 	decl := l.f.g.declOf(c.callee)
-	return decl != nil && len(decl.Body.List) == 1 && c.info.Pure() && !c.info.Active()
+	return decl != nil && len(decl.Body.List) == 1 && c.info.Pure() && !c.info.Active() && !l.f.g.addsFloats(c.callee.Origin(), map[*types.Func]bool{})
 }
 
 // callee lowers what a call calls, and its receiver.
@@ -183,6 +186,9 @@ func (l *lowerer) intrinsic(f *types.Func, args []*expr) []*expr {
 	if len(rules) == 1 {
 		return []*expr{intrinsicExpr(name, rules[0], results.At(0).Type(), args)}
 	}
+	if f.Name() == "Frexp" && args[0].active { // Its slope jumps with the exponent.
+		args[0] = l.pin(args[0])
+	}
 	s := &eval{value: intrinsicExpr(name, nil, nil, args)}
 	l.emit(s)
 	var values []*expr
@@ -205,6 +211,7 @@ func (l *lowerer) conversion(e *ast.CallExpr, to types.Type) *expr {
 		name = "(" + name + ")"
 	}
 	converted := otherExpr(to, escaped(name)+"(%s)", x)
+	converted.discrete = arithmetic(to) && anyFloats(x) && mayBeInteger(to)
 	switch converted.cells = x.cells; {
 	case isInterface(to) && types.Identical(x.typ, to):
 		return x
@@ -221,6 +228,13 @@ func (l *lowerer) conversion(e *ast.CallExpr, to types.Type) *expr {
 		converted.kind, converted.active = convert, true
 	}
 	return converted
+}
+
+func mayBeInteger(t types.Type) bool {
+	if param, ok := types.Unalias(t).(*types.TypeParam); ok {
+		return slices.ContainsFunc(effects.Terms(param.Constraint()), effects.IsInteger)
+	}
+	return effects.IsInteger(t)
 }
 
 func isUnsafe(t types.Type) bool {

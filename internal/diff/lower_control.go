@@ -50,7 +50,10 @@ func (l *lowerer) switchStatement(s *ast.SwitchStmt, label types.Object) {
 		for i, c := range s.Body.List {
 			heading := otherExpr(nil, "default")
 			if list := c.(*ast.CaseClause).List; list != nil {
-				heading = otherExpr(nil, "case "+slots(len(list)), l.list(list, make([]types.Type, len(list)))...)
+				heading.format = "case " + slots(len(list))
+				for _, e := range list {
+					heading.args = append(heading.args, l.inPlace(e))
+				}
 			}
 			b.addArm(heading, l.clause(s, i))
 		}

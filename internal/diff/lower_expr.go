@@ -80,7 +80,7 @@ func (l *lowerer) expr(e ast.Expr) *expr {
 	if cells := l.f.scope.Value(e); len(cells) > 0 && !result.inMemory() && (!result.isPlace() || !effects.HasFloats(result.typ)) {
 		result.cells = cells
 	}
-	return l.checked(e, result)
+	return l.isolate(l.checked(e, result))
 }
 
 func (l *lowerer) checked(e ast.Expr, result *expr) *expr {
@@ -93,9 +93,9 @@ func (l *lowerer) checked(e ast.Expr, result *expr) *expr {
 func (l *lowerer) constant(e ast.Expr, tv types.TypeAndValue) *expr {
 	c := constantExpr("", tv.Type)
 	if c.value = tv.Value; len(l.f.freeIn(e)) > 0 { // as in len(array), whose operand the backward sweep may not have
-		c.format = l.f.typ(types.Default(tv.Type)) + "(" + exact(tv.Value, false) + ")"
+		c.format = l.f.typ(types.Default(tv.Type)) + "(" + exact(tv.Value) + ")"
 		if c.spelt = types.Default(tv.Type); c.spelt == types.Typ[types.Int] {
-			c.format = exact(tv.Value, false)
+			c.format = exact(tv.Value)
 		}
 		return c
 	}

@@ -47,12 +47,11 @@ func (l *lowerer) forStatement(s *ast.ForStmt, label types.Object) {
 		return
 	}
 	l.withInit(s, s.Init, func() {
-		for _, v := range l.block.segments()[0].vars {
-			if s.Init != nil && v.memory && v.assigned {
-				l.f.refuse(s.Pos(), loopVar, v.name)
-			}
+		copied := l.copiedEachStep(s)
+		if len(copied) > 0 && l.marking != nil {
+			l.f.refuse(s.Pos(), loopVar, copied[0].Name())
 		}
-		l.general(s, label)
+		l.general(s, label, copied)
 	})
 }
 
@@ -63,7 +62,7 @@ func (l *lowerer) counterOf(s *ast.ForStmt) *types.Var {
 		return nil
 	}
 	obj, _ := l.f.info.Defs[init.Lhs[0].(*ast.Ident)].(*types.Var)
-	if obj == nil || !effects.IsInteger(obj.Type()) || l.f.addressed[obj] || l.f.assignedIn(obj, s.Body) {
+	if obj == nil || !effects.IsInteger(obj.Type()) || l.f.addressed[obj] || l.f.shares(s) || l.f.assignedIn(obj, s.Body) {
 		return nil
 	}
 	switch post := s.Post.(type) {
@@ -146,8 +145,7 @@ func (l *lowerer) counted(s *ast.ForStmt, obj *types.Var, label types.Object) {
 		post = otherExpr(nil, "%s "+p.Tok.String()+" %s", i.expr(), lp.step.clone())
 	}
 	if s.Cond != nil {
-		l.lastCall = token.NoPos
-		cond = l.expr(s.Cond)
+		cond = l.inPlace(s.Cond)
 		lp.last = lastOf(lp, cond)
 	}
 	start := lp.start.clone()
@@ -183,12 +181,13 @@ func lastOf(lp *loop, cond *expr) *expr {
 }
 
 // general lowers a loop that has no counter. Its condition and its post statement go in the body if need be.
-func (l *lowerer) general(s *ast.ForStmt, label types.Object) {
-	lp := l.newLoop(s)
+func (l *lowerer) general(s *ast.ForStmt, label types.Object, copied []*types.Var) {
+	lp, copyVariables := l.newLoop(s), l.copying(s, copied)
 	lp.header, lp.endless = otherExpr(nil, ""), s.Cond == nil
 	// A continue would skip a post statement at the end, so then it goes at the start of every step but the first.
-	early := s.Post != nil && containsContinue(s.Body)
-	inline := s.Cond != nil && (early || l.needsStatements(s.Cond))
+	// So it does if it must follow the copying of the variables.
+	early := s.Post != nil && (containsContinue(s.Body) || len(copied) > 0)
+	inline := s.Cond != nil && (early || len(copied) > 0 || l.needsStatements(s.Cond))
 	if lp.marked != nil {
 		lp.marked.inline = inline
 	}
@@ -197,11 +196,11 @@ func (l *lowerer) general(s *ast.ForStmt, label types.Object) {
 		lp.counter, lp.start, lp.header = step, intExpr(0), otherExpr(nil, step.name+" := 0; ; %s++", step.expr())
 	} else if s.Cond != nil && !inline {
 		l.at(s, s.Cond)
-		lp.header = parenthesized(l.expr(s.Cond))
+		lp.header = parenthesized(l.inPlace(s.Cond))
 	}
 	l.body(lp, label, s, func() {
 		l.block.unordered = true
-		if early {
+		if copyVariables(); early {
 			l.at(s.Post)
 			again := binaryExpr(token.GTR, types.Typ[types.Bool], lp.counter.expr(), intExpr(0))
 			l.emit(&branch{cond: again, arms: []*block{l.nested(s.Post, func() { l.statement(s.Post, nil) }), {}}})

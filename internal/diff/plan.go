@@ -26,7 +26,7 @@ func (f *function) plan(b *block, in *loop) {
 		case *branch:
 			s.again = s.cond != nil && f.costless(s.cond, s.pos)
 		case *loop:
-			if s.last != nil && (!f.invariant(s.last, s) || slices.ContainsFunc(jumpsIn(s), func(j *jump) bool { return j.target != s || j.tok == token.BREAK })) {
+			if s.last != nil && (!f.invariant(s.last, s) || fragile(s.last) || slices.ContainsFunc(jumpsIn(s), func(j *jump) bool { return j.target != s || j.tok == token.BREAK })) {
 				s.last = nil
 			}
 		}
@@ -41,7 +41,7 @@ func (f *function) recomputable(a *assign, b *block, rest []stmt) bool {
 	if b.unordered {
 		from = b.pos
 	}
-	if v.assigned || v.memory || a.pinned || f.g.flow.Writes.Within(a.rhs.loads(), from, b.end) {
+	if v.assigned || v.memory || a.pinned || fragile(a.rhs) || f.g.flow.Writes.Within(a.rhs.loads(), from, b.end) {
 		return false
 	}
 	nodes, costly := 0, map[*variable]bool{}
@@ -58,7 +58,7 @@ func (f *function) recomputable(a *assign, b *block, rest []stmt) bool {
 
 // costless reports whether the backward sweep can evaluate an expression with nothing pushed for it.
 func (f *function) costless(e *expr, pos token.Pos) bool {
-	return !f.g.flow.Writes.After(e.loads(), pos) && !e.any(func(n *expr) bool {
+	return !fragile(e) && !f.g.flow.Writes.After(e.loads(), pos) && !e.any(func(n *expr) bool {
 		switch v := n.v; {
 		case v == nil:
 			return n.kind == intrinsic

@@ -29,7 +29,7 @@ var (
 	complexes = refusal{"active complex numbers", "use a struct of two floats"}
 	unsafety  = refusal{"active values that are reached through package unsafe", "use slices and pointers of their own types"}
 	inError   = refusal{"active values that are taken out of an error", "return them beside the error"}
-	loopVar   = refusal{"the loop variable %s, whose address outlives a step", "declare it before the loop, or copy it in the body"}
+	loopVar   = refusal{"the variable %s of a marked loop, whose address may outlive a step", "declare it before the loop, or copy it in the body"}
 
 	markedRange = refusal{"a marked loop that ranges over this", "range over an integer, a slice or an array"}
 	stateForm   = refusal{"a fixed point whose state is %s", "name variables, or their fields"}

@@ -3,6 +3,7 @@ package diff
 import (
 	"go/types"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -87,6 +88,7 @@ func intrinsicExpr(name string, r rule, t types.Type, args []*expr) *expr {
 	if e.function = name[strings.LastIndexByte(name, '.')+1:]; e.function == "Pow" && args[1].kind == constant && args[1].format == "2" {
 		e.rule = rule{"$b * 2 * $0", ""}
 	}
+	e.discrete = slices.Contains(stepFunctions, e.function)
 	for i, slope := range e.rule {
 		e.active = e.active || slope != "" && args[i].active
 	}
@@ -101,6 +103,9 @@ func (w *backward) applyRule(e *expr, d term) {
 			continue
 		}
 		slope, negative := strings.CutPrefix(slope, "-")
+		if factor, ok := strings.CutPrefix(slope, "$b * "); ok && w.careful(e) {
+			slope = "slope.Times($b, " + factor + ")"
+		}
 		next := term{text: w.expand(slope, e, d), negative: d.negative != negative}
 		if slope == "$b" {
 			next = d

@@ -12,11 +12,12 @@ import (
 
 // A source is a top-level declaration, and what its function and the literals in it share.
 type source struct {
-	pkg   *packages.Package
-	info  *types.Info
-	decl  ast.Node
-	taken gosource.Names       // the identifiers in it, and those made for it
-	names map[token.Pos]string // of its locals in generated code
+	pkg      *packages.Package
+	info     *types.Info
+	decl     ast.Node
+	language string               // the version of Go that it is written in, or "" for the newest
+	taken    gosource.Names       // the identifiers in it, and those made for it
+	names    map[token.Pos]string // of its locals in generated code
 
 	addressed map[*types.Var]bool
 	assigned  map[*types.Var][]token.Pos // after the declaration
@@ -25,14 +26,37 @@ type source struct {
 
 func (g *generator) sourceOf(pkg *packages.Package, decl ast.Node) *source {
 	s := &source{
-		pkg: pkg, info: pkg.TypesInfo, decl: decl, taken: gosource.Names{}, names: map[token.Pos]string{},
+		pkg: pkg, info: pkg.TypesInfo, decl: decl, language: languageAt(pkg, decl.Pos()), taken: gosource.Names{}, names: map[token.Pos]string{},
 		addressed: map[*types.Var]bool{}, assigned: map[*types.Var][]token.Pos{}, captured: map[*types.Var]bool{},
 	}
 	s.taken.Collect(decl)
 	for n := range ast.Preorder(decl) {
 		s.note(n)
 	}
+	for n := range ast.Preorder(decl) {
+		g.dropUnusedAddresses(s, n)
+		s.noteShared(n)
+	}
 	return s
+}
+
+// dropUnusedAddresses finds the variables of a function whose address is followed at once, as in *&v, or never
+// used. The analysis gives those no memory, so the sweeps must treat them as variables with no address.
+func (g *generator) dropUnusedAddresses(s *source, function ast.Node) {
+	switch function.(type) {
+	case *ast.FuncDecl, *ast.FuncLit:
+	default:
+		return
+	}
+	scope := g.flow.In(function)
+	ast.Inspect(function, func(n ast.Node) bool {
+		id, _ := n.(*ast.Ident)
+		if v, ok := s.info.Defs[id].(*types.Var); ok && s.addressed[v] && !s.captured[v] && scope.Reached() && len(scope.Memory(v)) == 0 {
+			delete(s.addressed, v)
+		}
+		_, isLit := n.(*ast.FuncLit)
+		return !isLit || n == function
+	})
 }
 
 func (s *source) note(n ast.Node) {
@@ -104,6 +128,10 @@ func (s *source) root(e ast.Expr) *types.Var {
 	case *ast.Ident:
 		if v, ok := s.info.ObjectOf(e).(*types.Var); ok && isLocal(v) {
 			return v
+		}
+	case *ast.StarExpr:
+		if address, ok := ast.Unparen(e.X).(*ast.UnaryExpr); ok && address.Op == token.AND {
+			return s.root(address.X)
 		}
 	case *ast.SelectorExpr:
 		if sel := s.info.Selections[e]; sel != nil && !throughPointer(sel) {

@@ -46,7 +46,10 @@ func (s *speller) name(obj types.Object) string {
 }
 
 // typ spells a type.
-func (s *speller) typ(t types.Type) string {
+func (s *speller) typ(t types.Type) string { return s.typeWithin(t, nil) }
+
+// typeWithin spells a type for the copied text of root, if that is not nil, which may declare types of its own.
+func (s *speller) typeWithin(t types.Type, root ast.Node) string {
 	text := s.out.imports.Type(t)
 	gosource.Parts(t, func(t types.Type) {
 		named, ok := t.(interface{ Obj() *types.TypeName })
@@ -54,7 +57,7 @@ func (s *speller) typ(t types.Type) string {
 			return
 		}
 		old := regexp.QuoteMeta(s.out.imports.Object(named.Obj()))
-		text = regexp.MustCompile(`(^|[^\pL\pN_.])`+old+`($|[^\pL\pN_])`).ReplaceAllString(text, "${1}"+s.object(named.Obj())+"${2}")
+		text = regexp.MustCompile(`(^|[^\pL\pN_.])`+old+`($|[^\pL\pN_])`).ReplaceAllString(text, "${1}"+s.objectWithin(named.Obj(), root)+"${2}")
 	})
 	return text
 }
@@ -117,12 +120,15 @@ func isTypeParam(obj types.Object) bool {
 }
 
 // spell returns the text of a node, with its names made right for the output.
-func (s *speller) spell(root ast.Node) string {
-	text, file := s.g.prog.Text(root.Pos()), s.g.prog.Fset.File(root.Pos())
-	start := file.Offset(root.Pos())
-	e := gosource.NewEditor(text[start:file.Offset(root.End())])
+func (s *speller) spell(root ast.Node) string { return s.spellWithin(root, root) }
+
+// spellWithin spells a part of the text that is copied, all of which is root.
+func (s *speller) spellWithin(part, root ast.Node) string {
+	text, file := s.g.prog.Text(part.Pos()), s.g.prog.Fset.File(part.Pos())
+	start := file.Offset(part.Pos())
+	e := gosource.NewEditor(text[start:file.Offset(part.End())])
 	replace := func(n ast.Node, with string) { e.Replace(file.Offset(n.Pos())-start, file.Offset(n.End())-start, with) }
-	ast.Inspect(root, func(n ast.Node) bool {
+	ast.Inspect(part, func(n ast.Node) bool {
 		with, ok := s.respell(n, root)
 		if ok {
 			replace(n, with)
@@ -154,14 +160,16 @@ func (s *speller) respell(n, root ast.Node) (string, bool) {
 	case *ast.Ident:
 		return s.identifier(n, root)
 	case *ast.CallExpr:
-		return s.hiddenMethodCall(n)
+		return s.hiddenMethodCall(n, root)
+	case ast.Stmt:
+		return s.sharedLoop(n, root)
 	case *ast.SelectorExpr:
 		sel := s.info.Selections[n]
 		if sel == nil {
 			return s.object(s.info.Uses[n.Sel]), true
 		}
 		if f, ok := sel.Obj().(*types.Var); ok && len(sel.Index()) == 1 && !s.visible(f) {
-			base := "&" + s.spell(n.X)
+			base := "&" + s.spellWithin(n.X, root)
 			if is[*types.Pointer](sel.Recv()) {
 				base = base[1:]
 			}
@@ -199,10 +207,16 @@ func (s *speller) identifier(id *ast.Ident, root ast.Node) (string, bool) {
 			return printer{use: func(*variable) {}}.print(v.expr()).atLeast(primaryPrec), true
 		}
 	}
-	if _, variable := obj.(*types.Var); isLocal(obj) && !isTypeParam(obj) && (variable || within(obj.Pos(), root) && !s.isLifted(obj)) {
-		return s.name(obj), true
+	return s.objectWithin(obj, root), true
+}
+
+// objectWithin spells anything but a field for the copied text of root, which may be nil.
+func (s *speller) objectWithin(obj types.Object, root ast.Node) string {
+	_, variable := obj.(*types.Var)
+	if isLocal(obj) && !isTypeParam(obj) && (variable || root != nil && within(obj.Pos(), root) && !s.isLifted(obj)) {
+		return s.name(obj)
 	}
-	return s.object(obj), true
+	return s.object(obj)
 }
 
 func (s *speller) isLifted(obj types.Object) bool { return s.out.copies[obj] != "" }
@@ -217,20 +231,20 @@ func (s *speller) accessor(f *types.Var, i int) string {
 }
 
 // hiddenMethodCall respells a call of a dependency's unexported method as one of its copy.
-func (s *speller) hiddenMethodCall(call *ast.CallExpr) (string, bool) {
+func (s *speller) hiddenMethodCall(call *ast.CallExpr, root ast.Node) (string, bool) {
 	fun, _ := call.Fun.(*ast.SelectorExpr)
 	sel := s.info.Selections[fun]
 	if sel == nil || sel.Kind() != types.MethodVal || len(sel.Index()) > 1 || s.visible(sel.Obj()) || types.IsInterface(sel.Recv()) {
 		return "", false
 	}
-	args := []string{s.spell(fun.X)}
+	args := []string{s.spellWithin(fun.X, root)}
 	if wants, has := wantsPointer(sel.Obj().(*types.Func)), is[*types.Pointer](sel.Recv()); wants && !has {
 		args[0] = "&" + args[0]
 	} else if has && !wants {
 		args[0] = "*" + args[0]
 	}
 	for _, arg := range call.Args {
-		args = append(args, s.spell(arg))
+		args = append(args, s.spellWithin(arg, root))
 	}
 	if call.Ellipsis.IsValid() {
 		args[len(args)-1] += "..."

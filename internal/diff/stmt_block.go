@@ -20,8 +20,9 @@ type block struct {
 	braces    bool
 	fragment  *marked
 
-	live int // segments, up to the last that has a backward sweep
-	name string
+	live   int // segments, up to the last that has a backward sweep
+	name   string
+	traced bool // it is a function's body, and traceRisks has been through it
 }
 
 type segment struct {

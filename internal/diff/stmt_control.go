@@ -133,14 +133,19 @@ func (l *loop) forward(w *forward) {
 	if l.counted {
 		w.line("%s := 0", l.trips)
 	}
+	body := w.capture(func() {
+		if l.counted {
+			w.line("%s++", l.trips)
+		}
+		w.inside(l, leave, func() { l.body.forward(w) })
+	})
+	if body == "" && w.instead != "" {
+		return // The library does all that this loop of a stand-in would.
+	}
 	l.marked.announce(w)
 	w.add(labelled(l.label))
 	w.statement(&l.base, "for %s {", w.value(l.header))
-	if l.counted {
-		w.line("%s++", l.trips)
-	}
-	w.inside(l, leave, func() { l.body.forward(w) })
-	if w.line("}"); !terminates(l) {
+	if w.line("%s}", body); !terminates(l) {
 		leave()
 	}
 }

@@ -18,6 +18,7 @@ type assign struct {
 	ghost  bool
 	fresh  bool // lhs had no value before
 	save   bool // a part of a variable, or memory, is pushed
+	elided bool // it only pushes: a library function makes the store later
 	pinned bool // the value cannot be computed again
 	// An integer that is stepped need not be pushed: the backward sweep can step it back.
 	invertible, undone bool
@@ -29,6 +30,9 @@ func (a *assign) forward(w *forward) {
 	}
 	if a.save {
 		w.line("%s", w.push(w.value(a.lhs), a.lhs.typ))
+	}
+	if a.elided {
+		return
 	}
 	// Assigning to a variable is not using it.
 	lhs := printer{use: func(v *variable) { v.read = v.read || a.lhs.kind != local }}.text(a.lhs)
@@ -88,18 +92,19 @@ func (a *assign) backward(w *backward) {
 		}
 	}
 	// The adjoint is read once, and reset, before anything that may be the same variable is added to.
-	if v := a.lhs.register(); !rhs.active || v != nil && !rhs.mentions(v) || adds && rhs.isPlace() {
-		w.propagate(rhs, term{text: adjoint.atLeast(primaryPrec), stable: true})
-		reset()
-		return
-	}
 	pass := func(d term) {
 		reset()
 		w.propagate(rhs, d)
 	}
-	if d := (term{text: adjoint.text}); arithmetic(a.lhs.typ) && !nonlinear(rhs) {
+	switch d, v := (term{text: adjoint.text}), a.lhs.register(); {
+	case a.rhs.unbounded && nonlinear(rhs) && is[*types.Basic](a.lhs.typ) && len(w.loops) > 0 && w.loops[len(w.loops)-1].plain():
+		w.classify(d, a.lhs.typ, pass)
+	case !rhs.active || v != nil && !rhs.mentions(v) || adds && rhs.isPlace():
+		w.propagate(rhs, term{text: adjoint.atLeast(primaryPrec), stable: true})
+		reset()
+	case arithmetic(a.lhs.typ) && !nonlinear(rhs):
 		w.share(d, pass)
-	} else {
+	default:
 		w.bind(d, a.lhs.typ, pass)
 	}
 }

@@ -146,10 +146,16 @@ type backward struct {
 	loops  []*loop
 	depth  int       // of the temporaries in use
 	shared int       // how many terms have been given names of their own
+	finite bool      // the statement's adjoint has been found to be finite
 	quoted token.Pos // the statement that the last comment was about
 }
 
-func newBackward(f *function) *backward { return &backward{function: f} }
+func newBackward(f *function) *backward {
+	if f.g.stable && f.body != nil && !f.body.traced {
+		f.g.traceRisks()
+	}
+	return &backward{function: f}
+}
 
 // on runs write on behalf of a statement.
 func (w *backward) on(s *base, write func()) {

@@ -52,6 +52,8 @@ func (c *checker) load(p *packages.Package) {
 	}
 	if c.parseFiles(p); Opaque(p) {
 		keepExported(p)
+	} else if !Own(p) {
+		c.prog.replaceFunctions(p)
 	}
 	var imports []*packages.Package
 	for _, f := range p.Syntax {
@@ -111,11 +113,7 @@ func (c *checker) parse(name string, opaque bool) (*ast.File, error) {
 	c.prog.stored.Store(name, src)
 	src = gosource.Unix(src)
 	c.prog.texts.Store(name, src)
-	f, err := parser.ParseFile(c.prog.Fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
-	if err == nil {
-		c.prog.replaceFunctions(name, f)
-	}
-	return f, err
+	return parser.ParseFile(c.prog.Fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
 }
 
 // typeCheck gives a package its types, once its imports have theirs. The faults go in p.Errors.
@@ -125,9 +123,7 @@ func typeCheck(p *packages.Package) {
 			p.Errors = append(p.Errors, packages.Error{Pos: p.Fset.Position(e.Pos).String(), Msg: e.Msg, Kind: packages.TypeError})
 		}
 	}}
-	if p.Module != nil && p.Module.GoVersion != "" {
-		config.GoVersion = "go" + p.Module.GoVersion
-	}
+	config.GoVersion = Language(p, "")
 	if !Opaque(p) {
 		p.TypesInfo = newInfo(p.Syntax)
 	}

@@ -5,9 +5,9 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"path/filepath"
-	"regexp"
 	"strings"
+
+	"golang.org/x/tools/go/packages"
 )
 
 // A stand-in is plain Go that is analysed and differentiated in place of a
@@ -16,10 +16,8 @@ import (
 //go:embed standins
 var standIns embed.FS
 
-var standInFiles = map[string]*regexp.Regexp{
-	"floats.txt": regexp.MustCompile(`gonum\.org/v1/gonum(@[^/]*)?/floats/floats\.go$`),
-	"sort.txt":   regexp.MustCompile(`/src/slices/sort\.go$`),
-}
+// standInFiles has the file of stand-ins for each import path.
+var standInFiles = map[string]string{"gonum.org/v1/gonum/floats": "floats.txt", "slices": "sort.txt"}
 
 const standInPrefix = "adprof rule "
 
@@ -28,16 +26,17 @@ func (prog *Program) IsStandIn(pos token.Pos) bool {
 	return strings.HasPrefix(prog.Fset.File(pos).Name(), standInPrefix)
 }
 
-// replaceFunctions puts a file's stand-ins, if it has any, in place of its own functions.
-func (prog *Program) replaceFunctions(name string, f *ast.File) {
-	for file, pattern := range standInFiles {
-		if !pattern.MatchString(filepath.ToSlash(name)) {
-			continue
-		}
-		text, _ := standIns.ReadFile("standins/" + file) // It is embedded, and tests check that it parses.
-		rules, _ := parser.ParseFile(prog.Fset, standInPrefix+file, text, parser.SkipObjectResolution)
-		prog.texts.Store(standInPrefix+file, text)
-		for _, rule := range rules.Decls {
+// replaceFunctions puts a package's stand-ins, if it has any, in place of its own functions.
+func (prog *Program) replaceFunctions(p *packages.Package) {
+	file := standInFiles[p.PkgPath]
+	if file == "" {
+		return
+	}
+	text, _ := standIns.ReadFile("standins/" + file) // It is embedded, and tests check that it parses.
+	rules, _ := parser.ParseFile(prog.Fset, standInPrefix+file, text, parser.SkipObjectResolution)
+	prog.texts.Store(standInPrefix+file, text)
+	for _, rule := range rules.Decls {
+		for _, f := range p.Syntax {
 			for _, decl := range f.Decls {
 				// The function stays under a blank name, so that its imports are still used.
 				if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && fn.Name.Name == rule.(*ast.FuncDecl).Name.Name {

@@ -31,6 +31,20 @@ func If[T any](condition bool, v T) (zero T) {
 	return zero
 }
 
+// Times multiplies an adjoint that may be infinite by a factor. A factor of zero passes nothing on.
+func Times[T Number | ~complex64 | ~complex128](adjoint, factor T) T {
+	if factor == 0 {
+		return 0
+	}
+	return adjoint * factor
+}
+
+// Ordinary reports whether an adjoint is neither zero, infinite nor NaN. It costs no more than a test for zero.
+func Ordinary(adjoint float64) bool {
+	const infinity = 0x7ff << 53 // without the sign
+	return math.Float64bits(adjoint)<<1-1 < infinity-1
+}
+
 // Abs is the derivative of |x|, which is taken to be 0 at 0.
 func Abs(x float64) float64 { return 2*Max(x, 0) - 1 }
 
@@ -42,8 +56,11 @@ func Hypot(x, y float64) float64 {
 	return x / math.Hypot(x, y)
 }
 
-// Atan2 is the derivative of math.Atan2(y, x) in y. That in x is -Atan2(x, y).
+// Atan2 is the derivative of math.Atan2(y, x) in y, which is taken to be 0 at the origin. That in x is -Atan2(x, y).
 func Atan2(y, x float64) float64 {
+	if x == 0 {
+		return 0
+	}
 	h := math.Hypot(x, y)
 	return x / h / h
 }
@@ -59,9 +76,9 @@ func Base(x, y, power float64) float64 {
 	return y * math.Pow(x, y-1)
 }
 
-// Exponent is the derivative of power, which is math.Pow(x, y), in y.
+// Exponent is the derivative of power, which is math.Pow(x, y), in y. It is taken to be 0 where x is.
 func Exponent(x, power float64) float64 {
-	if power != 0 {
+	if power != 0 && x != 0 {
 		return power * math.Log(x)
 	}
 	return 0

@@ -1,0 +1,360 @@
+package diff
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/diag"
+)
+
+// The pass that warns of code whose result depends on a capacity that append has
+// chosen. The compiler gives a slice that grows from nothing a few spare elements
+// on the stack if it can. It cannot in a sweep, whose memory outlives the call, so
+// an append that copies in the sweep may not in the primal. That shows if the
+// slices from before and after the append are both still in use, one is written,
+// and the other is then read.
+//
+// Only local variables and their parts are followed, since a slice that is stored
+// anywhere else is on the heap in the primal too.
+
+const (
+	deepestCall = 3
+	// mostStatements bounds the work for one function, with the callees that are followed.
+	mostStatements = 50_000
+)
+
+// A sharing is what is known of a slice or a pointer.
+type sharing struct {
+	array  int  // Those with the same number surely share their array, and 0 is for one of no interest.
+	empty  bool // it has no capacity
+	chosen bool // append chose its capacity
+	// earlier has the arrays that it may still share, each with the append that may have copied it.
+	earlier map[int]token.Pos
+	stale   token.Pos // the append that decides whether it has seen a write
+}
+
+// sharings has those of variables and their parts, by their text and the depth of their call.
+type sharings map[string]sharing
+
+// join returns what may hold after either of two ways, which are nil if control does not take them.
+func (ss sharings) join(other sharings) sharings {
+	if ss == nil {
+		return maps.Clone(other)
+	}
+	weight := func(v sharing) int { return 2*len(v.earlier) + min(v.array, 1) }
+	for name, v := range other {
+		if old, ok := ss[name]; !ok || !old.stale.IsValid() && (v.stale.IsValid() || weight(v) > weight(old)) {
+			ss[name] = v
+		}
+	}
+	return ss
+}
+
+// A capacityChecker runs through a function in the abstract.
+type capacityChecker struct {
+	g          *generator
+	now        sharings
+	jumped     map[*jump]sharings
+	stack      []*function
+	arrays     int
+	statements int
+	found      map[token.Pos]string // what is wrong with each line
+	pos        token.Pos
+}
+
+// warnings returns the lines whose results may differ between the primal and the sweeps.
+func (g *generator) warnings() (lines []string) {
+	found := map[token.Pos]string{}
+	for _, f := range g.functions {
+		c := &capacityChecker{g: g, now: sharings{}, jumped: map[*jump]sharings{}, stack: []*function{f}, found: found}
+		c.statement(f.body)
+	}
+	for pos, cause := range found {
+		warning := diag.Error{Pos: g.prog.Fset.Position(pos), Cause: "warning: " + cause + ", and the sweeps may get another capacity than the primal",
+			Remedy: "make the slice with the capacity that it needs, or append to a slices.Clone of it"}
+		lines = append(lines, warning.Error())
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func (c *capacityChecker) prefix(depth int) string { return itoa(len(c.stack)+depth) + " " }
+
+// name returns the key of a local variable or a part of one, or else "".
+func (c *capacityChecker) name(e *expr) string {
+	if e.whole().kind != local {
+		return ""
+	}
+	return c.prefix(0) + printer{use: func(*variable) {}}.text(e)
+}
+
+// parts returns the sharings of a name and its parts, by what follows the name.
+func (c *capacityChecker) parts(name string) sharings {
+	parts := sharings{}
+	for key, v := range c.now {
+		if rest, ok := strings.CutPrefix(key, name); ok && name != "" && (rest == "" || rest[0] == '.' || rest[0] == '[') {
+			parts[rest] = v
+		}
+	}
+	return parts
+}
+
+func (c *capacityChecker) set(name string, parts sharings) {
+	for rest := range c.parts(name) {
+		delete(c.now, name+rest)
+	}
+	for rest, v := range parts {
+		if name != "" {
+			c.now[name+rest] = v
+		}
+	}
+}
+
+// value returns the sharings of an expression and its parts.
+func (c *capacityChecker) value(e *expr) sharings {
+	parts := c.parts(c.name(e))
+	switch {
+	case e.kind == constant, e.kind == other && (len(e.args) == 0 || strings.HasPrefix(e.format, "make(") && hasSign(e.args[len(e.args)-1], token.EQL)):
+		return sharings{"": {empty: true}}
+	case e.kind == literal:
+		parts[""] = sharing{empty: true}
+		for i, arg := range e.args {
+			parts[e.parts[i]] = sharing{}
+			for rest, v := range c.value(arg) {
+				parts[e.parts[i]+rest] = v
+			}
+		}
+	case e.kind == addressOf:
+		return sharings{"": c.container(e.args[0].args[0])}
+	case e.kind == other && is[*types.Slice](e.typ) && len(e.args) > 0 && e.args[0].typ != nil && is[*types.Slice](e.args[0].typ) && !strings.Contains(e.format, "{"):
+		v := c.value(e.args[0])[""]
+		// With a capacity of its own, a part of a slice is copied by any append.
+		v.chosen = v.chosen && strings.Count(e.format, ":") < 2
+		return sharings{"": v}
+	case len(parts) == 0 && e != e.whole(): // It is empty if it is a part of a zero value.
+		return sharings{"": {empty: c.value(e.args[0])[""].empty}}
+	}
+	return parts
+}
+
+// container returns the sharing of the slice or pointer that a place is reached through.
+func (c *capacityChecker) container(place *expr) sharing {
+	if whole := place.whole(); whole.kind == index || whole.kind == deref {
+		return c.value(whole.args[0])[""]
+	}
+	return sharing{}
+}
+
+// write notes a write through v. With spare set it is beyond v's length, which only the longer slices see.
+func (c *capacityChecker) write(v sharing, spare bool) {
+	for name, other := range c.now {
+		at := other.earlier[v.array]
+		if !spare && !at.IsValid() {
+			at = v.earlier[other.array]
+		}
+		if at.IsValid() {
+			other.stale = at
+			c.now[name] = other
+		}
+	}
+}
+
+func (c *capacityChecker) read(v sharing) {
+	if v.stale.IsValid() && c.found[v.stale] == "" {
+		c.found[v.stale] = fmt.Sprintf("what is read at %s depends on whether this append has to copy", diag.Line(c.g.prog.Fset.Position(c.pos)))
+	}
+}
+
+// evaluate notes what an expression reads.
+func (c *capacityChecker) evaluate(e *expr) {
+	e.walk(func(n *expr) {
+		if n.inMemory() {
+			c.read(c.container(n))
+		}
+	})
+}
+
+// compute is evaluate for a value that is kept. A capacity that is only compared, to see whether a buffer will do, does no harm.
+func (c *capacityChecker) compute(e *expr) {
+	c.evaluate(e)
+	e.walk(func(n *expr) {
+		if n.format == "cap(%s)" && arithmetic(e.typ) && c.value(n.args[0])[""].chosen {
+			c.found[c.pos] = "this computes with a capacity that append has chosen"
+		}
+	})
+}
+
+func (c *capacityChecker) statement(s stmt) {
+	if c.statements++; c.now == nil || c.statements > mostStatements {
+		return
+	}
+	c.pos = s.common().pos
+	switch s := s.(type) {
+	case *assign:
+		c.assign(s)
+	case *eval:
+		c.evaluate(s.value)
+		for _, v := range s.defines {
+			c.set(c.name(v.expr()), c.value(s.value))
+		}
+	case *fill:
+		if s.src != nil {
+			c.read(c.value(s.src)[""])
+		}
+		if !s.ghost {
+			c.write(c.value(s.dst)[""], false)
+		}
+	case *grow:
+		c.grow(s)
+	case *call:
+		c.call(s)
+	case *jump:
+		c.jump(s)
+	case *block:
+		c.block(s)
+	case *branch:
+		c.branch(s)
+	case *loop:
+		c.loop(s)
+	}
+}
+
+func (c *capacityChecker) assign(a *assign) {
+	if a.ghost {
+		return
+	}
+	c.compute(a.rhs)
+	c.write(c.container(a.lhs), false)
+	value := c.value(a.rhs)
+	// What is appended to a first part under another name, as a filter does, fits in the slice.
+	if v := value[""]; v.chosen && strings.HasSuffix(a.rhs.format, ":%s]") && !same(a.lhs, a.rhs.args[0]) {
+		v.chosen = false
+		value[""] = v
+	}
+	c.set(c.name(a.lhs), value)
+}
+
+func (c *capacityChecker) grow(a *grow) {
+	c.evaluate(a.value)
+	old := c.value(a.old)[""]
+	now := old
+	if now.empty, now.chosen = false, old.empty || old.chosen; now.chosen {
+		c.arrays++
+		now.array = c.arrays
+	}
+	if old.chosen {
+		c.write(old, true)
+		now.earlier = map[int]token.Pos{old.array: a.pos}
+		for _, other := range c.now {
+			if at, ok := old.earlier[other.array]; ok {
+				now.earlier[other.array] = at
+			}
+		}
+	}
+	c.set(c.name(a.defines[0].expr()), sharings{"": now})
+}
+
+// call follows a callee that has sweeps, if it is handed a slice of interest or may return one.
+func (c *capacityChecker) call(s *call) {
+	var args []sharings
+	matters := slices.ContainsFunc(s.defines, func(v *variable) bool { return !flat(v.typ) })
+	for _, arg := range s.args {
+		c.evaluate(arg)
+		args = append(args, c.value(arg))
+		for _, v := range c.value(arg) {
+			matters = matters || v.array != 0
+		}
+	}
+	if t := s.target; t != nil && matters && len(c.stack) <= deepestCall && !slices.Contains(c.stack, t) {
+		c.enter(t, args)
+	} else if t == nil {
+		for i, arg := range s.args {
+			if c.read(args[i][""]); s.callee != nil && !c.g.own(s.callee.Pkg()) && s.info.Overwrites().Overlap(arg.cells.Target()) {
+				c.write(args[i][""], false)
+			}
+		}
+	}
+	for i, v := range s.defines {
+		result := c.prefix(1) + itoa(i)
+		c.set(c.name(v.expr()), c.parts(result))
+	}
+	maps.DeleteFunc(c.now, func(name string, _ sharing) bool { return strings.HasPrefix(name, c.prefix(1)) })
+}
+
+func (c *capacityChecker) enter(f *function, args []sharings) {
+	before := maps.Clone(c.now)
+	c.stack = append(c.stack, f)
+	for i, p := range f.params {
+		c.set(c.name(p.expr()), args[i])
+	}
+	c.statement(f.body)
+	c.arrive(f.body, func(j *jump) bool { return j.tok == token.RETURN })
+	if c.stack = c.stack[:len(c.stack)-1]; c.now == nil {
+		c.now = before
+	}
+}
+
+func (c *capacityChecker) jump(j *jump) {
+	for i, e := range j.operands {
+		c.compute(e)
+		if c.set(c.prefix(0)+itoa(i), c.value(e)); len(c.stack) == 1 {
+			c.read(c.value(e)[""])
+		}
+	}
+	c.jumped[j], c.now = c.jumped[j].join(c.now), nil
+}
+
+// arrive adds the ways by which some of the jumps in a statement have come.
+func (c *capacityChecker) arrive(s stmt, chosen func(*jump) bool) {
+	for _, j := range jumpsIn(s) {
+		if chosen(j) {
+			c.now = c.now.join(c.jumped[j])
+			delete(c.jumped, j)
+		}
+	}
+}
+
+func (c *capacityChecker) block(b *block) {
+	for _, v := range b.vars {
+		if !v.param { // It is a named result.
+			c.set(c.name(v.expr()), sharings{"": {empty: true}})
+		}
+	}
+	for _, s := range b.stmts {
+		c.statement(s)
+	}
+}
+
+func (c *capacityChecker) branch(b *branch) {
+	if b.cond != nil {
+		c.evaluate(b.cond)
+	}
+	var after sharings
+	before := c.now
+	for _, arm := range b.arms {
+		c.now = maps.Clone(before)
+		c.statement(arm)
+		after = after.join(c.now)
+	}
+	c.now = after
+	c.arrive(b, func(j *jump) bool { return j.target == b })
+}
+
+// loop takes three steps: one to start a slice, one to make two of it, and one to see a difference.
+func (c *capacityChecker) loop(l *loop) {
+	after := maps.Clone(c.now)
+	for range 3 {
+		c.statement(l.body)
+		c.arrive(l, func(j *jump) bool { return j.target == l && j.tok == token.CONTINUE })
+		if c.now == nil || maps.EqualFunc(c.now, after, func(a, b sharing) bool { return a.array == b.array && a.stale == b.stale }) {
+			break
+		}
+		after = maps.Clone(c.now).join(after)
+	}
+	c.now = after
+	c.arrive(l, func(j *jump) bool { return j.target == l })
+}
