@@ -70,6 +70,9 @@ type capacityChecker struct {
 func (g *generator) warnings() (lines []string) {
 	found := map[token.Pos]string{}
 	for _, f := range g.functions {
+		if f.standard() {
+			continue
+		}
 		c := &capacityChecker{g: g, now: sharings{}, jumped: map[*jump]sharings{}, stack: []*function{f}, found: found}
 		c.statement(f.body)
 	}
@@ -82,14 +85,21 @@ func (g *generator) warnings() (lines []string) {
 	return lines
 }
 
-func (c *capacityChecker) prefix(depth int) string { return itoa(len(c.stack)+depth) + " " }
+// standard reports whether a function is of the standard library, which is written to work with any capacity.
+func (f *function) standard() bool { return f.syntax != nil && f.pkg.Module == nil }
+
+// isPrefix reports whether e is s[:n] or s[m:n], to which an append may well fit within s.
+func isPrefix(e *expr) bool { return e.kind == other && strings.HasSuffix(e.format, ":%s]") }
+
+// frame returns what starts the keys of the current call, or of one that is deeper by depth.
+func (c *capacityChecker) frame(depth int) string { return itoa(len(c.stack)+depth) + " " }
 
 // name returns the key of a local variable or a part of one, or else "".
 func (c *capacityChecker) name(e *expr) string {
 	if e.whole().kind != local {
 		return ""
 	}
-	return c.prefix(0) + printer{use: func(*variable) {}}.text(e)
+	return c.frame(0) + printer{use: func(*variable) {}}.text(e)
 }
 
 // parts returns the sharings of a name and its parts, by what follows the name.
@@ -231,7 +241,7 @@ func (c *capacityChecker) assign(a *assign) {
 	c.write(c.container(a.lhs), false)
 	value := c.value(a.rhs)
 	// What is appended to a first part under another name, as a filter does, fits in the slice.
-	if v := value[""]; v.chosen && strings.HasSuffix(a.rhs.format, ":%s]") && !same(a.lhs, a.rhs.args[0]) {
+	if v := value[""]; v.chosen && isPrefix(a.rhs) && !same(a.lhs, a.rhs.args[0]) {
 		v.chosen = false
 		value[""] = v
 	}
@@ -242,11 +252,11 @@ func (c *capacityChecker) grow(a *grow) {
 	c.evaluate(a.value)
 	old := c.value(a.old)[""]
 	now := old
-	if now.empty, now.chosen = false, old.empty || old.chosen; now.chosen {
+	if now.empty, now.chosen = false, old.empty || old.chosen; now.chosen && (old.empty || !isPrefix(a.old)) {
 		c.arrays++
 		now.array = c.arrays
 	}
-	if old.chosen {
+	if old.chosen && !isPrefix(a.old) {
 		c.write(old, true)
 		now.earlier = map[int]token.Pos{old.array: a.pos}
 		for _, other := range c.now {
@@ -269,9 +279,9 @@ func (c *capacityChecker) call(s *call) {
 			matters = matters || v.array != 0
 		}
 	}
-	if t := s.target; t != nil && matters && len(c.stack) <= deepestCall && !slices.Contains(c.stack, t) {
+	if t := s.target; t != nil && !t.standard() && matters && len(c.stack) <= deepestCall && !slices.Contains(c.stack, t) {
 		c.enter(t, args)
-	} else if t == nil {
+	} else if t == nil || t.standard() {
 		for i, arg := range s.args {
 			if c.read(args[i][""]); s.callee != nil && !c.g.own(s.callee.Pkg()) && s.info.Overwrites().Overlap(arg.cells.Target()) {
 				c.write(args[i][""], false)
@@ -279,10 +289,10 @@ func (c *capacityChecker) call(s *call) {
 		}
 	}
 	for i, v := range s.defines {
-		result := c.prefix(1) + itoa(i)
+		result := c.frame(1) + itoa(i)
 		c.set(c.name(v.expr()), c.parts(result))
 	}
-	maps.DeleteFunc(c.now, func(name string, _ sharing) bool { return strings.HasPrefix(name, c.prefix(1)) })
+	maps.DeleteFunc(c.now, func(name string, _ sharing) bool { return strings.HasPrefix(name, c.frame(1)) })
 }
 
 func (c *capacityChecker) enter(f *function, args []sharings) {
@@ -301,7 +311,7 @@ func (c *capacityChecker) enter(f *function, args []sharings) {
 func (c *capacityChecker) jump(j *jump) {
 	for i, e := range j.operands {
 		c.compute(e)
-		if c.set(c.prefix(0)+itoa(i), c.value(e)); len(c.stack) == 1 {
+		if c.set(c.frame(0)+itoa(i), c.value(e)); len(c.stack) == 1 {
 			c.read(c.value(e)[""])
 		}
 	}

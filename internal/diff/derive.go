@@ -74,7 +74,10 @@ func (w *backward) classify(d term, t types.Type, write func(term)) {
 	w.finite = true
 	common := w.capture(func() { write(bound) })
 	w.finite = false
-	w.depth--
+	if w.depth--; rare == common {
+		w.bind(d, t, write)
+		return
+	}
 	w.line("if %[1]s := %[2]s; %[3]s.Ordinary(%[4]s) {\n%[5]s} else if %[1]s != 0 {\n%[6]s}", bound.text, header(d.text), w.out.slope, value, common, rare)
 }
 

@@ -27,7 +27,7 @@ func inexact(e *expr) bool {
 			// A caller's backward sweep computes the arguments again.
 			return !v.memory && effects.HasFloats(v.typ) && (v.given() || v.def != nil && inexact(v.def.rhs))
 		}
-		return n.function == "Dim" || n.kind == binary && (n.op == token.ADD || n.op == token.SUB) && effects.HasFloats(n.typ)
+		return n.sums || n.function == "Dim" || n.kind == binary && (n.op == token.ADD || n.op == token.SUB) && effects.HasFloats(n.typ)
 	})
 }
 
@@ -54,28 +54,38 @@ func (l *lowerer) inPlace(e ast.Expr) *expr {
 	return l.expr(e)
 }
 
-// addsFloats reports whether a function, or one that it calls, may add or subtract floats.
-func (g *generator) addsFloats(f *types.Func, seen map[*types.Func]bool) bool {
+// summarize sets what the call of a function that can be called again does with floats, in it or in its callees.
+func (g *generator) summarize(call *expr, f *types.Func, seen map[*types.Func]bool) {
 	decl := g.declOf(f)
 	if decl == nil {
-		return rulesOf(f) == nil || f.Name() == "Dim"
-	} else if seen[f] {
-		return false
+		call.sums = call.sums || rulesOf(f) == nil || f.Name() == "Dim"
+		call.discrete = call.discrete || rulesOf(f) == nil || slices.Contains(stepFunctions, f.Name()) || f.Signature().Results().Len() > 1
+	}
+	if decl == nil || seen[f] {
+		return
 	}
 	seen[f] = true
 	info := g.packages[f.Pkg()].TypesInfo
-	return slices.ContainsFunc(slices.Collect(ast.Preorder(decl.Body)), func(n ast.Node) bool {
+	floats := func(e ast.Expr) bool { return e != nil && info.TypeOf(e) != nil && effects.HasFloats(info.TypeOf(e)) }
+	for n := range ast.Preorder(decl.Body) {
 		switch n := n.(type) {
 		case *ast.BinaryExpr:
-			return (n.Op == token.ADD || n.Op == token.SUB) && info.Types[n].Value == nil && effects.HasFloats(info.TypeOf(n))
+			call.sums = call.sums || floats(n) && (n.Op == token.ADD || n.Op == token.SUB)
+			call.discrete = call.discrete || floats(n.X) && !floats(n)
 		case *ast.AssignStmt:
-			return (n.Tok == token.ADD_ASSIGN || n.Tok == token.SUB_ASSIGN) && effects.HasFloats(info.TypeOf(n.Lhs[0]))
+			call.sums = call.sums || floats(n.Lhs[0]) && (n.Tok == token.ADD_ASSIGN || n.Tok == token.SUB_ASSIGN)
 		case *ast.IncDecStmt:
-			return effects.HasFloats(info.TypeOf(n.X))
+			call.sums = call.sums || floats(n.X)
+		case *ast.SwitchStmt:
+			call.discrete = call.discrete || floats(n.Tag)
 		case *ast.CallExpr:
-			callee, tv := typeutil.StaticCallee(info, n), info.Types[n.Fun]
-			return !tv.IsType() && !tv.IsBuiltin() && (callee == nil || g.addsFloats(callee.Origin(), seen))
+			if callee, tv := typeutil.StaticCallee(info, n), info.Types[n.Fun]; callee != nil {
+				g.summarize(call, callee.Origin(), seen)
+			} else if tv.IsType() {
+				call.discrete = call.discrete || floats(n.Args[0]) && mayBeInteger(tv.Type)
+			} else if !tv.IsBuiltin() {
+				call.sums, call.discrete = true, true
+			}
 		}
-		return false
-	})
+	}
 }

@@ -40,7 +40,9 @@ type expr struct {
 	unbounded bool
 	// discrete is set if it turns floats into a value that jumps: an integer, a bool, or a whole number.
 	discrete bool
-	loaded   bool // the backward sweep reads it from memory
+	// sums is set for a call of a function that adds or subtracts floats.
+	sums   bool
+	loaded bool // the backward sweep reads it from memory
 }
 
 type kind int

@@ -45,7 +45,7 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*expr {
 	if l.repeatable(c) && !discarded {
 		value := c.primal()
 		value.typ, value.reads, value.cells = c.sig.Results().At(0).Type(), c.info.Reads(), c.info.Result(0)
-		value.discrete = anyFloats(c.args...)
+		l.f.g.summarize(value, c.callee.Origin(), map[*types.Func]bool{})
 		v := l.temporary(c.resultName(), value)
 		v.spare = true
 		l.define(v, value)
@@ -85,7 +85,7 @@ func (l *lowerer) repeatable(c *call) bool {
 		return false
 	}
 	decl := l.f.g.declOf(c.callee)
-	return decl != nil && len(decl.Body.List) == 1 && c.info.Pure() && !c.info.Active() && !l.f.g.addsFloats(c.callee.Origin(), map[*types.Func]bool{})
+	return decl != nil && len(decl.Body.List) == 1 && c.info.Pure() && !c.info.Active()
 }
 
 // callee lowers what a call calls, and its receiver.

@@ -60,7 +60,12 @@ func (f *function) pop(t types.Type) string {
 	if name := scalars[types.Unalias(t)]; name != "" {
 		return fmt.Sprintf("%s.Pop%s()", f.tape, name)
 	}
-	return fmt.Sprintf("%s.Pop[%s](%s)", f.out.runtime, f.typ(t), f.tape)
+	text := fmt.Sprintf("%s.Pop[%s](%s)", f.out.runtime, f.typ(t), f.tape)
+	// The compiler of Go 1.26 crashes on a slice of an array whose address comes straight from a generic function.
+	if p, ok := t.Underlying().(*types.Pointer); ok && is[*types.Array](p.Elem()) {
+		return "(" + f.typ(t) + ")(" + text + ")"
+	}
+	return text
 }
 
 // pushVariable spells the push of a variable's value, which popVariable gives back.

@@ -17,7 +17,7 @@ import (
 var standIns embed.FS
 
 // standInFiles has the file of stand-ins for each import path.
-var standInFiles = map[string]string{"gonum.org/v1/gonum/floats": "floats.txt", "slices": "sort.txt"}
+var standInFiles = map[string]string{"gonum.org/v1/gonum/floats": "floats.txt", "slices": "slices.txt"}
 
 const standInPrefix = "adprof rule "
 

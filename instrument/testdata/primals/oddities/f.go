@@ -4,6 +4,7 @@ package p
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 var X = []float64{0.7, 1.3, 0.4}
@@ -17,6 +18,7 @@ func F(x []float64) float64 {
 	results = []float64{
 		addresses(x), integers(x), switches(x), shadows(x), namedResults(x), copies(x), tuples(x), rangeTargets(x),
 		methods(x), generics(x), headers(x), literals(x), conversions(x), jumps(x), variadics(x), updates(x),
+		slicedArray(x), insertion(x),
 	}
 	sum := 0.0
 	for _, v := range results {
@@ -403,4 +405,17 @@ func updates(x []float64) float64 {
 	y = append(y, y...)
 	clear(y[:1])
 	return y[0] + y[1]*y[2] + y[3]*y[4]
+}
+
+// slicedArray makes its backward sweep slice an array whose address it has just popped.
+func slicedArray(x []float64) float64 {
+	a := [2]int{1, 2}
+	indices := a[:]
+	return x[indices[0]] * x[indices[1]]
+}
+
+func insertion(x []float64) float64 {
+	y := slices.Insert(append(make([]float64, 0, 8), x...), 1, x[0]*x[1])
+	y = slices.Insert(y, 1, y[2:]...)
+	return y[1] * y[3]
 }
