@@ -201,7 +201,10 @@ func (l *lowerer) parallel(places, values []*expr) {
 		}
 	}
 	for i, p := range places {
-		l.store(p, values[i], token.ASSIGN)
+		// A named result that is returned in its own place would be assigned to itself, which vet reports.
+		if p == nil || p.kind != local || !same(p, values[i]) {
+			l.store(p, values[i], token.ASSIGN)
+		}
 	}
 }
 
