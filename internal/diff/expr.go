@@ -1,6 +1,7 @@
 package diff
 
 import (
+	goconstant "go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -17,8 +18,9 @@ type expr struct {
 	format string // has a %s for each argument; or is the name of a field
 	args   []*expr
 	op     token.Token
-	prec   int        // of a constant
-	spelt  types.Type // that a constant would have by itself, if known
+	prec   int              // of a constant
+	spelt  types.Type       // that a constant would have by itself, if known
+	value  goconstant.Value // of a constant, if known
 	v      *variable
 	parts  []string // of a literal, the selector or index of each argument
 
@@ -34,6 +36,12 @@ type expr struct {
 	cells  effects.Cells
 	reads  effects.Cells // the memory that a pure call reads
 	active bool
+	// unbounded is set if its adjoint may be infinite.
+	unbounded bool
+	// discrete is set if it turns floats into a value that jumps: an integer, a bool, or a whole number.
+	discrete bool
+	// sums is set for a call of a function that adds or subtracts floats.
+	sums   bool
 	loaded bool // the backward sweep reads it from memory
 }
 
@@ -65,6 +73,17 @@ func constantExpr(text string, t types.Type) *expr {
 	return &expr{kind: constant, typ: t, format: text, prec: primaryPrec}
 }
 
+// folded returns the value of a constant, or of a sum or difference of constants. Any other is unknown.
+func (e *expr) folded() goconstant.Value {
+	switch {
+	case e.value != nil:
+		return e.value
+	case e.kind == binary && (e.op == token.ADD || e.op == token.SUB):
+		return goconstant.BinaryOp(e.args[0].folded(), e.op, e.args[1].folded())
+	}
+	return goconstant.MakeUnknown()
+}
+
 func (v *variable) expr() *expr {
 	return &expr{kind: local, typ: v.typ, v: v, cells: v.cells, active: v.active}
 }
@@ -82,8 +101,14 @@ func anyActive(args ...*expr) bool {
 	return slices.ContainsFunc(args, func(e *expr) bool { return e.active })
 }
 
+func anyFloats(args ...*expr) bool {
+	return slices.ContainsFunc(args, func(e *expr) bool { return effects.HasFloats(e.typ) })
+}
+
 func binaryExpr(op token.Token, t types.Type, a, b *expr) *expr {
-	return &expr{kind: binary, op: op, typ: t, args: []*expr{a, b}, active: effects.HasFloats(t) && anyActive(a, b)}
+	e := &expr{kind: binary, op: op, typ: t, args: []*expr{a, b}, active: effects.HasFloats(t) && anyActive(a, b)}
+	e.discrete = op.Precedence() == token.EQL.Precedence() && anyFloats(a, b)
+	return e
 }
 
 func fieldExpr(base *expr, f *types.Var) *expr {

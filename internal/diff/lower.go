@@ -20,8 +20,10 @@ type lowerer struct {
 	block    *block
 	loop     *loop
 	targets  []target
-	pos, end token.Pos // of the statement being lowered
-	lastCall token.Pos // where its last call that may have effects starts
+	pos, end token.Pos            // of the statement being lowered
+	lastCall token.Pos            // where its last call that may have effects starts
+	ordered  map[ast.Expr][]*expr // those of its parts that have been evaluated early
+	inHeader bool                 // it is an expression that cannot have statements of its own
 	named    []*variable
 	regions  []*region.Region // around the statement
 	declared []*types.Var     // ahead of a fragment that declares them
@@ -61,6 +63,9 @@ func (l *lowerer) nested(n ast.Node, fill func()) *block {
 // at says what is being lowered: a statement, or its header.
 func (l *lowerer) at(n ast.Node, parts ...ast.Expr) {
 	l.pos, l.end, l.lastCall = n.Pos(), n.End(), token.NoPos
+	if l.ordered == nil {
+		l.ordered = map[ast.Expr][]*expr{}
+	}
 	nodes := []ast.Node{n}
 	if parts != nil {
 		nodes = nil
@@ -73,6 +78,8 @@ func (l *lowerer) at(n ast.Node, parts ...ast.Expr) {
 	for _, root := range nodes {
 		ast.Inspect(root, func(n ast.Node) bool {
 			if e, ok := n.(*ast.CallExpr); ok && l.hasEffects(e) {
+				l.lastCall = max(l.lastCall, e.Pos())
+			} else if e, ok := n.(*ast.UnaryExpr); ok && e.Op == token.ARROW {
 				l.lastCall = max(l.lastCall, e.Pos())
 			}
 			_, isLit := n.(*ast.FuncLit)
@@ -105,13 +112,18 @@ func (l *lowerer) function(body *ast.BlockStmt) {
 			if v.name == "_" {
 				v.name = f.fresh("result")
 			}
+			if i := len(l.named); !v.memory { // The body may give it values only by returning them.
+				v.cells, v.active = slices.Concat(v.cells, f.scope.Result(i)), v.active || f.results[i].active
+			}
 			l.named, f.resultNames, f.body.vars = append(l.named, v), append(f.resultNames, v.name), append(f.body.vars, v)
 			if v.memory {
 				l.settle(v, nil)
 			}
 		}
 	}
-	l.statements(body.List)
+	if l.statements(body.List); f.g.prog.IsStandIn(body.Pos()) && f.generics == nil {
+		l.deferToLibrary()
+	}
 }
 
 // settle follows the declaration of a variable that has an address, with its first value if that is not zero.
@@ -157,7 +169,7 @@ func (l *lowerer) statement(s ast.Stmt, label types.Object) {
 	case *ast.ForStmt:
 		l.anyLoop(s, func() { l.forStatement(s, label) })
 	case *ast.RangeStmt:
-		l.anyLoop(s, func() { l.rangeStatement(s, label) })
+		l.withShared(s, func() { l.anyLoop(s, func() { l.rangeStatement(s, label) }) })
 	case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.SendStmt:
 		l.concurrent(s)
 	case *ast.EmptyStmt:
@@ -242,6 +254,9 @@ func (l *lowerer) returnStatement(s *ast.ReturnStmt) {
 	var wanted []types.Type
 	for _, r := range l.f.results {
 		wanted = append(wanted, r.typ)
+	}
+	for i, e := range s.Results {
+		l.order(e, wanted[i])
 	}
 	values := l.list(s.Results, wanted)
 	if len(values) == 0 || slices.ContainsFunc(l.named, func(v *variable) bool { return v.memory }) {

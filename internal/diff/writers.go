@@ -60,7 +60,12 @@ func (f *function) pop(t types.Type) string {
 	if name := scalars[types.Unalias(t)]; name != "" {
 		return fmt.Sprintf("%s.Pop%s()", f.tape, name)
 	}
-	return fmt.Sprintf("%s.Pop[%s](%s)", f.out.runtime, f.typ(t), f.tape)
+	text := fmt.Sprintf("%s.Pop[%s](%s)", f.out.runtime, f.typ(t), f.tape)
+	// The compiler of Go 1.26 crashes on a slice of an array whose address comes straight from a generic function.
+	if p, ok := t.Underlying().(*types.Pointer); ok && is[*types.Array](p.Elem()) {
+		return "(" + f.typ(t) + ")(" + text + ")"
+	}
+	return text
 }
 
 // pushVariable spells the push of a variable's value, which popVariable gives back.
@@ -146,10 +151,16 @@ type backward struct {
 	loops  []*loop
 	depth  int       // of the temporaries in use
 	shared int       // how many terms have been given names of their own
+	finite bool      // the statement's adjoint has been found to be finite
 	quoted token.Pos // the statement that the last comment was about
 }
 
-func newBackward(f *function) *backward { return &backward{function: f} }
+func newBackward(f *function) *backward {
+	if f.g.stable && f.body != nil && !f.body.traced {
+		f.g.traceRisks()
+	}
+	return &backward{function: f}
+}
 
 // on runs write on behalf of a statement.
 func (w *backward) on(s *base, write func()) {
