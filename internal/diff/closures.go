@@ -135,6 +135,48 @@ func (l *lowerer) methodExpression(e *ast.SelectorExpr, sel *types.Selection) *e
 	}}, gosource.Untitle(sel.Obj().Name()))
 }
 
+// openInstance returns the name in an expression that is a generic function whose type arguments depend on type parameters, or nil.
+func openInstance(info *types.Info, e ast.Expr) *ast.Ident {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.IndexExpr:
+		return openInstance(info, e.X)
+	case *ast.IndexListExpr:
+		return openInstance(info, e.X)
+	case *ast.SelectorExpr:
+		return openInstance(info, e.Sel)
+	case *ast.Ident:
+		if _, ok := info.Uses[e].(*types.Func); ok && slices.ContainsFunc(slices.Collect(info.Instances[e].TypeArgs.Types()), isGeneric) {
+			return e
+		}
+	}
+	return nil
+}
+
+func isGeneric(t types.Type) (generic bool) {
+	gosource.Parts(t, func(t types.Type) {
+		_, param := t.(*types.TypeParam)
+		generic = generic || param
+	})
+	return generic
+}
+
+// instanceValue lowers such a function as a value, of which Go makes a new closure each time.
+func (l *lowerer) instanceValue(name *ast.Ident) *expr {
+	f, callee := l.f, l.f.info.Uses[name].(*types.Func)
+	typeArgs := slices.Collect(f.info.Instances[name].TypeArgs.Types())
+	sig := f.info.Instances[name].Type.(*types.Signature)
+	var sweeps *function
+	return l.enclose(&enclose{syntax: name, value: otherExpr(sig, escaped(f.object(callee)+f.instance(typeArgs))), sweeps: func() *function {
+		if sweeps == nil {
+			sweeps = f.g.glue(f.speller, name.Pos(), gosource.Untitle(callee.Name())+"Value", "the value of "+callee.Name(), sig, func(l *lowerer) {
+				l.forwardTo(name.Pos(), callee, typeArgs, nil, exprsOf(l.f.params))
+			})
+			sweeps.generics = f.generics
+		}
+		return sweeps
+	}}, gosource.Untitle(callee.Name()))
+}
+
 func (e *enclose) forward(w *forward) {
 	v := e.defines[0]
 	w.statement(&e.base, "%s := %s", v.name, w.value(e.value))
@@ -306,6 +348,22 @@ func (g *generator) want(t effects.Target) (found bool) {
 	return found
 }
 
+// wantInstances finds where generic code makes values of a generic function.
+func (g *generator) wantInstances(generic *types.Func) {
+	g.eachNode(func(p *packages.Package, n ast.Node, stack []ast.Node) {
+		id, _ := n.(*ast.Ident)
+		if id == nil || p.TypesInfo.Uses[id] != generic || openInstance(p.TypesInfo, id) == nil {
+			return
+		}
+		for _, outer := range slices.Backward(stack) {
+			if call, ok := outer.(*ast.CallExpr); ok && openInstance(p.TypesInfo, call.Fun) == id {
+				return
+			}
+		}
+		g.madeAt(p.Types, id, stack)
+	})
+}
+
 // eachNode visits the syntax of the user's packages.
 func (g *generator) eachNode(visit func(p *packages.Package, n ast.Node, stack []ast.Node)) {
 	for _, p := range g.prog.Packages {
@@ -379,6 +437,7 @@ func (g *generator) register(c *call, t effects.Target) {
 	if len(t.TypeArgs) > 0 {
 		instance, _ := types.Instantiate(nil, sig, t.TypeArgs, false) // Without validation it does not fail.
 		sig = instance.(*types.Signature)
+		g.wantInstances(t.Func.Origin())
 	}
 	at := c.at
 	if g.own(t.Func.Pkg()) {

@@ -78,15 +78,10 @@ func exact(v goconstant.Value) string {
 }
 
 func (s *speller) copyType(t *types.TypeName, name string) string {
-	generic := false
-	gosource.Parts(t.Type().Underlying(), func(t types.Type) {
-		_, param := t.(*types.TypeParam)
-		generic = generic || param
-	})
 	switch {
 	case !isLocal(t):
 		s.refuse(t.Pos(), hiddenType, t.Pkg().Name()+"."+t.Name())
-	case generic:
+	case isGeneric(t.Type().Underlying()):
 		s.refuse(t.Pos(), localGenericType, t.Name())
 	case t.IsAlias():
 		return fmt.Sprintf("type %s = %s", name, s.typ(types.Unalias(t.Type())))

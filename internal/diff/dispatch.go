@@ -84,12 +84,7 @@ func withReceiver(sig *types.Signature) *types.Signature {
 }
 
 func (g *generator) resolveMethod(c *call) {
-	generic := false
-	gosource.Parts(c.sig, func(t types.Type) {
-		_, param := t.(*types.TypeParam)
-		generic = generic || param
-	})
-	if generic {
+	if isGeneric(c.sig) {
 		c.f.refuse(c.at, genericDispatch, c.callee.Name())
 		return
 	}

@@ -134,9 +134,6 @@ func (g *generator) functionOf(obj *types.Func, caller *speller, at token.Pos) *
 		f.primal = obj.Name()
 	}
 	f.declareSignature(sig)
-	if g.prog.IsStandIn(decl.Pos()) && len(f.results) == 1 && arithmetic(f.results[0].typ) {
-		f.instead = f.object(obj) + "(" + gosource.Joined(f.params, func(v *variable) string { return v.name }) + ")"
-	}
 	return f
 }
 

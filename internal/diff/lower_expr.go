@@ -54,11 +54,11 @@ func (l *lowerer) assertion(pos token.Pos, iface *expr, t types.Type, cells effe
 	if asserted.cells = cells; n == 2 {
 		asserted.cells = slices.Concat(cells, cells.Field("0"))
 	}
+	if !effects.HasReferences(iface.typ) && !isInterface(t) && asserted.cells.All().Active() {
+		l.f.refuse(pos, inError)
+	}
 	if !effects.HasFloats(t) || !asserted.cells.Active() {
 		return l.evaluate(asserted, n)
-	}
-	if !effects.HasReferences(iface.typ) {
-		l.f.refuse(pos, inError)
 	}
 	values := l.evaluate(asserted, n)
 	values[0].active, values[0].v.active = true, true
@@ -123,6 +123,9 @@ func (l *lowerer) constant(e ast.Expr, tv types.TypeAndValue) *expr {
 
 func (l *lowerer) nonconstant(e ast.Expr) *expr {
 	t := l.f.info.TypeOf(e)
+	if name := openInstance(l.f.info, e); name != nil {
+		return l.instanceValue(name)
+	}
 	switch e := e.(type) {
 	case *ast.Ident:
 		return l.object(l.f.info.Uses[e], e)

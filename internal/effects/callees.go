@@ -6,7 +6,6 @@ import (
 	"iter"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/tools/go/callgraph/vta"
@@ -168,7 +167,7 @@ func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
 		}
 		reached, seen := []*ssa.Function{entry.fn}, map[*ssa.Function]bool{}
 		for _, f := range a.order {
-			if p, q := packageOf(f.fn), packageOf(entry.fn); f.mine && (f.fn.Name() == "init" || strings.HasPrefix(f.fn.Name(), "init#")) && (imports(p, q) || imports(q, p)) {
+			if p, q := packageOf(f.fn), packageOf(entry.fn); f.mine && f.initializes() && (imports(p, q) || imports(q, p)) {
 				reached = append(reached, f.fn)
 			}
 		}
@@ -180,7 +179,7 @@ func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
 				}
 			}
 			for _, g := range a.functions[reached[i]].references {
-				if !seen[g.fn] && !g.skipped() && (g.byDiff || g.fn.Synthetic != "" || g.fn.Parent() != nil) {
+				if !seen[g.fn] && !g.skipped() && !g.initializes() && (g.byDiff || g.fn.Synthetic != "" || g.fn.Parent() != nil) {
 					seen[g.fn], reached = true, append(reached, g.fn)
 				}
 			}

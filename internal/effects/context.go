@@ -62,7 +62,7 @@ func (a *Analysis) enterProgram() {
 		}
 		clone(roots, func(inner, outer *cell) {
 			outer.set(inner.flags & (anyKeeper | unlisted | unbound | irreversible))
-			outer.set(when(inner.has(written) && !strings.HasPrefix(f.fn.Name(), "init#") && f.fn.Name() != "init", everWritten))
+			outer.set(when(inner.has(written) && !f.initializes(), everWritten))
 		})
 		if f.component.wanted {
 			entries = append(entries, roots)

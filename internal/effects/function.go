@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"strconv"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -102,6 +103,11 @@ func (f *function) pointee(v ssa.Value) *cell { return f.value(v).follow(target)
 
 func (f *function) generic() bool {
 	return f.fn.TypeParams().Len() > 0 && len(f.fn.TypeArgs()) == 0
+}
+
+// initializes reports whether f is an init function, or what runs those of a package.
+func (f *function) initializes() bool {
+	return f.fn.Parent() == nil && f.fn.Signature.Recv() == nil && (f.fn.Name() == "init" || strings.HasPrefix(f.fn.Name(), "init#"))
 }
 
 func index(i int) string { return strconv.Itoa(i) }

@@ -1,6 +1,11 @@
 package gosource
 
-import "bytes"
+import (
+	"bytes"
+	"go/scanner"
+	"go/token"
+	"strings"
+)
 
 // LineEnding returns the ending of a text's first line.
 func LineEnding(text []byte) string {
@@ -24,3 +29,19 @@ func Like(old, text []byte) []byte {
 
 // Unmarked returns text without its byte-order mark, if it has one.
 func Unmarked(text []byte) []byte { return bytes.TrimPrefix(text, []byte(byteOrderMark)) }
+
+// WithoutLineDirectives returns source in which //line and /*line comments are plain ones. No token moves.
+func WithoutLineDirectives(src []byte) []byte {
+	if !bytes.Contains(src, []byte("//line ")) && !bytes.Contains(src, []byte("/*line ")) {
+		return src
+	}
+	var s scanner.Scanner
+	plain, file := bytes.Clone(src), token.NewFileSet().AddFile("", -1, len(src))
+	s.Init(file, src, nil, scanner.ScanComments)
+	for pos, tok, text := s.Scan(); tok != token.EOF; pos, tok, text = s.Scan() {
+		if tok == token.COMMENT && strings.HasPrefix(text[len("//"):], "line ") {
+			plain[file.Offset(pos)+len("//")] = 'L'
+		}
+	}
+	return plain
+}

@@ -82,7 +82,7 @@ func (c *checker) parseFiles(p *packages.Package) {
 	for i, name := range names {
 		c.slots <- struct{}{}
 		group.Go(func() {
-			files[i], failures[i] = c.parse(name, Opaque(p))
+			files[i], failures[i] = c.parse(name, p)
 			<-c.slots
 		})
 	}
@@ -99,19 +99,22 @@ func (c *checker) parseFiles(p *packages.Package) {
 	}
 }
 
-func (c *checker) parse(name string, opaque bool) (*ast.File, error) {
+func (c *checker) parse(name string, p *packages.Package) (*ast.File, error) {
 	src, err := os.ReadFile(name)
 	switch {
 	case err != nil:
 		return nil, err
-	case opaque:
+	case Opaque(p):
 		return parseDeclarations(c.prog.Fset, name, src)
 	case IsKeptSweeps(src):
 		return parser.ParseFile(c.prog.Fset, name, src, parser.PackageClauseOnly) // It is about to be written again.
 	}
 	// The parser drops carriage returns from comments and raw strings, which would put their ends out of place.
 	c.prog.stored.Store(name, src)
-	src = gosource.Unix(src)
+	// Directives and the names of sites go by the lines that the user sees. Only cgo's output needs its own //line comments.
+	if src = gosource.Unix(src); slices.Contains(p.GoFiles, name) {
+		src = gosource.WithoutLineDirectives(src)
+	}
 	c.prog.texts.Store(name, src)
 	return parser.ParseFile(c.prog.Fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
 }
