@@ -28,6 +28,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/diff"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/external"
 	"github.com/adprof/adprof/internal/gosource"
@@ -45,6 +46,7 @@ type Project struct {
 	analysis  *effects.Analysis
 	externals external.Set
 	primals   map[string]string // what stands for generated sweeps that have no primal beside them
+	checks    *diff.Checks      // nil unless there are gradients to verify
 	notes     []string
 }
 
@@ -81,7 +83,10 @@ type file struct {
 }
 
 // Additions are heads, and files of externals, for packages to remember.
-type Additions struct{ Heads, Ext []string }
+type Additions struct {
+	Heads, Ext []string
+	verify     bool
+}
 
 // Open loads and analyses the packages of a request, and differentiates their heads.
 func Open(req load.Request) (*Project, error) { return Additions{}.Open(req) }
@@ -93,6 +98,7 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 		return nil, loading
 	}
 	d := newDifferentiation(prog)
+	d.verify = a.verify
 	for _, head := range a.Heads {
 		if err := d.addHead(head); err != nil && prog.Unparsed() {
 			return nil, loading
@@ -109,7 +115,7 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes, primals: d.primals}
+	p := &Project{prog: prog, unitOf: map[*types.Package]*unit{}, functions: map[string]*marking{}, notes: d.notes, primals: d.primals, checks: d.checks}
 	var faults diag.List
 	if p.externals = d.externals(prog, &faults); len(faults) > 0 {
 		return nil, faults.Err()

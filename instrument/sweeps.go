@@ -34,6 +34,9 @@ type differentiation struct {
 	paths    map[string]string             // of the files of sweeps
 	notes    []string
 	primals  map[string]string
+	// checks is only filled in for --verify.
+	checks *diff.Checks
+	verify bool
 }
 
 func newDifferentiation(prog *load.Program) *differentiation {
@@ -166,7 +169,9 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.notes, d.primals = result.Notes, result.Primals
+	if d.notes, d.primals = result.Notes, result.Primals; d.verify {
+		d.checks = result.Checks()
+	}
 	return d.add(primal, result)
 }
 

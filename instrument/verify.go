@@ -2,19 +2,60 @@ package instrument
 
 import (
 	"fmt"
+	"go/ast"
+	"slices"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/hold"
 )
+
+// inputNeeds is all that a replay reads.
+const inputNeeds = effects.Snapshot | effects.Wary
+
+// lister spells a function that fills a list of places.
+func (w *twin) lister(memory string, body *hold.Writer) string {
+	return fmt.Sprintf("func(%s *%s.Memory) {\n%s}", memory, w.runtime(), body)
+}
 
 // watch writes what precedes a run of a site's callee under --verify, and returns what follows it.
 func (c checkpointer) watch(replay bool, results string) (after string) {
-	done, outputs := c.local("done"), c.local("outputs")
-	c.printf("%s := %s.Verify(%s, %t, func(%s *%s.Memory) {\n%s})", done, c.tape, c.variable, replay, outputs, c.runtime(), c.inputs(outputs, effects.Output, c.site))
+	done, memory := c.local("done"), c.local("memory")
+	inputs := c.inputs(memory, inputNeeds, c.site)
+	for _, p := range c.data() {
+		if effects.HasFloats(p.typ) {
+			inputs.Self(p.name)
+		}
+	}
+	c.printf("%s := %s.WatchCall(%s, %t, %s, %s)", done, c.tape, c.variable, replay, c.lister(memory, inputs), c.lister(memory, c.inputs(memory, effects.Output, c.site)))
 	return fmt.Sprintf("\n%s(%s)", done, results)
 }
 
 // watchField returns the field Watch of an ad.Region, which only --verify sets.
-func (a *areaWriter) watchField() string { return "" }
+func (a *areaWriter) watchField() string {
+	if !a.verify || a.Kind == directives.FixedPoint {
+		return ""
+	}
+	memory := a.names.Fresh("memory")
+	inputs, outputs := a.holding(memory, inputNeeds), a.holding(memory, effects.Output)
+	for _, v := range a.locals {
+		if _, inValues := a.rerun.Values[v]; !inValues {
+			continue
+		}
+		if inputs.Self(v.Name()); slices.ContainsFunc(a.Stmts, func(s ast.Stmt) bool { return a.assigns(s, v) }) {
+			outputs.Self(v.Name())
+		}
+	}
+	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s),\n", a.tape, a.siteVariable(a.area), a.lister(memory, inputs), a.lister(memory, outputs))
+}
 
 // addChecks makes the edits of --verify that belong to no site.
-func (w *twin) addChecks() {}
+func (w *twin) addChecks() {
+	if w.project.checks == nil {
+		return
+	}
+	if w.generated() {
+		w.checkGradients()
+	}
+	guard{w.file, w.editor, w.checker}.addGuards()
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/adprof/adprof/runtime/check"
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
@@ -23,6 +24,10 @@ type GradientRun struct {
 	pairer   pairer
 	spotter  Memory   // fills early
 	seeds    []uint64 // a copy
+
+	// These are set if the tape is for an extra run of --verify.
+	repeated *check.Gradient
+	probe    *check.Probe
 }
 
 // A pairing is values of the program, and the caller's adjoints of them.

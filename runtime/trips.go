@@ -1,6 +1,7 @@
 package ad
 
 import (
+	"github.com/adprof/adprof/runtime/check"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -22,7 +23,9 @@ func (t *Tape) openTrip() {
 		t.profiler = new(profiler)
 	}
 	if p := t.profiler; p.trip == noTrip {
-		process.unfinished.Add(1)
+		if !check.Extra() {
+			process.unfinished.Add(1)
+		}
 		t.recent = 0
 		p.trip, p.tripSize, p.tripRecords, p.popped = unmarkedTrip, t.Len(), t.checkpoints.records.n, false
 		p.own, p.tripStart = overhead{}, now()
@@ -51,7 +54,7 @@ func (t *Tape) closeUnmarkedTrip(size int64) {
 	}
 }
 
-// closeTrip adds the finished round trip to the process's profile.
+// closeTrip adds the finished round trip to the process's profile, unless it is an extra run of --verify.
 func (t *Tape) closeTrip() {
 	p := t.profiler
 	if p.trip == noTrip {
@@ -78,7 +81,9 @@ func (t *Tape) closeTrip() {
 	trip.Tree = p.tree.Finish(func(number int) int { return positions[number] })
 	clear(p.costs)
 	p.trip, p.loops = noTrip, p.loops[:0]
-	process.add(&trip)
+	if !check.Extra() {
+		process.add(&trip)
+	}
 }
 
 // abandonTrip forgets a round trip that will not finish. It stays counted as unfinished.

@@ -1,12 +1,17 @@
 package main
 
 import (
+	"cmp"
+	"io"
+	"os"
+
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
 	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/launch"
 	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/runtime/check"
 )
 
 // overlayFlags are the flags of the commands that profile without changing the source.
@@ -16,7 +21,7 @@ type overlayFlags struct {
 }
 
 func (f *overlayFlags) add(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.verify, "verify", false, "check that each replay reproduces its first run (slow, so the times mean little)")
+	cmd.Flags().BoolVar(&f.verify, "verify", false, "check gradients against finite differences, and replays against their first runs (slow, so the times mean little)")
 	cmd.Flags().BoolVar(&f.allActive, "all-active", false, "profile the sites that adprof.toml or earlier flags inhibit too, as adprof tune needs")
 	f.scheduleFlags.add(cmd)
 	cmd.MarkFlagsMutuallyExclusive("all-active", "nocheckpoint")
@@ -24,7 +29,11 @@ func (f *overlayFlags) add(cmd *cobra.Command) {
 }
 
 func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
-	p, err := instrument.Open(req)
+	open := instrument.Open
+	if f.verify {
+		open = instrument.OpenVerifying
+	}
+	p, err := open(req)
 	if err == nil {
 		err = f.apply(p, true)
 	}
@@ -34,7 +43,29 @@ func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
 	if f.allActive {
 		p.ActivateAll()
 	}
-	return p.Overlay(f.verify, req.Tests)
+	if f.verify {
+		return p.VerifyingOverlay(req.Tests)
+	}
+	return p.Overlay(false, req.Tests)
+}
+
+// withNotes runs a job, and then shows the notes of its checks, which go test would hide for a package that passes.
+func (f *overlayFlags) withNotes(job func() error) error {
+	if !f.verify {
+		return job()
+	}
+	notes, err := os.CreateTemp("", "adprof-notes")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(notes.Name())
+	defer notes.Close()
+	if err := os.Setenv(check.NotesVariable, notes.Name()); err != nil {
+		return err
+	}
+	outcome := job()
+	_, err = io.Copy(os.Stderr, notes)
+	return cmp.Or(outcome, err)
 }
 
 // splitAtDash returns the arguments before and after --.
@@ -65,7 +96,7 @@ summary and writes adprof.out. It exits as the program does.`,
 			if err != nil {
 				return err
 			}
-			return launch.Run(files, load.Pattern(own[0]), passed)
+			return flags.withNotes(func() error { return launch.Run(files, load.Pattern(own[0]), passed) })
 		},
 	}
 	flags.add(cmd)
@@ -88,7 +119,7 @@ packages and writes adprof.out. It exits as go test does. Packages default to ./
 			if err != nil {
 				return err
 			}
-			return launch.Test(files, own, passed)
+			return flags.withNotes(func() error { return launch.Test(files, own, passed) })
 		},
 	}
 	flags.add(cmd)

@@ -22,6 +22,8 @@ type entry struct {
 	sig     signature
 	run     string
 	results []string
+	// returned has, by input, the variable for what the backward sweep returns, or "".
+	returned []string
 }
 
 func (g *generator) entryOf(h *Head) *entry {
@@ -160,6 +162,7 @@ func (e *entry) reverse() {
 		}
 	}
 	assign, add := "", ""
+	e.returned = make([]string, len(e.params))
 	for _, v := range e.gives() {
 		xb := e.sig.adjoints[slices.Index(e.params, v)]
 		if adjoints = append(adjoints, "_"); xb == "" {
@@ -167,6 +170,7 @@ func (e *entry) reverse() {
 		}
 		d := e.local(v.name + "b")
 		adjoints[len(adjoints)-1], assign = d, " := "
+		e.returned[slices.Index(e.params, v)] = d
 		w := newBackward(e.function)
 		w.accumulate(printed{"*" + xb, unaryPrec}, term{text: d}, v.typ)
 		add += fmt.Sprintf("if %s != nil {\n%s}\n", xb, w)

@@ -27,6 +27,9 @@ type Result struct {
 	Primals map[string]string
 	// Notes are things that the user should know, but that are not faults.
 	Notes []string
+
+	generator *generator
+	entries   []*entry
 }
 
 // A File is generated source, without its header.
@@ -130,7 +133,7 @@ var marks = regexp.MustCompile("\x00(\\d+)\x00")
 
 func (g *generator) write(entries []*entry) (*Result, error) {
 	texts, constraints := map[*output][]string{}, map[*output][]string{}
-	result := &Result{Files: map[string]File{}, Primals: map[string]string{}}
+	result := &Result{Files: map[string]File{}, Primals: map[string]string{}, generator: g, entries: entries}
 	for _, e := range entries {
 		texts[e.out] = append(texts[e.out], e.text())
 		result.Notes = append(result.Notes, e.notes()...)

@@ -1,0 +1,66 @@
+package instrument
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/runtime/check"
+)
+
+// On programs whose gradients are right, --verify must find no fault, and must change nothing that they print or that is profiled.
+func TestVerifyDoesNotShow(t *testing.T) {
+	t.Parallel()
+	m := testmod.New(t, "testdata/judge")
+	patterns := []string{"../testdata/cases/*", "testdata/primals/*"}
+	if testing.Short() && os.Getenv("CASES") == "" {
+		patterns = []string{"../testdata/cases/edge-*", "../testdata/cases/wide-*", "testdata/primals/nested"}
+	}
+	var names []string
+	for _, pattern := range patterns {
+		names = append(names, addCases(m, pattern)...)
+	}
+	for _, name := range names {
+		m.Write(name+"/main.go", "package p\n\nimport \"example.com/m/judge\"\n\nfunc Main() { judge.Run(F, FAdj, X, nil) }\n")
+		m.Write(name+"/adprof.toml", "heads = ['F']\n")
+	}
+	m.Dispatch(names)
+	m.UseGonum()
+	p, err := OpenVerifying(load.Request{Dir: m.Dir, Patterns: []string{"./..."}, Deps: true})
+	m.Must(err)
+	plain, err := p.Overlay(false, false)
+	m.Must(err)
+	verifying, err := p.VerifyingOverlay(false)
+	m.Must(err)
+
+	observe := func(name string) string {
+		text, profile := m.Run(name), m.Profile()
+		var calls []string
+		for _, s := range profile.Sites {
+			calls = append(calls, fmt.Sprint(s.ID, s.Calls, s.DeltaPeakBytes))
+		}
+		return fmt.Sprint(text, profile.PeakBytes, profile.RoundTrips, slices.Sorted(slices.Values(calls)))
+	}
+	m.Must(plain.Apply())
+	m.Build()
+	want := map[string]string{}
+	for _, name := range names {
+		want[name] = observe(name)
+	}
+	m.Must(verifying.Apply())
+	m.Build()
+	m.Write("notes", "")
+	m.Env = append(m.Env, check.NotesVariable+"=notes")
+	for _, name := range names {
+		if got := observe(name); got != want[name] {
+			t.Errorf("%s: with --verify\n%s\nand without\n%s", name, got, want[name])
+		}
+	}
+	if notes, err := os.ReadFile(filepath.Join(m.Dir, "notes")); err != nil || len(notes) > 0 {
+		t.Errorf("not every gradient was decided: %s%v", notes, err)
+	}
+}

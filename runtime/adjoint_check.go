@@ -1,0 +1,49 @@
+package ad
+
+import (
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/check"
+	"github.com/adprof/adprof/runtime/internal/shadow"
+)
+
+// Check starts the comparison of the gradient with finite differences. It is for generated code.
+func (g *GradientRun) Check(e *check.Entry) *check.Gradient {
+	if g.repeated != nil {
+		return g.repeated
+	}
+	return check.Begin(e, checkedTape{g.t})
+}
+
+// Again returns a tape on which a check can run the entry point once more. It is for generated code.
+func (g *GradientRun) Again(c *check.Gradient) *Tape {
+	t := NewTape(func(t *Tape) { t.stop, t.spill = g.t.stop, g.t.spill })
+	run := t.Gradient("")
+	run.repeated, run.probe = c, c.Again(checkedTape{t})
+	return t
+}
+
+// Probe returns what watches the sweeps on this tape, or nil. It is for generated code.
+func (t *Tape) Probe() *check.Probe {
+	if g := t.adjoints.gradient; g != nil {
+		return g.probe
+	}
+	return nil
+}
+
+// A checkedTape is a tape as package check sees it.
+type checkedTape struct{ *Tape }
+
+func (t checkedTape) Shadow(p unsafe.Pointer, size uintptr) unsafe.Pointer {
+	if e := (shadow.Extent{Base: p, Size: size}); t.shadows().Overlaps(e) {
+		return t.shadows().Of(e, 0)
+	}
+	return nil
+}
+
+func (t checkedTape) HasSweeps(closure unsafe.Pointer) bool {
+	_, ok := t.adjoints.closures[closure]
+	return ok
+}
+
+func (checkedTape) Fail(message string) { fail(nil, "%s", message) }

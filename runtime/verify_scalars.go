@@ -1,0 +1,162 @@
+package ad
+
+import (
+	"hash/fnv"
+	"math"
+	"reflect"
+	"slices"
+	"unsafe"
+)
+
+// scalars is the values in some memory. Addresses are left out, because a
+// replay allocates elsewhere than the first run did.
+type scalars struct {
+	bits  []uint64
+	kinds []scalarKind
+}
+
+type scalarKind uint8
+
+const (
+	exactScalar scalarKind = iota
+	singleScalar
+	doubleScalar
+)
+
+// fuses reports whether this build may compute a*b + c with one rounding. The compiler
+// then does so where it sees fit, which need not be alike in a primal and its forward sweep.
+func fuses() bool { return multiplyAdd(1+0x1p-30, 1-0x1p-30, -1) != 0 }
+
+//go:noinline
+func multiplyAdd(a, b, c float64) float64 { return a*b + c }
+
+// match reports whether the scalars that count are the same in s and other. Where
+// products are fused, floats may differ by rounding. That is a small part of the
+// largest among them; or if they are what cancellation has left, a few last places of the largest input.
+func (s scalars) match(other scalars, largestInput float64, counts func(i int) bool) bool {
+	if len(s.bits) != len(other.bits) {
+		return false
+	}
+	var allowed [doubleScalar + 1]float64
+	for i, bits := range s.bits {
+		if bits == other.bits[i] || !counts(i) {
+			continue
+		} else if s.kinds[i] == exactScalar || !fuses() {
+			return false
+		}
+		if allowed[doubleScalar] == 0 {
+			largest := s.largest()
+			allowed[singleScalar], allowed[doubleScalar] = 1e-4*largest+1e-5*largestInput, 1e-10*largest+1e-13*largestInput
+		}
+		if !(math.Abs(math.Float64frombits(bits)-math.Float64frombits(other.bits[i])) <= allowed[s.kinds[i]]) {
+			return false
+		}
+	}
+	return true
+}
+
+// largest returns the greatest magnitude of a finite float.
+func (s scalars) largest() (largest float64) {
+	for i, bits := range s.bits {
+		if x := math.Abs(math.Float64frombits(bits)); s.kinds[i] != exactScalar && x > largest && x <= math.MaxFloat64 {
+			largest = x
+		}
+	}
+	return largest
+}
+
+func (s *scalars) add(kind scalarKind, bits ...uint64) {
+	s.bits = append(s.bits, bits...)
+	s.kinds = slices.Grow(s.kinds, len(bits))
+	for range bits {
+		s.kinds = append(s.kinds, kind)
+	}
+}
+
+func (s *scalars) addPlace(p unsafe.Pointer, n int, t reflect.Type) {
+	if t.Kind() == reflect.Float64 {
+		s.add(doubleScalar, unsafe.Slice((*uint64)(p), n)...)
+		return
+	}
+	for i := range uintptr(n) {
+		s.addValue(reflect.NewAt(t, unsafe.Add(p, i*t.Size())).Elem())
+	}
+}
+
+// addDeep adds the scalars in v and in what it refers to.
+func (s *scalars) addDeep(v reflect.Value) {
+	s.addValue(v)
+	w := walker{fields: []string{"*"}, place: s.addPlace, table: s.addValue}
+	w.references(v)
+}
+
+// addValue adds the scalars in v.
+func (s *scalars) addValue(v reflect.Value) {
+	kind := doubleScalar
+	if v.Kind() == reflect.Float32 || v.Kind() == reflect.Complex64 {
+		kind = singleScalar
+	}
+	switch {
+	case v.CanInt():
+		s.add(exactScalar, uint64(v.Int()))
+	case v.CanUint():
+		s.add(exactScalar, v.Uint())
+	case v.CanFloat():
+		s.add(kind, math.Float64bits(v.Float()))
+	case v.CanComplex():
+		s.add(kind, math.Float64bits(real(v.Complex())), math.Float64bits(imag(v.Complex())))
+	}
+	switch v.Kind() {
+	case reflect.Bool:
+		if v.Bool() {
+			s.add(exactScalar, 1)
+		} else {
+			s.add(exactScalar, 0)
+		}
+	case reflect.String:
+		s.add(exactScalar, digest([]byte(v.String())))
+	case reflect.Slice:
+		s.add(exactScalar, uint64(v.Len()))
+	case reflect.Interface:
+		s.addSummary([]reflect.Value{v.Elem()})
+	case reflect.Map:
+		var entries [][]reflect.Value
+		for it := v.MapRange(); it.Next(); {
+			entries = append(entries, []reflect.Value{it.Key(), it.Value()})
+		}
+		s.addSummary(entries...)
+	case reflect.Array:
+		for i := range v.Len() {
+			s.addValue(v.Index(i))
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			s.addValue(v.Field(i))
+		}
+	default:
+	}
+}
+
+// addSummary adds one scalar for any number of entries, in any order. It cannot allow for rounding, so where that may differ it leaves out floats.
+func (s *scalars) addSummary(entries ...[]reflect.Value) {
+	var sum uint64
+	for _, entry := range entries {
+		var e scalars
+		for _, v := range entry {
+			e.addValue(v)
+		}
+		for i, kind := range e.kinds {
+			if kind != exactScalar && fuses() {
+				e.bits[i] = 0
+			}
+		}
+		sum += digest(bytesOfSlice(e.bits))
+	}
+	s.add(exactScalar, sum)
+}
+
+func digest(b []byte) uint64 {
+	h := fnv.New64a()
+	h.Write(b)
+	return h.Sum64()
+}
