@@ -131,7 +131,9 @@ func (w *twin) checkGradient(decl *ast.FuncDecl, e *diff.EntryCheck) {
 	for _, stmt := range decl.Body.List {
 		switch s := stmt.(type) {
 		case *ast.DeferStmt:
-			w.editor.Insert(w.offset(s.End()), start)
+			if types.ExprString(s.Call) == e.Run+".Close()" {
+				w.editor.Insert(w.offset(s.End()), start)
+			}
 		case *ast.ExprStmt:
 			if types.ExprString(s.X) == e.Run+".Finish()" {
 				w.replace(s.Pos(), s.End(), fmt.Sprintf("%s.Read(%s)\n%s.Finish()\n%[1]s.Compare(%[4]s)", checked, listed("", e.Returned), e.Run, listed("&", e.Results)))

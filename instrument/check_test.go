@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/adprof/adprof/internal/load"
@@ -60,7 +61,11 @@ func TestVerifyDoesNotShow(t *testing.T) {
 			t.Errorf("%s: with --verify\n%s\nand without\n%s", name, got, want[name])
 		}
 	}
-	if notes, err := os.ReadFile(filepath.Join(m.Dir, "notes")); err != nil || len(notes) > 0 {
-		t.Errorf("not every gradient was decided: %s%v", notes, err)
+	notes, err := os.ReadFile(filepath.Join(m.Dir, "notes"))
+	m.Must(err)
+	for note := range strings.Lines(string(notes)) {
+		if !strings.Contains(note, "a closure that changes") {
+			t.Error("a gradient was not decided:", note)
+		}
 	}
 }

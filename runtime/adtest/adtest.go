@@ -25,7 +25,14 @@ func Check(t Reporter, f func(x []float64) float64, adjoint func(t *ad.Tape, x, 
 	t.Helper()
 	gradient, tape := make([]float64, len(x)), ad.NewTape()
 	got, want := adjoint(tape, slices.Clone(x), gradient, 1), f(slices.Clone(x))
-	if !(math.Abs(got-want) <= 1e-12*math.Abs(want)) {
+	// Where products are fused the two may round differently, and the value may be all that cancellation has left of its terms.
+	size := math.Abs(want)
+	for i, g := range gradient {
+		if term := math.Abs(g * x[i]); term <= math.MaxFloat64 {
+			size += term
+		}
+	}
+	if !(math.Abs(got-want) <= 1e-12*size) {
 		t.Error(fmt.Sprintf("the adjoint returns %v, and the function %v", got, want))
 	}
 	if err := Compare(f, x, gradient, 1e-6); err != nil {

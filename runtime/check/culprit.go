@@ -9,11 +9,13 @@ import (
 type cause int
 
 const (
-	unknown    cause = iota
-	decision         // the outputs depend on the inputs through the way that a branch goes
-	fixedPoint       // a loop's adjoint is not the derivative of its result
-	shortCut         // a branch goes one way at the point alone
-	rule             // a hand-written adjoint
+	unknown      cause = iota
+	unjudgedRule       // a hand-written adjoint that could not be judged on its own
+	decision           // the outputs depend on the inputs through the way that a branch goes
+	fixedPoint         // a loop's adjoint is not the derivative of its result
+	shortCut           // a branch goes one way at the point alone
+	rule               // a hand-written adjoint
+	infinite           // the call makes adjoints that are not finite out of ones that are
 )
 
 // A culprit is the innermost call at fault.
@@ -40,7 +42,7 @@ func (c culprit) where() string {
 		return position
 	case fixedPoint:
 		return c.callee.Loops[0]
-	case rule:
+	case rule, unjudgedRule:
 		_, position, _ := strings.Cut(strings.TrimSuffix(c.callee.Rule, ")"), " (")
 		return position
 	default:
@@ -67,6 +69,10 @@ func (c culprit) account() string {
 		return text + ": the adjoint of the fixed-point loop at " + strings.Join(c.callee.Loops, " or at ") + " is not the derivative of the loop's result"
 	case rule:
 		return text + ": the hand-written " + c.callee.Rule + " is not its adjoint"
+	case unjudgedRule:
+		return text + ", it seems: nothing else explains it but the hand-written " + c.callee.Rule
+	case infinite:
+		return text + ": something there has an infinite slope, as Sqrt has at 0, although the head as a whole has none"
 	default:
 		return text
 	}
@@ -81,7 +87,9 @@ func (c culprit) remedy() string {
 		return "if that is a search, such as a bisection, " + implicit
 	case fixedPoint:
 		return "FP-LOOP needs an iteration that contracts smoothly to one point: tighten its tolerance, or remove the directive; if it is a bisection, " + implicit
-	case rule:
+	case infinite:
+		return "write the formula in a way that avoids it"
+	case rule, unjudgedRule:
 		return "correct it: it must add to the adjoints of what the primal reads, and clear those of what the primal overwrites"
 	default:
 		return "look there for a result that is remembered, or a float that is rounded or passes through an integer; if there is none, the fault is adprof's: please report it"

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/difference"
 )
@@ -18,14 +17,14 @@ func (c *Gradient) examine(results objective) (fault string) {
 		c.entry.note(unchecked, "is not checked: "+why)
 		return ""
 	}
-	fault, open := p.examineGroups("")
+	fault, open := p.examineGroups()
 	if fault != "" || open == difference.Agrees {
 		return fault
 	}
 	// A point that is special, as a field of zeros is, must not hide what is wrong at all the others.
 	nearby := ""
-	if q := p.nearby(); q != nil {
-		fault, still := q.examineGroups(" near this point")
+	if q := p.nearby(p.everything()); q != nil {
+		fault, still := q.examineGroups()
 		if fault != "" {
 			return fault
 		} else if still == difference.Agrees {
@@ -53,163 +52,127 @@ func (p *point) settle(results objective) string {
 	if slices.ContainsFunc(p.base.values, func(v float64) bool { return !difference.Finite(v) }) {
 		return "its head's value is not finite"
 	}
+	// A forward sweep may round otherwise than its primal, and a sum over a map otherwise than itself.
+	p.reference = p.scale(p.everything())
+	same := func(a, b objective) bool {
+		change, size := a.since(b)
+		return math.Abs(change) <= p.Tolerance/10*(size+p.reference)
+	}
 	own, _ := p.outputs(false)
 	p.move(nil, 0)
-	again, _ := p.evaluate()
-	p.reference = p.scale(p.everything())
-	// A forward sweep may round otherwise than its primal, and a sum over a map otherwise than itself.
-	for _, runs := range [][2]objective{{results, own}, {again, p.base}} {
-		if change, size := runs[0].since(runs[1]); !(math.Abs(change) <= 1e-2*p.Tolerance*(size+p.reference)+8*p.Epsilon*(size+p.reference)) {
-			return "its head gives another value when it is run again, so it depends on something that adprof cannot put back"
-		}
+	if again, _ := p.evaluate(); !same(again, p.base) {
+		return "its head gives another value each time that it is run, so it depends on something that adprof cannot put back"
+	}
+	if p.otherValue = !same(results, own); p.otherValue {
+		p.entry.note(unchecked, "comes with another value than its head returns: either a hand-written forward sweep "+
+			"does not compute what its primal does, or the head depends on something that adprof cannot put back")
 	}
 	return ""
 }
 
-// everything returns a random direction. An input moves in proportion to its size, so
-// that it keeps its sign. One that is zero moves up, where a domain is likelier to go on.
-func (p *point) everything() direction {
-	v, seen := make(direction, len(p.x)), map[unsafe.Pointer]bool{}
-	for i, x := range p.x {
-		if seen[p.inputs[i].p] || !difference.Finite(x) {
-			continue
-		}
-		if len(p.spans) > 1 { // Arguments may overlap.
-			seen[p.inputs[i].p] = true
-		}
-		if v[i] = 0.5 + p.rng.Float64(); x != 0 {
-			v[i] *= x * float64(1-2*p.rng.IntN(2))
-		}
-	}
-	return v
-}
-
-// scale returns the size of the slope along a direction, as it would be if no terms cancelled by chance.
-func (p *point) scale(v direction) (norm float64) {
-	for i, component := range v {
-		if term := component * p.slopes[i]; difference.Finite(term) {
-			norm = math.Hypot(norm, term)
-		}
-	}
-	return norm
-}
-
-// typical is scale, but never so small that errors count which are nothing beside the rest of the gradient.
-func (p *point) typical(v direction) float64 { return max(p.scale(v), 1e-3*p.reference) }
-
-// partition returns the parts of a direction that are not zero, given a number below n for each component.
-func partition(v direction, n int, part func(i int) int) []direction {
-	parts := make([]direction, n)
-	for i, component := range v {
-		if component == 0 {
-			continue
-		}
-		k := part(i)
-		if parts[k] == nil {
-			parts[k] = make(direction, len(v))
-		}
-		parts[k][i] = component
-	}
-	return slices.DeleteFunc(parts, func(v direction) bool { return v == nil })
-}
-
-// groups splits a random direction, so that no inputs hide the others. The inputs that
-// are zero have no scale in common with the rest, and those of little effect would drown.
-func (p *point) groups() []direction {
-	v := p.everything()
-	return partition(v, 4, func(i int) int {
-		switch {
-		case !difference.Finite(p.slopes[i]):
-			return 3
-		case p.x[i] == 0:
-			return 2
-		case math.Abs(p.slopes[i]*v[i]) < 1e-4*p.reference:
-			return 1
-		}
-		return 0
-	})
-}
-
-// quarters splits a direction, so that a kink in one input leaves the others to be judged.
-func quarters(v direction) []direction {
-	total, count := 0, -1
-	for _, component := range v {
-		if component != 0 {
-			total++
-		}
-	}
-	if total == 1 {
-		return nil
-	}
-	return partition(v, 4, func(int) int { count++; return 4 * count / total })
-}
-
 // examineGroups returns what is wrong at the point, or else a verdict that leaves some inputs open, or else Agrees.
-func (p *point) examineGroups(where string) (fault string, open difference.Verdict) {
+func (p *point) examineGroups() (fault string, open difference.Verdict) {
 	for _, group := range p.groups() {
-		fault, verdict := p.judge(group, where)
-		if verdict > difference.Differs && where == "" {
-			for i, part := range quarters(group) {
-				if i == 0 {
-					verdict = difference.Agrees
-				}
-				if fault == "" {
-					var ofPart difference.Verdict
-					fault, ofPart = p.judge(part, where)
-					verdict = max(verdict, ofPart)
-				}
+		fault, verdict := p.judge(group)
+		if fault != "" {
+			return fault, verdict
+		} else if verdict == difference.Agrees {
+			continue
+		}
+		parts := quarters(group)
+		if p.moved || len(parts) == 1 {
+			open = cmp.Or(open, verdict)
+			continue
+		}
+		for _, part := range parts {
+			if fault, ofPart := p.judge(part); fault != "" {
+				return fault, ofPart
+			} else if ofPart != difference.Agrees {
+				open = cmp.Or(open, verdict)
 			}
 		}
-		if fault != "" {
-			return fault, difference.Differs
-		}
-		open = cmp.Or(open, verdict)
 	}
 	return "", open
 }
 
 // judge compares the gradient with the differences along one direction.
-func (p *point) judge(v direction, where string) (fault string, verdict difference.Verdict) {
+func (p *point) judge(v direction) (fault string, verdict difference.Verdict) {
 	f := p.Judge(p.line(v), p.typical(v))
-	claim := fmt.Sprintf("%.6g", f.Predicted)
+	claim := f.Predicted
 	for i, component := range v {
-		if component == 0 || difference.Finite(p.slopes[i]) {
-			continue
-		}
-		// Such a slope was left out of the prediction. It is only wrong if the differences settle on a number.
-		if claim = fmt.Sprint(p.slopes[i]); f.Verdict == difference.Agrees {
-			return "", difference.Rough
+		if component != 0 && !difference.Finite(p.slopes[i]) { // Such a slope was left out of the prediction.
+			claim = p.slopes[i]
 		}
 	}
-	if f.Verdict != difference.Differs {
+	if f.Verdict == difference.Agrees && !difference.Finite(claim) {
+		return "", difference.Rough
+	} else if f.Verdict != difference.Differs {
 		return "", f.Verdict
 	}
-	excess, differentiable := p.confirm(v, f)
-	if !differentiable {
+	excess, confirmed := p.confirm(v, f)
+	if !confirmed {
 		return "", difference.Rough
 	}
-	culprit := p.locate(v, f)
-	slopes := fmt.Sprintf("along a random direction its slope is %s, and finite differences give %.6g", claim, f.Slope)
-	if excuse := p.excuse(culprit, v, f, excess); excuse != "" {
-		p.entry.note(inexact, fmt.Sprintf("may be inexact%s: %s\n    %s\n    %s", where, slopes, culprit.account(), excuse))
+	c, where := p.locate(v, f), ""
+	if p.moved {
+		where = " near this point"
+	}
+	evidence := fmt.Sprintf("%s: along a random direction its slope is %.6g, and finite differences give %.6g\n    %s", where, claim, f.Slope, c.account())
+	if excuse := p.excuse(c, v, f, excess); excuse != "" {
+		p.entry.note(inexact, "may be inexact"+evidence+"\n    "+excuse)
 		return "", difference.Agrees
 	}
-	return fmt.Sprintf("%s: the gradient of %s is wrong%s: %s\n    %s\n    %s", culprit.where(), p.entry.Name, where, slopes, culprit.account(), culprit.remedy()), difference.Differs
+	return fmt.Sprintf("%s: the gradient of %s is wrong%s\n    %s", c.where(), p.entry.Name, evidence, c.remedy()), difference.Differs
 }
 
-// confirm reports whether the slopes of the head add up as those of a differentiable function do.
-// One direction cannot tell, since a median or a flux limiter is straight along every line through its kink.
-// It also returns the typical error over the directions that it tries, since along one that may be small by chance.
-func (p *point) confirm(v direction, f difference.Finding) (excess float64, differentiable bool) {
+// confirm reports whether a mismatch is not just a kink. One direction cannot tell, since a median or a flux
+// limiter is straight along every line through its kink. It also returns the typical size of the mismatch.
+func (p *point) confirm(v direction, f difference.Finding) (excess float64, confirmed bool) {
+	excess, confirmed = p.additive(v, f, func() direction { return make(direction, len(v)) })
+	if !confirmed {
+		return 0, false
+	}
+	others := func() direction {
+		w := p.everything()
+		for i, component := range v {
+			if w[i] *= float64(1 - 2*p.rng.IntN(2)); component != 0 {
+				w[i] = 0
+			}
+		}
+		return w
+	}
+	if !slices.ContainsFunc(others(), func(component float64) bool { return component != 0 }) {
+		return excess, true
+	} else if _, confirmed = p.additive(v, f, others); confirmed {
+		return excess, true
+	}
+	// There is a kink, or noise, in the other inputs. It is not to blame if the mismatch is still there when they are off it.
+	w := p.everything()
+	for i, component := range v {
+		if component != 0 {
+			w[i] = 0
+		}
+	}
+	q := p.nearby(w)
+	if q == nil {
+		return 0, false
+	}
+	there := q.Judge(q.line(v), q.typical(v))
+	return excess, there.Verdict == difference.Differs && there.Inside <= f.Inside
+}
+
+// additive reports whether the slopes of the head add up as those of a differentiable function do. It splits
+// v at random, adds a detour to one half and takes it from the other. It returns the halves' typical mismatch.
+func (p *point) additive(v direction, f difference.Finding, detour func() direction) (excess float64, additive bool) {
 	const trials = 6
 	for range trials {
-		halves := [2]direction{make(direction, len(v)), make(direction, len(v))}
+		out, back := detour(), make(direction, len(v))
 		for i, component := range v {
-			share := 4*p.rng.Float64() - 1.5
-			halves[0][i], halves[1][i] = component*share, component*(1-share)
+			out[i] += component * (4*p.rng.Float64() - 1.5)
+			back[i] = component - out[i]
 		}
-		first, firstBound := p.Measure(p.line(halves[0]), f.Steps)
-		second, secondBound := p.Measure(p.line(halves[1]), f.Steps)
+		first, firstBound := p.Measure(p.line(out), f.Steps)
+		second, secondBound := p.Measure(p.line(back), f.Steps)
 		if !(max(math.Abs(first+second-f.Excess()), firstBound, secondBound) < math.Abs(f.Excess())/4) {
 			return 0, false
 		}
@@ -222,24 +185,26 @@ func (p *point) confirm(v direction, f difference.Finding) (excess float64, diff
 func (p *point) excuse(c culprit, v direction, f difference.Finding, excess float64) string {
 	// Beyond this, an error is not put down to an iteration's tolerance.
 	const loose = 1e-2
-	const converged = "the gradient is as good as the iteration's convergence: tighten its tolerance to see whether that is all"
+	small, byHand := excess <= loose*p.typical(v), c.cause == rule || c.cause == unjudgedRule
 	switch {
-	case c.cause == fixedPoint && excess <= loose*p.reference, c.cause == rule && c.callee.Iterates && min(c.relative, excess/p.reference*1e3) <= loose:
-		return converged
+	case p.otherValue && !byHand:
+		return "that may be because the head could not be run again from the same state"
+	case c.cause == fixedPoint && excess <= loose*p.reference, byHand && c.callee.Iterates && (c.relative <= loose || excess <= 10*p.Tolerance*p.reference):
+		return "the gradient is as good as the iteration's convergence: tighten its tolerance to see whether that is all"
 	case c.cause == fixedPoint:
 		return ""
-	case f.Inside > 0 && (c.cause != shortCut || f.Inside > 1e-7):
+	case f.Inside > 0 && (c.cause != shortCut || f.Inside > 1e-7 || small):
 		return fmt.Sprintf("steps of %.1g and less agree with the gradient, so it is right for the head as written, and holds only that close", f.Inside)
-	case c.cause == decision && excess <= loose*p.typical(v), c.cause == unknown && (!f.Lasts || excess <= p.Coarse*p.typical(v)):
+	case c.cause == decision && small, c.cause <= unjudgedRule && (!f.Lasts || excess <= p.Coarse*p.typical(v)):
 		return "rounding, or jumps too small to see, may be all there is to it"
 	}
 	return ""
 }
 
-// nearby returns a random point close to p, or nil if there is no gradient to check there.
-func (p *point) nearby() *point {
-	p.move(p.everything(), 1e-3)
-	q := &point{Gradient: p.Gradient, x: valuesOf(p.inputs)}
+// nearby returns the point a short way from p along a direction, or nil if there is no gradient to check there.
+func (p *point) nearby(v direction) *point {
+	p.move(v, 1e-3)
+	q := &point{Gradient: p.Gradient, x: valuesOf(p.inputs), moved: true, otherValue: p.otherValue}
 	var ok bool
 	if q.base, ok = q.evaluate(); !ok {
 		return nil

@@ -97,8 +97,9 @@ type span struct {
 const firstChecked = 8
 
 var (
-	running    atomic.Int32 // entry points, not counting those inside a checked one
-	concurrent atomic.Bool  // that has been more than one
+	running    atomic.Int32  // entry points, not counting those inside a checked one
+	runner     atomic.Uint64 // the goroutine of the first of them
+	concurrent atomic.Bool   // they have been in more than one goroutine
 )
 
 // Begin is told of each call of an entry point. Close must be deferred.
@@ -106,7 +107,9 @@ func Begin(e *Entry, t Tape) *Gradient {
 	if currentJournal() != nil {
 		return nil
 	}
-	if running.Add(1) > 1 {
+	if id := goroutine(); running.Add(1) == 1 {
+		runner.Store(id)
+	} else if runner.Load() != id {
 		concurrent.Store(true)
 	}
 	n := e.calls.Add(1)

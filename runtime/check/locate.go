@@ -106,7 +106,7 @@ func (s search) suspect(f *frame, excess float64) (worst *frame) {
 	known, _ := s.below(f)
 	totals, largest, faulty := map[*Callee]float64{}, 0.0, map[*frame]float64{}
 	for _, child := range known {
-		if e, _ := s.excess(child); math.Abs(e) > s.Tolerance*s.size(child) {
+		if e, _ := s.excess(child); math.IsInf(e, 0) || math.Abs(e) > s.Tolerance*s.size(child) {
 			// It stands for its share of the calls that were not recorded.
 			calls, recorded := child.parent.calls[0][child.callee], len(child.parent.children[child.callee])
 			faulty[child] = math.Abs(e)
@@ -125,7 +125,9 @@ func (s search) suspect(f *frame, excess float64) (worst *frame) {
 func (s search) explain(blamed *frame) culprit {
 	_, parts := s.below(blamed)
 	found := culprit{frame: blamed, relative: 1}
-	if e, known := s.excess(blamed); known && s.size(blamed) > 0 {
+	if e, known := s.excess(blamed); math.IsInf(e, 0) && blamed.callee.Rule == "" {
+		found.cause = infinite
+	} else if known && s.size(blamed) > 0 {
 		found.relative = math.Abs(e) / s.size(blamed)
 	}
 	for _, f := range parts {
@@ -135,6 +137,8 @@ func (s search) explain(blamed *frame) culprit {
 		case f.callee == nil:
 		case f.callee.Rule != "" && f == blamed:
 			c.cause = rule
+		case f.callee.Rule != "":
+			c.cause = unjudgedRule
 		case len(f.callee.Loops) > 0 && c.cause != shortCut:
 			c.cause = fixedPoint
 		}
@@ -145,7 +149,9 @@ func (s search) explain(blamed *frame) culprit {
 	for found.callee != nil && found.callee.File == "" {
 		found.frame = found.parent
 	}
-	if found.callee == nil {
+	if found.callee == nil && len(found.order) > 0 {
+		found.frame = found.order[0]
+	} else if found.callee == nil {
 		found.frame = &frame{callee: &Callee{Name: "the head"}}
 	}
 	found.entry = s.entry

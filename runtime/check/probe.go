@@ -169,7 +169,8 @@ func (p *Probe) cross(f *frame, values []any) (b boundary) {
 	w := walker{fields: []string{"*"}, reached: func(_ *unsafe.Pointer, target block) { add(target) }}
 	w.other = func(v block) bool {
 		closure := v.t.Kind() == reflect.Func && p.tape.HasSweeps(*(*unsafe.Pointer)(v.p))
-		f.opaque = f.opaque || closure || v.t.Kind() == reflect.Map && !flat(v.t.Elem()) && v.t.Elem().Kind() != reflect.String
+		references := v.t.Kind() == reflect.Map && !flat(v.t.Elem()) && v.t.Elem().Kind() != reflect.String
+		f.opaque = f.opaque || f.callee.Rule == "" && (closure || references) // Hand-written sweeps give neither an adjoint.
 		return false
 	}
 	for _, v := range values {
