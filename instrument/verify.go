@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
@@ -28,7 +29,12 @@ func (c checkpointer) watch(replay bool, results string) (after string) {
 		}
 	}
 	c.printf("%s := %s.WatchCall(%s, %t, %s, %s)", done, c.tape, c.variable, replay, c.lister(memory, inputs), c.lister(memory, c.inputs(memory, effects.Output, c.site)))
-	return fmt.Sprintf("\n%s(%s)", done, results)
+	// A result may also lead to memory that the call has nothing to do with, such as its owner.
+	reached := hold.Into(memory, effects.Output, c.imports, c.local)
+	for i, name := range strings.Split(results, ", ")[:min(len(c.results), len(c.site.replay.Results))] {
+		reached.References(name, c.results[i], c.site.replay.Results[i])
+	}
+	return fmt.Sprintf("\n%s(%s, %s)", done, c.lister(memory, reached), results)
 }
 
 // watchField returns the field Watch of an ad.Region, which only --verify sets.

@@ -7,10 +7,16 @@ import (
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
+// An extraRun is a call of an entry point that the check of a gradient makes.
+type extraRun struct {
+	check *check.Gradient
+	probe *check.Probe
+}
+
 // Check starts the comparison of the gradient with finite differences. It is for generated code.
 func (g *GradientRun) Check(e *check.Entry) *check.Gradient {
-	if g.repeated != nil {
-		return g.repeated
+	if run, ok := g.extra.(extraRun); ok {
+		return run.check
 	}
 	return check.Begin(e, checkedTape{g.t})
 }
@@ -18,15 +24,15 @@ func (g *GradientRun) Check(e *check.Entry) *check.Gradient {
 // Again returns a tape on which a check can run the entry point once more. It is for generated code.
 func (g *GradientRun) Again(c *check.Gradient) *Tape {
 	t := NewTape(func(t *Tape) { t.stop, t.spill = g.t.stop, g.t.spill })
-	run := t.Gradient("")
-	run.repeated, run.probe = c, c.Again(checkedTape{t})
+	t.Gradient("").extra = extraRun{c, c.Again(checkedTape{t})}
 	return t
 }
 
 // Probe returns what watches the sweeps on this tape, or nil. It is for generated code.
 func (t *Tape) Probe() *check.Probe {
 	if g := t.adjoints.gradient; g != nil {
-		return g.probe
+		run, _ := g.extra.(extraRun)
+		return run.probe
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/adprof/adprof/runtime/check"
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
@@ -25,9 +24,8 @@ type GradientRun struct {
 	spotter  Memory   // fills early
 	seeds    []uint64 // a copy
 
-	// These are set if the tape is for an extra run of --verify.
-	repeated *check.Gradient
-	probe    *check.Probe
+	// extra is an extraRun if the tape is for one. To name the type would link all that it leads to into every build.
+	extra any
 }
 
 // A pairing is values of the program, and the caller's adjoints of them.

@@ -19,24 +19,28 @@ type placeValues struct {
 	changed []bool
 }
 
-// Verify is WatchCall with no inputs listed. It is for generated code.
+func listNothing(*Memory) {}
+
+// Verify is WatchCall with only the outputs listed. It is for generated code.
 func (t *Tape) Verify(site *Site, replay bool, outputs func(*Memory)) func(results ...any) {
-	return t.WatchCall(site, replay, func(*Memory) {}, outputs)
+	done := t.WatchCall(site, replay, listNothing, outputs)
+	return func(results ...any) { done(listNothing, results...) }
 }
 
 // WatchCall watches one run of a site's callee, its first or its replay. Inputs and outputs
-// list the places that the callee may read and write. Call the result after the run: it
-// fails if a replay did not reproduce the first run. It is for generated code.
-func (t *Tape) WatchCall(site *Site, replay bool, inputs, outputs func(*Memory)) func(results ...any) {
+// list the places that the callee may read and write. Call the result after the run, with
+// the callee's results and the outputs that those lead to: it fails if a replay did not
+// reproduce the first run. It is for generated code.
+func (t *Tape) WatchCall(site *Site, replay bool, inputs, outputs func(*Memory)) func(reached func(*Memory), results ...any) {
 	var first *observation
 	if replay {
 		first = t.checkpoints.runs.pop()
 	}
 	done := observe(inputs, outputs)
-	return func(results ...any) {
-		o := done()
+	return func(reached func(*Memory), results ...any) {
+		o := done(reached)
 		for _, r := range results {
-			o.results.addDeep(reflect.ValueOf(r))
+			o.results.addValue(reflect.ValueOf(r))
 		}
 		if !replay {
 			t.checkpoints.runs.push(o)
@@ -63,7 +67,7 @@ func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step 
 		}
 		done := observe(inputs, outputs)
 		return func() {
-			switch o := done(); {
+			switch o := done(listNothing); {
 			case first[step] == nil:
 				if first[step] = o; len(first) > 2 && len(first)*o.scalars() > watchedScalars {
 					stride *= 2
@@ -79,8 +83,8 @@ func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step 
 	}
 }
 
-// observe precedes a run, and its result follows it.
-func observe(inputs, outputs func(*Memory)) func() *observation {
+// observe precedes a run, and its result follows it, with any outputs that were not known before.
+func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observation {
 	o, before := new(observation), map[unsafe.Pointer][]uint64{}
 	if fuses() {
 		for _, v := range look(inputs) {
@@ -92,8 +96,8 @@ func observe(inputs, outputs func(*Memory)) func() *observation {
 			before[v.p] = v.values.bits
 		}
 	}
-	return func() *observation {
-		o.after = look(outputs)
+	return func(more func(*Memory)) *observation {
+		o.after = append(look(outputs), look(more)...)
 		for i := range o.after {
 			v := &o.after[i]
 			old := before[v.p]

@@ -83,13 +83,6 @@ func (s *scalars) addPlace(p unsafe.Pointer, n int, t reflect.Type) {
 	}
 }
 
-// addDeep adds the scalars in v and in what it refers to.
-func (s *scalars) addDeep(v reflect.Value) {
-	s.addValue(v)
-	w := walker{fields: []string{"*"}, place: s.addPlace, table: s.addValue}
-	w.references(v)
-}
-
 // addValue adds the scalars in v.
 func (s *scalars) addValue(v reflect.Value) {
 	kind := doubleScalar

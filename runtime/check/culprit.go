@@ -27,6 +27,8 @@ type culprit struct {
 	relative float64 // the call's error, as a part of the slopes across it
 }
 
+func (c culprit) byHand() bool { return c.cause == rule || c.cause == unjudgedRule }
+
 func (c culprit) declaration() string {
 	if c.callee.File == "" {
 		return c.entry.Where

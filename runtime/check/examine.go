@@ -109,6 +109,10 @@ func (p *point) judge(v direction) (fault string, verdict difference.Verdict) {
 	} else if f.Verdict != difference.Differs {
 		return "", f.Verdict
 	}
+	relative := math.Abs(f.Excess()) / p.typical(v)
+	if known := p.entry.unconverged.Load(); known != nil && relative <= min(10**known, p.Coarse) {
+		return "", difference.Agrees
+	}
 	excess, confirmed := p.confirm(v, f)
 	if !confirmed {
 		return "", difference.Rough
@@ -118,7 +122,13 @@ func (p *point) judge(v direction) (fault string, verdict difference.Verdict) {
 		where = " near this point"
 	}
 	evidence := fmt.Sprintf("%s: along a random direction its slope is %.6g, and finite differences give %.6g\n    %s", where, claim, f.Slope, c.account())
-	if excuse := p.excuse(c, v, f, excess); excuse != "" {
+	if p.unconverged(c, excess) {
+		// Every gradient will be off by about as much, and to find the cause again would be slow.
+		if p.entry.unconverged.Store(&relative); excess > p.Coarse*p.reference {
+			p.entry.note(inexact, "may be inexact"+evidence+"\n    it is as good as the iteration's convergence: tighten the tolerance to see whether that is all")
+		}
+		return "", difference.Agrees
+	} else if excuse := p.excuse(c, v, f, excess); excuse != "" {
 		p.entry.note(inexact, "may be inexact"+evidence+"\n    "+excuse)
 		return "", difference.Agrees
 	}
@@ -181,16 +191,23 @@ func (p *point) additive(v direction, f difference.Finding, detour func() direct
 	return excess / math.Sqrt(2*trials), true
 }
 
+// loose is the relative error beyond which an iteration's tolerance is no excuse.
+const loose = 1e-2
+
+// unconverged reports whether a mismatch is what an iteration leaves when it stops at a tolerance.
+func (p *point) unconverged(c culprit, excess float64) bool {
+	if c.byHand() {
+		return c.callee.Iterates && (c.relative <= loose || excess <= 10*p.Tolerance*p.reference)
+	}
+	return c.cause == fixedPoint && excess <= loose*p.reference
+}
+
 // excuse says how a gradient can differ from the differences and yet be as right as its head allows, or returns "".
 func (p *point) excuse(c culprit, v direction, f difference.Finding, excess float64) string {
-	// Beyond this, an error is not put down to an iteration's tolerance.
-	const loose = 1e-2
-	small, byHand := excess <= loose*p.typical(v), c.cause == rule || c.cause == unjudgedRule
+	small := excess <= loose*p.typical(v)
 	switch {
-	case p.otherValue && !byHand:
+	case p.otherValue && !c.byHand():
 		return "that may be because the head could not be run again from the same state"
-	case c.cause == fixedPoint && excess <= loose*p.reference, byHand && c.callee.Iterates && (c.relative <= loose || excess <= 10*p.Tolerance*p.reference):
-		return "the gradient is as good as the iteration's convergence: tighten its tolerance to see whether that is all"
 	case c.cause == fixedPoint:
 		return ""
 	case f.Inside > 0 && (c.cause != shortCut || f.Inside > 1e-7 || small):

@@ -23,8 +23,9 @@ type Entry struct {
 	Captures    bool   // a closure may lead to the inputs, so they cannot be copied
 	Obstacle    string // why its head cannot be run again, if it cannot
 
-	calls atomic.Uint64
-	notes sync.Map // the topics of those that have been given
+	calls       atomic.Uint64
+	unconverged atomic.Pointer[float64] // the last relative error that was put down to an iteration's tolerance
+	notes       sync.Map                // the topics of those that have been given
 }
 
 // A Root is a parameter or a package-level variable.
