@@ -3,6 +3,7 @@ package ad
 import (
 	"maps"
 	"reflect"
+	"slices"
 	"unsafe"
 )
 
@@ -85,14 +86,16 @@ func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step 
 
 // observe precedes a run, and its result follows it, with any outputs that were not known before.
 func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observation {
-	o, before := new(observation), map[unsafe.Pointer][]uint64{}
+	o, before, entries := new(observation), map[unsafe.Pointer][]uint64{}, map[uint64]bool{}
 	if fuses() {
 		for _, v := range look(inputs) {
 			o.largest = max(o.largest, v.values.largest())
 		}
 	}
 	for _, v := range look(outputs) {
-		if len(v.values.bits) >= len(before[v.p]) {
+		if v.p == nil {
+			entries[v.values.digest()] = true
+		} else if len(v.values.bits) >= len(before[v.p]) {
 			before[v.p] = v.values.bits
 		}
 	}
@@ -101,6 +104,9 @@ func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observatio
 		for i := range o.after {
 			v := &o.after[i]
 			old := before[v.p]
+			if v.p == nil && entries[v.values.digest()] {
+				old = v.values.bits
+			}
 			v.p, v.changed = nil, make([]bool, len(v.values.bits))
 			for j, bits := range v.values.bits {
 				v.changed[j] = j >= len(old) || old[j] != bits
@@ -110,12 +116,22 @@ func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observatio
 	}
 }
 
+// look returns the values in some places. Each entry of a map counts as a place, with no address.
 func look(list func(*Memory)) []placeValues {
 	var places []placeValues
 	list(&Memory{observe: func(p unsafe.Pointer, n int, t reflect.Type) {
-		v := placeValues{p: p}
-		v.values.addPlace(p, n, t)
-		places = append(places, v)
+		if t.Kind() != reflect.Map || n != 1 {
+			v := placeValues{p: p}
+			v.values.addPlace(p, n, t)
+			places = append(places, v)
+			return
+		}
+		for it := reflect.NewAt(t, p).Elem().MapRange(); it.Next(); {
+			var v placeValues
+			v.values.addValue(it.Key())
+			v.values.addValue(it.Value())
+			places = append(places, v)
+		}
 	}})
 	return places
 }
@@ -131,14 +147,26 @@ func (o *observation) scalars() int {
 }
 
 func (o *observation) reproducedBy(replay *observation) bool {
-	if len(o.after) != len(replay.after) || !o.results.match(replay.results, o.largest, func(int) bool { return true }) {
+	if !o.results.match(replay.results, o.largest, func(int) bool { return true }) {
 		return false
 	}
-	for i, a := range o.after {
-		// A value that neither run wrote is free to differ.
-		if b := replay.after[i]; !a.values.match(b.values, o.largest, func(j int) bool { return a.changed[j] || b.changed[j] }) {
-			return false
-		}
+	// What a map leads to comes in any order, and by the replay there may be more of it.
+	return slices.EqualFunc(o.after, replay.after, o.alike) || o.foundIn(replay) && replay.foundIn(o)
+}
+
+// alike compares a place after two runs. A value that neither wrote is free to differ.
+func (o *observation) alike(a, b placeValues) bool {
+	return a.values.match(b.values, o.largest, func(j int) bool { return a.changed[j] || b.changed[j] })
+}
+
+// foundIn reports whether each place that the run changed has its like anywhere in another run.
+func (o *observation) foundIn(other *observation) bool {
+	same := map[uint64]bool{}
+	for _, b := range other.after {
+		same[b.values.digest()] = true
 	}
-	return true
+	return !slices.ContainsFunc(o.after, func(a placeValues) bool {
+		return slices.Contains(a.changed, true) && !same[a.values.digest()] &&
+			!slices.ContainsFunc(other.after, func(b placeValues) bool { return o.alike(a, b) })
+	})
 }

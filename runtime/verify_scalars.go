@@ -143,10 +143,12 @@ func (s *scalars) addSummary(entries ...[]reflect.Value) {
 				e.bits[i] = 0
 			}
 		}
-		sum += digest(bytesOfSlice(e.bits))
+		sum += e.digest()
 	}
 	s.add(exactScalar, sum)
 }
+
+func (s scalars) digest() uint64 { return digest(bytesOfSlice(s.bits)) }
 
 func digest(b []byte) uint64 {
 	h := fnv.New64a()

@@ -63,7 +63,7 @@ func (p *point) settle(results objective) string {
 	if again, _ := p.evaluate(); !same(again, p.base) {
 		return "its head gives another value each time that it is run, so it depends on something that adprof cannot put back"
 	}
-	if p.otherValue = !same(results, own); p.otherValue {
+	if !same(results, own) {
 		p.entry.note(unchecked, "comes with another value than its head returns: either a hand-written forward sweep "+
 			"does not compute what its primal does, or the head depends on something that adprof cannot put back")
 	}
@@ -206,8 +206,6 @@ func (p *point) unconverged(c culprit, excess float64) bool {
 func (p *point) excuse(c culprit, v direction, f difference.Finding, excess float64) string {
 	small := excess <= loose*p.typical(v)
 	switch {
-	case p.otherValue && !c.byHand():
-		return "that may be because the head could not be run again from the same state"
 	case c.cause == fixedPoint:
 		return ""
 	case f.Inside > 0 && (c.cause != shortCut || f.Inside > 1e-7 || small):
@@ -221,7 +219,7 @@ func (p *point) excuse(c culprit, v direction, f difference.Finding, excess floa
 // nearby returns the point a short way from p along a direction, or nil if there is no gradient to check there.
 func (p *point) nearby(v direction) *point {
 	p.move(v, 1e-3)
-	q := &point{Gradient: p.Gradient, x: valuesOf(p.inputs), moved: true, otherValue: p.otherValue}
+	q := &point{Gradient: p.Gradient, x: valuesOf(p.inputs), moved: true}
 	var ok bool
 	if q.base, ok = q.evaluate(); !ok {
 		return nil

@@ -54,9 +54,8 @@ type point struct {
 	x, slopes []float64
 	base      objective
 	// reference is the size of a slope along a direction that takes in all the inputs.
-	reference  float64
-	moved      bool // it is not the point that the entry point was given
-	otherValue bool // the head does not return what the entry point did
+	reference float64
+	moved     bool // it is not the point that the entry point was given
 }
 
 // move puts memory as the entry point found it, but for inputs that are a step away from the point.
