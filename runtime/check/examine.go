@@ -64,7 +64,7 @@ func (p *point) settle(results objective) string {
 		return "its head gives another value each time that it is run, so it depends on something that adprof cannot put back"
 	}
 	if !same(results, own) {
-		p.entry.note(unchecked, "comes with another value than its head returns: either a hand-written forward sweep "+
+		p.entry.note(otherValue, "comes with another value than its head returns: either a hand-written forward sweep "+
 			"does not compute what its primal does, or the head depends on something that adprof cannot put back")
 	}
 	return ""

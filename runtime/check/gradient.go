@@ -308,6 +308,7 @@ type topic int
 
 const (
 	unchecked topic = iota
+	otherValue
 	undecided
 	inexact
 )
