@@ -93,7 +93,7 @@ func (s search) below(f *frame) (known, parts []*frame) {
 		for _, child := range parts[i].order {
 			if _, ok := s.excess(child); ok {
 				known = append(known, child)
-			} else {
+			} else if child.reversed() { // A forward sweep that is never undone has no part in the gradient.
 				parts = append(parts, child)
 			}
 		}
