@@ -23,6 +23,9 @@ type GradientRun struct {
 	pairer   pairer
 	spotter  Memory   // fills early
 	seeds    []uint64 // a copy
+
+	// extra is an extraRun if the tape is for one. To name the type would link all that it leads to into every build.
+	extra any
 }
 
 // A pairing is values of the program, and the caller's adjoints of them.
