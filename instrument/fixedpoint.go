@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/adprof/adprof/directives"
@@ -88,6 +89,77 @@ func (a *areaWriter) fixedPointFields(memory string) (text string) {
 	return text
 }
 
+// stateFields returns the fields of an ad.FixedLoop that list its state. In generated sweeps the directive
+// starts with the variables that have adjoints of their own, and the rest is what the user named.
+func (a *areaWriter) stateFields() string {
+	memory := a.names.Fresh("memory")
+	if !a.generated() {
+		return a.listField("State", memory, a.holdAll(memory, inOrderOf(a.state, a.partner.state)))
+	}
+	variables := min(len(a.partner.state), len(a.state))
+	text := a.listField("State", memory, a.holdVariables(memory, a.state[:variables])) + a.listField("Named", memory, a.holdAll(memory, a.state[variables:]))
+	name, roots := a.names.Fresh("roots"), ""
+	add := func(root string, p *effects.Place) {
+		if p.Needs(effects.Output) {
+			for _, field := range slices.DeleteFunc(p.Names(effects.Output), func(field string) bool { return field == "[:cap]" }) {
+				root += ", " + strconv.Quote(field)
+			}
+			roots += fmt.Sprintf("%s.Add(%s)\n", name, root)
+		}
+	}
+	for _, v := range a.locals {
+		if a.rerun.Variables[v] != nil && leadsToFloats(v.Type()) {
+			add("&"+v.Name(), a.rerun.Variables[v])
+		} else if leadsToFloats(v.Type()) {
+			add(v.Name(), a.rerun.Values[v])
+		}
+	}
+	for _, g := range a.rerun.Globals {
+		if a.canName(g.Var) && leadsToFloats(g.Var.Type()) && g.Place.Needs(effects.Output) {
+			add("&"+a.imports.Object(g.Var), g.Place)
+		}
+	}
+	if roots != "" {
+		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), roots)
+	}
+	return text
+}
+
+func leadsToFloats(t types.Type) bool { return effects.HasFloats(t) || effects.HasReferences(t) }
+
+// inOrderOf sorts a state as its adjoint is, if their names differ only by the b that adjoints customarily have.
+func inOrderOf(state, adjoints []saved) []saved {
+	var sorted []saved
+	for _, adjoint := range adjoints {
+		i := slices.IndexFunc(state, func(s saved) bool {
+			return strings.ReplaceAll(s.text, "b", "") == strings.ReplaceAll(adjoint.text, "b", "")
+		})
+		if i < 0 || slices.ContainsFunc(sorted, func(s saved) bool { return s.text == state[i].text }) {
+			return state
+		}
+		sorted = append(sorted, state[i])
+	}
+	return sorted
+}
+
+// holdAll holds some items of a directive, and all that they refer to.
+func (a *areaWriter) holdAll(memory string, items []saved) string {
+	h := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh)
+	for _, item := range items {
+		item.hold(h, item.text)
+	}
+	return h.String()
+}
+
+// holdVariables holds just the items themselves.
+func (a *areaWriter) holdVariables(memory string, items []saved) string {
+	h := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh)
+	for _, item := range items {
+		h.Self(item.text)
+	}
+	return h.String()
+}
+
 // iterated holds what a fixed-point loop writes, or just the part that its backward loop does not pop into.
 func (a *areaWriter) iterated(memory string, need effects.Need) string {
 	h := a.holding(memory, need)
@@ -102,13 +174,9 @@ func (a *areaWriter) iterated(memory string, need effects.Need) string {
 // repeat rewrites the backward loop of a fixed point. What its header computes is computed once.
 func (a *areaWriter) repeat() (finish func()) {
 	memory, repetition := a.names.Fresh("memory"), a.names.Fresh("repetition")
-	h, calls := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh), ""
-	for _, item := range a.adjoints {
-		if _, lists := item.typ().(*types.Signature); lists {
-			calls += item.text + "(" + memory + ")\n"
-		} else {
-			item.hold(h, item.text)
-		}
+	list := a.holdAll
+	if a.generated() {
+		list = a.holdVariables
 	}
 	forward := a.partner.Directive
 	var limits []string
@@ -124,8 +192,8 @@ func (a *areaWriter) repeat() (finish func()) {
 	start := a.offset(a.Pos())
 	a.editor.Insert(start, "{\n")
 	a.enter(start)
-	a.editor.Replace(start, a.offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s%[8]s})\n%[9]sfor %[1]s.Again() ",
-		repetition, a.tape, a.siteVariable(a.partner), a.runtime(), strings.Join(limits, ", "), memory, h, calls, a.label()))
+	a.editor.Replace(start, a.offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s})\n%[8]sfor %[1]s.Again() ",
+		repetition, a.tape, a.siteVariable(a.partner), a.runtime(), strings.Join(limits, ", "), memory, list(memory, a.state), a.label()))
 	return func() { a.editor.Replace(a.offset(a.End())-1, a.offset(a.End()), "}\n}") }
 }
 

@@ -23,8 +23,8 @@ type area struct {
 	site   *site // nil for the backward loop of a fixed point
 	// partner is the other loop of a fixed point.
 	partner *area
-	// adjoints are the state that a backward loop's directive names.
-	adjoints []saved
+	// state is what the directive of a fixed point names, which on the backward loop is adjoints.
+	state []saved
 
 	locals   []*types.Var // that it uses, and that are declared outside its body
 	rerun    effects.Rerun
@@ -32,6 +32,11 @@ type area struct {
 }
 
 func (a *area) isLoop() bool { return a.Loop != nil }
+
+// named returns the items of a fixed point's directive.
+func (a *area) named() []directives.Expr {
+	return slices.DeleteFunc(slices.Clone(a.State), func(e directives.Expr) bool { return e.Text == region.NoState && a.source.generated() })
+}
 
 // findAreas keeps the regions that adprof has to rewrite, and checks them.
 func (f *file) findAreas(fl *flow) {
@@ -52,7 +57,7 @@ func (f *file) findAreas(fl *flow) {
 		case backward && r.Kind == directives.Binomial:
 			f.fault(r.Directive.Pos, "misplaced directive: this loop belongs to the backward sweep", "put BINOMIAL-CKP on the forward loop alone")
 		case backward && r.Kind == directives.FixedPoint:
-			a.adjoints = f.checkSaves(&marking{Directive: &directives.Directive{Save: r.State}}, r.Pos())
+			a.state = f.checkSaves(&marking{Directive: &directives.Directive{Save: a.named()}}, r.Pos())
 			a.checkRepeatable()
 			f.areas = append(f.areas, a)
 		case !backward: // A fragment's backward part needs no mark, but may have one.
@@ -89,9 +94,10 @@ func (a *area) check() {
 			f.fault(e.Pos, fmt.Sprintf("%s is not an integer", e.Text), "the form is: // $AD BINOMIAL-CKP n d")
 		}
 	}
-	for _, e := range a.State {
-		if !f.generated() {
-			f.checkExpr(e, a.Inside())
+	for _, e := range a.named() {
+		if s, ok := f.checkExpr(e, a.Inside()); ok && s.info.Types[s.expr].IsValue() {
+			s.variable = s.info.Types[s.expr].Addressable() && !f.private(s, m)
+			a.state = append(a.state, s)
 		}
 	}
 	if r, ok := a.Loop.(*ast.RangeStmt); ok && rangeKind(f.TypesInfo.TypeOf(r.X)) == nil {

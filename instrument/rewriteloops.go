@@ -22,6 +22,9 @@ type loop struct {
 	exit    string
 	results []string
 	exits   []string
+	// A fixed point has tests of convergence, and a variable through which the runtime overrules them.
+	tests  []test
+	tester string
 }
 
 func (a *areaWriter) label() string {
@@ -40,11 +43,18 @@ func (a *areaWriter) openLoop() (finish func()) {
 	add("{\n")
 	steps := a.initialize(start)
 	before, taping, after := a.carry()
-	add("%s%s%s", a.declareExits(), before, a.tape)
+	add("%s%s", a.declareExits(), before)
+	end := "},\n})"
 	if a.Kind == directives.Binomial {
-		add(".Binomial(%s, int(%s), %s, int(%s), ", a.describe(), a.Steps.Text, steps, a.site.snapshots())
+		add("%s.Binomial(%s, int(%s), %s, int(%s), ", a.tape, a.describe(), a.Steps.Text, steps, a.site.snapshots())
 	} else {
-		add(".FixedPoint(%s, ", a.describe())
+		// An extra iteration may leave the loop otherwise than the primal does.
+		if a.exit != "" {
+			a.hidden = slices.Concat(a.hidden, []string{a.exit}, a.results)
+		}
+		declaration, field := a.declareTests()
+		add("%s%s.Iterate(%s, %s.FixedLoop{\n%s%sRegion: ", declaration, a.tape, a.describe(), a.runtime(), a.stateFields(), field)
+		end = "},\n},\n})"
 	}
 	add("%s.Region{\nMore: func() bool { return ", a.runtime())
 	a.condition(start)
@@ -54,14 +64,16 @@ func (a *areaWriter) openLoop() (finish func()) {
 	untaped := a.excerpt(body)
 	a.untape(untaped, body.List)
 	a.rewriteJumps(untaped, true)
+	a.wrapTests(untaped, body)
 	add("%s", opening)
 	a.editor.InsertExcerpt(start, untaped)
 	closing(start)
 	a.editor.Replace(start, a.offset(body.Lbrace), "},\nForward: func() bool {\n"+taping+opening)
 	a.rewriteJumps(a.editor, false)
+	a.wrapTests(a.editor, body)
 	return func() {
 		closing(a.offset(body.End()))
-		a.editor.Insert(a.offset(body.End()), "},\n})"+after+a.takeExits()+"\n}")
+		a.editor.Insert(a.offset(body.End()), end+after+a.takeExits()+"\n}")
 	}
 }
 
@@ -145,7 +157,9 @@ func (a *areaWriter) condition(at int) {
 		if s.Cond == nil {
 			a.editor.Insert(at, "true")
 		} else {
-			a.editor.InsertExcerpt(at, a.excerpt(s.Cond))
+			cond := a.excerpt(s.Cond)
+			a.wrapTests(cond, s.Cond)
+			a.editor.InsertExcerpt(at, cond)
 		}
 	}
 }

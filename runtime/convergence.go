@@ -11,7 +11,7 @@ import (
 // sweep leaves, and meeting either limit is enough. A field that is zero has its
 // default. It is for generated code.
 type Convergence struct {
-	Reduction float64 // a limit relative to the first repeat's measure; 1e-24 by default
+	Reduction float64 // a limit relative to the first repeat's measure, and for each entry to the most that it has carried; 1e-24 by default
 	Residual  float64 // an absolute limit; none by default
 	MaxIter   int     // the most repeats; 100,000 by default
 }
@@ -39,8 +39,9 @@ func WithStoppingRule(rule StoppingRule) Option {
 	return func(t *Tape) { t.stop = rule }
 }
 
-// A ConvergenceError says that the adjoint of a fixed-point loop diverged, or had
-// not converged within max_iter repeats. The tape panics with it, and [Try] returns it.
+// A ConvergenceError says that the adjoint of a fixed-point loop diverged, had not
+// converged within max_iter repeats, or showed that the taped iteration is not like
+// the others. The tape panics with it, and [Try] returns it.
 type ConvergenceError struct {
 	Loop           string // its id
 	Diverged       bool
@@ -48,12 +49,18 @@ type ConvergenceError struct {
 	First, Measure float64 // as for a [StoppingRule]
 
 	where string
+	idled bool
 }
 
 func (e *ConvergenceError) Error() string {
+	if e.idled {
+		return fmt.Sprintf("adprof: %s: loop %s: its last iteration does not compute anew all that the loop writes, so the gradient would be wrong\n"+
+			"    make each iteration update the whole state, whatever its number and even where that has converged;\n"+
+			"    mark a warm-started inner solver with FP-LOOP too; for a sum over the iterations, remove FP-LOOP", e.where, e.Loop)
+	}
 	what, advice := "has not converged", "raise max_iter, or loosen adj_reduction or adj_residual"
 	if e.Diverged {
-		what, advice = "diverges", "check that the loop converges, and that FP-LOOP names all of its state"
+		what, advice = "diverges", "check that the loop converges, and in a hand-written adjoint that FP-LOOP names all of its state"
 	}
 	return fmt.Sprintf("adprof: %s: loop %s: the adjoint %s: its update went from %.3g to %.3g in %d repeats\n    %s",
 		e.where, e.Loop, what, e.First, e.Measure, e.Repeats, advice)
@@ -69,6 +76,8 @@ type progress struct {
 	rule           StoppingRule
 	repeats, rises int
 	first, latest  float64
+	// height is the largest norm until the update last reached a new entry, which may be in other units.
+	height float64
 }
 
 func newProgress(site *Site, c Convergence, rule StoppingRule) progress {
@@ -79,30 +88,52 @@ func newProgress(site *Site, c Convergence, rule StoppingRule) progress {
 	return progress{site: site, limits: c, rule: rule}
 }
 
-// converged is given the norm of the update after each repeat.
-func (p *progress) converged(norm float64) bool {
+// converged is given the norm of the update after each repeat, and that update's share and spread.
+func (p *progress) converged(norm, share float64, spread bool) bool {
 	if p.repeats++; p.repeats == 1 {
 		p.first = norm
+	}
+	if p.repeats == 1 || spread {
+		p.height = max(p.height, norm)
 	}
 	if p.rises++; norm <= p.latest {
 		p.rises = 0
 	}
 	p.latest = norm
 
-	diverged := math.IsNaN(norm) || math.IsInf(norm, 0)
-	if !diverged && (norm == 0 || p.enough()) {
+	switch {
+	case math.IsNaN(norm) || math.IsInf(norm, 0):
+		panic(p.failure(diverging))
+	case norm == 0 || p.enough(share):
 		return true
-	}
-	diverged = diverged || p.rises >= divergentRises && norm > divergentGrowth*p.first
-	if diverged || p.repeats >= p.limits.MaxIter {
-		panic(&ConvergenceError{p.site.ID, diverged, p.repeats, p.first * p.first, norm * norm, fmt.Sprintf("%s:%d", p.site.File, p.site.Line)})
+	case p.rises >= divergentRises && norm > divergentGrowth*p.height:
+		panic(p.failure(diverging))
+	case p.repeats >= p.limits.MaxIter:
+		panic(p.failure(slow))
 	}
 	return false
 }
 
-func (p *progress) enough() bool {
+func (p *progress) enough(share float64) bool {
 	if p.rule != nil {
 		return p.rule(p.site.ID, p.repeats, p.first*p.first, p.latest*p.latest)
 	}
-	return p.latest <= math.Sqrt(p.limits.Reduction)*p.first || p.latest <= math.Sqrt(p.limits.Residual)
+	reduction := math.Sqrt(p.limits.Reduction)
+	return p.latest <= reduction*p.first && share <= reduction || p.latest <= math.Sqrt(p.limits.Residual)
+}
+
+// A symptom is a way for the repeats to fail.
+type symptom int
+
+const (
+	slow symptom = iota
+	diverging
+	idling
+)
+
+func (p *progress) failure(s symptom) *ConvergenceError {
+	return &ConvergenceError{
+		Loop: p.site.ID, Diverged: s == diverging, Repeats: p.repeats, First: p.first * p.first, Measure: p.latest * p.latest,
+		where: fmt.Sprintf("%s:%d", p.site.File, p.site.Line), idled: s == idling,
+	}
 }

@@ -7,11 +7,30 @@ import (
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
+// A FixedLoop is a loop that converges. Its functions may be nil. It is for generated code.
+type FixedLoop struct {
+	Region
+	// State lists the variables whose adjoints [Tape.Repeat] is given, in the same order.
+	State func(*Memory)
+	// Roots lists the memory that the loop may write, if its adjoints are in shadows.
+	Roots func(*Roots)
+	// Named lists what the directive names of that memory.
+	Named func(*Memory)
+	// Tests is nil if the loop only counts its steps.
+	Tests *Tests
+}
+
 // An iteration describes the one that a fixed-point loop has taped, and lies
 // just above it. It does not change, so copies of the tape can share it.
 type iteration struct {
-	site      *Site
-	ran       bool // the loop had at least one iteration
+	site  *Site
+	steps int  // the whole ones that the primal takes
+	ran   bool // one has been taped
+	// extra says that it is not one of the primal's. A snapshot of what it left lies above it.
+	extra bool
+	// doubted says that the loop seemed to start converged, and yet could not be made to iterate.
+	doubted   bool
+	direct    bool
 	section   section
 	size      int64
 	inhibited int // the count at its end
@@ -21,6 +40,8 @@ type iteration struct {
 	// the variables that lead to that memory may lead elsewhere by the backward sweep.
 	state, lasting []place
 	fresh          []place // what it has kept, which depends on the schedule and is not counted
+	footprint      footprint
+	relocation     relocation
 }
 
 type place struct {
@@ -37,49 +58,119 @@ func (p place) extent() shadow.Extent {
 
 // weight returns the bytes that it counts for on the tape.
 func (it *iteration) weight() int64 {
-	return int64(unsafe.Sizeof(*it)) + int64(len(it.state)+len(it.lasting))*int64(unsafe.Sizeof(place{}))
+	return int64(unsafe.Sizeof(*it)) + int64(len(it.state)+len(it.lasting))*int64(unsafe.Sizeof(place{})) + it.footprint.size() + it.relocation.size()
 }
 
-// FixedPoint runs a loop that converges, and tapes only its last iteration, above
-// a snapshot of the state before the first. [Tape.Repeat] reverses it.
-// It is for generated code.
-func (t *Tape) FixedPoint(site *Site, r Region) {
+// A driver is the forward phase of one fixed-point loop.
+type driver struct {
+	FixedLoop
+	t     *Tape
+	site  *Site
+	entry reading // of the state before the loop
+}
+
+// A course is how a run of the loop went.
+type course struct {
+	steps   int     // the whole ones
+	partial bool    // one more left the loop half way
+	tested  bool    // a test of convergence ended it, rather than a count
+	final   reading // of the state where it ended
+}
+
+// FixedPoint is [Tape.Iterate] for a loop whose state and tests are not known. It is for generated code.
+func (t *Tape) FixedPoint(site *Site, r Region) { t.Iterate(site, FixedLoop{Region: r}) }
+
+// Iterate runs a loop that converges, and tapes only its last iteration, above a
+// snapshot of the state before the first. If the loop starts converged it tapes an
+// extra iteration, and undoes its effects. [Tape.Repeat] reverses it. It is for generated code.
+func (t *Tape) Iterate(site *Site, loop FixedLoop) {
 	cost := t.beginLoop(site)
-	entry := t.Checkpoint(site, nil)
-	if t.list(site, r.Iterated, entry); r.Iterated == nil {
-		t.list(site, r.Reads, entry)
+	if loop.Tests == nil {
+		loop.Tests = new(Tests)
 	}
-	if r.Direct {
-		t.list(site, r.Writes, entry)
-	}
-	iterations, partial := t.converge(site, r)
+	d := &driver{FixedLoop: loop, t: t, site: site}
+	d.snapshot()
+	start := d.hold()
+	survives(func() { d.entry = d.read() }) // A loop that does not run may have no state to read.
+
+	primal := d.converge(false)
 	if cost != nil {
 		cost.FixedPoint = true
-		cost.addSteps(iterations)
+		if cost.addSteps(primal.steps); primal.partial {
+			cost.addSteps(1)
+		}
 	}
+	it := &iteration{site: site, steps: primal.steps, direct: d.Direct}
+	taped := primal
+	var resume *Memory
+	if d.wantsExtra(primal) {
+		taped, resume = d.trial(it, primal)
+	}
+	if it.ran = taped.steps > 0; it.ran {
+		it.footprint = d.survey(it, taped, start)
+	}
+	t.checkpoints.giveBack(start)
 
-	it := &iteration{site: site, arena: t.adjoints.arena.top, ran: iterations > 1 || iterations == 1 && !partial}
-	below, size, open := t.since(section{}), t.Len(), t.openedSince(opened{})
-	if it.ran {
-		if !r.More() {
-			strays(site)
-		}
-		if going := t.tapeIteration(it, r); partial && !going || !partial && going && r.More() {
-			strays(site)
-		}
-		t.list(site, r.Reads, placesInto(&it.state))
-		t.list(site, r.Writes, placesInto(&it.state))
+	d.tape(it, primal)
+	if it.extra {
+		d.snapshot()
+		d.resume(resume, primal)
+		it.relocation.arrive = d.movesBack(it)
 	}
-	t.list(site, r.Lasting, placesInto(&it.lasting))
-	it.section, it.size, it.opened = t.since(below), t.Len()-size, t.openedSince(open)
-	it.inhibited = t.checkpoints.inhibited
 	Push(t, it)
 	t.laneBytes += it.weight()
 	// A step that stops half way is no iteration, so it is taped and reversed once, as ordinary code.
-	if partial && (!r.More() || r.Forward()) {
+	if primal.partial && (!d.More() || d.Forward()) {
 		strays(site)
 	}
-	t.PushBool(partial)
+	t.PushBool(primal.partial)
+}
+
+// snapshot pushes what the backward sweep must find as it is now.
+func (d *driver) snapshot() {
+	m := d.t.Checkpoint(d.site, nil)
+	if d.t.list(d.site, d.Iterated, m); d.Iterated == nil {
+		d.t.list(d.site, d.Reads, m)
+	}
+	if d.Direct {
+		d.t.list(d.site, d.Writes, m)
+	}
+}
+
+// hold sets aside all that a step reads or writes.
+func (d *driver) hold() *Memory {
+	m := d.t.checkpoints.borrow()
+	d.t.list(d.site, d.Reads, m)
+	d.t.list(d.site, d.Writes, m)
+	return m
+}
+
+// step runs a step untaped, after More. It returns false if the step left the loop.
+func (d *driver) step() bool { return d.Advance() }
+
+// tape tapes the iteration that starts from the present state, if the loop has one, and describes it.
+func (d *driver) tape(it *iteration, primal course) {
+	t := d.t
+	it.arena = t.adjoints.arena.top
+	below, size, open := t.since(section{}), t.Len(), t.openedSince(opened{})
+	if it.ran {
+		before := d.track()
+		d.Tests.overruled = it.extra
+		if !d.More() {
+			strays(d.site)
+		}
+		going := t.tapeIteration(it, d.Region)
+		d.Tests.overruled = false
+		if d.Partial && !going || !it.extra && !primal.partial && going && d.More() {
+			strays(d.site)
+		}
+		t.list(d.site, d.Reads, placesInto(&it.state))
+		t.list(d.site, d.Writes, placesInto(&it.state))
+		it.relocation = relocate(d.entry.memory(), before, d.memory().strips)
+	}
+	t.list(d.site, d.Lasting, placesInto(&it.lasting))
+	it.section, it.size, it.opened = t.since(below), t.Len()-size, t.openedSince(open)
+	it.inhibited = t.checkpoints.inhibited
 }
 
 func (t *Tape) tapeIteration(it *iteration, r Region) (going bool) {
@@ -98,32 +189,42 @@ func placesInto(list *[]place) *Memory {
 	return &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { *list = append(*list, place{p, n, elem}) }}
 }
 
-// converge runs the loop untaped, and returns its number of steps and whether the
-// last was partial. It then goes back to the state before the last whole one.
-func (t *Tape) converge(site *Site, r Region) (steps int, partial bool) {
-	c := &t.checkpoints
+// converge runs the loop untaped, and then goes back to the state before its last
+// whole step. In a trial the first steps overrule the tests of convergence.
+func (d *driver) converge(trial bool) (run course) {
+	c := &d.t.checkpoints
 	// Only More can tell that an iteration was the last, and More may change the state too.
 	earlier, last, next := c.borrow(), c.borrow(), c.borrow()
-	for going := true; going; steps++ {
-		t.list(site, r.Reads, next)
-		if !r.More() {
+	steps := 0
+	for going := true; going && (!trial || steps < longestTrial); steps++ {
+		d.Tests.met = false
+		d.Tests.overruled = trial && (steps == 0 || steps == 1 && d.allocates(d.memory().strips))
+		d.t.list(d.site, d.Reads, next)
+		if !d.More() {
 			break
 		}
-		if r.Partial {
+		if d.Partial {
 			earlier, last = last, earlier
 		}
 		last.forget(last.addresses.n)
 		last, next = next, last
-		going = r.Advance()
-		partial = r.Partial && !going
+		going = d.step()
+		run.partial = d.Partial && !going
+	}
+	d.Tests.overruled = false
+	if run.steps, run.tested = steps, d.Tests.met; run.partial {
+		run.steps--
+	}
+	if run.steps > 0 {
+		run.final = d.read()
 	}
 	for _, m := range []*Memory{next, last, earlier} {
-		if steps > 0 && (m != earlier || partial) {
+		if steps > 0 && (m != earlier || run.partial) {
 			m.restore(m.addresses.n, nil)
 		}
 		c.giveBack(m)
 	}
-	return steps, partial
+	return run
 }
 
 // borrow returns an empty list of places that is not part of the tape.
@@ -140,4 +241,10 @@ func (c *checkpoints) borrow() *Memory {
 func (c *checkpoints) giveBack(m *Memory) {
 	m.forget(m.addresses.n)
 	c.spares = append(c.spares, m)
+}
+
+// putBack restores a borrowed list, and gives it back.
+func (c *checkpoints) putBack(m *Memory) {
+	m.restore(m.addresses.n, nil)
+	c.giveBack(m)
 }

@@ -2,8 +2,7 @@ package ad
 
 import (
 	"math"
-	"reflect"
-	"unsafe"
+	"slices"
 )
 
 // An update measures what a repeat of the backward sweep has left in the adjoint
@@ -11,111 +10,176 @@ import (
 //
 // The exception is an entry that the iteration never writes, such as a fixed
 // boundary value in the array of unknowns. Its adjoint gathers the whole series
-// and settles at the sum. Of such an entry the update is its change.
+// and settles at the sum. Of such an entry the update is its change. If buffers
+// rotate, that is the change since they were last in the same places.
 type update struct {
-	site             *Site
-	adjoint          func(*Memory)
-	previous, values []float64
+	site    *Site
+	adjoint func(*Memory)
+	// shadows, if set, appends the adjoints of memory. With seeds they are those that the first repeat starts from.
+	shadows func(strips []strip, seeds bool) []strip
+	period  int // of the rotation, or 0 while that is not known
+
+	home      []strip // where the adjoint's variables were before the first repeat
+	strips    []strip
+	variables int // how many strips are those
+	series    []series
+	repeats   int
+	// share is the largest ratio of an entry's update to the most that the entry has carried.
+	share float64
+	// spread says that the last repeat reached some entry for the first time.
+	spread bool
 }
 
-// settled is the relative change below which an entry is taken to be such a sum.
+// A series is what the repeats have made of one strip. It is empty while that is all zeros, as work arrays are.
+type series struct {
+	seeds, first []float64
+	history      [][]float64 // the latest values come last
+	peaks        []float64
+}
+
+// settled is the relative change below which an entry is taken to be a sum.
 const settled = 1e-6
+
+// list finds the adjoint, which a hand-written sweep may have moved.
+func (u *update) list(seeds bool) {
+	strips, listed, mapped := stripsOf(u.adjoint)
+	// An adjoint that is out of sight would seem to have converged at once.
+	if mapped {
+		fail(u.site, "the adjoint of this loop's state is in a map, where it cannot be measured\n    keep the state in slices, arrays or structs")
+	} else if listed > 0 && len(strips) == 0 && !seeds {
+		fail(u.site, "the adjoint of this loop's state holds no floating-point number")
+	}
+	if u.strips, u.variables = strips, len(strips); u.shadows != nil {
+		u.strips = u.shadows(strips, seeds)
+	}
+	if len(u.series) != len(u.strips) {
+		u.series = make([]series, len(u.strips))
+	}
+}
+
+// begin precedes the first repeat.
+func (u *update) begin() {
+	u.list(true)
+	u.home = u.strips[:u.variables]
+	for k, s := range u.strips {
+		if e := &u.series[k]; !s.isZero() {
+			e.seeds, e.peaks = s.appendTo(nil), make([]float64, s.len())
+			for i, v := range e.seeds {
+				e.peaks[i] = math.Abs(v)
+			}
+		}
+	}
+}
 
 // norm returns the 2-norm of the update since the last call.
 func (u *update) norm() float64 {
-	u.previous, u.values = u.values, u.previous[:0]
-	floats{
-		site:    u.site,
-		doubles: func(x []float64) { u.values = append(u.values, x...) },
-		singles: func(x []float32) {
-			for _, v := range x {
-				u.values = append(u.values, float64(v))
+	u.list(false)
+	if u.repeats++; u.period == 0 && u.repeats <= longestPeriod && slices.Equal(u.strips[:u.variables], u.home) {
+		u.period = u.repeats
+	}
+	u.share, u.spread = 0, false
+	var sizes, motions squares
+	for k, s := range u.strips {
+		e := &u.series[k]
+		if e.peaks == nil && s.isZero() {
+			continue
+		}
+		values, previous := e.record(s, max(u.period, 1))
+		if u.repeats == 1 {
+			e.first = slices.Clone(values)
+		}
+		noise, tiny := 4*s.epsilon(), tiniest(s)
+		for i, v := range values {
+			m := motion(v, previous[i], noise)
+			sizes.add(math.Abs(v))
+			if m <= tiny {
+				continue
 			}
-		},
-	}.visit(u.adjoint)
-	if len(u.previous) != len(u.values) {
-		u.previous = make([]float64, len(u.values))
+			motions.add(m)
+			if m > e.peaks[i] {
+				u.spread, e.peaks[i] = u.spread || e.peaks[i] == 0, m
+			}
+			if m = min(m, math.Abs(v)); m > u.share*e.peaks[i] {
+				u.share = m / e.peaks[i]
+			}
+		}
 	}
-
-	// The squares are summed near 1, where they cannot be out of range.
-	var largest, moved, sizes, motions float64
-	for i, v := range u.values {
-		largest, moved = max(largest, math.Abs(v)), max(moved, motion(v, u.previous[i]))
-	}
-	if largest == 0 || moved == 0 || math.IsInf(largest, 0) {
-		return min(largest, moved)
-	}
-	for i, v := range u.values {
-		size, change := v/largest, motion(v, u.previous[i])/moved
-		sizes, motions = sizes+size*size, motions+change*change
-	}
-	if math.IsInf(moved, 0) {
-		motions = 1
-	}
-	return min(largest*math.Sqrt(sizes), moved*math.Sqrt(motions))
+	return min(sizes.root(), motions.root())
 }
 
-// motion is never less than the change, so terms that happen to be equal do not pass for sums while others move.
-func motion(value, previous float64) float64 {
-	change, size := math.Abs(value-previous), math.Abs(value)
-	if change < settled*size || change > size {
+// tiniest returns the size below which numbers have too few digits to go on shrinking.
+func tiniest(s strip) float64 {
+	if s.single {
+		return 0x1p-140
+	}
+	return 0x1p-1060
+}
+
+// record adds a strip's values to the history, and returns them with those of a period ago.
+func (e *series) record(s strip, period int) (values, previous []float64) {
+	if len(e.peaks) != s.len() {
+		e.peaks, e.history = make([]float64, s.len()), nil
+	}
+	for len(e.history) <= period {
+		e.history = slices.Insert(e.history, 0, make([]float64, s.len()))
+	}
+	values = s.appendTo(e.history[0][:0])
+	e.history = append(e.history[:copy(e.history, e.history[1:])], values)
+	return values, e.history[0]
+}
+
+// latest returns the last values and those of a period before, or nil if all have been zero.
+func (e *series) latest() (values, previous []float64) {
+	if e.history == nil {
+		return nil, nil
+	}
+	return e.history[len(e.history)-1], e.history[0]
+}
+
+// motion is never less than the change, so terms that happen to be equal do not pass
+// for sums while others move. A change within the relative noise is rounding, and counts as none.
+func motion(value, previous, noise float64) float64 {
+	switch change, size := math.Abs(value-previous), math.Abs(value); {
+	case change < noise*size:
+		return 0
+	case change < settled*size || change > size:
 		return change
+	default:
+		return size
 	}
-	return size
 }
 
-// drop zeroes the entries that are within the last norm, since the loop's result does not depend on where it starts.
+// isSum reports whether an entry has settled. One that has shrunk like the others is a term, even if it equals the last.
+func (u *update) isSum(value, previous, peak float64) bool {
+	size := math.Abs(value)
+	return math.Abs(value-previous) < settled*size && size > peak*min(max(settled, 16*u.share), 0.5)
+}
+
+// drop zeroes the terms that are within the last norm, since the loop's result does not depend on where it starts.
 func (u *update) drop(norm float64) {
-	floats{u.site, func(x []float64) { zeroUpTo(x, norm) }, func(x []float32) { zeroUpTo(x, norm) }}.visit(u.adjoint)
-}
-
-func zeroUpTo[F float32 | float64](x []F, limit float64) {
-	for i := range x {
-		if math.Abs(float64(x[i])) <= limit {
-			x[i] = 0
-		}
-	}
-}
-
-// floats visits the floating-point numbers in some places, without following references.
-type floats struct {
-	site    *Site
-	doubles func([]float64)
-	singles func([]float32)
-}
-
-func (f floats) visit(places func(*Memory)) {
-	listed, found := false, false
-	places(&Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) {
-		listed, found = true, f.variables(p, n, elem) || found
-	}})
-	// An adjoint that is out of sight would seem to have converged at once.
-	if listed && !found {
-		fail(f.site, "the adjoint of this loop's state holds no floating-point number")
-	}
-}
-
-// variables visits n variables of type t, and reports whether they hold any float.
-func (f floats) variables(p unsafe.Pointer, n int, t reflect.Type) (found bool) {
-	switch t.Kind() {
-	case reflect.Float64, reflect.Complex128:
-		f.doubles(unsafe.Slice((*float64)(p), n*int(t.Size()/8)))
-		return true
-	case reflect.Float32, reflect.Complex64:
-		f.singles(unsafe.Slice((*float32)(p), n*int(t.Size()/4)))
-		return true
-	case reflect.Array:
-		return f.variables(p, n*t.Len(), t.Elem())
-	case reflect.Struct:
-		for j := range t.NumField() {
-			field := t.Field(j)
-			for i := range uintptr(n) {
-				found = f.variables(unsafe.Add(p, i*t.Size()+field.Offset), 1, field.Type) || found
+	for k, s := range u.strips {
+		e := &u.series[k]
+		values, previous := e.latest()
+		for i, v := range values {
+			if v != 0 && math.Abs(v) <= norm*(1+settled) && !u.isSum(v, previous[i], e.peaks[i]) {
+				s.set(i, 0)
 			}
 		}
-	case reflect.Map:
-		fail(f.site, "the adjoint of this loop's state is in a map, where it cannot be measured\n    keep the state in slices, arrays or structs")
-	default:
 	}
-	return found
 }
+
+// squares is a sum of squares. It is scaled by a power of 2 to stay near 1, where it cannot be out of range.
+type squares struct{ sum, limit, inverse float64 }
+
+func (s *squares) add(size float64) {
+	if size > s.limit {
+		_, exponent := math.Frexp(min(size, math.MaxFloat64))
+		limit := math.Ldexp(1, min(max(exponent, -1000), 1000))
+		ratio := s.limit / limit
+		s.sum, s.limit, s.inverse = s.sum*ratio*ratio, limit, 1/limit
+	}
+	size *= s.inverse
+	s.sum += size * size
+}
+
+func (s *squares) root() float64 { return s.limit * math.Sqrt(s.sum) }

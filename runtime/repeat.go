@@ -13,21 +13,23 @@ type Repetition struct {
 	update    update
 	partial   bool // the step that left the loop is yet to be reversed
 	progress  progress
+	converged bool
 	state     *Memory // the primal state at the end of the iteration
+	untouched *Memory // the primal state that an extra iteration must not disturb
 	strays    []stray
 	pushed    int64 // the size of the sweeps' own stack below each copy
 	records   uint
 	floor     position // the arena's, before the repeats
 }
 
-// Repeat reverses the loop that [Tape.FixedPoint] ran:
+// Repeat reverses the loop that [Tape.Iterate] ran:
 //
 //	for rep := t.Repeat(site, c, adjoint); rep.Again(); {
 //		// the backward sweep of one iteration
 //	}
 //
 // Adjoint lists the adjoint of the loop's state, which each backward sweep turns
-// into the next update. It is for generated code.
+// into the next update. The shadows of [FixedLoop.Roots] need not be listed. It is for generated code.
 func (t *Tape) Repeat(site *Site, c Convergence, adjoint func(*Memory)) *Repetition {
 	return &Repetition{t: t, update: update{site: site, adjoint: adjoint}, progress: newProgress(site, c, t.stop), partial: t.PopBool()}
 }
@@ -41,6 +43,9 @@ func (r *Repetition) start() {
 	if it.site != site {
 		fail(it.site, "unbalanced tape: this loop is the next to undo, but the backward sweep repeats %s", site.ID)
 	}
+	if it.extra {
+		r.enterExtra(it)
+	}
 	if records.n <= it.section.records || records.at(records.n-it.section.records-1).site != site || t.checkpoints.inhibited != it.inhibited {
 		fail(site, "unbalanced tape: the backward sweep has not undone just the calls that follow this loop")
 	}
@@ -52,10 +57,23 @@ func (r *Repetition) start() {
 	r.floor, t.adjoints.arena.floor = t.adjoints.arena.floor, t.adjoints.arena.top
 }
 
+// enterExtra goes to the state that an extra iteration left, which the primal was never in.
+func (r *Repetition) enterExtra(it *iteration) {
+	c := &r.t.checkpoints
+	if c.records.n == 0 || c.records.top().site != it.site || c.inhibited != 0 {
+		fail(it.site, "unbalanced tape: the backward sweep has not undone just the calls that follow this loop")
+	}
+	if !it.direct {
+		r.untouched = c.borrow()
+	}
+	r.t.beforePop()
+	c.snapshots.restore(c.dropRecord(), r.untouched)
+}
+
 // Again reports whether the backward sweep must run once more, and if so gives it
 // a copy of the taped iteration. It must be called until it returns false. The
 // state is then as it was before the loop, and its adjoint zero, but for what the iterations never write.
-// Again panics with a [*ConvergenceError] if the adjoint does not converge.
+// Again panics with a [*ConvergenceError] if the adjoint does not converge, or not to the fixed point's.
 func (r *Repetition) Again() bool {
 	if r.partial {
 		r.partial = false
@@ -64,29 +82,16 @@ func (r *Repetition) Again() bool {
 	if r.t != nil && r.iteration == nil {
 		r.start()
 	}
-	switch {
-	case r.t == nil:
+	if r.t == nil {
 		return false
-	case !r.iteration.ran:
+	}
+	prepare := r.next
+	if r.state == nil {
+		prepare = r.begin
+	}
+	if !prepare() {
 		r.end()
 		return false
-	case r.state == nil:
-		r.checkApart()
-		var adjoint []place
-		r.update.adjoint(placesInto(&adjoint))
-		r.strays = r.t.straysOf(r.iteration.section.values, r.iteration.state, r.iteration.fresh, adjoint)
-		r.state = r.t.checkpoints.borrow()
-	default:
-		r.checkReversed()
-		r.rewindStrays()
-		if norm := r.update.norm(); r.progress.converged(norm) {
-			if r.progress.rule == nil { // A rule may stop while what is left still matters.
-				r.update.drop(norm)
-			}
-			r.end()
-			return false
-		}
-		r.state.restore(r.state.addresses.n, nil)
 	}
 	t, it := r.t, r.iteration
 	for _, p := range it.state {
@@ -100,6 +105,69 @@ func (r *Repetition) Again() bool {
 	t.checkpoints.inhibited = it.inhibited
 	t.checkpoints.copies++
 	return true
+}
+
+// begin precedes the first repeat, and reports whether there is to be one.
+func (r *Repetition) begin() bool {
+	t, it := r.t, r.iteration
+	if !it.ran {
+		if it.doubted {
+			notAtFixedPoint.give(it.site)
+		}
+		return false
+	}
+	r.checkApart()
+	if len(it.relocation.again) > 0 {
+		r.update.period, _ = periodOf(it.relocation.again)
+	}
+	r.update.shadows = r.appendShadows
+	t.moveAdjoints(it.relocation.arrive)
+	if r.update.begin(); r.startedElsewhere() {
+		t.moveAdjoints(reversed(it.relocation.arrive))
+		notAtFixedPoint.give(it.site)
+		return false
+	}
+	var adjoint []place
+	r.update.adjoint(placesInto(&adjoint))
+	r.strays = t.straysOf(it.section.values, it.state, it.fresh, adjoint)
+	r.state = t.checkpoints.borrow()
+	return true
+}
+
+func (r *Repetition) appendShadows(strips []strip, seeds bool) []strip {
+	memory := r.iteration.relocation.starts
+	if seeds {
+		memory = r.iteration.relocation.ends
+	}
+	for _, s := range memory {
+		strips = append(strips, r.t.shadowOf(s))
+	}
+	return strips
+}
+
+// next follows a repeat, and reports whether there is to be another.
+func (r *Repetition) next() bool {
+	it, u := r.iteration, &r.update
+	r.checkReversed()
+	r.rewindStrays()
+	norm := u.norm()
+	r.converged = r.converged || r.progress.converged(norm, u.share, u.spread)
+	// Rotated buffers must end as they would after all of the loop's steps, with their boundary values' adjoints.
+	if !r.converged || (u.repeats-it.steps)%max(u.period, 1) != 0 {
+		r.state.restore(r.state.addresses.n, nil)
+		r.t.moveAdjoints(it.relocation.again)
+		return true
+	}
+	if r.idles() {
+		panic(r.progress.failure(idling))
+	} else if r.ranOut() {
+		stillMoving.give(it.site)
+	}
+	if r.progress.rule == nil { // A rule may stop while what is left still matters.
+		u.drop(norm)
+	}
+	r.t.moveAdjoints(it.relocation.leave)
+	return false
 }
 
 // repeating reports whether a backward sweep is reading a copy of an iteration, which will be read again.
@@ -143,25 +211,26 @@ func (r *Repetition) end() {
 	t.dropSection(r.iteration.section)
 	t.adjoints.arena.floor, t.adjoints.arena.top = r.floor, max(r.floor, r.iteration.arena)
 	t.Restore(false)
-	lasting.restore(lasting.addresses.n, nil)
-	t.checkpoints.giveBack(lasting)
+	t.checkpoints.putBack(lasting)
+	if r.untouched != nil {
+		t.checkpoints.putBack(r.untouched)
+	}
 	t.afterPop(0)
 }
 
 // lasting holds what the loop wrote and the backward sweep has left alone, as it would if all iterations were taped.
 func (r *Repetition) lasting() *Memory {
 	places, c := r.iteration.lasting, &r.t.checkpoints
-	var reversed [][]byte
+	var undone [][]byte
 	for _, p := range places {
-		reversed = append(reversed, bytes.Clone(p.bytes()))
+		undone = append(undone, bytes.Clone(p.bytes()))
 	}
 	if r.state != nil {
-		r.state.restore(r.state.addresses.n, nil)
-		c.giveBack(r.state)
+		c.putBack(r.state)
 	}
 	m := c.borrow()
 	for i, p := range places {
-		if bytes.Equal(p.bytes(), reversed[i]) {
+		if bytes.Equal(p.bytes(), undone[i]) {
 			m.holdPlace(p)
 		}
 	}

@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/parser"
@@ -32,8 +33,8 @@ func (l *lowerer) saves(r *region.Region) string {
 	return " save(" + gosource.Joined(r.Save, func(e directives.Expr) string { return l.operand(e, r.Inside()) }) + ")"
 }
 
-func fixedPoint(r *region.Region, state []directives.Expr) string {
-	text := `// $AD FP-LOOP "` + gosource.Joined(state, func(e directives.Expr) string { return e.Text }) + `"`
+func fixedPoint(r *region.Region, state []string) string {
+	text := `// $AD FP-LOOP "` + cmp.Or(strings.Join(state, ", "), region.NoState) + `"`
 	if r.Reduction != 0 {
 		text += fmt.Sprint(" adj_reduction=", r.Reduction)
 	}
@@ -86,19 +87,18 @@ func (l *lowerer) operand(e directives.Expr, at token.Pos) string {
 	return string(text.Bytes())
 }
 
-// stateOf lowers what FP-LOOP names.
-func (l *lowerer) stateOf(r *region.Region) *state {
-	s := &state{name: l.f.fresh("state")}
+// namedState checks what FP-LOOP names, and spells the items that lead to active memory.
+func (l *lowerer) namedState(r *region.Region) (named []string) {
 	for _, item := range r.State {
 		if syntax, info := l.check(item, r.Pos()); syntax == nil {
 			continue
-		} else if place := l.statePlace(syntax, info); place != nil {
-			s.add(place)
-		} else {
+		} else if place := l.statePlace(syntax, info); place == nil {
 			l.f.refuse(item.Pos, stateForm, item.Text)
+		} else if (place.inMemory() || effects.HasReferences(place.typ)) && place.cells.Place().Needs(effects.Floats) {
+			named = append(named, l.operand(item, r.Pos()))
 		}
 	}
-	return s
+	return named
 }
 
 func (l *lowerer) statePlace(e ast.Expr, info *types.Info) *expr {
@@ -121,22 +121,35 @@ func (l *lowerer) statePlace(e ast.Expr, info *types.Info) *expr {
 	return nil
 }
 
-// completeState adds the active numbers that one iteration may leave for the next, named or not.
-func (l *lowerer) completeState(m *marked, body *block) {
+// inferState finds the active variables that one iteration may leave for the next, named or not, and spells the directive.
+func (l *lowerer) inferState(m *marked, body *block) {
+	var names []string
 	for _, v := range carried(body) {
-		if !v.active || effects.HasReferences(v.typ) || slices.ContainsFunc(m.state.registers, func(e *expr) bool { return e.register() == v }) {
+		if !v.active {
 			continue
 		}
-		gathers := true
-		each(body, func(s stmt) {
-			if a, ok := s.(*assign); ok && a.lhs.register() == v {
-				_, adds := a.increment()
-				gathers = gathers && adds
-			}
-		})
-		if gathers {
-			l.f.refuse(m.Directive.Pos, gathered, strings.TrimRight(v.name, "0123456789"))
+		if onlySums(v, body) {
+			l.f.refuse(m.Directive.Pos, summed, strings.TrimRight(v.name, "0123456789"))
 		}
-		m.state.add(v.expr())
+		m.state.registers, names = append(m.state.registers, v), append(names, v.name)
 	}
+	m.directive = fixedPoint(m.Region, append(names, m.state.named...))
+}
+
+var summed = refusal{"a fixed point that adds to %s in every iteration, and computes nothing from it", "a sum over the iterations needs a loop without FP-LOOP"}
+
+// onlySums reports whether a loop does nothing with a variable but add to it.
+func onlySums(v *variable, body *block) bool {
+	sums := true
+	each(body, func(s stmt) {
+		operands := s.common().operands
+		if a, ok := s.(*assign); ok && a.lhs.register() == v {
+			step, adds := a.increment()
+			sums, operands = sums && adds, []*expr{step}
+		} else if c, ok := s.(*call); ok {
+			operands = c.operandList()
+		}
+		sums = sums && !slices.ContainsFunc(operands, func(e *expr) bool { return e.mentions(v) })
+	})
+	return sums
 }

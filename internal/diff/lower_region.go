@@ -112,8 +112,7 @@ func (l *lowerer) openMarked(lp *loop) (finish func()) {
 			m.fill(lp.body)
 		}
 	}
-	m.directive, m.state = fixedPoint(m.Region, m.State), l.stateOf(m.Region)
-	l.emit(m.state.use("Enter"))
+	m.state = &state{named: l.namedState(m.Region)}
 	l.emit(m.refresh())
 	return func() {
 		// A repeat has no number, so the counter is pushed like any other variable.
@@ -122,11 +121,8 @@ func (l *lowerer) openMarked(lp *loop) (finish func()) {
 			lp.counter.counter = false
 		}
 		lp.counter, lp.last = nil, nil
-		leave := m.state.use("Leave")
-		leave.pos, leave.end = lp.pos, lp.end
-		lp.body.stmts = slices.Insert(lp.body.stmts, 0, stmt(leave))
 		m.fill(lp.body)
-		l.completeState(m, lp.body)
+		l.inferState(m, lp.body)
 	}
 }
 
@@ -134,9 +130,6 @@ func (l *lowerer) openMarked(lp *loop) (finish func()) {
 func (l *lowerer) endStep(m *marked) {
 	if m == nil || terminates(l.block) {
 		return
-	}
-	if m.state != nil {
-		l.emit(m.state.use("Enter"))
 	}
 	l.emit(m.refresh())
 }

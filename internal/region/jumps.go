@@ -57,15 +57,6 @@ func (r *Region) target(b *ast.BranchStmt, stack []ast.Node) ast.Stmt {
 	return nil
 }
 
-// Partial reports whether a step of the loop can leave it from anywhere but its last statement.
-func (r *Region) Partial() bool {
-	return !r.whole && slices.ContainsFunc(r.Jumps(), func(j Jump) bool {
-		b, _ := j.Stmt.(*ast.BranchStmt)
-		last := r.Body().List[len(r.Body().List)-1]
-		return (j.Target == nil || j.Target == r.Loop && b.Tok == token.BREAK) && j.Stmt.Pos() < last.Pos()
-	})
-}
-
 // check reports the ways into and out of a region that it cannot have.
 func (f *finder) check(r *Region) {
 	what := "a marked loop"

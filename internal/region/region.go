@@ -17,6 +17,8 @@ const (
 	ReachMark = "//adprof:reach"
 	// WholeMark stands above a loop's directive if all that follows a jump out of the loop is bookkeeping.
 	WholeMark = "//adprof:whole"
+	// NoState stands in FP-LOOP for an empty list.
+	NoState = "_"
 )
 
 // A Region is a fragment or a marked loop.

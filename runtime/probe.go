@@ -1,0 +1,66 @@
+package ad
+
+import "math"
+
+// nudge is how far a probe moves the state, relative to its size.
+const nudge = 0x1p-10
+
+// probe finds the entries that the loop has left alone only because they had converged.
+// It moves the named state a little, takes a step, sees what that writes, and undoes it all.
+func (s *survey) probe(run course, entry *Memory) {
+	c, steps := &s.t.checkpoints, 1
+	aside := c.borrow()
+	// A guess that the loop does not write may be shared with other goroutines, so it is not nudged.
+	if !s.allocates(run.final.memory()) {
+		// If nothing has changed, then what some passes write and others do not has not shown either.
+		if entry.restore(entry.addresses.n, aside); s.distance(s.entry, run.final) < nudge {
+			steps = min(run.steps, longestPeriod)
+		}
+	}
+	held, calm := s.hold(), s.read()
+	for k, named := range s.namedOf(calm) {
+		if named {
+			calm.strips[k].nudge(calm.values[k])
+		}
+	}
+	nudged := s.read()
+	s.Tests.overruled = true
+	survives(func() {
+		for going := true; going && steps > 0 && s.More(); steps-- {
+			going = s.step()
+		}
+		s.compare(nudged, s.read(), nudge*nudge, calm)
+	})
+	s.Tests.overruled = false
+	c.putBack(held)
+	for k, strip := range calm.strips {
+		strip.unnudge(calm.values[k], nudged.values[k])
+	}
+	c.putBack(aside)
+}
+
+// nudge moves numbers towards zero, and zeros upwards, which keeps them in the
+// domains of most functions. The amounts differ, since a solver may be blind to a common factor.
+func (s strip) nudge(values []float64) {
+	scale := largest(values)
+	if scale == 0 {
+		scale = 1
+	}
+	for i, v := range values {
+		amount := nudge * (1 + float64(i*5%7)/7)
+		if math.Abs(v) <= negligible*scale {
+			s.set(i, v+amount*scale)
+		} else {
+			s.set(i, v-amount*v)
+		}
+	}
+}
+
+// unnudge puts back what no list of the loop's has, because the analysis knows that no step uses it.
+func (s strip) unnudge(values, nudged []float64) {
+	for i, v := range values {
+		if math.Float64bits(nudged[i]) != math.Float64bits(v) {
+			s.set(i, v)
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package ad
+
+// A loop that starts converged takes no step, and so has none to tape. It is
+// given a trial: a run from the same state whose first step overrules the tests
+// of convergence. The last step of that is taped, and then all of it is undone.
+
+// Tests stands for the conditions that end a fixed-point loop because it has
+// converged, as opposed to those that count its steps or keep it from running. The
+// loop calls a method when such a test says to stop, and goes on if that returns
+// true. It is for generated code.
+type Tests struct {
+	// Unseen says that the loop has a way out whose condition cannot be overruled.
+	Unseen bool
+
+	overruled bool
+	met       bool // some test has said to stop
+	vague     bool // and that was not a comparison of floats
+}
+
+// Tolerance is for a comparison of floats.
+func (t *Tests) Tolerance() bool {
+	t.met = true
+	return t.overruled
+}
+
+// Flag is for any other condition that may stand for one.
+func (t *Tests) Flag() bool {
+	t.met, t.vague = true, true
+	return t.overruled
+}
+
+// reach returns how far a trial may take the state, relative to its size, if the loop did start converged.
+func (t *Tests) reach() float64 {
+	if t.vague {
+		return 1e-4
+	}
+	return 1e-2
+}
+
+// longestTrial bounds a trial, which the primal never runs and so need not end.
+const longestTrial = defaultMaxIter
+
+// wantsExtra reports whether the primal's own steps will not do. A first step that
+// allocates its result will not, because the guess may share memory with a parameter.
+func (d *driver) wantsExtra(primal course) bool {
+	return (primal.tested || d.Tests.Unseen) && (primal.steps == 0 || primal.steps == 1 && d.allocates(primal.final.memory()))
+}
+
+// trial returns the run whose last step is to be taped. If that is an extra one it also returns the state to resume from.
+func (d *driver) trial(it *iteration, primal course) (run course, resume *Memory) {
+	resume = d.hold()
+	ended := survives(func() { run = d.converge(true) }) && run.steps < longestTrial
+	d.Tests.overruled = false
+	if it.extra = ended && run.steps > primal.steps; it.extra {
+		return run, resume
+	}
+	d.t.checkpoints.putBack(resume)
+	// Otherwise a count or a guard has kept the loop from running, which is no cause for doubt.
+	it.doubted = primal.steps == 0 && (!ended || d.Tests.Unseen)
+	return primal, nil
+}
+
+// resume undoes a trial, and takes the primal's own step if it has one.
+func (d *driver) resume(state *Memory, primal course) {
+	d.t.checkpoints.putBack(state)
+	if primal.steps > 0 && (!d.More() || d.step() && !primal.partial && d.More()) {
+		strays(d.site)
+	}
+}
+
+// movesBack returns the moves from where the primal leaves its state to where the extra iteration did.
+func (d *driver) movesBack(it *iteration) []move { return movesBetween(d.track(), it.relocation.ends) }
+
+// survives runs steps that the primal does not take, and reports whether they did not panic.
+func survives(steps func()) (ok bool) {
+	defer func() { ok = recover() == nil }()
+	steps()
+	return true
+}
