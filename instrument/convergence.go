@@ -74,9 +74,22 @@ func (a *areaWriter) findTests(e ast.Expr, stays bool) {
 			return
 		}
 	}
-	if !a.fixed(e) {
+	if !a.guards(e) {
 		a.tests = append(a.tests, t)
 	}
+}
+
+// guards reports whether no step can change an expression's value, which therefore says nothing of convergence.
+func (a *areaWriter) guards(e ast.Expr) bool {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.BinaryExpr:
+		return a.guards(e.X) && a.guards(e.Y)
+	case *ast.Ident:
+		if v, ok := a.TypesInfo.Uses[e].(*types.Var); ok && v.Kind() == types.PackageVar {
+			return !slices.ContainsFunc(a.rerun.Globals, func(g effects.Global) bool { return g.Var == v && g.Place.WrittenAlong(nil) })
+		}
+	}
+	return a.fixed(e)
 }
 
 // notCondition reports whether an expression is missing, or is a constant or a variable, which tell nothing of what is tested.

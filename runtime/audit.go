@@ -52,7 +52,7 @@ func (r *Repetition) idles() bool {
 		for i, m := range written {
 			carried = max(carried, e.peaks[i]*m.value())
 			switch {
-			case m == 0 || !r.update.isSum(values[i], previous[i], e.peaks[i]):
+			case m == 0 || !r.update.isSum(values[i], previous[i], e.peaks[i], settled):
 			case i < len(e.seeds) && e.seeds[i] != 0:
 				left = math.Inf(1)
 			default:
@@ -64,7 +64,7 @@ func (r *Repetition) idles() bool {
 }
 
 // unconverged is the share of the result's sensitivity that the last step of a loop may still change.
-const unconverged = 1e-3
+const unconverged = 3e-5
 
 // ranOut reports whether the loop reached its count while its steps still mattered. The last
 // step of Newton's method may be long and yet do no harm, since it leaves no adjoint behind.

@@ -64,9 +64,10 @@ func (it *iteration) weight() int64 {
 // A driver is the forward phase of one fixed-point loop.
 type driver struct {
 	FixedLoop
-	t     *Tape
-	site  *Site
-	entry reading // of the state before the loop
+	t       *Tape
+	site    *Site
+	entry   reading      // of the state before the loop
+	buffers []*[]float64 // of all its readings
 }
 
 // A course is how a run of the loop went.
@@ -89,6 +90,7 @@ func (t *Tape) Iterate(site *Site, loop FixedLoop) {
 		loop.Tests = new(Tests)
 	}
 	d := &driver{FixedLoop: loop, t: t, site: site}
+	defer d.dropReadings()
 	d.snapshot()
 	start := d.hold()
 	survives(func() { d.entry = d.read() }) // A loop that does not run may have no state to read.

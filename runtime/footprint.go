@@ -60,13 +60,25 @@ func (d *driver) survey(it *iteration, run course, entry *Memory) footprint {
 	switch {
 	case it.extra && it.steps == 0:
 		s.noteMoved(d.entry, run.final, d.Tests.reach(), negligible)
-	case !it.extra && !run.tested && !d.Tests.Unseen && s.lastStep > unconverged/100:
-		s.noteMoved(s.start, run.final, 0, 0)
+	case !it.extra && !run.tested && !d.Tests.Unseen:
+		s.noteMoved(s.start, run.final, unconverged/100, 0)
 	}
-	if slices.Contains(s.written, 0) {
+	if slices.Contains(s.written, 0) && !s.stirred(run) {
 		s.probe(run, entry)
 	}
 	return s.footprint
+}
+
+// stirred reports whether a run has moved all of the named state, and far enough to wake whatever depends on that.
+func (s *survey) stirred(run course) bool {
+	written := s.written
+	for k, strip := range s.start.strips {
+		if s.named[k] && slices.Contains(written[:strip.len()], 0) {
+			return false
+		}
+		written = written[strip.len():]
+	}
+	return s.distance(s.entry, run.final) > nudge/10
 }
 
 // namedOf reports which strips of a reading the directive names, and the loop may write.
@@ -88,6 +100,10 @@ func (d *driver) namedOf(r reading) []bool {
 		}
 		named[i] = places.Overlaps(s.extent())
 	}
+	// The directive is only a hint, and may name none of the state.
+	if d.Direct && !slices.Contains(named, true) {
+		return slices.Repeat([]bool{true}, len(named))
+	}
 	return named
 }
 
@@ -97,6 +113,9 @@ func (s *survey) compare(before, after reading, tolerance float64, alike ...read
 		epsilon := s.start.strips[c.strip].epsilon()
 		relative, noise, written := max(tolerance, 64*epsilon), 4*epsilon*c.scale, s.written[c.offset:]
 		for i, v := range c.now {
+			if i < len(c.old) && v == c.old[i] {
+				continue
+			}
 			if !(c.at(i) <= relative*math.Abs(v)+noise) {
 				// An entry that happens to be near zero matters as much as its neighbours do.
 				written[i] = max(written[i], magnitudeOf(math.Abs(v)+nudge*c.scale))

@@ -24,7 +24,7 @@ type update struct {
 	variables int // how many strips are those
 	series    []series
 	repeats   int
-	// share is the largest ratio of an entry's update to the most that the entry has carried.
+	// share is the largest ratio of an entry's size or change, whichever is less, to the most that it has carried.
 	share float64
 	// spread says that the last repeat reached some entry for the first time.
 	spread bool
@@ -99,7 +99,7 @@ func (u *update) norm() float64 {
 			if m > e.peaks[i] {
 				u.spread, e.peaks[i] = u.spread || e.peaks[i] == 0, m
 			}
-			if m = min(m, math.Abs(v)); m > u.share*e.peaks[i] {
+			if m = min(math.Abs(v), math.Abs(v-previous[i])); m > u.share*e.peaks[i] {
 				u.share = m / e.peaks[i]
 			}
 		}
@@ -149,19 +149,21 @@ func motion(value, previous, noise float64) float64 {
 	}
 }
 
-// isSum reports whether an entry has settled. One that has shrunk like the others is a term, even if it equals the last.
-func (u *update) isSum(value, previous, peak float64) bool {
+// isSum reports whether an entry has settled to within a relative change. One
+// that has shrunk like the others is a term, even if it equals the last.
+func (u *update) isSum(value, previous, peak, change float64) bool {
 	size := math.Abs(value)
-	return math.Abs(value-previous) < settled*size && size > peak*min(max(settled, 16*u.share), 0.5)
+	return math.Abs(value-previous) < change*size && size > peak*min(max(settled, 16*u.share), 0.5)
 }
 
-// drop zeroes the terms that are within the last norm, since the loop's result does not depend on where it starts.
+// drop zeroes the terms that are within the last norm, since the loop's result does not depend on
+// where it starts. To keep a term does little harm, so whatever may be a sum in small units is kept.
 func (u *update) drop(norm float64) {
 	for k, s := range u.strips {
 		e := &u.series[k]
 		values, previous := e.latest()
 		for i, v := range values {
-			if v != 0 && math.Abs(v) <= norm*(1+settled) && !u.isSum(v, previous[i], e.peaks[i]) {
+			if v != 0 && math.Abs(v) <= norm*(1+settled) && !u.isSum(v, previous[i], e.peaks[i], 0.1) {
 				s.set(i, 0)
 			}
 		}

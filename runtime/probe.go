@@ -17,12 +17,8 @@ func (s *survey) probe(run course, entry *Memory) {
 			steps = min(run.steps, longestPeriod)
 		}
 	}
-	held, calm := s.hold(), s.read()
-	for k, named := range s.namedOf(calm) {
-		if named {
-			calm.strips[k].nudge(calm.values[k])
-		}
-	}
+	held := s.hold()
+	calm := s.nudge(held)
 	nudged := s.read()
 	s.Tests.overruled = true
 	survives(func() {
@@ -33,10 +29,20 @@ func (s *survey) probe(run course, entry *Memory) {
 	})
 	s.Tests.overruled = false
 	c.putBack(held)
-	for k, strip := range calm.strips {
-		strip.unnudge(calm.values[k], nudged.values[k])
-	}
 	c.putBack(aside)
+}
+
+// nudge moves the named state a little, and returns a reading from before. It adds that
+// state to held, since the loop's own lists leave out what the analysis knows that no step uses.
+func (d *driver) nudge(held *Memory) reading {
+	calm := d.read()
+	for k, named := range d.namedOf(calm) {
+		if s := calm.strips[k]; named {
+			s.hold(held)
+			s.nudge(calm.values[k])
+		}
+	}
+	return calm
 }
 
 // nudge moves numbers towards zero, and zeros upwards, which keeps them in the
@@ -52,15 +58,6 @@ func (s strip) nudge(values []float64) {
 			s.set(i, v+amount*scale)
 		} else {
 			s.set(i, v-amount*v)
-		}
-	}
-}
-
-// unnudge puts back what no list of the loop's has, because the analysis knows that no step uses it.
-func (s strip) unnudge(values, nudged []float64) {
-	for i, v := range values {
-		if math.Float64bits(nudged[i]) != math.Float64bits(v) {
-			s.set(i, v)
 		}
 	}
 }

@@ -3,6 +3,8 @@ package ad
 import (
 	"iter"
 	"math"
+	"slices"
+	"sync"
 	"unsafe"
 )
 
@@ -15,13 +17,30 @@ type reading struct {
 
 func (r reading) memory() []strip { return r.strips[r.variables:] }
 
+// spoilt reports whether any value is NaN.
+func (r reading) spoilt() bool {
+	return slices.ContainsFunc(r.values, func(values []float64) bool { return slices.ContainsFunc(values, math.IsNaN) })
+}
+
+// buffers holds the memory of old readings, since new memory for each would cost more than filling it.
+var buffers = sync.Pool{New: func() any { return new([]float64) }}
+
+// dropReadings ends the use of all that read has returned.
+func (d *driver) dropReadings() {
+	for _, buffer := range d.buffers {
+		buffers.Put(buffer)
+	}
+}
+
 func (d *driver) read() reading {
 	strips, _, mapped := stripsOf(d.State)
 	if mapped {
 		strips = nil
 	}
 	r := reading{strips: append(strips, d.memory().strips...), variables: len(strips)}
-	all := make([]float64, 0, countFloats(r.strips))
+	buffer := buffers.Get().(*[]float64)
+	*buffer, d.buffers = slices.Grow((*buffer)[:0], countFloats(r.strips)), append(d.buffers, buffer)
+	all := *buffer
 	r.values = make([][]float64, len(r.strips))
 	for i, s := range r.strips {
 		all = s.appendTo(all)

@@ -108,6 +108,17 @@ func (s strip) clear() {
 	}
 }
 
+// hold adds its numbers to m, and nothing that lies between its rows.
+func (s strip) hold(m *Memory) {
+	if x, ok := s.doubles(); ok {
+		HoldSlice(m, x)
+		return
+	}
+	for row := range s.rows {
+		m.holdBytes(unsafe.Slice((*byte)(s.address(row*s.cols)), uintptr(s.cols)*s.width()))
+	}
+}
+
 func (s strip) isZero() bool {
 	if x, ok := s.doubles(); ok {
 		return allZero(x)

@@ -49,8 +49,17 @@ func (d *driver) wantsExtra(primal course) bool {
 // trial returns the run whose last step is to be taped. If that is an extra one it also returns the state to resume from.
 func (d *driver) trial(it *iteration, primal course) (run course, resume *Memory) {
 	resume = d.hold()
-	ended := survives(func() { run = d.converge(true) }) && run.steps < longestTrial
-	d.Tests.overruled = false
+	ended := survives(func() { run = d.converge(true) })
+	// A step that divides by the residual has no value at the very solution, but has one nearby.
+	if ended && run.final.spoilt() && !d.entry.spoilt() && !d.allocates(run.final.memory()) {
+		d.t.checkpoints.putBack(resume)
+		resume = d.hold()
+		ended = survives(func() {
+			d.nudge(resume)
+			run = d.converge(true)
+		})
+	}
+	ended, d.Tests.overruled = ended && run.steps < longestTrial, false
 	if it.extra = ended && run.steps > primal.steps; it.extra {
 		return run, resume
 	}

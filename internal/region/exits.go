@@ -41,17 +41,19 @@ func (r *Region) Exits() (exits [][]Condition) {
 	return exits
 }
 
-// conditions returns those of the innermost choice on the path to a jump.
+// conditions returns those of the choice on the path to a jump after which the loop is sure to end.
 func (r *Region) conditions(path []ast.Node) []Condition {
 	for i := len(path) - 2; i >= 0; i-- {
 		switch n := path[i].(type) {
 		case *ast.IfStmt:
-			return []Condition{{n.Cond, path[i+1] == n.Else}}
+			if !r.ends(n) {
+				return []Condition{{n.Cond, path[i+1] == n.Else}}
+			}
 		case *ast.CaseClause:
 			return caseConditions(path[i-2], n)
 		case *ast.BlockStmt:
 			// The step may be in an if that ends with continue.
-			for _, s := range n.List {
+			for _, s := range slices.Backward(n.List) {
 				if branch, ok := s.(*ast.IfStmt); ok && s.End() <= path[i+1].Pos() && r.continues(branch.Body) {
 					return []Condition{{branch.Cond, true}}
 				}
@@ -59,6 +61,17 @@ func (r *Region) conditions(path []ast.Node) []Condition {
 		}
 	}
 	return nil
+}
+
+// ends reports whether a statement, which may be nil, ends the loop on every path.
+func (r *Region) ends(s ast.Stmt) bool {
+	switch s := s.(type) {
+	case *ast.BlockStmt:
+		return slices.ContainsFunc(s.List, r.ends)
+	case *ast.IfStmt:
+		return r.ends(s.Body) && r.ends(s.Else)
+	}
+	return slices.ContainsFunc(r.Jumps(), func(j Jump) bool { return j.Stmt == s && r.leaves(j) })
 }
 
 func (r *Region) continues(b *ast.BlockStmt) bool {
