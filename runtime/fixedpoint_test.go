@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -259,5 +260,79 @@ func TestRepeatsRestoreWhatTheIterationUsed(t *testing.T) {
 	}
 	if u[0] != 0 || len(table) != 0 {
 		t.Errorf("the repeats end with %v and %v", u, table)
+	}
+}
+
+// relaxation is u[i] ← rate[i]·u[i] + p[i], in sweeps that list their state.
+type relaxation struct {
+	u, rate, p []float64
+	passes     int
+	skip       bool // an entry that has converged is left alone
+}
+
+// gradient returns the derivatives of the seeds times u, with respect to p.
+func (r *relaxation) gradient(tape *Tape, seeds []float64, c Convergence) []float64 {
+	site, tests, pass := &Site{ID: "relax", File: "p.go", Line: 3}, new(Tests), 0
+	moves := func(i int) bool { return math.Abs(r.rate[i]*r.u[i]+r.p[i]-r.u[i]) > 1e-14*math.Abs(r.p[i]) }
+	step := func(note func(bool)) bool {
+		for i := range r.u {
+			updated := !r.skip || moves(i)
+			if note(updated); updated {
+				r.u[i] = r.rate[i]*r.u[i] + r.p[i]
+			}
+		}
+		pass++
+		return true
+	}
+	state := func(m *Memory) { HoldSlice(m, r.u) }
+	tape.Iterate(site, FixedLoop{State: state, Tests: tests, Region: Region{
+		More:     func() bool { return pass < r.passes && (moves(0) || moves(1) || tests.Tolerance()) },
+		Advance:  func() bool { return step(func(bool) {}) },
+		Forward:  func() bool { return step(tape.PushBool) },
+		Reads:    func(m *Memory) { state(m); Hold(m, &pass) },
+		Iterated: state,
+		Lasting:  state,
+	}})
+	ub, pb := slices.Clone(seeds), make([]float64, len(seeds))
+	for rep := tape.Repeat(site, c, func(m *Memory) { HoldSlice(m, ub) }); rep.Again(); {
+		for i := range slices.Backward(ub) {
+			if tape.PopBool() {
+				pb[i], ub[i] = pb[i]+ub[i], r.rate[i]*ub[i]
+			}
+		}
+	}
+	return pb
+}
+
+func TestEachEntryConvergesInItsOwnUnits(t *testing.T) {
+	r := &relaxation{u: []float64{0, 0}, rate: []float64{0.1, 0.9}, p: []float64{1e-9, 1e5}, passes: 1000}
+	for _, start := range []string{"cold", "warm"} {
+		tape, before := NewTape(), slices.Clone(r.u)
+		pb := r.gradient(tape, []float64{1e9, 1e-6}, Convergence{})
+		if !(math.Abs(pb[0]*0.9/1e9-1)+math.Abs(pb[1]*0.1/1e-6-1) < 1e-10) || tape.Len() != 0 {
+			t.Errorf("a %s start gives %v, and leaves %d bytes", start, pb, tape.Len())
+		}
+		if slices.Equal(before, r.u) != (start == "warm") {
+			t.Errorf("a %s start takes the state from %v to %v", start, before, r.u)
+		}
+	}
+}
+
+func TestALoopThatMayNotRunIsGivenNoIteration(t *testing.T) {
+	stderr := isolate(t)
+	profiling.Store(false)
+	r := &relaxation{u: []float64{2, 2}, rate: []float64{0.5, 0.5}, p: []float64{1, 1}}
+	if pb := r.gradient(NewTape(), []float64{1, 1}, Convergence{}); pb[0] != 0 || pb[1] != 0 || stderr.Len() > 0 {
+		t.Errorf("got %v, and %q", pb, stderr)
+	}
+}
+
+func TestAnEntryThatTheIterationSkipsIsAnError(t *testing.T) {
+	for start, u := range map[string][]float64{"cold": {0, 0}, "half warm": {2, 0}} {
+		r := &relaxation{u: u, rate: []float64{0.5, 0.9}, p: []float64{1, 1}, passes: 1000, skip: true}
+		err := Try(func() { r.gradient(NewTape(), []float64{1, 1}, Convergence{Reduction: 1e-10}) })
+		if e, ok := errors.AsType[*ConvergenceError](err); !ok || e.Diverged || !strings.Contains(e.Error(), "p.go:3: loop relax: its last iteration") {
+			t.Errorf("a %s start gives %v", start, err)
+		}
 	}
 }

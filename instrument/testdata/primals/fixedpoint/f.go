@@ -136,5 +136,5 @@ func twice(a float64, arm int) (u float64) {
 
 func F(x []float64) float64 {
 	return newton(x[0]+x[1]*x[2]) + delayed(x[0], x[3]) + jacobi(x) + inPlace(x) + allocating(x) + workspace(x) + twice(x[1], 0)*twice(x[2], 1) +
-		rods(x) + states(x)
+		rods(x, false) + states(x)
 }

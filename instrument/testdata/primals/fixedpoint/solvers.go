@@ -172,13 +172,16 @@ func (r *rod) solve(method int) {
 	}
 }
 
-// rods gives each method a guess that has converged, and through which no derivative passes.
-func rods(x []float64) (sum float64) {
+// rods gives each method a guess that has converged. If that is rounded no derivative
+// passes through it, and only sweeps that are instrumented have the right one.
+func rods(x []float64, rounded bool) (sum float64) {
 	for method := range 7 {
 		cold, warm := newRod(x), newRod(x)
 		cold.solve(method)
 		for i := 1; i < cells-1; i++ {
-			warm.u[i] = math.Round(cold.u[i]*0x1p60) / 0x1p60
+			if warm.u[i] = cold.u[i]; rounded {
+				warm.u[i] = math.Round(cold.u[i]*0x1p60) / 0x1p60
+			}
 		}
 		warm.solve(method)
 		sum += cold.cost() + warm.cost()*float64(1+method+warm.steps)

@@ -2,18 +2,6 @@ package p
 
 import "math"
 
-// steady starts from memory that is also a parameter, and is at rest after one step.
-func steady(x []float64) float64 {
-	old := []float64{x[0], x[1]}
-	u := old
-	// $AD FP-LOOP "u"
-	for change := 1.0; change > tolerance; {
-		v := []float64{old[0] + 0.3*(0.3-u[0])*u[1], old[1] + 0.2*math.Sin(0.7-u[1])}
-		u, change = v, math.Abs(v[0]-u[0])+math.Abs(v[1]-u[1])
-	}
-	return u[0] * u[1]
-}
-
 // idle has loops that do not run, and are not at their fixed points.
 func idle(x []float64, passes int, enabled bool, none []float64) float64 {
 	u := x[0]
@@ -85,5 +73,5 @@ func unnamed(x []float64) float64 {
 }
 
 func states(x []float64) float64 {
-	return steady(x) + idle(x, 0, false, nil) + rotated(x, 90) + 3*rotated(x, 91) + late(x) + unnamed(x)
+	return idle(x, 0, false, nil) + rotated(x, 90) + 3*rotated(x, 91) + late(x) + unnamed(x)
 }
