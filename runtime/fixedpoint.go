@@ -14,7 +14,7 @@ type FixedLoop struct {
 	State func(*Memory)
 	// Roots lists the memory that the loop may write, if its adjoints are in shadows.
 	Roots func(*Roots)
-	// Named lists what the directive names of that memory.
+	// Named lists what the directive names of the two.
 	Named func(*Memory)
 	// Tests is nil if the loop only counts its steps.
 	Tests *Tests
@@ -109,7 +109,10 @@ func (t *Tape) Iterate(site *Site, loop FixedLoop) {
 		taped, resume = d.trial(it, primal)
 	}
 	if it.ran = taped.steps > 0; it.ran {
-		it.footprint = d.survey(it, taped, start)
+		s := d.survey(it, taped, start)
+		if it.footprint = s.footprint; primal.tested && s.lastStep == 0 {
+			resume = s.wake(it, resume)
+		}
 	}
 	t.checkpoints.giveBack(start)
 

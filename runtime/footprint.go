@@ -13,7 +13,7 @@ import (
 // that the loop writes. An entry that it leaves alone keeps its adjoint, as a
 // boundary value does. The forward phase therefore notes which entries are no such thing.
 
-// A footprint has a byte for each float of the state, in the order of a reading.
+// A footprint has two bytes for each float of the state, in the order of a reading.
 type footprint struct {
 	variables int // how many of the floats are not in shadowed memory
 	// written has the size of each entry that the loop writes, and 0 for the others.
@@ -25,7 +25,8 @@ type footprint struct {
 	lastStep float64
 }
 
-func (f *footprint) size() int64 { return int64(len(f.written) + len(f.moved)) }
+// size counts moved even if it is nil, so that the tape does not change with the number of steps.
+func (f *footprint) size() int64 { return 2 * int64(len(f.written)) }
 
 // A magnitude is a number's size, to within a factor of 2. Only 0 stands for none.
 type magnitude uint8
@@ -51,8 +52,8 @@ type survey struct {
 }
 
 // survey is called in the state before the last step of a run. Entry holds that before the loop, and is used up.
-func (d *driver) survey(it *iteration, run course, entry *Memory) footprint {
-	s := survey{driver: d, start: d.read()}
+func (d *driver) survey(it *iteration, run course, entry *Memory) *survey {
+	s := &survey{driver: d, start: d.read()}
 	s.variables, s.named = countFloats(s.start.strips[:s.start.variables]), d.namedOf(s.start)
 	s.written = make([]magnitude, countFloats(s.start.strips))
 	s.compare(d.entry, run.final, 1e-9)
@@ -66,7 +67,7 @@ func (d *driver) survey(it *iteration, run course, entry *Memory) footprint {
 	if slices.Contains(s.written, 0) && !s.stirred(run) {
 		s.probe(run, entry)
 	}
-	return s.footprint
+	return s
 }
 
 // stirred reports whether a run has moved all of the named state, and far enough to wake whatever depends on that.
@@ -87,24 +88,35 @@ func (d *driver) namedOf(r reading) []bool {
 	if !d.Direct {
 		list = d.Iterated
 	}
-	var places *shadow.Map
+	var places []shadow.Extent
+	survives(func() {
+		d.t.list(d.site, list, &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { places = append(places, place{p, n, elem}.extent()) }})
+	})
+	overlaps := overlapTest(places)
 	for i, s := range r.strips {
-		if named[i] = d.Direct && i < r.variables; named[i] {
-			continue
-		}
-		if places == nil {
-			places = new(shadow.Map)
-			survives(func() {
-				d.t.list(d.site, list, &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { places.Add(place{p, n, elem}.extent()) }})
-			})
-		}
-		named[i] = places.Overlaps(s.extent())
+		named[i] = overlaps(s.extent())
 	}
 	// The directive is only a hint, and may name none of the state.
 	if d.Direct && !slices.Contains(named, true) {
 		return slices.Repeat([]bool{true}, len(named))
 	}
 	return named
+}
+
+// overlapTest returns a test of whether an extent overlaps any of some others. Most loops name just a few.
+func overlapTest(extents []shadow.Extent) func(shadow.Extent) bool {
+	if len(extents) <= 8 {
+		return func(e shadow.Extent) bool {
+			return slices.ContainsFunc(extents, func(f shadow.Extent) bool {
+				return uintptr(e.Base) < uintptr(f.Base)+f.Size && uintptr(f.Base) < uintptr(e.Base)+e.Size
+			})
+		}
+	}
+	all := new(shadow.Map)
+	for _, e := range extents {
+		all.Add(e)
+	}
+	return all.Overlaps
 }
 
 // compare notes the entries that have changed by more than a relative tolerance.

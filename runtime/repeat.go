@@ -228,11 +228,20 @@ func (r *Repetition) lasting() *Memory {
 	if r.state != nil {
 		c.putBack(r.state)
 	}
-	m := c.borrow()
+	var alone []place
 	for i, p := range places {
 		if bytes.Equal(p.bytes(), undone[i]) {
-			m.holdPlace(p)
+			alone = append(alone, p)
 		}
+	}
+	// What lasts is what the primal left, and not an extra iteration.
+	if r.untouched != nil && r.iteration.steps > 0 {
+		c.putBack(r.untouched)
+		r.untouched = nil
+	}
+	m := c.borrow()
+	for _, p := range alone {
+		m.holdPlace(p)
 	}
 	return m
 }

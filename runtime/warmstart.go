@@ -55,7 +55,7 @@ func (d *driver) trial(it *iteration, primal course) (run course, resume *Memory
 		d.t.checkpoints.putBack(resume)
 		resume = d.hold()
 		ended = survives(func() {
-			d.nudge(resume)
+			d.nudge(resume, nudge)
 			run = d.converge(true)
 		})
 	}
@@ -69,7 +69,7 @@ func (d *driver) trial(it *iteration, primal course) (run course, resume *Memory
 	return primal, nil
 }
 
-// resume undoes a trial, and takes the primal's own step if it has one.
+// resume undoes an extra iteration, and takes the primal's last step if it has one.
 func (d *driver) resume(state *Memory, primal course) {
 	d.t.checkpoints.putBack(state)
 	if primal.steps > 0 && (!d.More() || d.step() && !primal.partial && d.More()) {

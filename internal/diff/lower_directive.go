@@ -87,14 +87,14 @@ func (l *lowerer) operand(e directives.Expr, at token.Pos) string {
 	return string(text.Bytes())
 }
 
-// namedState checks what FP-LOOP names, and spells the items that lead to active memory.
+// namedState checks what FP-LOOP names, and spells the items that are active or lead to active memory.
 func (l *lowerer) namedState(r *region.Region) (named []string) {
 	for _, item := range r.State {
 		if syntax, info := l.check(item, r.Pos()); syntax == nil {
 			continue
 		} else if place := l.statePlace(syntax, info); place == nil {
 			l.f.refuse(item.Pos, stateForm, item.Text)
-		} else if (place.inMemory() || effects.HasReferences(place.typ)) && place.cells.Place().Needs(effects.Floats) {
+		} else if place.active || (place.inMemory() || effects.HasReferences(place.typ)) && place.cells.Place().Needs(effects.Floats) {
 			named = append(named, l.operand(item, r.Pos()))
 		}
 	}

@@ -12,7 +12,7 @@ func (*refresh) backward(*backward) {}
 // A state is what a fixed-point loop iterates on. Package instrument finds the part that is in memory.
 type state struct {
 	registers []*variable // the active variables without an address that an iteration may leave for the next
-	named     []string    // the user's items that lead to memory
+	named     []string    // the user's items, but for those that are passive
 }
 
 // announce writes the directive in the forward sweep. With no backward sweep there is nothing to save on.
