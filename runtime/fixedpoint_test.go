@@ -336,3 +336,37 @@ func TestAnEntryThatTheIterationSkipsIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInnerSolverThatIdlesIsWoken(t *testing.T) {
+	tape, site, tests := NewTape(), new(Site), new(Tests)
+	u, moved, ub, pb := 0.0, true, 1.0, 0.0
+	step := func(note func(bool)) bool {
+		if moved = math.Abs(1-u/2) > 1e-12; moved {
+			u = u/2 + 1
+		}
+		note(moved)
+		return true
+	}
+	for range 100 {
+		step(func(bool) {})
+	}
+	want := u
+	u, moved = 0, true
+	state := func(m *Memory) { Hold(m, &u) }
+	all := func(m *Memory) { state(m); Hold(m, &moved) }
+	tape.Iterate(site, FixedLoop{State: state, Tests: tests, Region: Region{
+		More:    func() bool { return moved || tests.Flag() },
+		Advance: func() bool { return step(func(bool) {}) },
+		Forward: func() bool { return step(tape.PushBool) },
+		Reads:   all, Iterated: all, Lasting: all,
+	}})
+	after := u
+	for rep := tape.Repeat(site, Convergence{}, func(m *Memory) { Hold(m, &ub) }); rep.Again(); {
+		if tape.PopBool() {
+			pb, ub = pb+ub, ub/2
+		}
+	}
+	if after != want || u != want || moved || !(math.Abs(pb-2) < 1e-10) || tape.Len() != 0 {
+		t.Errorf("the state is %v and then %v, want %v; moved is %t, and the derivative %v", after, u, want, moved, pb)
+	}
+}
