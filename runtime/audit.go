@@ -9,7 +9,7 @@ import (
 // The checks of this file set the adjoint of a fixed-point loop against its footprint.
 // An adjoint times its entry's size is in the units of the result, whatever those of the entry.
 
-// eachSeries visits the strips whose adjoint has not been all zeros, each with its part of some
+// eachSeries visits the series of each strip, with its part of some
 // magnitudes. It reports false if those do not line up with a hand-written loop's adjoint.
 func (r *Repetition) eachSeries(magnitudes []magnitude, visit func(e *series, magnitudes []magnitude)) bool {
 	u, it := &r.update, r.iteration
@@ -20,9 +20,7 @@ func (r *Repetition) eachSeries(magnitudes []magnitude, visit func(e *series, ma
 		if k >= u.variables {
 			s = it.relocation.starts[k-u.variables]
 		}
-		if e := &u.series[k]; e.peaks != nil {
-			visit(e, magnitudes[:min(s.len(), len(e.peaks))])
-		}
+		visit(&u.series[k], magnitudes[:s.len()])
 		magnitudes = magnitudes[s.len():]
 	}
 	return true
@@ -36,8 +34,8 @@ func (r *Repetition) startedElsewhere() (far bool) {
 		return false
 	}
 	return !r.eachSeries(it.footprint.moved, func(e *series, moved []magnitude) {
-		for i, m := range moved {
-			far = far || m != 0 && e.seeds[i] != 0
+		for i := range min(len(moved), len(e.seeds)) {
+			far = far || moved[i] != 0 && e.seeds[i] != 0
 		}
 	}) || far
 }
@@ -49,7 +47,7 @@ func (r *Repetition) idles() bool {
 	var carried, left float64
 	r.eachSeries(f.written, func(e *series, written []magnitude) {
 		values, previous := e.latest()
-		for i, m := range written {
+		for i, m := range written[:min(len(written), len(values))] {
 			carried = max(carried, e.peaks[i]*m.value())
 			switch {
 			case m == 0 || !r.update.isSum(values[i], previous[i], e.peaks[i], settled):

@@ -11,7 +11,7 @@ import (
 // sweep leaves, and meeting either limit is enough. A field that is zero has its
 // default. It is for generated code.
 type Convergence struct {
-	Reduction float64 // a limit relative to the first repeat's measure, and for each entry to the most that it has carried; 1e-24 by default
+	Reduction float64 // a limit relative to the first repeat's measure, and for the entries to the most that each has carried; 1e-24 by default
 	Residual  float64 // an absolute limit; none by default
 	MaxIter   int     // the most repeats; 100,000 by default
 }

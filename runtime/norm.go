@@ -24,8 +24,9 @@ type update struct {
 	variables int // how many strips are those
 	series    []series
 	repeats   int
-	// share is the largest ratio of an entry's size or change, whichever is less, to the most that it has carried.
-	share float64
+	// An entry's share is its size or its change, whichever is less, over the most that it has carried.
+	// Worst is the largest, and share the largest root mean square in a strip.
+	share, worst float64
 	// spread says that the last repeat reached some entry for the first time.
 	spread bool
 }
@@ -35,10 +36,15 @@ type series struct {
 	seeds, first []float64
 	history      [][]float64 // the latest values come last
 	peaks        []float64
+	written      []magnitude // from the footprint, if that is known
 }
 
 // settled is the relative change below which an entry is taken to be a sum.
 const settled = 1e-6
+
+// outlier is how far one entry's share may exceed the limit for all. In a large array some
+// have carried next to nothing by chance, and to wait for those would cost many repeats.
+const outlier = 32
 
 // list finds the adjoint, which a hand-written sweep may have moved.
 func (u *update) list(seeds bool) {
@@ -77,34 +83,45 @@ func (u *update) norm() float64 {
 	if u.repeats++; u.period == 0 && u.repeats <= longestPeriod && slices.Equal(u.strips[:u.variables], u.home) {
 		u.period = u.repeats
 	}
-	u.share, u.spread = 0, false
+	u.share, u.worst, u.spread = 0, 0, false
 	var sizes, motions squares
 	for k, s := range u.strips {
-		e := &u.series[k]
-		if e.peaks == nil && s.isZero() {
-			continue
-		}
-		values, previous := e.record(s, max(u.period, 1))
-		if u.repeats == 1 {
-			e.first = slices.Clone(values)
-		}
-		noise, tiny := 4*s.epsilon(), tiniest(s)
-		for i, v := range values {
-			m := motion(v, previous[i], noise)
-			sizes.add(math.Abs(v))
-			if m <= tiny {
-				continue
-			}
-			motions.add(m)
-			if m > e.peaks[i] {
-				u.spread, e.peaks[i] = u.spread || e.peaks[i] == 0, m
-			}
-			if m = min(math.Abs(v), math.Abs(v-previous[i])); m > u.share*e.peaks[i] {
-				u.share = m / e.peaks[i]
-			}
+		if e := &u.series[k]; e.peaks != nil || !s.isZero() {
+			u.measure(e, s, &sizes, &motions)
 		}
 	}
+	u.share = max(u.share, u.worst/outlier)
 	return min(sizes.root(), motions.root())
+}
+
+// measure adds one strip to the norms and to the share.
+func (u *update) measure(e *series, s strip, sizes, motions *squares) {
+	values, previous := e.record(s, max(u.period, 1))
+	if u.repeats == 1 {
+		e.first = slices.Clone(values)
+	}
+	noise, tiny := 4*s.epsilon(), tiniest(s)
+	var shares, moving float64
+	for i, v := range values {
+		size, change := math.Abs(v), math.Abs(v-previous[i])
+		m := motion(size, change, noise)
+		if i < len(e.written) && e.written[i] == 0 && change < m {
+			m = change // It is known to be a sum, and need not settle to show that.
+		}
+		if sizes.add(size); m <= tiny {
+			continue
+		}
+		if motions.add(m); m > e.peaks[i] {
+			u.spread, e.peaks[i] = u.spread || e.peaks[i] == 0, m
+		}
+		share := min(size, change) / e.peaks[i]
+		if shares, moving = shares+share*share, moving+1; share > u.worst {
+			u.worst = share
+		}
+	}
+	if moving > 0 {
+		u.share = max(u.share, math.Sqrt(shares/moving))
+	}
 }
 
 // tiniest returns the size below which numbers have too few digits to go on shrinking.
@@ -138,8 +155,8 @@ func (e *series) latest() (values, previous []float64) {
 
 // motion is never less than the change, so terms that happen to be equal do not pass
 // for sums while others move. A change within the relative noise is rounding, and counts as none.
-func motion(value, previous, noise float64) float64 {
-	switch change, size := math.Abs(value-previous), math.Abs(value); {
+func motion(size, change, noise float64) float64 {
+	switch {
 	case change < noise*size:
 		return 0
 	case change < settled*size || change > size:
@@ -153,7 +170,7 @@ func motion(value, previous, noise float64) float64 {
 // that has shrunk like the others is a term, even if it equals the last.
 func (u *update) isSum(value, previous, peak, change float64) bool {
 	size := math.Abs(value)
-	return math.Abs(value-previous) < change*size && size > peak*min(max(settled, 16*u.share), 0.5)
+	return math.Abs(value-previous) < change*size && size > peak*min(max(settled, 16*u.worst), 0.5)
 }
 
 // drop zeroes the terms that are within the last norm, since the loop's result does not depend on

@@ -10,12 +10,11 @@ const nudge = 0x1p-10
 func (s *survey) probe(run course, entry *Memory) {
 	c, steps := &s.t.checkpoints, 1
 	aside := c.borrow()
-	// A guess that the loop does not write may be shared with other goroutines, so it is not nudged.
-	if !s.allocates(run.final.memory()) {
-		// If nothing has changed, then what some passes write and others do not has not shown either.
-		if entry.restore(entry.addresses.n, aside); s.distance(s.entry, run.final) < nudge {
-			steps = min(run.steps, longestPeriod)
-		}
+	// If little has changed, then what some passes write and others do not has not shown either, so the probe
+	// takes the first few. But a guess that the loop has replaced may be shared with other goroutines.
+	if s.distance(s.entry, run.final) < nudge && !s.allocates(run.final.memory()) {
+		entry.restore(entry.addresses.n, aside)
+		steps = min(run.steps, longestPeriod)
 	}
 	held := s.hold()
 	calm := s.nudge(held, nudge)

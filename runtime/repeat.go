@@ -127,6 +127,7 @@ func (r *Repetition) begin() bool {
 		notAtFixedPoint.give(it.site)
 		return false
 	}
+	r.eachSeries(it.footprint.written, func(e *series, written []magnitude) { e.written = written })
 	var adjoint []place
 	r.update.adjoint(placesInto(&adjoint))
 	r.strays = t.straysOf(it.section.values, it.state, it.fresh, adjoint)

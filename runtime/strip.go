@@ -83,8 +83,16 @@ func (s strip) appendTo(values []float64) []float64 {
 		return append(values, x...)
 	}
 	values = slices.Grow(values, s.len())
-	for i := range s.len() {
-		values = append(values, s.at(i))
+	if s.p == nil || s.single {
+		for i := range s.len() {
+			values = append(values, s.at(i))
+		}
+		return values
+	}
+	for row := range uintptr(s.rows) {
+		for col := range uintptr(s.cols) {
+			values = append(values, *(*float64)(unsafe.Add(s.p, row*s.stride+8*col)))
+		}
 	}
 	return values
 }
