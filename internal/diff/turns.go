@@ -95,7 +95,9 @@ func (p passes) firstTurn(body *block) (at token.Pos) {
 		case *assign:
 			turns = s.lhs.active && (p.picks(s.lhs) || p.picks(s.rhs))
 		case *call:
-			turns = slices.ContainsFunc(s.args, func(arg *expr) bool { return p.picks(arg) || s.works() && effects.IsInteger(arg.typ) && p.of(arg) == cyclic })
+			turns = slices.ContainsFunc(s.args, func(arg *expr) bool {
+				return p.picks(arg) || s.works() && effects.IsInteger(arg.typ) && p.of(arg) == cyclic
+			})
 		case *branch:
 			turns = works(s) && slices.ContainsFunc(append([]*expr{s.cond, s.header}, s.cases...), func(e *expr) bool { return e != nil && p.of(e) == cyclic })
 		case *loop:
