@@ -89,7 +89,7 @@ func (c *corpus) open() *Project {
 }
 
 // withProject opens a module for a job, and turns a panic into an error.
-func withProject(dir string, job func(*Project) error) (crashed bool, err error) {
+func withProject(dir string, add Additions, job func(*Project) error) (crashed bool, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			stack := string(debug.Stack())
@@ -97,7 +97,7 @@ func withProject(dir string, job func(*Project) error) (crashed bool, err error)
 			crashed, err = true, fmt.Errorf("adprof panics: %v%.1500s", r, stack)
 		}
 	}()
-	p, err := Open(load.Request{Dir: dir, Patterns: []string{"./..."}})
+	p, err := add.Open(load.Request{Dir: dir, Patterns: []string{"./..."}})
 	if err != nil {
 		return false, err
 	}
@@ -107,9 +107,14 @@ func withProject(dir string, job func(*Project) error) (crashed bool, err error)
 // attempt opens the module for a job, again and again without the programs at fault, until the job succeeds.
 func (c *corpus) attempt(job func(*Project) error) {
 	c.t.Helper()
+	c.attemptWith(Additions{}, job)
+}
+
+func (c *corpus) attemptWith(add Additions, job func(*Project) error) {
+	c.t.Helper()
 	for len(c.programs) > 0 {
 		c.removeWithdrawn()
-		crashed, err := withProject(c.Dir, job)
+		crashed, err := withProject(c.Dir, add, job)
 		if err == nil {
 			return
 		}
@@ -134,7 +139,7 @@ func (c *corpus) tryEachAlone() {
 		m := testmod.New(c.t, c.Dir)
 		others := &corpus{Module: m, withdrawn: slices.DeleteFunc(slices.Clone(c.programs), func(other string) bool { return other == name })}
 		others.removeWithdrawn()
-		if _, err := withProject(m.Dir, func(p *Project) error { _, err := p.Generate(); return err }); err != nil {
+		if _, err := withProject(m.Dir, Additions{}, func(p *Project) error { _, err := p.Generate(); return err }); err != nil {
 			c.fail(name, err.Error())
 		}
 		c.Must(os.RemoveAll(m.Dir))
@@ -180,7 +185,7 @@ func (c *corpus) generate(p *Project) {
 
 // buildVerifying makes the build of adprof run --verify.
 func (c *corpus) buildVerifying(p *Project) error {
-	files, err := p.Overlay(true, false)
+	files, err := p.VerifyingOverlay(false)
 	if err != nil {
 		return err
 	}

@@ -150,7 +150,7 @@ func checkFaults(t *testing.T, target testmod.Target, wants map[string]expectati
 	}
 
 	c.report = nil
-	c.attempt(func(p *Project) error {
+	c.attemptWith(Additions{verify: true}, func(p *Project) error {
 		p.ActivateAll()
 		return c.buildVerifying(p)
 	})

@@ -132,7 +132,7 @@ func (f *file) checkTwinIsOurs(faults *diag.List) {
 func (u *unit) generate(content map[string][]byte, record *stalecheck.Record) (change.Set, error) {
 	digests := map[string]string{u.settings.Path: profile.Digest(content[u.settings.Path])}
 	var twins change.Set
-	var shared guard
+	var shared staleGuard
 	names, build := u.names(), u.build()
 	for _, f := range u.files {
 		if !f.needsTwin(u.hooked()) {
@@ -145,9 +145,9 @@ func (u *unit) generate(content map[string][]byte, record *stalecheck.Record) (c
 			command = "diff"
 		}
 		constraint := f.constraint()
-		if w.guard = shared; constraint != "" || shared.name == "" {
+		if w.stale = shared; constraint != "" || shared.name == "" {
 			// A twin with a constraint outlives a command that is run for another platform, so it has a record of its own.
-			w.guard = w.newGuard(record)
+			w.stale = w.newStaleGuard(record)
 		}
 		text, err := w.generate(twinPath(f.path), u.flags.header(command), gosource.And(constraint, "!"+load.SourceTag), digests, build)
 		if err != nil {
@@ -155,7 +155,7 @@ func (u *unit) generate(content map[string][]byte, record *stalecheck.Record) (c
 		}
 		twins = append(twins, change.File{Path: twinPath(f.path), Content: text})
 		if constraint == "" {
-			digests, build, shared = nil, nil, guard{name: w.guard.name} // This twin is in every build, and one check is enough.
+			digests, build, shared = nil, nil, staleGuard{name: w.stale.name} // This twin is in every build, and one check is enough.
 		}
 	}
 	return twins, nil
@@ -172,7 +172,7 @@ func (u *unit) keptSweeps(record *stalecheck.Record) ([]byte, error) {
 		return u.sweeps.src, nil
 	}
 	w := u.sweeps.newTwin(mode{}, u.names())
-	w.guard = w.newGuard(record)
+	w.stale = w.newStaleGuard(record)
 	w.editor.DropLineDirectives()
 	return w.finish(w.path, w.guardGradients())
 }

@@ -108,7 +108,7 @@ func (c *corpus) checkTuning(all map[string]*profile.Profile, budget string) {
 func (c *corpus) checkVerified() {
 	c.t.Helper()
 	c.forgetSchedule()
-	c.attempt(c.buildVerifying)
+	c.attemptWith(Additions{verify: true}, c.buildVerifying)
 	c.check(func(string) string { return "--verify" })
 }
 

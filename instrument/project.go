@@ -143,7 +143,9 @@ func (a Additions) Open(req load.Request) (*Project, error) {
 		u.pairFixedPoints()
 		u.findSites(flow)
 	}
-	p.analyze()
+	if err := p.analyze(); err != nil {
+		return nil, err
+	}
 	p.selectUnits(func(u *unit) bool { return prog.Named(u.Package) })
 	return p, nil
 }

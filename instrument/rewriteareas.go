@@ -22,6 +22,7 @@ type areaWriter struct {
 	*area
 	names gosource.Names
 	outer *areaWriter // the marked loop around it, if any
+	kept  []string    // the variables that hand a fragment's own to the code after it
 	loop
 }
 
@@ -75,6 +76,7 @@ func (a *areaWriter) openFragment() (finish func()) {
 	var declare, keep, restore string
 	for _, v := range a.exported() {
 		kept := a.names.Fresh(v.Name())
+		a.kept = append(a.kept, kept)
 		declare += fmt.Sprintf("var %s %s\n", kept, a.imports.Type(v.Type()))
 		keep += fmt.Sprintf("\n%s = %s", kept, v.Name())
 		restore += fmt.Sprintf("\n%s := %s", v.Name(), kept)
@@ -114,7 +116,8 @@ func (a *areaWriter) lists() string {
 	}
 	if a.Kind == directives.FixedPoint {
 		text += a.fixedPointFields(memory)
-	} else if a.generated() {
+	}
+	if a.generated() {
 		text += a.untapedFields(memory)
 	}
 	return a.listField("Reads", memory, reads) + text + a.watchField()
@@ -197,8 +200,6 @@ func (f *file) assigns(code ast.Node, v *types.Var) bool {
 		return false
 	})
 }
-
-func (a *areaWriter) carry() (before, taping, after string) { return }
 
 func (a *areaWriter) excerpt(n ast.Node) *gosource.Editor {
 	return a.editor.Excerpt(a.offset(n.Pos()), a.offset(n.End()))

@@ -42,8 +42,7 @@ func (a *areaWriter) openLoop() (finish func()) {
 	add := func(format string, args ...any) { a.editor.Insert(start, fmt.Sprintf(format, args...)) }
 	add("{\n")
 	steps := a.initialize(start)
-	before, taping, after := a.carry()
-	add("%s%s", a.declareExits(), before)
+	add("%s", a.declareExits())
 	end := "},\n})"
 	if a.Kind == directives.Binomial {
 		add("%s.Binomial(%s, int(%s), %s, int(%s), ", a.tape, a.describe(), a.Steps.Text, steps, a.site.snapshots())
@@ -58,22 +57,25 @@ func (a *areaWriter) openLoop() (finish func()) {
 	}
 	add("%s.Region{\nMore: func() bool { return ", a.runtime())
 	a.condition(start)
-	add(" },\n%sAdvance: func() bool {\n", a.lists())
+	add(" },\n%s", a.lists())
 
 	opening, closing := a.step()
-	untaped := a.excerpt(body)
-	a.untape(untaped, body.List)
-	a.rewriteJumps(untaped, true)
-	a.wrapTests(untaped, body)
-	add("%s", opening)
-	a.editor.InsertExcerpt(start, untaped)
-	closing(start)
-	a.editor.Replace(start, a.offset(body.Lbrace), "},\nForward: func() bool {\n"+taping+opening)
+	if a.Kind == directives.FixedPoint || !a.site.handsOut() {
+		untaped := a.excerpt(body)
+		a.untape(untaped, body.List)
+		a.rewriteJumps(untaped, true)
+		a.wrapTests(untaped, body)
+		add("Advance: func() bool {\n%s", opening)
+		a.editor.InsertExcerpt(start, untaped)
+		closing(start)
+		add("},\n")
+	}
+	a.editor.Replace(start, a.offset(body.Lbrace), "Forward: func() bool {\n"+opening)
 	a.rewriteJumps(a.editor, false)
 	a.wrapTests(a.editor, body)
 	return func() {
 		closing(a.offset(body.End()))
-		a.editor.Insert(a.offset(body.End()), end+after+a.takeExits()+"\n}")
+		a.editor.Insert(a.offset(body.End()), end+a.takeExits()+"\n}")
 	}
 }
 

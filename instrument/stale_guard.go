@@ -12,16 +12,16 @@ import (
 	"github.com/adprof/adprof/runtime/stalecheck"
 )
 
-// A guard is the variable whose Check precedes a twin's gradients, and its value if that twin declares it.
-type guard struct {
+// A staleGuard is the variable whose Check precedes a twin's gradients, and its value if that twin declares it.
+type staleGuard struct {
 	name   string
 	record *stalecheck.Record
 }
 
-// newGuard returns a guard that the twin is to declare, or none if there is no record.
-func (w *twin) newGuard(record *stalecheck.Record) guard {
+// newStaleGuard returns a guard that the twin is to declare, or none if there is no record.
+func (w *twin) newStaleGuard(record *stalecheck.Record) staleGuard {
 	if record == nil {
-		return guard{}
+		return staleGuard{}
 	}
 	name := "adprofRecord"
 	if w.constraint() != "" {
@@ -30,15 +30,15 @@ func (w *twin) newGuard(record *stalecheck.Record) guard {
 			name += gosource.Title(word)
 		}
 	}
-	return guard{w.names.Fresh(name), record}
+	return staleGuard{w.names.Fresh(name), record}
 }
 
 // guardGradients puts the check wherever a gradient can start, and returns the statements that the twin's init function needs.
 func (w *twin) guardGradients() string {
-	if w.guard.name == "" {
+	if w.stale.name == "" {
 		return ""
 	}
-	check, guarded := w.guard.name+".Check()", map[*ast.FuncDecl]bool{}
+	check, guarded := w.stale.name+".Check()", map[*ast.FuncDecl]bool{}
 	for _, decl := range w.syntax.Decls {
 		d, ok := decl.(*ast.FuncDecl)
 		if !ok || d.Body == nil {
@@ -55,20 +55,20 @@ func (w *twin) guardGradients() string {
 			w.editor.Insert(w.aboveComments(t.stmts[0]), check+"\n")
 		}
 	}
-	if w.guard.record == nil {
+	if w.stale.record == nil {
 		return ""
 	}
 	w.declareRecord()
 	if w.profile {
-		return fmt.Sprintf("%s.Register()\n%[1]s.Warn()\n", w.guard.name)
+		return fmt.Sprintf("%s.Register()\n%[1]s.Warn()\n", w.stale.name)
 	}
-	return w.guard.name + ".Register()\n"
+	return w.stale.name + ".Register()\n"
 }
 
 func (w *twin) declareRecord() {
-	r, pkg := w.guard.record, w.imports.Name(stalecheckPath, "stalecheck")
-	w.printf("// %s says what this file came from, so that the first gradient stops after an edit of that.", w.guard.name)
-	w.printf("var %s = %s.Record{\nCommand: %q,\nModule: %q,\nSources: &%s,\nPackages: []%[2]s.Package{", w.guard.name, pkg, r.Command, r.Module, w.sourcesVariable())
+	r, pkg := w.stale.record, w.imports.Name(stalecheckPath, "stalecheck")
+	w.printf("// %s says what this file came from, so that the first gradient stops after an edit of that.", w.stale.name)
+	w.printf("var %s = %s.Record{\nCommand: %q,\nModule: %q,\nSources: &%s,\nPackages: []%[2]s.Package{", w.stale.name, pkg, r.Command, r.Module, w.sourcesVariable())
 	for _, p := range r.Packages {
 		w.printf("{\nPath: %q, Dir: %q,%s", p.Path, p.Dir, flagField("Required", p.Required)+flagField("OnDisk", p.OnDisk)+flagField("Whole", p.Whole))
 		if p.Names != "" {

@@ -27,7 +27,7 @@ type twin struct {
 	helpers map[string]string // those that several calls share
 	// shift is the number of lines by which the constraint is about to move the user's code.
 	shift int
-	guard guard
+	stale staleGuard
 }
 
 // A mode is what a twin is generated for.
@@ -113,7 +113,7 @@ func (w *twin) finish(self, start string) ([]byte, error) {
 	if start != "" {
 		start = "\nfunc init() {\n" + start + "}\n"
 	}
-	w.imports.PruneText(slices.Concat([]byte(start), w.editor.Bytes(), []byte(w.tail.String())))
+	w.imports.Prune(slices.Concat([]byte(start), w.editor.Bytes(), []byte(w.tail.String())))
 	w.afterImports(w.imports.Declaration() + start)
 	return w.editor.Format(w.origin, filepath.Base(self), w.tail.String())
 }

@@ -52,6 +52,9 @@ func (a *areaWriter) watchField() string {
 			outputs.Self(v.Name())
 		}
 	}
+	for _, name := range a.kept {
+		outputs.Self(name)
+	}
 	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s),\n", a.tape, a.siteVariable(a.area), a.lister(memory, inputs), a.lister(memory, outputs))
 }
 

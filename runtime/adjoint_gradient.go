@@ -168,7 +168,7 @@ func (g *GradientRun) Early() *Memory { return &g.spotter }
 // Final returns the list, to be filled at the turn, of the places that Finish puts back.
 func (g *GradientRun) Final() *Memory {
 	for _, r := range g.early {
-		g.final.holdValues(r.p, r.n, r.t)
+		g.final.holdPlace(place{r.p, r.n, r.t})
 	}
 	return &g.final
 }
@@ -196,7 +196,7 @@ func (g *GradientRun) Close() {
 	clear(g.pairer.found[:cap(g.pairer.found)])
 	if len(g.early)+len(t.adjoints.closures)+len(t.adjoints.released) > 0 {
 		clear(g.early)
-		clear(t.adjoints.closures)
+		t.forgetClosures()
 		clear(t.adjoints.released)
 	}
 	g.name, g.inputs, g.early, t.adjoints.released = "", g.inputs[:0], g.early[:0], t.adjoints.released[:0]

@@ -112,7 +112,29 @@ func (l *lineage) endUntaped(t *Tape, site *Site) {
 		l.settle(t, site)
 		l.final = l.held
 	}
-	t.adjoints.allocations.pass(l.now.live)
+	l.pass(t)
+}
+
+// pass gives the present generation to the run around the region.
+func (l *lineage) pass(t *Tape) {
+	if l != nil {
+		t.adjoints.allocations.count = l.now.count
+		t.adjoints.allocations.pass(l.now.live)
+	}
+}
+
+// present returns the generation for resume, with which a fixed-point loop undoes steps.
+func (l *lineage) present() (g generation) {
+	if l != nil {
+		g = l.now
+	}
+	return g
+}
+
+func (l *lineage) resume(g generation) {
+	if l != nil {
+		l.now, l.unseen = generation{slices.Clip(g.live), g.count}, len(g.live)
+	}
 }
 
 // replay tapes a fragment or a step.

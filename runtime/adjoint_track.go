@@ -60,7 +60,7 @@ func (x *Extents) references(v reflect.Value) {
 			x.references(reflect.ValueOf(variable))
 		}
 	case reflect.Struct:
-		x.w.eachField(v, x.references)
+		x.w.eachField(v, func(_ int, field reflect.Value) { x.references(field) })
 	default:
 	}
 }
@@ -72,7 +72,9 @@ func (x *Extents) entries(m reflect.Value) {
 	}
 	var entries []entry
 	for it := m.MapRange(); it.Next(); {
-		entries = append(entries, entry{appendScalars(nil, it.Key()), it.Value()})
+		var key scalars
+		key.addValue(it.Key())
+		entries = append(entries, entry{key.bits, it.Value()})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return slices.Compare(a.key, b.key) })
 	for i, e := range entries {

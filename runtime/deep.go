@@ -91,20 +91,20 @@ func (w *walker) references(v reflect.Value) {
 			w.references(v.Index(i))
 		}
 	case reflect.Struct:
-		w.eachField(v, w.references)
+		w.eachField(v, func(_ int, field reflect.Value) { w.references(field) })
 	default:
 	}
 }
 
 // eachField visits those fields of a struct that are entered and hold references, as if they were exported.
-func (w *walker) eachField(v reflect.Value, visit func(reflect.Value)) {
+func (w *walker) eachField(v reflect.Value, visit func(i int, field reflect.Value)) {
 	var p unsafe.Pointer
 	for i := range v.NumField() {
 		if f := v.Type().Field(i); w.enters(f.Name) && !isFlat(f.Type) {
 			if p == nil {
 				p = addressOf(v)
 			}
-			visit(reflect.NewAt(f.Type, unsafe.Add(p, f.Offset)).Elem())
+			visit(i, reflect.NewAt(f.Type, unsafe.Add(p, f.Offset)).Elem())
 		}
 	}
 }

@@ -44,7 +44,11 @@ func (t *Tape) beginDiscarding() discardMark {
 		s.base, s.n, s.pushLimit, s.popLimit, s.laneBytes = t.base, t.n, t.pushLimit, t.popLimit, t.laneBytes
 		t.base, t.n, t.pushLimit = unsafe.Pointer(s.words), 0, (sinkWords-1)*word
 	}
-	return discardMark{t.laneBytes, t.checkpoints.inhibited, len(s.closures), t.adjoints.arena.top}
+	return t.discardMark()
+}
+
+func (t *Tape) discardMark() discardMark {
+	return discardMark{t.laneBytes, t.checkpoints.inhibited, len(t.sink.closures), t.adjoints.arena.top}
 }
 
 func (t *Tape) endDiscarding(m discardMark) {

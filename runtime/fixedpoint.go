@@ -66,6 +66,7 @@ type driver struct {
 	FixedLoop
 	t       *Tape
 	site    *Site
+	steps   *region      // the same loop, for running its steps untaped
 	entry   reading      // of the state before the loop
 	buffers []*[]float64 // of all its readings
 }
@@ -85,17 +86,38 @@ func (t *Tape) FixedPoint(site *Site, r Region) { t.Iterate(site, FixedLoop{Regi
 // snapshot of the state before the first. If the loop starts converged it tapes an
 // extra iteration, and undoes its effects. [Tape.Repeat] reverses it. It is for generated code.
 func (t *Tape) Iterate(site *Site, loop FixedLoop) {
-	cost := t.beginLoop(site)
 	if loop.Tests == nil {
 		loop.Tests = new(Tests)
 	}
-	d := &driver{FixedLoop: loop, t: t, site: site}
+	// What the loop allocates matters only to a run around it that hands out memory.
+	log := &t.adjoints.allocations
+	if log.watchers == 0 {
+		loop.Stores, loop.Discard = nil, loop.Discard && Fuses
+	}
+	d := &driver{FixedLoop: loop, t: t, site: site, steps: &region{Region: loop.Region, site: site, lineage: t.newLineage(loop.Region)}}
+	if d.steps.lineage == nil {
+		defer log.forget(len(log.list), log.count)
+	}
+	if t.Discarding() {
+		for going := true; going && d.More(); {
+			going = d.step()
+		}
+		d.steps.lineage.endUntaped(t, site)
+		return
+	}
+	d.iterate()
+}
+
+func (d *driver) iterate() {
+	t, site, lineage := d.t, d.site, d.steps.lineage
+	cost := t.beginLoop(site)
 	defer d.dropReadings()
 	d.snapshot()
 	start := d.hold()
-	survives(func() { d.entry = d.read() }) // A loop that does not run may have no state to read.
+	d.survives(func() { d.entry = d.read() }) // A loop that does not run may have no state to read.
 
 	primal := d.converge(false)
+	rewound := lineage.present()
 	if cost != nil {
 		cost.FixedPoint = true
 		if cost.addSteps(primal.steps); primal.partial {
@@ -116,10 +138,19 @@ func (t *Tape) Iterate(site *Site, loop FixedLoop) {
 	}
 	t.checkpoints.giveBack(start)
 
-	d.tape(it, primal)
-	if it.extra {
+	// The steps that the primal does not take must not disturb the order of its allocations.
+	if !it.extra {
+		lineage.resume(rewound)
+		lineage.pass(t)
+		d.tape(it, primal)
+	} else {
+		start, count := len(t.adjoints.allocations.list), t.adjoints.allocations.count
+		d.tape(it, primal)
+		t.adjoints.allocations.forget(start, count)
 		d.snapshot()
+		lineage.resume(rewound)
 		d.resume(resume, primal)
+		lineage.pass(t)
 		it.relocation.arrive = d.movesBack(it)
 	}
 	Push(t, it)
@@ -151,7 +182,7 @@ func (d *driver) hold() *Memory {
 }
 
 // step runs a step untaped, after More. It returns false if the step left the loop.
-func (d *driver) step() bool { return d.Advance() }
+func (d *driver) step() bool { return d.t.advanceStep(d.steps, 0) }
 
 // tape tapes the iteration that starts from the present state, if the loop has one, and describes it.
 func (d *driver) tape(it *iteration, primal course) {
@@ -200,7 +231,7 @@ func (d *driver) converge(trial bool) (run course) {
 	c := &d.t.checkpoints
 	// Only More can tell that an iteration was the last, and More may change the state too.
 	earlier, last, next := c.borrow(), c.borrow(), c.borrow()
-	steps := 0
+	steps, beforeLast, beforeEarlier := 0, d.steps.lineage.present(), d.steps.lineage.present()
 	for going := true; going && (!trial || steps < longestTrial); steps++ {
 		d.Tests.met = false
 		d.Tests.overruled = trial && (steps == 0 || steps == 1 && d.allocates(d.memory().strips))
@@ -213,6 +244,7 @@ func (d *driver) converge(trial bool) (run course) {
 		}
 		last.forget(last.addresses.n)
 		last, next = next, last
+		beforeEarlier, beforeLast = beforeLast, d.steps.lineage.present()
 		going = d.step()
 		run.partial = d.Partial && !going
 	}
@@ -222,6 +254,9 @@ func (d *driver) converge(trial bool) (run course) {
 	}
 	if run.steps > 0 {
 		run.final = d.read()
+	}
+	if d.steps.lineage.resume(beforeLast); run.partial {
+		d.steps.lineage.resume(beforeEarlier)
 	}
 	for _, m := range []*Memory{next, last, earlier} {
 		if steps > 0 && (m != earlier || run.partial) {

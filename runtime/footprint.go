@@ -89,7 +89,7 @@ func (d *driver) namedOf(r reading) []bool {
 		list = d.Iterated
 	}
 	var places []shadow.Extent
-	survives(func() {
+	d.survives(func() {
 		d.t.list(d.site, list, &Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) { places = append(places, place{p, n, elem}.extent()) }})
 	})
 	overlaps := overlapTest(places)

@@ -20,7 +20,7 @@ func (s *survey) probe(run course, entry *Memory) {
 	calm := s.nudge(held, nudge)
 	nudged := s.read()
 	s.Tests.overruled = true
-	survives(func() {
+	s.survives(func() {
 		for going := true; going && steps > 0 && s.More(); steps-- {
 			going = s.step()
 		}
@@ -42,7 +42,7 @@ func (s *survey) wake(it *iteration, resume *Memory) *Memory {
 	s.nudge(held, 0)
 	nudged, idles := s.read(), false
 	s.Tests.overruled = true
-	survives(func() { idles = s.More() && s.step() && s.distance(nudged, s.read()) == 0 })
+	s.survives(func() { idles = s.More() && s.step() && s.distance(nudged, s.read()) == 0 })
 	s.Tests.overruled = false
 	s.t.checkpoints.putBack(held)
 	if !it.extra {

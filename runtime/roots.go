@@ -47,10 +47,10 @@ func (r *Roots) references(v reflect.Value, path uint64) {
 			r.references(v.Index(i), along(path, i))
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			if r.w.enters(v.Type().Field(i).Name) {
-				r.references(v.Field(i), along(path, i))
-			}
+		r.w.eachField(v, func(i int, field reflect.Value) { r.references(field, along(path, i)) })
+	case reflect.Func:
+		for i, variable := range r.w.captured(v) {
+			r.references(reflect.ValueOf(variable), along(path, i))
 		}
 	default:
 	}

@@ -87,7 +87,7 @@ func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step 
 // observe precedes a run, and its result follows it, with any outputs that were not known before.
 func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observation {
 	o, before, entries := new(observation), map[unsafe.Pointer][]uint64{}, map[uint64]bool{}
-	if fuses() {
+	if Fuses {
 		for _, v := range look(inputs) {
 			o.largest = max(o.largest, v.values.largest())
 		}

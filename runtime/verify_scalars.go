@@ -23,13 +23,6 @@ const (
 	doubleScalar
 )
 
-// fuses reports whether this build may compute a*b + c with one rounding. The compiler
-// then does so where it sees fit, which need not be alike in a primal and its forward sweep.
-func fuses() bool { return multiplyAdd(1+0x1p-30, 1-0x1p-30, -1) != 0 }
-
-//go:noinline
-func multiplyAdd(a, b, c float64) float64 { return a*b + c }
-
 // match reports whether the scalars that count are the same in s and other. Where
 // products are fused, floats may differ by rounding. That is a small part of the
 // largest among them; or if they are what cancellation has left, a few last places of the largest input.
@@ -41,7 +34,7 @@ func (s scalars) match(other scalars, largestInput float64, counts func(i int) b
 	for i, bits := range s.bits {
 		if bits == other.bits[i] || !counts(i) {
 			continue
-		} else if s.kinds[i] == exactScalar || !fuses() {
+		} else if s.kinds[i] == exactScalar || !Fuses {
 			return false
 		}
 		if allowed[doubleScalar] == 0 {
@@ -139,7 +132,7 @@ func (s *scalars) addSummary(entries ...[]reflect.Value) {
 			e.addValue(v)
 		}
 		for i, kind := range e.kinds {
-			if kind != exactScalar && fuses() {
+			if kind != exactScalar && Fuses {
 				e.bits[i] = 0
 			}
 		}

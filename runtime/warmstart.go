@@ -49,12 +49,12 @@ func (d *driver) wantsExtra(primal course) bool {
 // trial returns the run whose last step is to be taped. If that is an extra one it also returns the state to resume from.
 func (d *driver) trial(it *iteration, primal course) (run course, resume *Memory) {
 	resume = d.hold()
-	ended := survives(func() { run = d.converge(true) })
+	ended := d.survives(func() { run = d.converge(true) })
 	// A step that divides by the residual has no value at the very solution, but has one nearby.
 	if ended && run.final.spoilt() && !d.entry.spoilt() && !d.allocates(run.final.memory()) {
 		d.t.checkpoints.putBack(resume)
 		resume = d.hold()
-		ended = survives(func() {
+		ended = d.survives(func() {
 			d.nudge(resume, nudge)
 			run = d.converge(true)
 		})
@@ -81,8 +81,16 @@ func (d *driver) resume(state *Memory, primal course) {
 func (d *driver) movesBack(it *iteration) []move { return movesBetween(d.track(), it.relocation.ends) }
 
 // survives runs steps that the primal does not take, and reports whether they did not panic.
-func survives(steps func()) (ok bool) {
-	defer func() { ok = recover() == nil }()
+func (d *driver) survives(steps func()) (ok bool) {
+	t, log := d.t, &d.t.adjoints.allocations
+	mark, watchers, length := t.discardMark(), log.watchers, len(log.list)
+	defer func() {
+		if ok = recover() == nil; t.Discarding() {
+			t.sink.depth, log.watchers = 1, watchers
+			t.endDiscarding(mark)
+			log.forget(length, log.count)
+		}
+	}()
 	steps()
 	return true
 }

@@ -10,12 +10,21 @@ import (
 	"math"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/slope"
 )
+
+import "github.com/adprof/adprof/runtime/stalecheck"
+
+func init() {
+	adprofRecord.Register()
+}
 
 // MisfitAdj runs Misfit and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.
 //
 //line model.go:42
 func MisfitAdj(t *ad.Tape, logRates []float64, logRatesb []float64, observed []census, seed float64) float64 {
+	adprofRecord.Check()
+//line model.go:43
 	gradient := t.Gradient("MisfitAdj")
 	defer gradient.Close()
 	ad.Track(t, logRates)
@@ -34,8 +43,11 @@ func MisfitAdj(t *ad.Tape, logRates []float64, logRatesb []float64, observed []c
 
 // MisfitFwd is the forward sweep of Misfit (model.go:42).
 //
+//go:noinline
 //line model.go:42
 func MisfitFwd(t *ad.Tape, logRates []float64, observed []census) (sum float64) {
+	adprofRecord.Check()
+//line model.go:43
 	simulateValue := checkpointSimulateInMisfit(t, logRates, len(observed))
 //line model.go:43
 	for year := range simulateValue {
@@ -55,6 +67,7 @@ func MisfitFwd(t *ad.Tape, logRates []float64, observed []census) (sum float64) 
 
 // MisfitBwd is the backward sweep of Misfit (model.go:42).
 //
+//go:noinline
 //line model.go:42
 func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) {
 	simulateValue := ad.Pop[[]census](t)
@@ -65,12 +78,14 @@ func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) 
 	sumb2 += sumb
 	// for year, c := range simulate(logRates, len(observed))
 //line model.go:43
-	for year := len(simulateValue) - 1; year >= 0; year-- {
+	for year := len(simulateValue); year > 0; {
+		year--
 		c := ad.Pop[census](t)
 		var cb census
 		// for species := range c
 //line model.go:44
-		for species := 2 - 1; species >= 0; species-- {
+		for species := 2; species > 0; {
+			species--
 			miss := t.PopFloat64()
 			var missb float64
 			// sum += miss * miss
@@ -98,6 +113,7 @@ func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) 
 
 // simulateFwd is the forward sweep of simulate (model.go:25).
 //
+//go:noinline
 //line model.go:25
 func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 	birth := math.Exp(logRates[0])
@@ -115,6 +131,7 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 	rate := func(c census) census {
 		return census{c[0] * (birth - predation*c[1]), c[1] * (growth*c[0] - death)}
 	}
+	ad.Captures(t, rate, &birth, &predation, &growth, &death)
 	ad.Closure(t, rate,
 		func(t *ad.Tape, arg census) census {
 			return simulateFunc1Fwd(t, &birth, &predation, &growth, &death, arg)
@@ -154,6 +171,7 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 
 // simulateBwd is the backward sweep of simulate (model.go:25).
 //
+//go:noinline
 //line model.go:25
 func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 	var history []census
@@ -170,7 +188,8 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 	tmp := years - 1
 	// for year := range years - 1
 //line model.go:31
-	for year := tmp - 1; year >= 0; year-- {
+	for year := tmp; year > 0; {
+		year--
 		history2 := ad.Pop[[]census](t)
 		var c census
 		var cb census
@@ -215,28 +234,30 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 	// rate := func(c census) census
 //line model.go:27
 	ad.Forget(t, rate)
+	ad.Forget(t, rate)
 	// birth, predation, death, growth := math.Exp(logRates[0]), math.Exp(logRates[1]), math.Exp(logRates[2]), math.Exp(logRates[3])
 //line model.go:26
 	if b := *growthb; b != 0 {
-		logRatesb[3] += b * math.Exp(logRates[3])
+		logRatesb[3] += slope.Times(b, math.Exp(logRates[3]))
 	}
 	t.Release()
 	if b := *deathb; b != 0 {
-		logRatesb[2] += b * math.Exp(logRates[2])
+		logRatesb[2] += slope.Times(b, math.Exp(logRates[2]))
 	}
 	t.Release()
 	if b := *predationb; b != 0 {
-		logRatesb[1] += b * math.Exp(logRates[1])
+		logRatesb[1] += slope.Times(b, math.Exp(logRates[1]))
 	}
 	t.Release()
 	if b := *birthb; b != 0 {
-		logRatesb[0] += b * math.Exp(logRates[0])
+		logRatesb[0] += slope.Times(b, math.Exp(logRates[0]))
 	}
 	t.Release()
 }
 
 // rungeKuttaFwd is the forward sweep of rungeKutta (model.go:15).
 //
+//go:noinline
 //line model.go:15
 func rungeKuttaFwd(t *ad.Tape, rate func(census) census, c census, h float64) census {
 	k1 := ad.Forward[func(*ad.Tape, census) census](t, rate)(t, c)
@@ -265,6 +286,7 @@ func rungeKuttaFwd(t *ad.Tape, rate func(census) census, c census, h float64) ce
 
 // rungeKuttaBwd is the backward sweep of rungeKutta (model.go:15).
 //
+//go:noinline
 //line model.go:15
 func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, resultb census) (cb census) {
 	plusValue3 := ad.Pop[census](t)
@@ -371,6 +393,7 @@ func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, re
 
 // plusFwd is the forward sweep of census.plus (model.go:10).
 //
+//go:noinline
 //line model.go:10
 func (c census) plusFwd(t *ad.Tape, h float64, rate census) census {
 	return census{c[0] + h*rate[0], c[1] + h*rate[1]}
@@ -378,23 +401,25 @@ func (c census) plusFwd(t *ad.Tape, h float64, rate census) census {
 
 // plusBwd is the backward sweep of census.plus (model.go:10).
 //
+//go:noinline
 //line model.go:10
 func (_ census) plusBwd(t *ad.Tape, h float64, resultb census) (cb census, rateb census) {
 	// return census{c[0] + h*rate[0], c[1] + h*rate[1]}
 //line model.go:11
 	cb[0] += resultb[0]
 	if resultb[0] != 0 {
-		rateb[0] += resultb[0] * h
+		rateb[0] += slope.Times(resultb[0], h)
 	}
 	cb[1] += resultb[1]
 	if resultb[1] != 0 {
-		rateb[1] += resultb[1] * h
+		rateb[1] += slope.Times(resultb[1], h)
 	}
 	return cb, rateb
 }
 
 // simulateFunc1Fwd is the forward sweep of the function literal at model.go:27.
 //
+//go:noinline
 //line model.go:27
 func simulateFunc1Fwd(t *ad.Tape, birth *float64, predation *float64, growth *float64, death *float64, c census) census {
 	return census{c[0] * (*birth - *predation*c[1]), c[1] * (*growth*c[0] - *death)}
@@ -402,6 +427,7 @@ func simulateFunc1Fwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 
 // simulateFunc1Bwd is the backward sweep of the function literal at model.go:27.
 //
+//go:noinline
 //line model.go:27
 func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *float64, death *float64, c census, resultb census) (cb2 census) {
 	birthb2 := ad.ShadowOf(t, birth)
@@ -411,43 +437,67 @@ func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 	// return census{c[0] * (birth - predation*c[1]), c[1] * (growth*c[0] - death)}
 //line model.go:28
 	if resultb[0] != 0 {
-		cb2[0] += resultb[0] * (*birth - *predation*c[1])
-		b4 := resultb[0] * c[0]
+		cb2[0] += slope.Times(resultb[0], *birth-*predation*c[1])
+		b4 := slope.Times(resultb[0], c[0])
 		*birthb2 += b4
-		*predationb2 -= b4 * c[1]
-		cb2[1] -= b4 * *predation
+		*predationb2 -= slope.Times(b4, c[1])
+		cb2[1] -= slope.Times(b4, *predation)
 	}
 	if resultb[1] != 0 {
-		cb2[1] += resultb[1] * (*growth*c[0] - *death)
-		b5 := resultb[1] * c[1]
-		*growthb2 += b5 * c[0]
-		cb2[0] += b5 * *growth
+		cb2[1] += slope.Times(resultb[1], *growth*c[0]-*death)
+		b5 := slope.Times(resultb[1], c[1])
+		*growthb2 += slope.Times(b5, c[0])
+		cb2[0] += slope.Times(b5, *growth)
 		*deathb2 -= b5
 	}
 	return cb2
 }
 
-//line sweeps_adprof.go:431
+// adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
+//
+//line sweeps_adprof.go:459
+var adprofRecord = stalecheck.Record{
+	Command: "adprof diff github.com/adprof/adprof/examples/fit",
+	Module:  "github.com/adprof/adprof",
+	Sources: &adprofSources,
+	Packages: []stalecheck.Package{
+		{
+			Path: "github.com/adprof/adprof/examples/fit", Dir: "examples/fit",
+			Names: `Misfit append float64 int len rungeKutta simulate`,
+			Files: []stalecheck.File{
+				{Name: "model.go", Digest: "8c60540e8202087d"},
+			},
+		},
+	},
+}
+
 var siteSimulateInMisfit = &ad.Site{
 	ID: "main.Misfit/simulate#1", Callee: "simulate", File: "examples/fit/model.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
+// advanceSimulate runs simulateFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceSimulate(t *ad.Tape, logRates []float64, years int) []census {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	}, "[:cap]")
+	result := simulateFwd(t, logRates, years)
+	run.End(result)
+	return result
+}
+
 // checkpointSimulateInMisfit pushes a snapshot and runs simulate untaped.
 func checkpointSimulateInMisfit(t *ad.Tape, logRates []float64, years int) []census {
+	if t.Discarding() {
+		return advanceSimulate(t, logRates, years)
+	}
 	snapshot := t.Checkpoint(siteSimulateInMisfit, replaySimulateInMisfit)
 	ad.PushArg(t, logRates)
 	ad.PushArg(t, years)
 	if t.Wary() {
 		ad.HoldSlice(snapshot, logRates)
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := simulate(logRates, years)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceSimulate(t, logRates, years)
+	return result2
 }
 
 // replaySimulateInMisfit pops the snapshot of checkpointSimulateInMisfit, and has the call taped.
@@ -455,11 +505,9 @@ func replaySimulateInMisfit(t *ad.Tape) {
 	t.Restore(false)
 	years := ad.PopArg[int](t)
 	logRates := ad.PopArg[[]float64](t)
-	handed2 := t.HandBack()
-	result2 := simulateFwd(t, logRates, years)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	simulateFwd(t, logRates, years)
+	end()
 }
 
 // reverseSimulate calls simulateBwd, after replaying the forward call if that was checkpointed.
@@ -474,14 +522,31 @@ var siteRungeKuttaInSimulate = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
+// advanceRungeKutta runs rungeKutta untaped, and rounds as its replay will.
+func advanceRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64) census {
+	if !ad.Fuses {
+		return rungeKutta(rate, c, h)
+	}
+	run := t.FirstRun(nil)
+	result := rungeKuttaFwd(t, rate, c, h)
+	run.End()
+	return result
+}
+
 // checkpointRungeKuttaInSimulate pushes a snapshot and runs rungeKutta untaped.
 func checkpointRungeKuttaInSimulate(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	t.Checkpoint(siteRungeKuttaInSimulate, replayRungeKuttaInSimulate)
+	if t.Discarding() {
+		return advanceRungeKutta(t, rate, c, h)
+	}
+	snapshot := t.Checkpoint(siteRungeKuttaInSimulate, replayRungeKuttaInSimulate)
 	ad.PushArg(t, rate)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
-	result := rungeKutta(rate, c, h)
-	return result
+	if t.Wary() {
+		ad.HoldDeep(snapshot, rate, "func")
+	}
+	result2 := advanceRungeKutta(t, rate, c, h)
+	return result2
 }
 
 // replayRungeKuttaInSimulate pops the snapshot of checkpointRungeKuttaInSimulate, and has the call taped.
@@ -506,14 +571,28 @@ var siteCensusPlusInRungeKutta = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
+// advanceCensusPlus runs census.plus untaped, and rounds as its replay will.
+func advanceCensusPlus(c census, t *ad.Tape, h float64, rate census) census {
+	if !ad.Fuses {
+		return c.plus(h, rate)
+	}
+	run := t.FirstRun(nil)
+	result := c.plusFwd(t, h, rate)
+	run.End()
+	return result
+}
+
 // checkpointCensusPlusInRungeKutta pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta, replayCensusPlusInRungeKutta)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
-	return result
+	result2 := advanceCensusPlus(c, t, h, rate)
+	return result2
 }
 
 // replayCensusPlusInRungeKutta pops the snapshot of checkpointCensusPlusInRungeKutta, and has the call taped.
@@ -532,11 +611,14 @@ var siteCensusPlusInRungeKutta2 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta2 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta2(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta2, replayCensusPlusInRungeKutta2)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
@@ -556,11 +638,14 @@ var siteCensusPlusInRungeKutta3 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta3 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta3(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta3, replayCensusPlusInRungeKutta3)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
@@ -580,11 +665,14 @@ var siteCensusPlusInRungeKutta4 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta4 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta4(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta4, replayCensusPlusInRungeKutta4)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
@@ -604,11 +692,14 @@ var siteCensusPlusInRungeKutta5 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta5 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta5(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta5, replayCensusPlusInRungeKutta5)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
@@ -628,11 +719,14 @@ var siteCensusPlusInRungeKutta6 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta6 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta6(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta6, replayCensusPlusInRungeKutta6)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
@@ -652,11 +746,14 @@ var siteCensusPlusInRungeKutta7 = &ad.Site{
 
 // checkpointCensusPlusInRungeKutta7 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta7(c census, t *ad.Tape, h float64, rate census) census {
+	if t.Discarding() {
+		return advanceCensusPlus(c, t, h, rate)
+	}
 	t.Checkpoint(siteCensusPlusInRungeKutta7, replayCensusPlusInRungeKutta7)
 	ad.PushArg(t, c)
 	ad.PushArg(t, h)
 	ad.PushArg(t, rate)
-	result := c.plus(h, rate)
+	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 

@@ -13,10 +13,18 @@ import (
 	"github.com/adprof/adprof/runtime/slope"
 )
 
+import "github.com/adprof/adprof/runtime/stalecheck"
+
+func init() {
+	adprofRecord.Register()
+}
+
 // MisfitAdj runs Misfit and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.
 //
 //line misfit.go:31
 func MisfitAdj(t *ad.Tape, v *valley, logFriction []float64, logFrictionb []float64, thickness []float64, thicknessb []float64, surveys []survey, steps int, seed float64) float64 {
+	adprofRecord.Check()
+//line misfit.go:32
 	gradient := t.Gradient("MisfitAdj")
 	defer gradient.Close()
 	ad.Track(t, logFriction)
@@ -37,8 +45,11 @@ func MisfitAdj(t *ad.Tape, v *valley, logFriction []float64, logFrictionb []floa
 
 // MisfitFwd is the forward sweep of Misfit (misfit.go:31).
 //
+//go:noinline
 //line misfit.go:31
 func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64, surveys []survey, steps int) float64 {
+	adprofRecord.Check()
+//line misfit.go:32
 	g := checkpointNewGlacierInMisfit(t, v, logFriction, thickness)
 	cost := checkpointValleyRoughnessInMisfit(v, t, logFriction)
 	// $AD BINOMIAL-CKP steps steps
@@ -97,7 +108,8 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 					ad.Hold(memory2, &tolerance)
 				}
 			},
-			Direct: true,
+			Direct:  true,
+			Discard: ad.Fuses,
 			Advance: func() bool {
 //line misfit.go:35
 				{
@@ -136,6 +148,7 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 
 // MisfitBwd is the backward sweep of Misfit (misfit.go:31).
 //
+//go:noinline
 //line misfit.go:31
 func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64, surveys []survey, steps int, resultb float64) {
 	g := ad.Pop[*glacier](t)
@@ -145,7 +158,8 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 	costb += resultb
 	// for n := 1; n <= steps; n++
 //line misfit.go:35
-	for n := steps; n >= 1; n-- {
+	for n := steps + 1; n > 1; {
+		n--
 		// if n%stepsPerSurvey == 0
 		//
 		t.Reach()
@@ -172,6 +186,7 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 
 // newGlacierFwd is the forward sweep of newGlacier (glacier.go:23).
 //
+//go:noinline
 //line glacier.go:23
 func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
 //line glacier.go:25
@@ -218,6 +233,7 @@ func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []flo
 
 // newGlacierBwd is the backward sweep of newGlacier (glacier.go:23).
 //
+//go:noinline
 //line glacier.go:23
 func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 	v2 := ad.Pop[*glacier](t)
@@ -232,7 +248,8 @@ func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 	// for c, f := range logFriction
 //line glacier.go:29
 	frictionb := ad.Shadow(t, ad.Safe(g).friction)
-	for c := len(logFriction) - 1; c >= 0; c-- {
+	for c := len(logFriction); c > 0; {
+		c--
 		exp := t.PopFloat64()
 		var fb float64
 		// g.friction[c] = math.Exp(f)
@@ -262,6 +279,7 @@ func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 
 // roughnessFwd is the forward sweep of valley.roughness (misfit.go:56).
 //
+//go:noinline
 //line misfit.go:56
 func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
 	for i := range v.nx {
@@ -277,6 +295,7 @@ func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
 
 // roughnessBwd is the backward sweep of valley.roughness (misfit.go:56).
 //
+//go:noinline
 //line misfit.go:56
 func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
 	var sumb2 float64
@@ -287,10 +306,12 @@ func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
 	}
 	// for i := range v.nx
 //line misfit.go:57
-	for i := v.nx - 1; i >= 0; i-- {
+	for i := v.nx; i > 0; {
+		i--
 		// for j := range v.ny
 //line misfit.go:58
-		for j := v.ny - 1; j >= 0; j-- {
+		for j := v.ny; j > 0; {
+			j--
 			s := ad.Pop[vector](t)
 			var sb vector
 			// sum += s.x*s.x + s.y*s.y
@@ -308,6 +329,7 @@ func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
 
 // stepFwd is the forward sweep of glacier.step (glacier.go:38).
 //
+//go:noinline
 //line glacier.go:38
 func (g *glacier) stepFwd(t *ad.Tape) {
 	checkpointGlacierBalanceMomentumInGlacierStep(g, t)
@@ -318,6 +340,7 @@ func (g *glacier) stepFwd(t *ad.Tape) {
 
 // stepBwd is the backward sweep of glacier.step (glacier.go:38).
 //
+//go:noinline
 //line glacier.go:38
 func (g *glacier) stepBwd(t *ad.Tape) {
 	// g.settle()
@@ -336,6 +359,7 @@ func (g *glacier) stepBwd(t *ad.Tape) {
 
 // mismatchFwd is the forward sweep of glacier.mismatch (misfit.go:44).
 //
+//go:noinline
 //line misfit.go:44
 func (g *glacier) mismatchFwd(t *ad.Tape, s survey) float64 {
 	meanSquareValue := checkpointMeanSquareInGlacierMismatch(t, g.surface, s.surface, surfaceError)
@@ -347,6 +371,7 @@ func (g *glacier) mismatchFwd(t *ad.Tape, s survey) float64 {
 
 // mismatchBwd is the backward sweep of glacier.mismatch (misfit.go:44).
 //
+//go:noinline
 //line misfit.go:44
 func (g *glacier) mismatchBwd(t *ad.Tape, s survey, resultb float64) {
 	var meanSquareValueb float64
@@ -363,6 +388,7 @@ func (g *glacier) mismatchBwd(t *ad.Tape, s survey, resultb float64) {
 
 // settleFwd is the forward sweep of glacier.settle (glacier.go:59).
 //
+//go:noinline
 //line glacier.go:59
 func (g *glacier) settleFwd(t *ad.Tape) {
 	if len(g.thickness) > 0 {
@@ -384,6 +410,7 @@ func (g *glacier) settleFwd(t *ad.Tape) {
 
 // settleBwd is the backward sweep of glacier.settle (glacier.go:59).
 //
+//go:noinline
 //line glacier.go:59
 func (g *glacier) settleBwd(t *ad.Tape) {
 	// for c, h := range g.thickness
@@ -391,7 +418,8 @@ func (g *glacier) settleBwd(t *ad.Tape) {
 	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
 	surfaceb := ad.Shadow(t, ad.Safe(g).surface)
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	for c := len(g.thickness) - 1; c >= 0; c-- {
+	for c := len(g.thickness); c > 0; {
+		c--
 		h := g.thickness[c]
 		var hb float64
 		var baseValueb float64
@@ -425,6 +453,7 @@ func (g *glacier) settleBwd(t *ad.Tape) {
 
 // slopeFwd is the forward sweep of valley.slope (valley.go:77).
 //
+//go:noinline
 //line valley.go:77
 func (v *valley) slopeFwd(t *ad.Tape, field []float64, i int, j int) vector {
 	west := max(i-1, 0)
@@ -447,6 +476,7 @@ func (v *valley) slopeFwd(t *ad.Tape, field []float64, i int, j int) vector {
 
 // slopeBwd is the backward sweep of valley.slope (valley.go:77).
 //
+//go:noinline
 //line valley.go:77
 func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vector) {
 	fieldb := ad.Shadow(t, field)
@@ -474,6 +504,7 @@ func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vec
 
 // balanceMomentumFwd is the forward sweep of glacier.balanceMomentum (momentum.go:30).
 //
+//go:noinline
 //line momentum.go:30
 func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 	clear(g.momentum.load)
@@ -486,98 +517,107 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 		//
 		//adprof:whole
 		{
-//line momentum.go:35
-			t.FixedPoint(siteLoopInGlacierBalanceMomentum, ad.Region{
-				More: func() bool { return change > tolerance },
-				Reads: func(memory3 *ad.Memory) {
-					ad.Hold(memory3, &change)
-					ad.Hold(memory3, &trips)
-					ad.Hold(memory3, &g)
-					if g != nil {
-						ad.Hold(memory3, &g.valley)
-						ad.Hold(memory3, &g.friction)
-						ad.Hold(memory3, &g.thickness)
-						ad.HoldSlice(memory3, g.thickness)
-						ad.Hold(memory3, &g.velocity)
-						ad.HoldSlice(memory3, g.velocity[:cap(g.velocity)])
-						ad.Hold(memory3, &g.atCorners)
-						ad.HoldSlice(memory3, g.atCorners)
-						ad.Hold(memory3, &g.pressure)
-						ad.HoldSlice(memory3, g.pressure)
-						ad.Hold(memory3, &g.momentum.viscosity)
-						ad.HoldSlice(memory3, g.momentum.viscosity)
-						ad.Hold(memory3, &g.momentum.drag)
-						ad.HoldSlice(memory3, g.momentum.drag)
-						ad.Hold(memory3, &g.momentum.matrix)
-						ad.HoldSlice(memory3, g.momentum.matrix)
-						ad.Hold(memory3, &g.momentum.factor)
-						ad.HoldSlice(memory3, g.momentum.factor)
-						ad.Hold(memory3, &g.momentum.load)
-						ad.HoldSlice(memory3, g.momentum.load)
-						ad.Hold(memory3, &g.momentum.solution)
-						ad.HoldSlice(memory3, g.momentum.solution)
-					}
-					if t.Wary() {
+			tests := &ad.Tests{}
+			t.Iterate(siteLoopInGlacierBalanceMomentum, ad.FixedLoop{
+				Named: func(memory3 *ad.Memory) {
+					ad.Hold(memory3, &g.velocity)
+					ad.HoldSlice(memory3, g.velocity)
+				},
+				Roots: func(roots *ad.Roots) {
+					roots.Add(&g, "atCorners", "drag", "factor", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
+				},
+				Tests: tests,
+				Region: ad.Region{
+					More: func() bool { return (change > tolerance || tests.Tolerance()) },
+					Reads: func(memory4 *ad.Memory) {
+						ad.Hold(memory4, &change)
+						ad.Hold(memory4, &trips)
 						if g != nil {
-							if g.valley != nil {
-								ad.Hold(memory3, &g.valley.nx)
-								ad.Hold(memory3, &g.valley.ny)
-								ad.Hold(memory3, &g.valley.dx)
-								ad.Hold(memory3, &g.valley.dy)
-							}
-							ad.HoldSlice(memory3, g.friction)
-							ad.Hold(memory3, &g.momentum.element)
+							ad.Hold(memory4, &g.valley)
+							ad.Hold(memory4, &g.friction)
+							ad.Hold(memory4, &g.thickness)
+							ad.HoldSlice(memory4, g.thickness)
+							ad.Hold(memory4, &g.velocity)
+							ad.HoldSlice(memory4, g.velocity[:cap(g.velocity)])
+							ad.Hold(memory4, &g.atCorners)
+							ad.HoldSlice(memory4, g.atCorners)
+							ad.Hold(memory4, &g.pressure)
+							ad.HoldSlice(memory4, g.pressure)
+							ad.Hold(memory4, &g.momentum.viscosity)
+							ad.HoldSlice(memory4, g.momentum.viscosity)
+							ad.Hold(memory4, &g.momentum.drag)
+							ad.HoldSlice(memory4, g.momentum.drag)
+							ad.Hold(memory4, &g.momentum.matrix)
+							ad.HoldSlice(memory4, g.momentum.matrix)
+							ad.Hold(memory4, &g.momentum.factor)
+							ad.HoldSlice(memory4, g.momentum.factor)
+							ad.Hold(memory4, &g.momentum.load)
+							ad.HoldSlice(memory4, g.momentum.load)
+							ad.Hold(memory4, &g.momentum.solution)
+							ad.HoldSlice(memory4, g.momentum.solution)
 						}
-						ad.Hold(memory3, &tolerance)
-					}
-				},
-				Direct: true,
-				Advance: func() bool {
+						if t.Wary() {
+							ad.Hold(memory4, &g)
+							if g != nil {
+								if g.valley != nil {
+									ad.Hold(memory4, &g.valley.nx)
+									ad.Hold(memory4, &g.valley.ny)
+									ad.Hold(memory4, &g.valley.dx)
+									ad.Hold(memory4, &g.valley.dy)
+								}
+								ad.HoldSlice(memory4, g.friction)
+								ad.Hold(memory4, &g.momentum.element)
+							}
+							ad.Hold(memory4, &tolerance)
+						}
+					},
+					Direct:  true,
+					Discard: ad.Fuses,
+					Advance: func() bool {
 //line momentum.go:35
-					{
-						trips++
-
+						{
+							trips++
 //line momentum.go:36
-						g.gather()
-						g.updateViscosity()
-						g.updateDrag()
-						g.assemble()
-						bandValue := g.valley.band()
+							g.gather()
+							g.updateViscosity()
+							g.updateDrag()
+							g.assemble()
+							bandValue := g.valley.band()
 //line momentum.go:40
-						solve(bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
+							solve(bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
 
 //line momentum.go:41
-						relaxValue := relax(g.velocity, g.momentum.solution)
+							relaxValue := relax(g.velocity, g.momentum.solution)
 //line momentum.go:41
-						change = relaxValue
-					}
+							change = relaxValue
+						}
 
-					return true
-				},
-				Forward: func() bool {
+						return true
+					},
+					Forward: func() bool {
 //line momentum.go:35
-					{
-						trips++
-						ad.Track(t, &g.velocity)
+						{
+							trips++
 //line momentum.go:36
-						checkpointGlacierGatherInGlacierBalanceMomentum(g, t)
-						checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g, t)
-						checkpointGlacierUpdateDragInGlacierBalanceMomentum(g, t)
-						checkpointGlacierAssembleInGlacierBalanceMomentum(g, t)
-						bandValue := g.valley.band()
+							checkpointGlacierGatherInGlacierBalanceMomentum(g, t)
+							checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g, t)
+							checkpointGlacierUpdateDragInGlacierBalanceMomentum(g, t)
+							checkpointGlacierAssembleInGlacierBalanceMomentum(g, t)
+							bandValue := g.valley.band()
 //line momentum.go:40
-						checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
-						t.Stash(func(memory *ad.Memory) {
-							ad.HoldSlice(memory, g.momentum.factor)
-							ad.HoldSlice(memory, g.momentum.solution)
-						})
+							checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
+							t.Stash(func(memory *ad.Memory) {
+								ad.HoldSlice(memory, g.momentum.factor)
+								ad.HoldSlice(memory, g.momentum.solution)
+							})
 //line momentum.go:41
-						relaxValue := checkpointRelaxInGlacierBalanceMomentum(t, g.velocity, g.momentum.solution)
+							relaxValue := checkpointRelaxInGlacierBalanceMomentum(t, g.velocity, g.momentum.solution)
 //line momentum.go:41
-						change = relaxValue
-					}
+							change = relaxValue
+						}
 
-					return true
+						return true
+					},
 				},
 			})
 		}
@@ -588,6 +628,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 
 // balanceMomentumBwd is the backward sweep of glacier.balanceMomentum (momentum.go:30).
 //
+//go:noinline
 //line momentum.go:30
 func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	{
@@ -596,22 +637,16 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 		matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
 		loadb := ad.Shadow(t, ad.Safe(g).momentum.load)
 		solutionb := ad.Shadow(t, ad.Safe(g).momentum.solution)
-		state := t.State()
-		// $AD FP-LOOP "state.Adjoint" adj_reduction=1e-10
+		// $AD FP-LOOP "_" adj_reduction=1e-10
 		{
 //line momentum.go:35
 			_ = t.PopInt()
-			repetition := t.Repeat(siteLoopInGlacierBalanceMomentum, ad.Convergence{Reduction: 1e-10}, func(memory4 *ad.Memory) {
-				state.Adjoint(memory4)
+			repetition := t.Repeat(siteLoopInGlacierBalanceMomentum, ad.Convergence{Reduction: 1e-10}, func(memory5 *ad.Memory) {
 			})
 			for repetition.Again() {
 //line momentum.go:36
 				bandValue := g.valley.band()
 				// change = relax(g.velocity, g.solution)
-//line momentum.go:41
-				state.Enter(func(extents *ad.Extents) {
-					extents.Add(&g.velocity)
-				})
 //line momentum.go:41
 				reverseRelax(t, g.velocity, g.momentum.solution)
 				// solve(g.band(), g.matrix, g.factor, g.load, g.solution)
@@ -631,17 +666,8 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 				// g.gather()
 //line momentum.go:36
 				reverseGlacierGather(g, t)
-				// for change := 1.0; change > tolerance;
-//line momentum.go:35
-				state.Leave(func(extents *ad.Extents) {
-					extents.Add(&g.velocity)
-				})
 			}
 		}
-//line momentum.go:39
-		state.Enter(func(extents *ad.Extents) {
-			extents.Add(&g.velocity)
-		})
 	}
 	// g.addFrontPressure()
 //line momentum.go:33
@@ -656,6 +682,7 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 
 // gatherFwd is the forward sweep of glacier.gather (glacier.go:46).
 //
+//go:noinline
 //line glacier.go:46
 func (g *glacier) gatherFwd(t *ad.Tape) {
 	for i := range g.valley.nx {
@@ -678,20 +705,24 @@ func (g *glacier) gatherFwd(t *ad.Tape) {
 
 // gatherBwd is the backward sweep of glacier.gather (glacier.go:46).
 //
+//go:noinline
 //line glacier.go:46
 func (g *glacier) gatherBwd(t *ad.Tape) {
 	// for i := range g.nx
 //line glacier.go:47
 	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
 	velocityb := ad.Shadow(t, ad.Safe(g).velocity)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		// for j := range g.ny
 //line glacier.go:48
-		for j := g.valley.ny - 1; j >= 0; j-- {
+		for j := g.valley.ny; j > 0; {
+			j--
 			cornersValue := g.valley.corners(i, j)
 			// for k, n := range g.corners(i, j)
 //line glacier.go:49
-			for k := 4 - 1; k >= 0; k-- {
+			for k := 4; k > 0; {
+				k--
 				n := cornersValue[k]
 				// if n != wall
 //line glacier.go:50
@@ -714,6 +745,7 @@ func (g *glacier) gatherBwd(t *ad.Tape) {
 
 // moveIceFwd is the forward sweep of glacier.moveIce (transport.go:16).
 //
+//go:noinline
 //line transport.go:16
 func (g *glacier) moveIceFwd(t *ad.Tape) {
 	checkpointGlacierThickeningInGlacierMoveIce(g, t, g.thickness)
@@ -733,13 +765,15 @@ func (g *glacier) moveIceFwd(t *ad.Tape) {
 
 // moveIceBwd is the backward sweep of glacier.moveIce (transport.go:16).
 //
+//go:noinline
 //line transport.go:16
 func (g *glacier) moveIceBwd(t *ad.Tape) {
 	// for c, h := range g.predicted
 //line transport.go:21
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
 	predictedb := ad.Shadow(t, ad.Safe(g).transport.predicted)
-	for c := len(g.transport.predicted) - 1; c >= 0; c-- {
+	for c := len(g.transport.predicted); c > 0; {
+		c--
 		var hb float64
 		// g.thickness[c] = (g.thickness[c] + h) / 2
 //line transport.go:22
@@ -771,6 +805,7 @@ func (g *glacier) moveIceBwd(t *ad.Tape) {
 
 // meanSquareFwd is the forward sweep of meanSquare (misfit.go:48).
 //
+//go:noinline
 //line misfit.go:48
 func meanSquareFwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64) (sum float64) {
 	for k := range modelled {
@@ -784,6 +819,7 @@ func meanSquareFwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 
 // meanSquareBwd is the backward sweep of meanSquare (misfit.go:48).
 //
+//go:noinline
 //line misfit.go:48
 func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64, sumb float64) {
 	modelledb := ad.Shadow(t, modelled)
@@ -795,7 +831,8 @@ func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 	}
 	// for k, value := range modelled
 //line misfit.go:49
-	for k := len(modelled) - 1; k >= 0; k-- {
+	for k := len(modelled); k > 0; {
+		k--
 		value := modelled[k]
 		var valueb float64
 		miss := (value - observed[k]) / standardError
@@ -818,6 +855,7 @@ func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 
 // baseFwd is the forward sweep of base (glacier.go:67).
 //
+//go:noinline
 //line glacier.go:67
 func baseFwd(t *ad.Tape, thickness float64, bed float64) float64 {
 //line glacier.go:67
@@ -826,6 +864,7 @@ func baseFwd(t *ad.Tape, thickness float64, bed float64) float64 {
 
 // baseBwd is the backward sweep of base (glacier.go:67).
 //
+//go:noinline
 //line glacier.go:67
 func baseBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
 	// return max(bed, -thickness*iceWeight/seaWeight)
@@ -838,6 +877,7 @@ func baseBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thick
 
 // effectivePressureFwd is the forward sweep of effectivePressure (glacier.go:70).
 //
+//go:noinline
 //line glacier.go:70
 func effectivePressureFwd(t *ad.Tape, thickness float64, bed float64) float64 {
 	return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
@@ -845,6 +885,7 @@ func effectivePressureFwd(t *ad.Tape, thickness float64, bed float64) float64 {
 
 // effectivePressureBwd is the backward sweep of effectivePressure (glacier.go:70).
 //
+//go:noinline
 //line glacier.go:70
 func effectivePressureBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
 	// return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
@@ -857,6 +898,7 @@ func effectivePressureBwd(t *ad.Tape, thickness float64, bed float64, resultb fl
 
 // addDrivingStressFwd is the forward sweep of glacier.addDrivingStress (momentum.go:56).
 //
+//go:noinline
 //line momentum.go:56
 func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 	for i := range g.valley.nx {
@@ -878,16 +920,19 @@ func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 
 // addDrivingStressBwd is the backward sweep of glacier.addDrivingStress (momentum.go:56).
 //
+//go:noinline
 //line momentum.go:56
 func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	// for i := range g.nx
 //line momentum.go:57
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		// for j := range g.ny
 //line momentum.go:58
-		for j := g.valley.ny - 1; j >= 0; j-- {
-			corners := ad.Pop[*[4]int](t)
+		for j := g.valley.ny; j > 0; {
+			j--
+			corners := (*[4]int)(ad.Pop[*[4]int](t))
 			slope2 := ad.Pop[vector](t)
 			cellValue := g.valley.cell(i, j)
 			weight := iceWeight * g.thickness[cellValue] * g.valley.dx * g.valley.dy
@@ -919,6 +964,9 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 }
 
 // addFrontPressureFwd is the forward sweep of glacier.addFrontPressure (momentum.go:67).
+//
+//go:noinline
+//line momentum.go:67
 func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 	for j := range g.valley.ny {
 		c := g.valley.cell(g.valley.nx-1, j)
@@ -939,15 +987,17 @@ func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 
 // addFrontPressureBwd is the backward sweep of glacier.addFrontPressure (momentum.go:67).
 //
+//go:noinline
 //line momentum.go:67
 func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 	// for j := range g.ny
 //line momentum.go:68
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	for j := g.valley.ny - 1; j >= 0; j-- {
+	for j := g.valley.ny; j > 0; {
+		j--
 		draft := t.PopFloat64()
 		baseValue := t.PopFloat64()
-		corners := ad.Pop[*[4]int](t)
+		corners := (*[4]int)(ad.Pop[*[4]int](t))
 		c := g.valley.cell(g.valley.nx-1, j)
 		h := g.thickness[c]
 		var hb float64
@@ -982,6 +1032,7 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 
 // updateViscosityFwd is the forward sweep of glacier.updateViscosity (rheology.go:39).
 //
+//go:noinline
 //line rheology.go:39
 func (g *glacier) updateViscosityFwd(t *ad.Tape) {
 	for c := range g.momentum.viscosity {
@@ -997,6 +1048,7 @@ func (g *glacier) updateViscosityFwd(t *ad.Tape) {
 
 // updateViscosityBwd is the backward sweep of glacier.updateViscosity (rheology.go:39).
 //
+//go:noinline
 //line rheology.go:39
 func (g *glacier) updateViscosityBwd(t *ad.Tape) {
 	// for c := range g.viscosity
@@ -1004,7 +1056,8 @@ func (g *glacier) updateViscosityBwd(t *ad.Tape) {
 	viscosityb := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
 	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
 	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
-	for c := len(g.momentum.viscosity) - 1; c >= 0; c-- {
+	for c := len(g.momentum.viscosity); c > 0; {
+		c--
 		glenValue := t.PopFloat64()
 		strainRateValue := ad.Pop[strain](t)
 		var strainRateValueb strain
@@ -1032,6 +1085,7 @@ func (g *glacier) updateViscosityBwd(t *ad.Tape) {
 
 // updateDragFwd is the forward sweep of glacier.updateDrag (rheology.go:45).
 //
+//go:noinline
 //line rheology.go:45
 func (g *glacier) updateDragFwd(t *ad.Tape) {
 	for c := range g.momentum.drag {
@@ -1046,6 +1100,7 @@ func (g *glacier) updateDragFwd(t *ad.Tape) {
 
 // updateDragBwd is the backward sweep of glacier.updateDrag (rheology.go:45).
 //
+//go:noinline
 //line rheology.go:45
 func (g *glacier) updateDragBwd(t *ad.Tape) {
 	// for c := range g.drag
@@ -1054,7 +1109,8 @@ func (g *glacier) updateDragBwd(t *ad.Tape) {
 	frictionb := ad.Shadow(t, ad.Safe(g).friction)
 	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
 	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
-	for c := len(g.momentum.drag) - 1; c >= 0; c-- {
+	for c := len(g.momentum.drag); c > 0; {
+		c--
 		centreValue := ad.Pop[vector](t)
 		var centreValueb vector
 		var slidingValueb float64
@@ -1080,6 +1136,7 @@ func (g *glacier) updateDragBwd(t *ad.Tape) {
 
 // assembleFwd is the forward sweep of glacier.assemble (momentum.go:86).
 //
+//go:noinline
 //line momentum.go:86
 func (g *glacier) assembleFwd(t *ad.Tape) {
 	clear(g.momentum.matrix)
@@ -1089,6 +1146,7 @@ func (g *glacier) assembleFwd(t *ad.Tape) {
 
 // assembleBwd is the backward sweep of glacier.assemble (momentum.go:86).
 //
+//go:noinline
 //line momentum.go:86
 func (g *glacier) assembleBwd(t *ad.Tape) {
 	// g.addBasalStress()
@@ -1104,6 +1162,7 @@ func (g *glacier) assembleBwd(t *ad.Tape) {
 
 // relaxFwd is the forward sweep of relax (momentum.go:46).
 //
+//go:noinline
 //line momentum.go:46
 func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
 	var change float64
@@ -1126,13 +1185,15 @@ func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
 
 // relaxBwd is the backward sweep of relax (momentum.go:46).
 //
+//go:noinline
 //line momentum.go:46
 func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
 	velocityb := ad.Shadow(t, velocity)
 	solutionb := ad.Shadow(t, solution)
 	// for k, u := range solution
 //line momentum.go:48
-	for k := len(solution) - 1; k >= 0; k-- {
+	for k := len(solution); k > 0; {
+		k--
 		var ub float64
 		// velocity[k] += overRelaxation * (u - velocity[k])
 //line momentum.go:50
@@ -1151,6 +1212,7 @@ func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
 
 // thickeningFwd is the forward sweep of glacier.thickening (transport.go:33).
 //
+//go:noinline
 //line transport.go:33
 func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 	if len(g.valley.bed) > 0 {
@@ -1175,6 +1237,7 @@ func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 
 // thickeningBwd is the backward sweep of glacier.thickening (transport.go:33).
 //
+//go:noinline
 //line transport.go:33
 func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 	hb := ad.Shadow(t, h)
@@ -1187,7 +1250,8 @@ func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 	// for c, bed := range g.bed
 //line transport.go:34
 	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
-	for c := len(g.valley.bed) - 1; c >= 0; c-- {
+	for c := len(g.valley.bed); c > 0; {
+		c--
 		underside := t.PopFloat64()
 		bed := g.valley.bed[c]
 		var undersideb float64
@@ -1218,6 +1282,7 @@ func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 
 // advanceFwd is the forward sweep of advance (transport.go:26).
 //
+//go:noinline
 //line transport.go:26
 func advanceFwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 	for c := range next {
@@ -1229,6 +1294,7 @@ func advanceFwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 
 // advanceBwd is the backward sweep of advance (transport.go:26).
 //
+//go:noinline
 //line transport.go:26
 func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 	nextb := ad.Shadow(t, next)
@@ -1236,7 +1302,8 @@ func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 	rateb := ad.Shadow(t, rate)
 	// for c := range next
 //line transport.go:27
-	for c := len(next) - 1; c >= 0; c-- {
+	for c := len(next); c > 0; {
+		c--
 		// next[c] = max(thinnest, h[c]+timeStep*rate[c])
 //line transport.go:28
 		next[c] = t.PopFloat64()
@@ -1251,6 +1318,7 @@ func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 
 // spreadFwd is the forward sweep of spread (momentum.go:77).
 //
+//go:noinline
 //line momentum.go:77
 func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 	for i := range nodes {
@@ -1268,12 +1336,14 @@ func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 
 // spreadBwd is the backward sweep of spread (momentum.go:77).
 //
+//go:noinline
 //line momentum.go:77
 func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
 	loadb := ad.Shadow(t, load)
 	// for _, n := range nodes
 //line momentum.go:78
-	for i := len(nodes) - 1; i >= 0; i-- {
+	for i := len(nodes); i > 0; {
+		i--
 		n := nodes[i]
 		// if n != wall
 //line momentum.go:79
@@ -1294,6 +1364,7 @@ func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
 
 // strainRateFwd is the forward sweep of valley.strainRate (rheology.go:16).
 //
+//go:noinline
 //line rheology.go:16
 func (v *valley) strainRateFwd(t *ad.Tape, corners [4]vector) (e strain) {
 	for k := range 4 {
@@ -1311,6 +1382,7 @@ func (v *valley) strainRateFwd(t *ad.Tape, corners [4]vector) (e strain) {
 
 // strainRateBwd is the backward sweep of valley.strainRate (rheology.go:16).
 //
+//go:noinline
 //line rheology.go:16
 func (_ *valley) strainRateBwd(t *ad.Tape, eb strain) (cornersb [4]vector) {
 	var eb2 strain
@@ -1321,23 +1393,25 @@ func (_ *valley) strainRateBwd(t *ad.Tape, eb strain) (cornersb [4]vector) {
 	eb2.xy += eb.xy
 	// for k, u := range corners
 //line rheology.go:17
-	for k := 4 - 1; k >= 0; k-- {
+	for k := 4; k > 0; {
+		k--
 		d := ad.Pop[vector](t)
 		var ub vector
 		// e.xy += (d.y*u.x + d.x*u.y) / 2
+//line rheology.go:21
 		if b := eb2.xy / 2; b != 0 {
-			ub.x += b * d.y
-			ub.y += b * d.x
+			ub.x += slope.Times(b, d.y)
+			ub.y += slope.Times(b, d.x)
 		}
 		// e.yy += d.y * u.y
 //line rheology.go:20
 		if eb2.yy != 0 {
-			ub.y += eb2.yy * d.y
+			ub.y += slope.Times(eb2.yy, d.y)
 		}
 		// e.xx += d.x * u.x
 //line rheology.go:19
 		if eb2.xx != 0 {
-			ub.x += eb2.xx * d.x
+			ub.x += slope.Times(eb2.xx, d.x)
 		}
 		// for k, u := range corners
 //line rheology.go:17
@@ -1349,6 +1423,7 @@ func (_ *valley) strainRateBwd(t *ad.Tape, eb strain) (cornersb [4]vector) {
 
 // glenFwd is the forward sweep of glen (rheology.go:27).
 //
+//go:noinline
 //line rheology.go:27
 func glenFwd(t *ad.Tape, e strain) float64 {
 	cbrt := math.Cbrt(e.xx*e.xx + e.yy*e.yy + e.xx*e.yy + e.xy*e.xy + creep*creep)
@@ -1359,6 +1434,7 @@ func glenFwd(t *ad.Tape, e strain) float64 {
 
 // glenBwd is the backward sweep of glen (rheology.go:27).
 //
+//go:noinline
 //line rheology.go:27
 func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
 	cbrt := t.PopFloat64()
@@ -1367,11 +1443,11 @@ func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
 	if resultb != 0 {
 		if b2 := resultb * (hardness / 2 / cbrt) / cbrt; b2 != 0 {
 			if b3 := b2 / (3 * cbrt * cbrt); b3 != 0 {
-				eb.xx -= b3 * 2 * e.xx
-				eb.yy -= b3 * 2 * e.yy
-				eb.xx -= b3 * e.yy
-				eb.yy -= b3 * e.xx
-				eb.xy -= b3 * 2 * e.xy
+				eb.xx -= slope.Times(b3*2, e.xx)
+				eb.yy -= slope.Times(b3*2, e.yy)
+				eb.xx -= slope.Times(b3, e.yy)
+				eb.yy -= slope.Times(b3, e.xx)
+				eb.xy -= slope.Times(b3*2, e.xy)
 			}
 		}
 	}
@@ -1380,6 +1456,7 @@ func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
 
 // centreFwd is the forward sweep of centre (valley.go:72).
 //
+//go:noinline
 //line valley.go:72
 func centreFwd(t *ad.Tape, u [4]vector) vector {
 	return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
@@ -1387,6 +1464,7 @@ func centreFwd(t *ad.Tape, u [4]vector) vector {
 
 // centreBwd is the backward sweep of centre (valley.go:72).
 //
+//go:noinline
 //line valley.go:72
 func centreBwd(t *ad.Tape, resultb vector) (ub [4]vector) {
 	// return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
@@ -1406,6 +1484,7 @@ func centreBwd(t *ad.Tape, resultb vector) (ub [4]vector) {
 
 // slidingFwd is the forward sweep of sliding (rheology.go:33).
 //
+//go:noinline
 //line rheology.go:33
 func slidingFwd(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
 	speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
@@ -1423,6 +1502,7 @@ func slidingFwd(t *ad.Tape, u vector, friction float64, pressure float64) float6
 
 // slidingBwd is the backward sweep of sliding (rheology.go:33).
 //
+//go:noinline
 //line rheology.go:33
 func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, resultb float64) (ub vector, frictionb float64, pressureb float64) {
 	power := t.PopFloat64()
@@ -1459,8 +1539,8 @@ func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, result
 //line rheology.go:34
 	if speedb != 0 {
 		if b2 := speedb / (2 * speed); b2 != 0 {
-			ub.x += b2 * 2 * u.x
-			ub.y += b2 * 2 * u.y
+			ub.x += slope.Times(b2*2, u.x)
+			ub.y += slope.Times(b2*2, u.y)
 		}
 	}
 	return ub, frictionb, pressureb
@@ -1468,6 +1548,7 @@ func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, result
 
 // addMembraneStressFwd is the forward sweep of glacier.addMembraneStress (momentum.go:92).
 //
+//go:noinline
 //line momentum.go:92
 func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 	band := g.valley.band()
@@ -1495,6 +1576,7 @@ func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 
 // addMembraneStressBwd is the backward sweep of glacier.addMembraneStress (momentum.go:92).
 //
+//go:noinline
 //line momentum.go:92
 func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 	band := g.valley.band()
@@ -1502,20 +1584,24 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 //line momentum.go:94
 	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
 	viscosityb2 := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		// for j := range g.ny
 //line momentum.go:95
-		for j := g.valley.ny - 1; j >= 0; j-- {
+		for j := g.valley.ny; j > 0; {
+			j--
 			cellValue := g.valley.cell(i, j)
 			corners := g.valley.corners(i, j)
 			var viscosityb float64
 			// for k := range 8
 //line momentum.go:97
-			for k := 8 - 1; k >= 0; k-- {
+			for k := 8; k > 0; {
+				k--
 				tmp := k + 1
 				// for l := range k + 1
 //line momentum.go:98
-				for l := tmp - 1; l >= 0; l-- {
+				for l := tmp; l > 0; {
+					l--
 					// if corners[k/2] != wall && corners[l/2] != wall
 //line momentum.go:99
 					if corners[k/2] != wall && corners[l/2] != wall {
@@ -1537,6 +1623,7 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 
 // addBasalStressFwd is the forward sweep of glacier.addBasalStress (momentum.go:109).
 //
+//go:noinline
 //line momentum.go:109
 func (g *glacier) addBasalStressFwd(t *ad.Tape) {
 	band := g.valley.band()
@@ -1565,6 +1652,7 @@ func (g *glacier) addBasalStressFwd(t *ad.Tape) {
 
 // addBasalStressBwd is the backward sweep of glacier.addBasalStress (momentum.go:109).
 //
+//go:noinline
 //line momentum.go:109
 func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 	band := g.valley.band()
@@ -1572,16 +1660,19 @@ func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 //line momentum.go:111
 	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
 	dragb := ad.Shadow(t, ad.Safe(g).momentum.drag)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		// for j := range g.ny
 //line momentum.go:112
-		for j := g.valley.ny - 1; j >= 0; j-- {
+		for j := g.valley.ny; j > 0; {
+			j--
 			cellValue := g.valley.cell(i, j)
 			var shareb float64
 			cornersValue := g.valley.corners(i, j)
 			// for _, n := range g.corners(i, j)
 //line momentum.go:114
-			for i2 := 4 - 1; i2 >= 0; i2-- {
+			for i2 := 4; i2 > 0; {
+				i2--
 				n := cornersValue[i2]
 				// if n != wall
 //line momentum.go:115
@@ -1607,6 +1698,7 @@ func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 
 // snowfallFwd is the forward sweep of snowfall (transport.go:43).
 //
+//go:noinline
 //line transport.go:43
 func snowfallFwd(t *ad.Tape, surface float64) float64 {
 //line transport.go:43
@@ -1618,6 +1710,7 @@ func snowfallFwd(t *ad.Tape, surface float64) float64 {
 
 // snowfallBwd is the backward sweep of snowfall (transport.go:43).
 //
+//go:noinline
 //line transport.go:43
 func snowfallBwd(t *ad.Tape, resultb float64) (surfaceb float64) {
 	exp := t.PopFloat64()
@@ -1631,6 +1724,7 @@ func snowfallBwd(t *ad.Tape, resultb float64) (surfaceb float64) {
 
 // meltFwd is the forward sweep of melt (transport.go:46).
 //
+//go:noinline
 //line transport.go:46
 func meltFwd(t *ad.Tape, underside float64, bed float64) float64 {
 	tanh := math.Tanh((underside - bed) / 75)
@@ -1641,6 +1735,7 @@ func meltFwd(t *ad.Tape, underside float64, bed float64) float64 {
 
 // meltBwd is the backward sweep of melt (transport.go:46).
 //
+//go:noinline
 //line transport.go:46
 func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (undersideb float64) {
 	tanh := t.PopFloat64()
@@ -1659,6 +1754,7 @@ func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (under
 
 // flowAlongFwd is the forward sweep of glacier.flowAlong (transport.go:51).
 //
+//go:noinline
 //line transport.go:51
 func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
@@ -1689,6 +1785,7 @@ func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 
 // flowAlongBwd is the backward sweep of glacier.flowAlong (transport.go:51).
 //
+//go:noinline
 //line transport.go:51
 func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 	hb := ad.Shadow(t, h)
@@ -1696,10 +1793,12 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 //line transport.go:52
 	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
 	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		// for j := range g.ny
 //line transport.go:53
-		for j := g.valley.ny - 1; j >= 0; j-- {
+		for j := g.valley.ny; j > 0; {
+			j--
 			c := g.valley.cell(i, j)
 			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
 			var ub float64
@@ -1745,7 +1844,7 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 
 // flowAcrossFwd is the forward sweep of glacier.flowAcross (transport.go:65).
 //
-//line transport.go:65
+//go:noinline
 func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
 		tmp := g.valley.ny - 1
@@ -1775,6 +1874,7 @@ func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 
 // flowAcrossBwd is the backward sweep of glacier.flowAcross (transport.go:65).
 //
+//go:noinline
 //line transport.go:65
 func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
 	hb := ad.Shadow(t, h)
@@ -1782,11 +1882,13 @@ func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
 //line transport.go:66
 	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
 	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
-	for i := g.valley.nx - 1; i >= 0; i-- {
+	for i := g.valley.nx; i > 0; {
+		i--
 		tmp := g.valley.ny - 1
 		// for j := range g.ny - 1
 //line transport.go:67
-		for j := tmp - 1; j >= 0; j-- {
+		for j := tmp; j > 0; {
+			j--
 			c := g.valley.cell(i, j)
 			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
 			var ub float64
@@ -1828,7 +1930,7 @@ func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
 
 // fluxFwd is the forward sweep of flux (transport.go:79).
 //
-//line transport.go:79
+//go:noinline
 func fluxFwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
 	if u > 0 {
 		limitedValue := checkpointLimitedInFlux(t, h1-h0, h2-h1)
@@ -1850,6 +1952,7 @@ func fluxFwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 
 // fluxBwd is the backward sweep of flux (transport.go:79).
 //
+//go:noinline
 //line transport.go:79
 func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64, resultb float64) (ub float64, h0b float64, h1b float64, h2b float64, h3b float64) {
 	if t.PopBool() {
@@ -1895,6 +1998,7 @@ func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 
 // limitedFwd is the forward sweep of limited (transport.go:88).
 //
+//go:noinline
 //line transport.go:88
 func limitedFwd(t *ad.Tape, a float64, b float64) float64 {
 //line transport.go:88
@@ -1903,6 +2007,7 @@ func limitedFwd(t *ad.Tape, a float64, b float64) float64 {
 
 // limitedBwd is the backward sweep of limited (transport.go:88).
 //
+//go:noinline
 //line transport.go:88
 func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, bb float64) {
 	// return (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
@@ -1924,6 +2029,7 @@ func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 
 // newFieldFwd is the forward sweep of valley.newField (valley.go:42).
 //
+//go:noinline
 //line valley.go:42
 func (v *valley) newFieldFwd(t *ad.Tape) []float64 {
 //line valley.go:42
@@ -1935,6 +2041,7 @@ func (v *valley) newFieldFwd(t *ad.Tape) []float64 {
 
 // newFieldBwd is the backward sweep of valley.newField (valley.go:42).
 //
+//go:noinline
 //line valley.go:42
 func (_ *valley) newFieldBwd(t *ad.Tape) {
 	// return make([]float64, v.nx*v.ny)
@@ -1944,6 +2051,7 @@ func (_ *valley) newFieldBwd(t *ad.Tape) {
 
 // newMomentumFwd is the forward sweep of newMomentum (momentum.go:19).
 //
+//go:noinline
 //line momentum.go:19
 func newMomentumFwd(t *ad.Tape, v *valley) momentum {
 	n := v.unknowns()
@@ -1974,6 +2082,7 @@ func newMomentumFwd(t *ad.Tape, v *valley) momentum {
 
 // newMomentumBwd is the backward sweep of newMomentum (momentum.go:19).
 //
+//go:noinline
 //line momentum.go:19
 func newMomentumBwd(t *ad.Tape) {
 	// return momentum
@@ -1986,6 +2095,7 @@ func newMomentumBwd(t *ad.Tape) {
 
 // newTransportFwd is the forward sweep of newTransport (transport.go:13).
 //
+//go:noinline
 //line transport.go:13
 func newTransportFwd(t *ad.Tape, v *valley) transport {
 //line transport.go:13
@@ -1998,6 +2108,7 @@ func newTransportFwd(t *ad.Tape, v *valley) transport {
 
 // newTransportBwd is the backward sweep of newTransport (transport.go:13).
 //
+//go:noinline
 //line transport.go:13
 func newTransportBwd(t *ad.Tape) {
 	// return transport{v.newField(), v.newField()}
@@ -2005,7 +2116,35 @@ func newTransportBwd(t *ad.Tape) {
 	reverseValleyNewField((*valley)(nil), t)
 }
 
-//line sweeps_adprof.go:2009
+// adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
+//
+//line sweeps_adprof.go:2122
+var adprofRecord = stalecheck.Record{
+	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
+	Module:  "github.com/adprof/adprof",
+	Sources: &adprofSources,
+	Packages: []stalecheck.Package{
+		{
+			Path: "github.com/adprof/adprof/examples/icestream", Dir: "examples/icestream",
+			Names: `Misfit advance append base centre clear copy coulomb crawl creep dot effectivePressure entry factorise
+				false float64 flux frictionScale glen hardness iceWeight int len limited make max meanSquare melt min
+				newGlacier newMomentum newTransport nil overRelaxation panic relax seaWeight sliding snowfall solve spread
+				stepsPerSurvey substitute subtract surfaceError thinnest timeStep tolerance true velocityError wall`,
+			Files: []stalecheck.File{
+				{Name: "element.go", Digest: "55557c9468d6591e"},
+				{Name: "glacier.go", Digest: "57190cc4ccebfb42"},
+				{Name: "misfit.go", Digest: "cb752741b73604a2"},
+				{Name: "momentum.go", Digest: "eced6e8ab3e577b7"},
+				{Name: "rheology.go", Digest: "886c69007e3af5c8"},
+				{Name: "solver.go", Digest: "0792f9237a639098"},
+				{Name: "transport.go", Digest: "d733dc5b89973ed5"},
+				{Name: "valley.go", Digest: "c74c86d39a928def"},
+				{Name: "adprof.toml", Digest: "bdf5dc83eb0023f3"},
+			},
+		},
+	},
+}
+
 var siteLoopInMisfit = &ad.Site{
 	ID: "main.Misfit/loop#1", Callee: "loop", File: "examples/icestream/misfit.go", Line: 35,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
@@ -2021,8 +2160,20 @@ var siteNewGlacierInMisfit = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceNewGlacier runs newGlacierFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceNewGlacier(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	}, "[:cap]", "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
+	result := newGlacierFwd(t, v, logFriction, thickness)
+	run.End(result)
+	return result
+}
+
 // checkpointNewGlacierInMisfit pushes a snapshot and runs newGlacier untaped.
 func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
+	if t.Discarding() {
+		return advanceNewGlacier(t, v, logFriction, thickness)
+	}
 	snapshot := t.Checkpoint(siteNewGlacierInMisfit, replayNewGlacierInMisfit)
 	ad.PushArg(t, v)
 	ad.PushArg(t, logFriction)
@@ -2035,13 +2186,8 @@ func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, 
 		ad.HoldSlice(snapshot, logFriction)
 		ad.HoldSlice(snapshot, thickness)
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := newGlacier(v, logFriction, thickness)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result, "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
-	})
-	return result
+	result2 := advanceNewGlacier(t, v, logFriction, thickness)
+	return result2
 }
 
 // replayNewGlacierInMisfit pops the snapshot of checkpointNewGlacierInMisfit, and has the call taped.
@@ -2050,11 +2196,9 @@ func replayNewGlacierInMisfit(t *ad.Tape) {
 	thickness := ad.PopArg[[]float64](t)
 	logFriction := ad.PopArg[[]float64](t)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := newGlacierFwd(t, v, logFriction, thickness)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2, "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
-	})
+	end := t.Rerun()
+	newGlacierFwd(t, v, logFriction, thickness)
+	end()
 }
 
 var siteValleyRoughnessInMisfit = &ad.Site{
@@ -2062,8 +2206,22 @@ var siteValleyRoughnessInMisfit = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyRoughness runs valley.roughness untaped, and rounds as its replay will.
+func advanceValleyRoughness(v *valley, t *ad.Tape, field []float64) float64 {
+	if !ad.Fuses {
+		return v.roughness(field)
+	}
+	run := t.FirstRun(nil)
+	result := v.roughnessFwd(t, field)
+	run.End()
+	return result
+}
+
 // checkpointValleyRoughnessInMisfit pushes a snapshot and runs roughness untaped.
 func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) float64 {
+	if t.Discarding() {
+		return advanceValleyRoughness(v, t, field)
+	}
 	snapshot := t.Checkpoint(siteValleyRoughnessInMisfit, replayValleyRoughnessInMisfit)
 	ad.PushArg(t, v)
 	ad.PushArg(t, field)
@@ -2076,8 +2234,8 @@ func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) f
 		}
 		ad.HoldSlice(snapshot, field)
 	}
-	result := v.roughness(field)
-	return result
+	result2 := advanceValleyRoughness(v, t, field)
+	return result2
 }
 
 // replayValleyRoughnessInMisfit pops the snapshot of checkpointValleyRoughnessInMisfit, and has the call taped.
@@ -2093,8 +2251,23 @@ var siteGlacierStepInMisfit = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierStep runs glacier.step untaped, and rounds as its replay will.
+func advanceGlacierStep(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.step()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.stepFwd(t)
+	run.End()
+}
+
 // checkpointGlacierStepInMisfit pushes a snapshot and runs step untaped.
 func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierStep(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierStepInMisfit, replayGlacierStepInMisfit)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2137,7 +2310,7 @@ func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 		}
 		ad.Hold(snapshot, &tolerance)
 	}
-	g.step()
+	advanceGlacierStep(g, t)
 }
 
 // replayGlacierStepInMisfit pops the snapshot of checkpointGlacierStepInMisfit, and has the call taped.
@@ -2152,8 +2325,22 @@ var siteGlacierMismatchInMisfit = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierMismatch runs glacier.mismatch untaped, and rounds as its replay will.
+func advanceGlacierMismatch(g *glacier, t *ad.Tape, s survey) float64 {
+	if !ad.Fuses {
+		return g.mismatch(s)
+	}
+	run := t.FirstRun(nil)
+	result := g.mismatchFwd(t, s)
+	run.End()
+	return result
+}
+
 // checkpointGlacierMismatchInMisfit pushes a snapshot and runs mismatch untaped.
 func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64 {
+	if t.Discarding() {
+		return advanceGlacierMismatch(g, t, s)
+	}
 	snapshot := t.Checkpoint(siteGlacierMismatchInMisfit, replayGlacierMismatchInMisfit)
 	ad.PushArg(t, g)
 	ad.PushArg(t, s)
@@ -2167,8 +2354,8 @@ func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64
 		ad.HoldSlice(snapshot, s.surface)
 		ad.HoldSlice(snapshot, s.velocity)
 	}
-	result := g.mismatch(s)
-	return result
+	result2 := advanceGlacierMismatch(g, t, s)
+	return result2
 }
 
 // replayGlacierMismatchInMisfit pops the snapshot of checkpointGlacierMismatchInMisfit, and has the call taped.
@@ -2212,8 +2399,20 @@ var siteValleyNewFieldInNewGlacier = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewGlacier pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier, replayValleyNewFieldInNewGlacier)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2222,24 +2421,17 @@ func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewGlacier pops the snapshot of checkpointValleyNewFieldInNewGlacier, and has the call taped.
 func replayValleyNewFieldInNewGlacier(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewGlacier2 = &ad.Site{
@@ -2247,8 +2439,20 @@ var siteValleyNewFieldInNewGlacier2 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField2 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField2(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewGlacier2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField2(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier2, replayValleyNewFieldInNewGlacier2)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2257,24 +2461,17 @@ func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField2(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewGlacier2 pops the snapshot of checkpointValleyNewFieldInNewGlacier2, and has the call taped.
 func replayValleyNewFieldInNewGlacier2(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewGlacier3 = &ad.Site{
@@ -2282,8 +2479,20 @@ var siteValleyNewFieldInNewGlacier3 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField3 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField3(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewGlacier3 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField3(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier3, replayValleyNewFieldInNewGlacier3)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2292,24 +2501,17 @@ func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField3(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewGlacier3 pops the snapshot of checkpointValleyNewFieldInNewGlacier3, and has the call taped.
 func replayValleyNewFieldInNewGlacier3(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewGlacier4 = &ad.Site{
@@ -2317,8 +2519,20 @@ var siteValleyNewFieldInNewGlacier4 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField4 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField4(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewGlacier4 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField4(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier4, replayValleyNewFieldInNewGlacier4)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2327,24 +2541,17 @@ func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField4(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewGlacier4 pops the snapshot of checkpointValleyNewFieldInNewGlacier4, and has the call taped.
 func replayValleyNewFieldInNewGlacier4(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteNewMomentumInNewGlacier = &ad.Site{
@@ -2352,8 +2559,20 @@ var siteNewMomentumInNewGlacier = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceNewMomentum runs newMomentumFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceNewMomentum(t *ad.Tape, v *valley) momentum {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	}, "drag", "factor", "load", "matrix", "solution", "viscosity")
+	result := newMomentumFwd(t, v)
+	run.End(result)
+	return result
+}
+
 // checkpointNewMomentumInNewGlacier pushes a snapshot and runs newMomentum untaped.
 func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
+	if t.Discarding() {
+		return advanceNewMomentum(t, v)
+	}
 	snapshot := t.Checkpoint(siteNewMomentumInNewGlacier, replayNewMomentumInNewGlacier)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2364,24 +2583,17 @@ func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
 			ad.Hold(snapshot, &v.dy)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := newMomentum(v)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result, "drag", "factor", "load", "matrix", "solution", "viscosity")
-	})
-	return result
+	result2 := advanceNewMomentum(t, v)
+	return result2
 }
 
 // replayNewMomentumInNewGlacier pops the snapshot of checkpointNewMomentumInNewGlacier, and has the call taped.
 func replayNewMomentumInNewGlacier(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := newMomentumFwd(t, v)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2, "drag", "factor", "load", "matrix", "solution", "viscosity")
-	})
+	end := t.Rerun()
+	newMomentumFwd(t, v)
+	end()
 }
 
 var siteNewTransportInNewGlacier = &ad.Site{
@@ -2389,8 +2601,20 @@ var siteNewTransportInNewGlacier = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceNewTransport runs newTransportFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceNewTransport(t *ad.Tape, v *valley) transport {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	}, "predicted", "rate")
+	result := newTransportFwd(t, v)
+	run.End(result)
+	return result
+}
+
 // checkpointNewTransportInNewGlacier pushes a snapshot and runs newTransport untaped.
 func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
+	if t.Discarding() {
+		return advanceNewTransport(t, v)
+	}
 	snapshot := t.Checkpoint(siteNewTransportInNewGlacier, replayNewTransportInNewGlacier)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -2399,24 +2623,17 @@ func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := newTransport(v)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result, "predicted", "rate")
-	})
-	return result
+	result2 := advanceNewTransport(t, v)
+	return result2
 }
 
 // replayNewTransportInNewGlacier pops the snapshot of checkpointNewTransportInNewGlacier, and has the call taped.
 func replayNewTransportInNewGlacier(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := newTransportFwd(t, v)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2, "predicted", "rate")
-	})
+	end := t.Rerun()
+	newTransportFwd(t, v)
+	end()
 }
 
 var siteGlacierSettleInNewGlacier = &ad.Site{
@@ -2424,8 +2641,23 @@ var siteGlacierSettleInNewGlacier = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierSettle runs glacier.settle untaped, and rounds as its replay will.
+func advanceGlacierSettle(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.settle()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.settleFwd(t)
+	run.End()
+}
+
 // checkpointGlacierSettleInNewGlacier pushes a snapshot and runs settle untaped.
 func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierSettle(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierSettleInNewGlacier, replayGlacierSettleInNewGlacier)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2445,7 +2677,7 @@ func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.settle()
+	advanceGlacierSettle(g, t)
 }
 
 // replayGlacierSettleInNewGlacier pops the snapshot of checkpointGlacierSettleInNewGlacier, and has the call taped.
@@ -2488,8 +2720,22 @@ var siteValleySlopeInValleyRoughness = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleySlope runs valley.slope untaped, and rounds as its replay will.
+func advanceValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
+	if !ad.Fuses {
+		return v.slope(field, i, j)
+	}
+	run := t.FirstRun(nil)
+	result := v.slopeFwd(t, field, i, j)
+	run.End()
+	return result
+}
+
 // checkpointValleySlopeInValleyRoughness pushes a snapshot and runs slope untaped.
 func checkpointValleySlopeInValleyRoughness(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
+	if t.Discarding() {
+		return advanceValleySlope(v, t, field, i, j)
+	}
 	snapshot := t.Checkpoint(siteValleySlopeInValleyRoughness, replayValleySlopeInValleyRoughness)
 	ad.PushArg(t, v)
 	ad.PushArg(t, field)
@@ -2504,8 +2750,8 @@ func checkpointValleySlopeInValleyRoughness(v *valley, t *ad.Tape, field []float
 		}
 		ad.HoldSlice(snapshot, field)
 	}
-	result := v.slope(field, i, j)
-	return result
+	result2 := advanceValleySlope(v, t, field, i, j)
+	return result2
 }
 
 // replayValleySlopeInValleyRoughness pops the snapshot of checkpointValleySlopeInValleyRoughness, and has the call taped.
@@ -2530,8 +2776,23 @@ var siteGlacierBalanceMomentumInGlacierStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierBalanceMomentum runs glacier.balanceMomentum untaped, and rounds as its replay will.
+func advanceGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.balanceMomentum()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.balanceMomentumFwd(t)
+	run.End()
+}
+
 // checkpointGlacierBalanceMomentumInGlacierStep pushes a snapshot and runs balanceMomentum untaped.
 func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierBalanceMomentum(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierBalanceMomentumInGlacierStep, replayGlacierBalanceMomentumInGlacierStep)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2571,7 +2832,7 @@ func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
 		}
 		ad.Hold(snapshot, &tolerance)
 	}
-	g.balanceMomentum()
+	advanceGlacierBalanceMomentum(g, t)
 }
 
 // replayGlacierBalanceMomentumInGlacierStep pops the snapshot of checkpointGlacierBalanceMomentumInGlacierStep, and has the call taped.
@@ -2586,8 +2847,23 @@ var siteGlacierGatherInGlacierStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierGather runs glacier.gather untaped, and rounds as its replay will.
+func advanceGlacierGather(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.gather()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.gatherFwd(t)
+	run.End()
+}
+
 // checkpointGlacierGatherInGlacierStep pushes a snapshot and runs gather untaped.
 func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierGather(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierGatherInGlacierStep, replayGlacierGatherInGlacierStep)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2605,7 +2881,7 @@ func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.gather()
+	advanceGlacierGather(g, t)
 }
 
 // replayGlacierGatherInGlacierStep pops the snapshot of checkpointGlacierGatherInGlacierStep, and has the call taped.
@@ -2620,8 +2896,23 @@ var siteGlacierMoveIceInGlacierStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierMoveIce runs glacier.moveIce untaped, and rounds as its replay will.
+func advanceGlacierMoveIce(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.moveIce()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.moveIceFwd(t)
+	run.End()
+}
+
 // checkpointGlacierMoveIceInGlacierStep pushes a snapshot and runs moveIce untaped.
 func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierMoveIce(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierMoveIceInGlacierStep, replayGlacierMoveIceInGlacierStep)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2642,7 +2933,7 @@ func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.moveIce()
+	advanceGlacierMoveIce(g, t)
 }
 
 // replayGlacierMoveIceInGlacierStep pops the snapshot of checkpointGlacierMoveIceInGlacierStep, and has the call taped.
@@ -2659,6 +2950,10 @@ var siteGlacierSettleInGlacierStep = &ad.Site{
 
 // checkpointGlacierSettleInGlacierStep pushes a snapshot and runs settle untaped.
 func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierSettle(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierSettleInGlacierStep, replayGlacierSettleInGlacierStep)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2678,7 +2973,7 @@ func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.settle()
+	advanceGlacierSettle(g, t)
 }
 
 // replayGlacierSettleInGlacierStep pops the snapshot of checkpointGlacierSettleInGlacierStep, and has the call taped.
@@ -2714,8 +3009,22 @@ var siteMeanSquareInGlacierMismatch = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceMeanSquare runs meanSquare untaped, and rounds as its replay will.
+func advanceMeanSquare(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
+	if !ad.Fuses {
+		return meanSquare(modelled, observed, standardError)
+	}
+	run := t.FirstRun(nil)
+	result := meanSquareFwd(t, modelled, observed, standardError)
+	run.End()
+	return result
+}
+
 // checkpointMeanSquareInGlacierMismatch pushes a snapshot and runs meanSquare untaped.
 func checkpointMeanSquareInGlacierMismatch(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
+	if t.Discarding() {
+		return advanceMeanSquare(t, modelled, observed, standardError)
+	}
 	snapshot := t.Checkpoint(siteMeanSquareInGlacierMismatch, replayMeanSquareInGlacierMismatch)
 	ad.PushArg(t, modelled)
 	ad.PushArg(t, observed)
@@ -2724,8 +3033,8 @@ func checkpointMeanSquareInGlacierMismatch(t *ad.Tape, modelled []float64, obser
 	if t.Wary() {
 		ad.HoldSlice(snapshot, observed)
 	}
-	result := meanSquare(modelled, observed, standardError)
-	return result
+	result2 := advanceMeanSquare(t, modelled, observed, standardError)
+	return result2
 }
 
 // replayMeanSquareInGlacierMismatch pops the snapshot of checkpointMeanSquareInGlacierMismatch, and has the call taped.
@@ -2744,6 +3053,9 @@ var siteMeanSquareInGlacierMismatch2 = &ad.Site{
 
 // checkpointMeanSquareInGlacierMismatch2 pushes a snapshot and runs meanSquare untaped.
 func checkpointMeanSquareInGlacierMismatch2(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
+	if t.Discarding() {
+		return advanceMeanSquare(t, modelled, observed, standardError)
+	}
 	snapshot := t.Checkpoint(siteMeanSquareInGlacierMismatch2, replayMeanSquareInGlacierMismatch2)
 	ad.PushArg(t, modelled)
 	ad.PushArg(t, observed)
@@ -2752,7 +3064,7 @@ func checkpointMeanSquareInGlacierMismatch2(t *ad.Tape, modelled []float64, obse
 	if t.Wary() {
 		ad.HoldSlice(snapshot, observed)
 	}
-	result := meanSquare(modelled, observed, standardError)
+	result := advanceMeanSquare(t, modelled, observed, standardError)
 	return result
 }
 
@@ -2777,13 +3089,27 @@ var siteBaseInGlacierSettle = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceBase runs base untaped, and rounds as its replay will.
+func advanceBase(t *ad.Tape, thickness float64, bed float64) float64 {
+	if !ad.Fuses {
+		return base(thickness, bed)
+	}
+	run := t.FirstRun(nil)
+	result := baseFwd(t, thickness, bed)
+	run.End()
+	return result
+}
+
 // checkpointBaseInGlacierSettle pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
+	if t.Discarding() {
+		return advanceBase(t, thickness, bed)
+	}
 	t.Checkpoint(siteBaseInGlacierSettle, replayBaseInGlacierSettle)
 	ad.PushArg(t, thickness)
 	ad.PushArg(t, bed)
-	result := base(thickness, bed)
-	return result
+	result2 := advanceBase(t, thickness, bed)
+	return result2
 }
 
 // replayBaseInGlacierSettle pops the snapshot of checkpointBaseInGlacierSettle, and has the call taped.
@@ -2799,13 +3125,27 @@ var siteEffectivePressureInGlacierSettle = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceEffectivePressure runs effectivePressure untaped, and rounds as its replay will.
+func advanceEffectivePressure(t *ad.Tape, thickness float64, bed float64) float64 {
+	if !ad.Fuses {
+		return effectivePressure(thickness, bed)
+	}
+	run := t.FirstRun(nil)
+	result := effectivePressureFwd(t, thickness, bed)
+	run.End()
+	return result
+}
+
 // checkpointEffectivePressureInGlacierSettle pushes a snapshot and runs effectivePressure untaped.
 func checkpointEffectivePressureInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
+	if t.Discarding() {
+		return advanceEffectivePressure(t, thickness, bed)
+	}
 	t.Checkpoint(siteEffectivePressureInGlacierSettle, replayEffectivePressureInGlacierSettle)
 	ad.PushArg(t, thickness)
 	ad.PushArg(t, bed)
-	result := effectivePressure(thickness, bed)
-	return result
+	result2 := advanceEffectivePressure(t, thickness, bed)
+	return result2
 }
 
 // replayEffectivePressureInGlacierSettle pops the snapshot of checkpointEffectivePressureInGlacierSettle, and has the call taped.
@@ -2837,8 +3177,23 @@ var siteGlacierAddDrivingStressInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierAddDrivingStress runs glacier.addDrivingStress untaped, and rounds as its replay will.
+func advanceGlacierAddDrivingStress(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.addDrivingStress()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.addDrivingStressFwd(t)
+	run.End()
+}
+
 // checkpointGlacierAddDrivingStressInGlacierBalanceMomentum pushes a snapshot and runs addDrivingStress untaped.
 func checkpointGlacierAddDrivingStressInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierAddDrivingStress(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierAddDrivingStressInGlacierBalanceMomentum, replayGlacierAddDrivingStressInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2860,7 +3215,7 @@ func checkpointGlacierAddDrivingStressInGlacierBalanceMomentum(g *glacier, t *ad
 			}
 		}
 	}
-	g.addDrivingStress()
+	advanceGlacierAddDrivingStress(g, t)
 }
 
 // replayGlacierAddDrivingStressInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAddDrivingStressInGlacierBalanceMomentum, and has the call taped.
@@ -2875,8 +3230,23 @@ var siteGlacierAddFrontPressureInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierAddFrontPressure runs glacier.addFrontPressure untaped, and rounds as its replay will.
+func advanceGlacierAddFrontPressure(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.addFrontPressure()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.addFrontPressureFwd(t)
+	run.End()
+}
+
 // checkpointGlacierAddFrontPressureInGlacierBalanceMomentum pushes a snapshot and runs addFrontPressure untaped.
 func checkpointGlacierAddFrontPressureInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierAddFrontPressure(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierAddFrontPressureInGlacierBalanceMomentum, replayGlacierAddFrontPressureInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2897,7 +3267,7 @@ func checkpointGlacierAddFrontPressureInGlacierBalanceMomentum(g *glacier, t *ad
 			}
 		}
 	}
-	g.addFrontPressure()
+	advanceGlacierAddFrontPressure(g, t)
 }
 
 // replayGlacierAddFrontPressureInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAddFrontPressureInGlacierBalanceMomentum, and has the call taped.
@@ -2914,6 +3284,10 @@ var siteGlacierGatherInGlacierBalanceMomentum = &ad.Site{
 
 // checkpointGlacierGatherInGlacierBalanceMomentum pushes a snapshot and runs gather untaped.
 func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierGather(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierGatherInGlacierBalanceMomentum, replayGlacierGatherInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2931,7 +3305,7 @@ func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.gather()
+	advanceGlacierGather(g, t)
 }
 
 // replayGlacierGatherInGlacierBalanceMomentum pops the snapshot of checkpointGlacierGatherInGlacierBalanceMomentum, and has the call taped.
@@ -2946,8 +3320,23 @@ var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierUpdateViscosity runs glacier.updateViscosity untaped, and rounds as its replay will.
+func advanceGlacierUpdateViscosity(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.updateViscosity()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.updateViscosityFwd(t)
+	run.End()
+}
+
 // checkpointGlacierUpdateViscosityInGlacierBalanceMomentum pushes a snapshot and runs updateViscosity untaped.
 func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierUpdateViscosity(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierUpdateViscosityInGlacierBalanceMomentum, replayGlacierUpdateViscosityInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2966,7 +3355,7 @@ func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.
 			}
 		}
 	}
-	g.updateViscosity()
+	advanceGlacierUpdateViscosity(g, t)
 }
 
 // replayGlacierUpdateViscosityInGlacierBalanceMomentum pops the snapshot of checkpointGlacierUpdateViscosityInGlacierBalanceMomentum, and has the call taped.
@@ -2981,8 +3370,23 @@ var siteGlacierUpdateDragInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierUpdateDrag runs glacier.updateDrag untaped, and rounds as its replay will.
+func advanceGlacierUpdateDrag(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.updateDrag()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.updateDragFwd(t)
+	run.End()
+}
+
 // checkpointGlacierUpdateDragInGlacierBalanceMomentum pushes a snapshot and runs updateDrag untaped.
 func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierUpdateDrag(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -2998,7 +3402,7 @@ func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape)
 			ad.HoldSlice(snapshot, g.friction)
 		}
 	}
-	g.updateDrag()
+	advanceGlacierUpdateDrag(g, t)
 }
 
 // replayGlacierUpdateDragInGlacierBalanceMomentum pops the snapshot of checkpointGlacierUpdateDragInGlacierBalanceMomentum, and has the call taped.
@@ -3013,8 +3417,23 @@ var siteGlacierAssembleInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierAssemble runs glacier.assemble untaped, and rounds as its replay will.
+func advanceGlacierAssemble(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.assemble()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.assembleFwd(t)
+	run.End()
+}
+
 // checkpointGlacierAssembleInGlacierBalanceMomentum pushes a snapshot and runs assemble untaped.
 func checkpointGlacierAssembleInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierAssemble(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierAssembleInGlacierBalanceMomentum, replayGlacierAssembleInGlacierBalanceMomentum)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -3037,7 +3456,7 @@ func checkpointGlacierAssembleInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 			ad.Hold(snapshot, &g.momentum.element)
 		}
 	}
-	g.assemble()
+	advanceGlacierAssemble(g, t)
 }
 
 // replayGlacierAssembleInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAssembleInGlacierBalanceMomentum, and has the call taped.
@@ -3054,6 +3473,10 @@ var siteSolveInGlacierBalanceMomentum = &ad.Site{
 
 // checkpointSolveInGlacierBalanceMomentum pushes a snapshot and runs solve untaped.
 func checkpointSolveInGlacierBalanceMomentum(t *ad.Tape, band int, a []float64, factor []float64, b []float64, x []float64) {
+	if t.Discarding() {
+		solve(band, a, factor, b, x)
+		return
+	}
 	snapshot := t.Checkpoint(siteSolveInGlacierBalanceMomentum, replaySolveInGlacierBalanceMomentum)
 	ad.PushArg(t, band)
 	ad.PushArg(t, a)
@@ -3084,15 +3507,29 @@ var siteRelaxInGlacierBalanceMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceRelax runs relax untaped, and rounds as its replay will.
+func advanceRelax(t *ad.Tape, velocity []float64, solution []float64) float64 {
+	if !ad.Fuses {
+		return relax(velocity, solution)
+	}
+	run := t.FirstRun(nil)
+	result := relaxFwd(t, velocity, solution)
+	run.End()
+	return result
+}
+
 // checkpointRelaxInGlacierBalanceMomentum pushes a snapshot and runs relax untaped.
 func checkpointRelaxInGlacierBalanceMomentum(t *ad.Tape, velocity []float64, solution []float64) float64 {
+	if t.Discarding() {
+		return advanceRelax(t, velocity, solution)
+	}
 	snapshot := t.Checkpoint(siteRelaxInGlacierBalanceMomentum, replayRelaxInGlacierBalanceMomentum)
 	ad.PushArg(t, velocity)
 	ad.PushArg(t, solution)
 	ad.HoldSlice(snapshot, velocity[:cap(velocity)])
 	ad.HoldSlice(snapshot, solution)
-	result := relax(velocity, solution)
-	return result
+	result2 := advanceRelax(t, velocity, solution)
+	return result2
 }
 
 // replayRelaxInGlacierBalanceMomentum pops the snapshot of checkpointRelaxInGlacierBalanceMomentum, and has the call taped.
@@ -3157,8 +3594,23 @@ var siteGlacierThickeningInGlacierMoveIce = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierThickening runs glacier.thickening untaped, and rounds as its replay will.
+func advanceGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
+	if !ad.Fuses {
+		g.thickening(h)
+		return
+	}
+	run := t.FirstRun(nil)
+	g.thickeningFwd(t, h)
+	run.End()
+}
+
 // checkpointGlacierThickeningInGlacierMoveIce pushes a snapshot and runs thickening untaped.
 func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []float64) {
+	if t.Discarding() {
+		advanceGlacierThickening(g, t, h)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierThickeningInGlacierMoveIce, replayGlacierThickeningInGlacierMoveIce)
 	ad.PushArg(t, g)
 	ad.PushArg(t, h)
@@ -3178,7 +3630,7 @@ func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []flo
 			}
 		}
 	}
-	g.thickening(h)
+	advanceGlacierThickening(g, t, h)
 }
 
 // replayGlacierThickeningInGlacierMoveIce pops the snapshot of checkpointGlacierThickeningInGlacierMoveIce, and has the call taped.
@@ -3194,8 +3646,23 @@ var siteAdvanceInGlacierMoveIce = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceAdvance runs advance untaped, and rounds as its replay will.
+func advanceAdvance(t *ad.Tape, next []float64, h []float64, rate []float64) {
+	if !ad.Fuses {
+		advance(next, h, rate)
+		return
+	}
+	run := t.FirstRun(nil)
+	advanceFwd(t, next, h, rate)
+	run.End()
+}
+
 // checkpointAdvanceInGlacierMoveIce pushes a snapshot and runs advance untaped.
 func checkpointAdvanceInGlacierMoveIce(t *ad.Tape, next []float64, h []float64, rate []float64) {
+	if t.Discarding() {
+		advanceAdvance(t, next, h, rate)
+		return
+	}
 	snapshot := t.Checkpoint(siteAdvanceInGlacierMoveIce, replayAdvanceInGlacierMoveIce)
 	ad.PushArg(t, next)
 	ad.PushArg(t, h)
@@ -3203,7 +3670,7 @@ func checkpointAdvanceInGlacierMoveIce(t *ad.Tape, next []float64, h []float64, 
 	ad.HoldSlice(snapshot, next)
 	ad.HoldSlice(snapshot, h)
 	ad.HoldSlice(snapshot, rate)
-	advance(next, h, rate)
+	advanceAdvance(t, next, h, rate)
 }
 
 // replayAdvanceInGlacierMoveIce pops the snapshot of checkpointAdvanceInGlacierMoveIce, and has the call taped.
@@ -3222,6 +3689,10 @@ var siteGlacierThickeningInGlacierMoveIce2 = &ad.Site{
 
 // checkpointGlacierThickeningInGlacierMoveIce2 pushes a snapshot and runs thickening untaped.
 func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []float64) {
+	if t.Discarding() {
+		advanceGlacierThickening(g, t, h)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierThickeningInGlacierMoveIce2, replayGlacierThickeningInGlacierMoveIce2)
 	ad.PushArg(t, g)
 	ad.PushArg(t, h)
@@ -3241,7 +3712,7 @@ func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []fl
 			}
 		}
 	}
-	g.thickening(h)
+	advanceGlacierThickening(g, t, h)
 }
 
 // replayGlacierThickeningInGlacierMoveIce2 pops the snapshot of checkpointGlacierThickeningInGlacierMoveIce2, and has the call taped.
@@ -3259,6 +3730,10 @@ var siteAdvanceInGlacierMoveIce2 = &ad.Site{
 
 // checkpointAdvanceInGlacierMoveIce2 pushes a snapshot and runs advance untaped.
 func checkpointAdvanceInGlacierMoveIce2(t *ad.Tape, next []float64, h []float64, rate []float64) {
+	if t.Discarding() {
+		advanceAdvance(t, next, h, rate)
+		return
+	}
 	snapshot := t.Checkpoint(siteAdvanceInGlacierMoveIce2, replayAdvanceInGlacierMoveIce2)
 	ad.PushArg(t, next)
 	ad.PushArg(t, h)
@@ -3266,7 +3741,7 @@ func checkpointAdvanceInGlacierMoveIce2(t *ad.Tape, next []float64, h []float64,
 	ad.HoldSlice(snapshot, next)
 	ad.HoldSlice(snapshot, h)
 	ad.HoldSlice(snapshot, rate)
-	advance(next, h, rate)
+	advanceAdvance(t, next, h, rate)
 }
 
 // replayAdvanceInGlacierMoveIce2 pops the snapshot of checkpointAdvanceInGlacierMoveIce2, and has the call taped.
@@ -3299,6 +3774,9 @@ var siteValleySlopeInGlacierAddDrivingStress = &ad.Site{
 
 // checkpointValleySlopeInGlacierAddDrivingStress pushes a snapshot and runs slope untaped.
 func checkpointValleySlopeInGlacierAddDrivingStress(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
+	if t.Discarding() {
+		return advanceValleySlope(v, t, field, i, j)
+	}
 	snapshot := t.Checkpoint(siteValleySlopeInGlacierAddDrivingStress, replayValleySlopeInGlacierAddDrivingStress)
 	ad.PushArg(t, v)
 	ad.PushArg(t, field)
@@ -3313,7 +3791,7 @@ func checkpointValleySlopeInGlacierAddDrivingStress(v *valley, t *ad.Tape, field
 			ad.Hold(snapshot, &v.dy)
 		}
 	}
-	result := v.slope(field, i, j)
+	result := advanceValleySlope(v, t, field, i, j)
 	return result
 }
 
@@ -3332,8 +3810,23 @@ var siteSpreadInGlacierAddDrivingStress = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceSpread runs spread untaped, and rounds as its replay will.
+func advanceSpread(t *ad.Tape, load []float64, nodes []int, force vector) {
+	if !ad.Fuses {
+		spread(load, nodes, force)
+		return
+	}
+	run := t.FirstRun(nil)
+	spreadFwd(t, load, nodes, force)
+	run.End()
+}
+
 // checkpointSpreadInGlacierAddDrivingStress pushes a snapshot and runs spread untaped.
 func checkpointSpreadInGlacierAddDrivingStress(t *ad.Tape, load []float64, nodes []int, force vector) {
+	if t.Discarding() {
+		advanceSpread(t, load, nodes, force)
+		return
+	}
 	snapshot := t.Checkpoint(siteSpreadInGlacierAddDrivingStress, replaySpreadInGlacierAddDrivingStress)
 	ad.PushArg(t, load)
 	ad.PushArg(t, nodes)
@@ -3342,7 +3835,7 @@ func checkpointSpreadInGlacierAddDrivingStress(t *ad.Tape, load []float64, nodes
 	if t.Wary() {
 		ad.HoldSlice(snapshot, nodes)
 	}
-	spread(load, nodes, force)
+	advanceSpread(t, load, nodes, force)
 }
 
 // replaySpreadInGlacierAddDrivingStress pops the snapshot of checkpointSpreadInGlacierAddDrivingStress, and has the call taped.
@@ -3369,10 +3862,13 @@ var siteBaseInGlacierAddFrontPressure = &ad.Site{
 
 // checkpointBaseInGlacierAddFrontPressure pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierAddFrontPressure(t *ad.Tape, thickness float64, bed float64) float64 {
+	if t.Discarding() {
+		return advanceBase(t, thickness, bed)
+	}
 	t.Checkpoint(siteBaseInGlacierAddFrontPressure, replayBaseInGlacierAddFrontPressure)
 	ad.PushArg(t, thickness)
 	ad.PushArg(t, bed)
-	result := base(thickness, bed)
+	result := advanceBase(t, thickness, bed)
 	return result
 }
 
@@ -3391,6 +3887,10 @@ var siteSpreadInGlacierAddFrontPressure = &ad.Site{
 
 // checkpointSpreadInGlacierAddFrontPressure pushes a snapshot and runs spread untaped.
 func checkpointSpreadInGlacierAddFrontPressure(t *ad.Tape, load []float64, nodes []int, force vector) {
+	if t.Discarding() {
+		advanceSpread(t, load, nodes, force)
+		return
+	}
 	snapshot := t.Checkpoint(siteSpreadInGlacierAddFrontPressure, replaySpreadInGlacierAddFrontPressure)
 	ad.PushArg(t, load)
 	ad.PushArg(t, nodes)
@@ -3399,7 +3899,7 @@ func checkpointSpreadInGlacierAddFrontPressure(t *ad.Tape, load []float64, nodes
 	if t.Wary() {
 		ad.HoldSlice(snapshot, nodes)
 	}
-	spread(load, nodes, force)
+	advanceSpread(t, load, nodes, force)
 }
 
 // replaySpreadInGlacierAddFrontPressure pops the snapshot of checkpointSpreadInGlacierAddFrontPressure, and has the call taped.
@@ -3416,8 +3916,22 @@ var siteValleyStrainRateInGlacierUpdateViscosity = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyStrainRate runs valley.strainRate untaped, and rounds as its replay will.
+func advanceValleyStrainRate(v *valley, t *ad.Tape, corners [4]vector) strain {
+	if !ad.Fuses {
+		return v.strainRate(corners)
+	}
+	run := t.FirstRun(nil)
+	result := v.strainRateFwd(t, corners)
+	run.End()
+	return result
+}
+
 // checkpointValleyStrainRateInGlacierUpdateViscosity pushes a snapshot and runs strainRate untaped.
 func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, corners [4]vector) strain {
+	if t.Discarding() {
+		return advanceValleyStrainRate(v, t, corners)
+	}
 	snapshot := t.Checkpoint(siteValleyStrainRateInGlacierUpdateViscosity, replayValleyStrainRateInGlacierUpdateViscosity)
 	ad.PushArg(t, v)
 	ad.PushArg(t, corners)
@@ -3427,8 +3941,8 @@ func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, c
 			ad.Hold(snapshot, &v.dy)
 		}
 	}
-	result := v.strainRate(corners)
-	return result
+	result2 := advanceValleyStrainRate(v, t, corners)
+	return result2
 }
 
 // replayValleyStrainRateInGlacierUpdateViscosity pops the snapshot of checkpointValleyStrainRateInGlacierUpdateViscosity, and has the call taped.
@@ -3444,12 +3958,26 @@ var siteGlenInGlacierUpdateViscosity = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlen runs glen untaped, and rounds as its replay will.
+func advanceGlen(t *ad.Tape, e strain) float64 {
+	if !ad.Fuses {
+		return glen(e)
+	}
+	run := t.FirstRun(nil)
+	result := glenFwd(t, e)
+	run.End()
+	return result
+}
+
 // checkpointGlenInGlacierUpdateViscosity pushes a snapshot and runs glen untaped.
 func checkpointGlenInGlacierUpdateViscosity(t *ad.Tape, e strain) float64 {
+	if t.Discarding() {
+		return advanceGlen(t, e)
+	}
 	t.Checkpoint(siteGlenInGlacierUpdateViscosity, replayGlenInGlacierUpdateViscosity)
 	ad.PushArg(t, e)
-	result := glen(e)
-	return result
+	result2 := advanceGlen(t, e)
+	return result2
 }
 
 // replayGlenInGlacierUpdateViscosity pops the snapshot of checkpointGlenInGlacierUpdateViscosity, and has the call taped.
@@ -3480,12 +4008,26 @@ var siteCentreInGlacierUpdateDrag = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceCentre runs centre untaped, and rounds as its replay will.
+func advanceCentre(t *ad.Tape, u [4]vector) vector {
+	if !ad.Fuses {
+		return centre(u)
+	}
+	run := t.FirstRun(nil)
+	result := centreFwd(t, u)
+	run.End()
+	return result
+}
+
 // checkpointCentreInGlacierUpdateDrag pushes a snapshot and runs centre untaped.
 func checkpointCentreInGlacierUpdateDrag(t *ad.Tape, u [4]vector) vector {
+	if t.Discarding() {
+		return advanceCentre(t, u)
+	}
 	t.Checkpoint(siteCentreInGlacierUpdateDrag, replayCentreInGlacierUpdateDrag)
 	ad.PushArg(t, u)
-	result := centre(u)
-	return result
+	result2 := advanceCentre(t, u)
+	return result2
 }
 
 // replayCentreInGlacierUpdateDrag pops the snapshot of checkpointCentreInGlacierUpdateDrag, and has the call taped.
@@ -3500,14 +4042,28 @@ var siteSlidingInGlacierUpdateDrag = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceSliding runs sliding untaped, and rounds as its replay will.
+func advanceSliding(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
+	if !ad.Fuses {
+		return sliding(u, friction, pressure)
+	}
+	run := t.FirstRun(nil)
+	result := slidingFwd(t, u, friction, pressure)
+	run.End()
+	return result
+}
+
 // checkpointSlidingInGlacierUpdateDrag pushes a snapshot and runs sliding untaped.
 func checkpointSlidingInGlacierUpdateDrag(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
+	if t.Discarding() {
+		return advanceSliding(t, u, friction, pressure)
+	}
 	t.Checkpoint(siteSlidingInGlacierUpdateDrag, replaySlidingInGlacierUpdateDrag)
 	ad.PushArg(t, u)
 	ad.PushArg(t, friction)
 	ad.PushArg(t, pressure)
-	result := sliding(u, friction, pressure)
-	return result
+	result2 := advanceSliding(t, u, friction, pressure)
+	return result2
 }
 
 // replaySlidingInGlacierUpdateDrag pops the snapshot of checkpointSlidingInGlacierUpdateDrag, and has the call taped.
@@ -3540,8 +4096,23 @@ var siteGlacierAddMembraneStressInGlacierAssemble = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierAddMembraneStress runs glacier.addMembraneStress untaped, and rounds as its replay will.
+func advanceGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.addMembraneStress()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.addMembraneStressFwd(t)
+	run.End()
+}
+
 // checkpointGlacierAddMembraneStressInGlacierAssemble pushes a snapshot and runs addMembraneStress untaped.
 func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierAddMembraneStress(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierAddMembraneStressInGlacierAssemble, replayGlacierAddMembraneStressInGlacierAssemble)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -3560,7 +4131,7 @@ func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape)
 			ad.Hold(snapshot, &g.momentum.element)
 		}
 	}
-	g.addMembraneStress()
+	advanceGlacierAddMembraneStress(g, t)
 }
 
 // replayGlacierAddMembraneStressInGlacierAssemble pops the snapshot of checkpointGlacierAddMembraneStressInGlacierAssemble, and has the call taped.
@@ -3575,8 +4146,23 @@ var siteGlacierAddBasalStressInGlacierAssemble = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierAddBasalStress runs glacier.addBasalStress untaped, and rounds as its replay will.
+func advanceGlacierAddBasalStress(g *glacier, t *ad.Tape) {
+	if !ad.Fuses {
+		g.addBasalStress()
+		return
+	}
+	run := t.FirstRun(nil)
+	g.addBasalStressFwd(t)
+	run.End()
+}
+
 // checkpointGlacierAddBasalStressInGlacierAssemble pushes a snapshot and runs addBasalStress untaped.
 func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
+	if t.Discarding() {
+		advanceGlacierAddBasalStress(g, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierAddBasalStressInGlacierAssemble, replayGlacierAddBasalStressInGlacierAssemble)
 	ad.PushArg(t, g)
 	if g != nil {
@@ -3596,7 +4182,7 @@ func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
 			}
 		}
 	}
-	g.addBasalStress()
+	advanceGlacierAddBasalStress(g, t)
 }
 
 // replayGlacierAddBasalStressInGlacierAssemble pops the snapshot of checkpointGlacierAddBasalStressInGlacierAssemble, and has the call taped.
@@ -3627,10 +4213,13 @@ var siteBaseInGlacierThickening = &ad.Site{
 
 // checkpointBaseInGlacierThickening pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierThickening(t *ad.Tape, thickness float64, bed float64) float64 {
+	if t.Discarding() {
+		return advanceBase(t, thickness, bed)
+	}
 	t.Checkpoint(siteBaseInGlacierThickening, replayBaseInGlacierThickening)
 	ad.PushArg(t, thickness)
 	ad.PushArg(t, bed)
-	result := base(thickness, bed)
+	result := advanceBase(t, thickness, bed)
 	return result
 }
 
@@ -3647,12 +4236,26 @@ var siteSnowfallInGlacierThickening = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceSnowfall runs snowfall untaped, and rounds as its replay will.
+func advanceSnowfall(t *ad.Tape, surface float64) float64 {
+	if !ad.Fuses {
+		return snowfall(surface)
+	}
+	run := t.FirstRun(nil)
+	result := snowfallFwd(t, surface)
+	run.End()
+	return result
+}
+
 // checkpointSnowfallInGlacierThickening pushes a snapshot and runs snowfall untaped.
 func checkpointSnowfallInGlacierThickening(t *ad.Tape, surface float64) float64 {
+	if t.Discarding() {
+		return advanceSnowfall(t, surface)
+	}
 	t.Checkpoint(siteSnowfallInGlacierThickening, replaySnowfallInGlacierThickening)
 	ad.PushArg(t, surface)
-	result := snowfall(surface)
-	return result
+	result2 := advanceSnowfall(t, surface)
+	return result2
 }
 
 // replaySnowfallInGlacierThickening pops the snapshot of checkpointSnowfallInGlacierThickening, and has the call taped.
@@ -3667,13 +4270,27 @@ var siteMeltInGlacierThickening = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceMelt runs melt untaped, and rounds as its replay will.
+func advanceMelt(t *ad.Tape, underside float64, bed float64) float64 {
+	if !ad.Fuses {
+		return melt(underside, bed)
+	}
+	run := t.FirstRun(nil)
+	result := meltFwd(t, underside, bed)
+	run.End()
+	return result
+}
+
 // checkpointMeltInGlacierThickening pushes a snapshot and runs melt untaped.
 func checkpointMeltInGlacierThickening(t *ad.Tape, underside float64, bed float64) float64 {
+	if t.Discarding() {
+		return advanceMelt(t, underside, bed)
+	}
 	t.Checkpoint(siteMeltInGlacierThickening, replayMeltInGlacierThickening)
 	ad.PushArg(t, underside)
 	ad.PushArg(t, bed)
-	result := melt(underside, bed)
-	return result
+	result2 := advanceMelt(t, underside, bed)
+	return result2
 }
 
 // replayMeltInGlacierThickening pops the snapshot of checkpointMeltInGlacierThickening, and has the call taped.
@@ -3689,8 +4306,23 @@ var siteGlacierFlowAlongInGlacierThickening = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierFlowAlong runs glacier.flowAlong untaped, and rounds as its replay will.
+func advanceGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64) {
+	if !ad.Fuses {
+		g.flowAlong(h)
+		return
+	}
+	run := t.FirstRun(nil)
+	g.flowAlongFwd(t, h)
+	run.End()
+}
+
 // checkpointGlacierFlowAlongInGlacierThickening pushes a snapshot and runs flowAlong untaped.
 func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
+	if t.Discarding() {
+		advanceGlacierFlowAlong(g, t, h)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierFlowAlongInGlacierThickening, replayGlacierFlowAlongInGlacierThickening)
 	ad.PushArg(t, g)
 	ad.PushArg(t, h)
@@ -3715,7 +4347,7 @@ func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []f
 			}
 		}
 	}
-	g.flowAlong(h)
+	advanceGlacierFlowAlong(g, t, h)
 }
 
 // replayGlacierFlowAlongInGlacierThickening pops the snapshot of checkpointGlacierFlowAlongInGlacierThickening, and has the call taped.
@@ -3731,8 +4363,23 @@ var siteGlacierFlowAcrossInGlacierThickening = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceGlacierFlowAcross runs glacier.flowAcross untaped, and rounds as its replay will.
+func advanceGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64) {
+	if !ad.Fuses {
+		g.flowAcross(h)
+		return
+	}
+	run := t.FirstRun(nil)
+	g.flowAcrossFwd(t, h)
+	run.End()
+}
+
 // checkpointGlacierFlowAcrossInGlacierThickening pushes a snapshot and runs flowAcross untaped.
 func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
+	if t.Discarding() {
+		advanceGlacierFlowAcross(g, t, h)
+		return
+	}
 	snapshot := t.Checkpoint(siteGlacierFlowAcrossInGlacierThickening, replayGlacierFlowAcrossInGlacierThickening)
 	ad.PushArg(t, g)
 	ad.PushArg(t, h)
@@ -3757,7 +4404,7 @@ func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []
 			}
 		}
 	}
-	g.flowAcross(h)
+	advanceGlacierFlowAcross(g, t, h)
 }
 
 // replayGlacierFlowAcrossInGlacierThickening pops the snapshot of checkpointGlacierFlowAcrossInGlacierThickening, and has the call taped.
@@ -3803,16 +4450,30 @@ var siteFluxInGlacierFlowAlong = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceFlux runs flux untaped, and rounds as its replay will.
+func advanceFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
+	if !ad.Fuses {
+		return flux(u, h0, h1, h2, h3)
+	}
+	run := t.FirstRun(nil)
+	result := fluxFwd(t, u, h0, h1, h2, h3)
+	run.End()
+	return result
+}
+
 // checkpointFluxInGlacierFlowAlong pushes a snapshot and runs flux untaped.
 func checkpointFluxInGlacierFlowAlong(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
+	if t.Discarding() {
+		return advanceFlux(t, u, h0, h1, h2, h3)
+	}
 	t.Checkpoint(siteFluxInGlacierFlowAlong, replayFluxInGlacierFlowAlong)
 	ad.PushArg(t, u)
 	ad.PushArg(t, h0)
 	ad.PushArg(t, h1)
 	ad.PushArg(t, h2)
 	ad.PushArg(t, h3)
-	result := flux(u, h0, h1, h2, h3)
-	return result
+	result2 := advanceFlux(t, u, h0, h1, h2, h3)
+	return result2
 }
 
 // replayFluxInGlacierFlowAlong pops the snapshot of checkpointFluxInGlacierFlowAlong, and has the call taped.
@@ -3841,13 +4502,16 @@ var siteFluxInGlacierFlowAcross = &ad.Site{
 
 // checkpointFluxInGlacierFlowAcross pushes a snapshot and runs flux untaped.
 func checkpointFluxInGlacierFlowAcross(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
+	if t.Discarding() {
+		return advanceFlux(t, u, h0, h1, h2, h3)
+	}
 	t.Checkpoint(siteFluxInGlacierFlowAcross, replayFluxInGlacierFlowAcross)
 	ad.PushArg(t, u)
 	ad.PushArg(t, h0)
 	ad.PushArg(t, h1)
 	ad.PushArg(t, h2)
 	ad.PushArg(t, h3)
-	result := flux(u, h0, h1, h2, h3)
+	result := advanceFlux(t, u, h0, h1, h2, h3)
 	return result
 }
 
@@ -3867,13 +4531,27 @@ var siteLimitedInFlux = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceLimited runs limited untaped, and rounds as its replay will.
+func advanceLimited(t *ad.Tape, a float64, b float64) float64 {
+	if !ad.Fuses {
+		return limited(a, b)
+	}
+	run := t.FirstRun(nil)
+	result := limitedFwd(t, a, b)
+	run.End()
+	return result
+}
+
 // checkpointLimitedInFlux pushes a snapshot and runs limited untaped.
 func checkpointLimitedInFlux(t *ad.Tape, a float64, b float64) float64 {
+	if t.Discarding() {
+		return advanceLimited(t, a, b)
+	}
 	t.Checkpoint(siteLimitedInFlux, replayLimitedInFlux)
 	ad.PushArg(t, a)
 	ad.PushArg(t, b)
-	result := limited(a, b)
-	return result
+	result2 := advanceLimited(t, a, b)
+	return result2
 }
 
 // replayLimitedInFlux pops the snapshot of checkpointLimitedInFlux, and has the call taped.
@@ -3891,10 +4569,13 @@ var siteLimitedInFlux2 = &ad.Site{
 
 // checkpointLimitedInFlux2 pushes a snapshot and runs limited untaped.
 func checkpointLimitedInFlux2(t *ad.Tape, a float64, b float64) float64 {
+	if t.Discarding() {
+		return advanceLimited(t, a, b)
+	}
 	t.Checkpoint(siteLimitedInFlux2, replayLimitedInFlux2)
 	ad.PushArg(t, a)
 	ad.PushArg(t, b)
-	result := limited(a, b)
+	result := advanceLimited(t, a, b)
 	return result
 }
 
@@ -3919,8 +4600,20 @@ var siteValleyNewFieldInNewMomentum = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField5 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField5(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewMomentum pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField5(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewMomentum, replayValleyNewFieldInNewMomentum)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -3929,24 +4622,17 @@ func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField5(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewMomentum pops the snapshot of checkpointValleyNewFieldInNewMomentum, and has the call taped.
 func replayValleyNewFieldInNewMomentum(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewMomentum2 = &ad.Site{
@@ -3954,8 +4640,20 @@ var siteValleyNewFieldInNewMomentum2 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField6 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField6(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewMomentum2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField6(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewMomentum2, replayValleyNewFieldInNewMomentum2)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -3964,24 +4662,17 @@ func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField6(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewMomentum2 pops the snapshot of checkpointValleyNewFieldInNewMomentum2, and has the call taped.
 func replayValleyNewFieldInNewMomentum2(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewTransport = &ad.Site{
@@ -3989,8 +4680,20 @@ var siteValleyNewFieldInNewTransport = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField7 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField7(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewTransport pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField7(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewTransport, replayValleyNewFieldInNewTransport)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -3999,24 +4702,17 @@ func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField7(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewTransport pops the snapshot of checkpointValleyNewFieldInNewTransport, and has the call taped.
 func replayValleyNewFieldInNewTransport(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }
 
 var siteValleyNewFieldInNewTransport2 = &ad.Site{
@@ -4024,8 +4720,20 @@ var siteValleyNewFieldInNewTransport2 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
+// advanceValleyNewField8 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceValleyNewField8(v *valley, t *ad.Tape) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := v.newFieldFwd(t)
+	run.End(result)
+	return result
+}
+
 // checkpointValleyNewFieldInNewTransport2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
+	if t.Discarding() {
+		return advanceValleyNewField8(v, t)
+	}
 	snapshot := t.Checkpoint(siteValleyNewFieldInNewTransport2, replayValleyNewFieldInNewTransport2)
 	ad.PushArg(t, v)
 	if t.Wary() {
@@ -4034,22 +4742,15 @@ func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
 			ad.Hold(snapshot, &v.ny)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := v.newField()
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceValleyNewField8(v, t)
+	return result2
 }
 
 // replayValleyNewFieldInNewTransport2 pops the snapshot of checkpointValleyNewFieldInNewTransport2, and has the call taped.
 func replayValleyNewFieldInNewTransport2(t *ad.Tape) {
 	t.Restore(false)
 	v := ad.PopArg[*valley](t)
-	handed2 := t.HandBack()
-	result2 := v.newFieldFwd(t)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	v.newFieldFwd(t)
+	end()
 }

@@ -13,10 +13,18 @@ import (
 	"github.com/adprof/adprof/runtime/slope"
 )
 
+import "github.com/adprof/adprof/runtime/stalecheck"
+
+func init() {
+	adprofRecord.Register()
+}
+
 // UptakeAdj runs Uptake and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.
 //
 //line ocean.go:41
 func UptakeAdj(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64, surfaceTemperatureb []float64, steps int, seed float64) float64 {
+	adprofRecord.Check()
+//line ocean.go:42
 	gradient := t.Gradient("UptakeAdj")
 	defer gradient.Close()
 	ad.Track(t, surfaceTemperature)
@@ -35,9 +43,10 @@ func UptakeAdj(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []floa
 
 // UptakeFwd is the forward sweep of Uptake (ocean.go:41).
 //
+//go:noinline
 //line ocean.go:41
 func UptakeFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64, steps int) float64 {
-//line ocean.go:43
+	adprofRecord.Check()
 	o := checkpointNewOceanInUptake(t, g, flow, surfaceTemperature)
 //line ocean.go:43
 	moles := 0.0
@@ -53,6 +62,7 @@ func UptakeFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []floa
 
 // UptakeBwd is the backward sweep of Uptake (ocean.go:41).
 //
+//go:noinline
 //line ocean.go:41
 func UptakeBwd(t *ad.Tape, surfaceTemperature []float64, steps int, resultb float64) {
 	o := ad.Pop[*ocean](t)
@@ -77,6 +87,7 @@ func UptakeBwd(t *ad.Tape, surfaceTemperature []float64, steps int, resultb floa
 
 // newOceanFwd is the forward sweep of newOcean (ocean.go:27).
 //
+//go:noinline
 //line ocean.go:27
 func newOceanFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64) *ocean {
 	n := g.cells()
@@ -86,17 +97,15 @@ func newOceanFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []fl
 	sampleValue2 := g.sample(meanWind)
 //line ocean.go:29
 	columnsValue := g.columns()
-//line ocean.go:29
-	sampleValue3 := sampleValue2[:columnsValue]
 //line ocean.go:31
-	sampleValue4 := checkpointGridSampleInNewOcean(g, t, meanTemperature)
+	sampleValue3 := checkpointGridSampleInNewOcean(g, t, meanTemperature)
 //line ocean.go:31
-	sampleValue5 := checkpointGridSampleInNewOcean2(g, t, meanCarbon)
+	sampleValue4 := checkpointGridSampleInNewOcean2(g, t, meanCarbon)
 //line ocean.go:31
-	sampleValue6 := checkpointGridSampleInNewOcean3(g, t, meanAlkalinity)
-	sampleValue7 := checkpointGridSampleInNewOcean4(g, t, meanPhosphate)
+	sampleValue5 := checkpointGridSampleInNewOcean3(g, t, meanAlkalinity)
+	sampleValue6 := checkpointGridSampleInNewOcean4(g, t, meanPhosphate)
 //line ocean.go:32
-	sampleValue8 := checkpointGridSampleInNewOcean5(g, t, meanOrganic)
+	sampleValue7 := checkpointGridSampleInNewOcean5(g, t, meanOrganic)
 //line ocean.go:29
 	array := make([]float64, n)
 	ad.Keep(t, array)
@@ -110,7 +119,7 @@ func newOceanFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []fl
 	array4 := make([]float64, n)
 	ad.Keep(t, array4)
 //line ocean.go:29
-	g2 := ocean{grid: g, flow: flow, sunlight: sampleValue, wind: sampleValue3, temperature: sampleValue4, carbon: sampleValue5, alkalinity: sampleValue6, phosphate: sampleValue7, organic: sampleValue8, gain: array, mixing: array2, coupling: array3, released: array4}
+	g2 := ocean{grid: g, flow: flow, sunlight: sampleValue, wind: sampleValue2[:columnsValue], temperature: sampleValue3, carbon: sampleValue4, alkalinity: sampleValue5, phosphate: sampleValue6, organic: sampleValue7, gain: array, mixing: array2, coupling: array3, released: array4}
 	ad.KeepVar(t, &g2)
 //line ocean.go:29
 	o := &g2
@@ -123,6 +132,7 @@ func newOceanFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []fl
 
 // newOceanBwd is the backward sweep of newOcean (ocean.go:27).
 //
+//go:noinline
 //line ocean.go:27
 func newOceanBwd(t *ad.Tape, surfaceTemperature []float64) {
 	g2 := ad.Pop[*ocean](t)
@@ -146,6 +156,7 @@ func newOceanBwd(t *ad.Tape, surfaceTemperature []float64) {
 
 // stepFwd is the forward sweep of ocean.step (ocean.go:51).
 //
+//go:noinline
 //line ocean.go:51
 func (o *ocean) stepFwd(t *ad.Tape, surfaceTemperature []float64) float64 {
 	checkpointOceanExchangeHeatInOceanStep(o, t, surfaceTemperature)
@@ -164,6 +175,7 @@ func (o *ocean) stepFwd(t *ad.Tape, surfaceTemperature []float64) float64 {
 
 // stepBwd is the backward sweep of ocean.step (ocean.go:51).
 //
+//go:noinline
 //line ocean.go:51
 func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, resultb float64) {
 	var exchangeCarbonValueb float64
@@ -203,6 +215,7 @@ func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, resultb float6
 
 // exchangeHeatFwd is the forward sweep of ocean.exchangeHeat (surface.go:8).
 //
+//go:noinline
 //line surface.go:8
 func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
 	if len(surfaceTemperature) > 0 {
@@ -218,13 +231,15 @@ func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
 
 // exchangeHeatBwd is the backward sweep of ocean.exchangeHeat (surface.go:8).
 //
+//go:noinline
 //line surface.go:8
 func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64) {
 	surfaceTemperatureb := ad.Shadow(t, surfaceTemperature)
 	// for c, target := range surfaceTemperature
 //line surface.go:10
 	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
-	for c := len(surfaceTemperature) - 1; c >= 0; c-- {
+	for c := len(surfaceTemperature); c > 0; {
+		c--
 		var targetb float64
 		// o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
 //line surface.go:11
@@ -243,6 +258,7 @@ func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64) {
 
 // growFwd is the forward sweep of ocean.grow (biology.go:15).
 //
+//go:noinline
 //line biology.go:15
 func (o *ocean) growFwd(t *ad.Tape) {
 	n := o.grid.columns()
@@ -288,6 +304,7 @@ func (o *ocean) growFwd(t *ad.Tape) {
 
 // growBwd is the backward sweep of ocean.grow (biology.go:15).
 //
+//go:noinline
 //line biology.go:15
 func (o *ocean) growBwd(t *ad.Tape) {
 	n := o.grid.columns()
@@ -297,12 +314,14 @@ func (o *ocean) growBwd(t *ad.Tape) {
 	organicb := ad.Shadow(t, ad.Safe(o).organic)
 	phosphateb := ad.Shadow(t, ad.Safe(o).phosphate)
 	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
-	for column := len(o.grid.wet) - 1; column >= 0; column-- {
+	for column := len(o.grid.wet); column > 0; {
+		column--
 		if t.PopBool() {
 			var sinkingb float64
 			// for k := range o.nz
 //line biology.go:22
-			for k := o.grid.nz - 1; k >= 0; k-- {
+			for k := o.grid.nz; k > 0; {
+				k--
 				dz := o.grid.dz(k)
 				c := k*n + column
 				var releasedb2 float64
@@ -331,7 +350,7 @@ func (o *ocean) growBwd(t *ad.Tape) {
 					// sinking += (1 - dissolvedShare) * made * dz
 //line biology.go:28
 					if sinkingb != 0 {
-						madeb += sinkingb * dz * (1 - dissolvedShare)
+						madeb += slope.Times(sinkingb, dz) * (1 - dissolvedShare)
 					}
 					// o.organic[c] += dissolvedShare * made
 //line biology.go:27
@@ -349,13 +368,13 @@ func (o *ocean) growBwd(t *ad.Tape) {
 					pow := t.PopFloat64()
 					// sinking -= released * dz
 					if sinkingb != 0 {
-						releasedb2 -= sinkingb * dz
+						releasedb2 -= slope.Times(sinkingb, dz)
 					}
 					// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
 //line biology.go:31
 					if b2 := releasedb2; b2 != 0 {
 						releasedb2 = 0
-						releasedb2 += b2 * (1 - pow)
+						releasedb2 += slope.Times(b2, 1-pow)
 					}
 				}
 				// released := sinking / dz
@@ -370,6 +389,7 @@ func (o *ocean) growBwd(t *ad.Tape) {
 
 // recycleFwd is the forward sweep of ocean.recycle (biology.go:49).
 //
+//go:noinline
 //line biology.go:49
 func (o *ocean) recycleFwd(t *ad.Tape) {
 	if len(o.organic) > 0 {
@@ -393,6 +413,7 @@ func (o *ocean) recycleFwd(t *ad.Tape) {
 
 // recycleBwd is the backward sweep of ocean.recycle (biology.go:49).
 //
+//go:noinline
 //line biology.go:49
 func (o *ocean) recycleBwd(t *ad.Tape) {
 	// for c, organic := range o.organic
@@ -401,7 +422,8 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 	phosphateb := ad.Shadow(t, ad.Safe(o).phosphate)
 	organicb := ad.Shadow(t, ad.Safe(o).organic)
 	releasedb2 := ad.Shadow(t, ad.Safe(o).released)
-	for c := len(o.organic) - 1; c >= 0; c-- {
+	for c := len(o.organic); c > 0; {
+		c--
 		var organicb2 float64
 		var decayedb float64
 		var releasedb float64
@@ -441,6 +463,7 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 
 // updateMixingFwd is the forward sweep of ocean.updateMixing (mixing.go:6).
 //
+//go:noinline
 //line mixing.go:6
 func (o *ocean) updateMixingFwd(t *ad.Tape) {
 	n := o.grid.columns()
@@ -466,6 +489,7 @@ func (o *ocean) updateMixingFwd(t *ad.Tape) {
 
 // updateMixingBwd is the backward sweep of ocean.updateMixing (mixing.go:6).
 //
+//go:noinline
 //line mixing.go:6
 func (o *ocean) updateMixingBwd(t *ad.Tape) {
 	n := o.grid.columns()
@@ -474,13 +498,15 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 //line mixing.go:8
 	mixingb := ad.Shadow(t, ad.Safe(o).mixing)
 	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
-	for k := tmp - 1; k >= 0; k-- {
+	for k := tmp; k > 0; {
+		k--
 		depthValue := o.grid.depth(k + 1)
 		depthValue2 := o.grid.depth(k)
 		distance := depthValue - depthValue2
 		// for c := k * n; c < (k+1)*n; c++
 //line mixing.go:10
-		for c := (k+1)*n - 1; c >= k*n; c-- {
+		for c := (k + 1) * n; c > k*n; {
+			c--
 			var diffusivityValueb float64
 			// o.mixing[c] = timeStep * diffusivity((o.temperature[c]-o.temperature[c+n])/distance) / distance
 //line mixing.go:11
@@ -504,6 +530,7 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 
 // moveFwd is the forward sweep of ocean.move (ocean.go:64).
 //
+//go:noinline
 //line ocean.go:64
 func (o *ocean) moveFwd(t *ad.Tape, tracer []float64) {
 	checkpointOceanTransportInOceanMove(o, t, tracer)
@@ -512,6 +539,7 @@ func (o *ocean) moveFwd(t *ad.Tape, tracer []float64) {
 
 // moveBwd is the backward sweep of ocean.move (ocean.go:64).
 //
+//go:noinline
 //line ocean.go:64
 func (o *ocean) moveBwd(t *ad.Tape, tracer []float64) {
 	// o.mix(tracer)
@@ -523,6 +551,7 @@ func (o *ocean) moveBwd(t *ad.Tape, tracer []float64) {
 
 // exchangeCarbonFwd is the forward sweep of ocean.exchangeCarbon (surface.go:16).
 //
+//go:noinline
 //line surface.go:16
 func (o *ocean) exchangeCarbonFwd(t *ad.Tape) (uptake float64) {
 	for c := range o.grid.wet {
@@ -551,6 +580,7 @@ func (o *ocean) exchangeCarbonFwd(t *ad.Tape) (uptake float64) {
 
 // exchangeCarbonBwd is the backward sweep of ocean.exchangeCarbon (surface.go:16).
 //
+//go:noinline
 //line surface.go:16
 func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 	var uptakeb2 float64
@@ -562,7 +592,8 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 	carbonb := ad.Shadow(t, ad.Safe(o).carbon)
 	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
 	alkalinityb := ad.Shadow(t, ad.Safe(o).alkalinity)
-	for c := len(o.grid.wet) - 1; c >= 0; c-- {
+	for c := len(o.grid.wet); c > 0; {
+		c--
 		wet := o.grid.wet[c]
 		// if wet
 //line surface.go:18
@@ -587,8 +618,8 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 			// moles := timeStep * o.area[c] * pistonVelocity(o.wind[c], o.temperature[c]) * density * deficit
 //line surface.go:21
 			if molesb != 0 {
-				pistonVelocityValueb += molesb * deficit * density * (timeStep * o.grid.area[c])
-				deficitb += molesb * (timeStep * o.grid.area[c] * pistonVelocityValue * density)
+				pistonVelocityValueb += slope.Times(slope.Times(molesb, deficit)*density, timeStep*o.grid.area[c])
+				deficitb += slope.Times(molesb, timeStep*o.grid.area[c]*pistonVelocityValue*density)
 			}
 //line surface.go:21
 			argb := reversePistonVelocity(t, o.wind[c], o.temperature[c], pistonVelocityValueb)
@@ -616,6 +647,7 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 
 // productionFwd is the forward sweep of production (biology.go:43).
 //
+//go:noinline
 //line biology.go:43
 func productionFwd(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
 //line biology.go:45
@@ -627,6 +659,7 @@ func productionFwd(t *ad.Tape, phosphate float64, temperature float64, light flo
 
 // productionBwd is the backward sweep of production (biology.go:43).
 //
+//go:noinline
 //line biology.go:43
 func productionBwd(t *ad.Tape, phosphate float64, light float64, resultb float64) (phosphateb float64, temperatureb float64) {
 	exp := t.PopFloat64()
@@ -634,22 +667,23 @@ func productionBwd(t *ad.Tape, phosphate float64, light float64, resultb float64
 //line biology.go:45
 	if resultb != 0 {
 		if b2 := resultb / (phosphate + halfPhosphate); b2 != 0 {
-			if b3 := b2 * phosphate; b3 != 0 {
+			if b3 := slope.Times(b2, phosphate); b3 != 0 {
 				if b4 := b3 / (light + halfLight); b4 != 0 {
-					if b5 := b4 * light * rate; b5 != 0 {
-						temperatureb += b5 * exp * 0.063
+					if b5 := slope.Times(b4, light) * rate; b5 != 0 {
+						temperatureb += slope.Times(b5, exp) * 0.063
 					}
 				}
 			}
-			phosphateb += b2 * (rate * exp * light / (light + halfLight))
+			phosphateb += slope.Times(b2, rate*exp*light/(light+halfLight))
 		}
-		phosphateb -= resultb * (rate * exp * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)) / (phosphate + halfPhosphate)
+		phosphateb -= slope.Times(resultb, rate*exp*light/(light+halfLight)*phosphate/(phosphate+halfPhosphate)) / (phosphate + halfPhosphate)
 	}
 	return phosphateb, temperatureb
 }
 
 // diffusivityFwd is the forward sweep of diffusivity (mixing.go:17).
 //
+//go:noinline
 //line mixing.go:17
 func diffusivityFwd(t *ad.Tape, stratification float64) float64 {
 //line mixing.go:19
@@ -661,19 +695,21 @@ func diffusivityFwd(t *ad.Tape, stratification float64) float64 {
 
 // diffusivityBwd is the backward sweep of diffusivity (mixing.go:17).
 //
+//go:noinline
 //line mixing.go:17
 func diffusivityBwd(t *ad.Tape, stratification float64, resultb float64) (stratificationb float64) {
 	tanh := t.PopFloat64()
 	// return background + convective*(1-math.Tanh(stratification/neutral))/2
 //line mixing.go:19
 	if b := resultb / 2 * convective; b != 0 {
-		stratificationb -= b * slope.Tanh(stratification/neutral, tanh) / neutral
+		stratificationb -= slope.Times(b, slope.Tanh(stratification/neutral, tanh)) / neutral
 	}
 	return stratificationb
 }
 
 // transportFwd is the forward sweep of ocean.transport (transport.go:4).
 //
+//go:noinline
 //line transport.go:4
 func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 	clear(o.gain)
@@ -695,13 +731,15 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 
 // transportBwd is the backward sweep of ocean.transport (transport.go:4).
 //
+//go:noinline
 //line transport.go:4
 func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
 	tracerb := ad.Shadow(t, tracer)
 	// for c, gain := range o.gain
 //line transport.go:11
 	gainb2 := ad.Shadow(t, ad.Safe(o).gain)
-	for c := len(o.gain) - 1; c >= 0; c-- {
+	for c := len(o.gain); c > 0; {
+		c--
 		var gainb float64
 		// tracer[c] += timeStep * gain / o.volume[c]
 //line transport.go:12
@@ -737,6 +775,7 @@ func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
 
 // mixFwd is the forward sweep of ocean.mix (mixing.go:24).
 //
+//go:noinline
 //line mixing.go:24
 func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 	n := o.grid.columns()
@@ -772,6 +811,7 @@ func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 
 // mixBwd is the backward sweep of ocean.mix (mixing.go:24).
 //
+//go:noinline
 //line mixing.go:24
 func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
 	tracerb := ad.Shadow(t, tracer)
@@ -780,60 +820,83 @@ func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
 	// for c := len(tracer) - n - 1; c >= 0; c--
 //line mixing.go:37
 	couplingb := ad.Shadow(t, ad.Safe(o).coupling)
-	for c := 0; c <= tmp; c++ {
+	for c := 0 - 1; c < tmp; {
+		c++
 		// tracer[c] += o.coupling[c] * tracer[c+n]
 //line mixing.go:38
 		tracer[c] = t.PopFloat64()
-		if b := tracerb[c]; b != 0 {
+		if b := tracerb[c]; slope.Ordinary(b) {
 			couplingb[c] += b * tracer[c+n]
 			tracerb[c+n] += b * o.coupling[c]
+		} else if b != 0 {
+			couplingb[c] += slope.Times(b, tracer[c+n])
+			tracerb[c+n] += slope.Times(b, o.coupling[c])
 		}
 	}
 	// for k := range o.nz
 //line mixing.go:26
 	couplingb2 := ad.Shadow(t, ad.Safe(o).coupling)
 	mixingb := ad.Shadow(t, ad.Safe(o).mixing)
-	for k := o.grid.nz - 1; k >= 0; k-- {
+	for k := o.grid.nz; k > 0; {
+		k--
 		dz := o.grid.dz(k)
 		// for c := k * n; c < (k+1)*n; c++
 //line mixing.go:28
-		for c := (k+1)*n - 1; c >= k*n; c-- {
+		for c := (k + 1) * n; c > k*n; {
+			c--
 			content := t.PopFloat64()
 			pivot := t.PopFloat64()
 			var pivotb float64
 			var contentb float64
 			// o.coupling[c], tracer[c] = o.mixing[c]/pivot, content/pivot
+//line mixing.go:34
 			tracer[c] = t.PopFloat64()
-			if b := tracerb[c]; b != 0 {
+			if b := tracerb[c]; slope.Ordinary(b) {
 				tracerb[c] = 0
 				contentb += b / pivot
 				pivotb -= b * (content / pivot) / pivot
+			} else if b != 0 {
+				tracerb[c] = 0
+				contentb += b / pivot
+				pivotb -= slope.Times(b, content/pivot) / pivot
 			}
 			o.coupling[c] = t.PopFloat64()
-			if b := couplingb2[c]; b != 0 {
+			if b := couplingb2[c]; slope.Ordinary(b) {
 				couplingb2[c] = 0
 				mixingb[c] += b / pivot
 				pivotb -= b * (o.mixing[c] / pivot) / pivot
+			} else if b != 0 {
+				couplingb2[c] = 0
+				mixingb[c] += b / pivot
+				pivotb -= slope.Times(b, o.mixing[c]/pivot) / pivot
 			}
 			// if k > 0
 //line mixing.go:30
 			if k > 0 {
 				// content += o.mixing[c-n] * tracer[c-n]
-				if contentb != 0 {
-					mixingb[c-n] += contentb * tracer[c-n]
-					tracerb[c-n] += contentb * o.mixing[c-n]
+				if b := contentb; slope.Ordinary(b) {
+					mixingb[c-n] += b * tracer[c-n]
+					tracerb[c-n] += b * o.mixing[c-n]
+				} else if b != 0 {
+					mixingb[c-n] += slope.Times(b, tracer[c-n])
+					tracerb[c-n] += slope.Times(b, o.mixing[c-n])
 				}
 				// pivot += o.mixing[c-n] * (1 - o.coupling[c-n])
 //line mixing.go:31
-				if pivotb != 0 {
-					mixingb[c-n] += pivotb * (1 - o.coupling[c-n])
-					couplingb2[c-n] -= pivotb * o.mixing[c-n]
+				if b := pivotb; slope.Ordinary(b) {
+					mixingb[c-n] += b * (1 - o.coupling[c-n])
+					couplingb2[c-n] -= b * o.mixing[c-n]
+				} else if b != 0 {
+					mixingb[c-n] += slope.Times(b, 1-o.coupling[c-n])
+					couplingb2[c-n] -= slope.Times(b, o.mixing[c-n])
 				}
 			}
 			// pivot, content := dz+o.mixing[c], dz*tracer[c]
 //line mixing.go:29
-			if contentb != 0 {
-				tracerb[c] += contentb * dz
+			if b := contentb; slope.Ordinary(b) {
+				tracerb[c] += b * dz
+			} else if b != 0 {
+				tracerb[c] += slope.Times(b, dz)
 			}
 			mixingb[c] += pivotb
 		}
@@ -842,6 +905,7 @@ func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
 
 // equilibriaAtFwd is the forward sweep of equilibriaAt (chemistry.go:21).
 //
+//go:noinline
 //line chemistry.go:21
 func equilibriaAtFwd(tape *ad.Tape, temperature float64) equilibria {
 //line chemistry.go:23
@@ -873,6 +937,7 @@ func equilibriaAtFwd(tape *ad.Tape, temperature float64) equilibria {
 
 // equilibriaAtBwd is the backward sweep of equilibriaAt (chemistry.go:21).
 //
+//go:noinline
 //line chemistry.go:21
 func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (temperatureb float64) {
 	exp5 := tape.PopFloat64()
@@ -889,41 +954,41 @@ func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (te
 	// return equilibria
 //line chemistry.go:25
 	if resultb.solubility != 0 {
-		if b2 := resultb.solubility * exp; b2 != 0 {
-			hb -= b2 * (93.4517 / h) / h
+		if b2 := slope.Times(resultb.solubility, exp); b2 != 0 {
+			hb -= slope.Times(b2, 93.4517/h) / h
 			if b3 := b2 * 23.3585; b3 != 0 {
 				hb += b3 / h
 			}
 			b4 := b2 * s
 			hb -= b4 * 0.023656
-			hb += b4 * h * 0.0047036
-			hb += b4 * (0.0047036 * h)
+			hb += slope.Times(b4, h) * 0.0047036
+			hb += slope.Times(b4, 0.0047036*h)
 		}
 	}
 	if resultb.first != 0 {
-		b5 := resultb.first * exp2 * -math.Ln10
+		b5 := slope.Times(resultb.first, exp2) * -math.Ln10
 		if b5 != 0 {
-			tb -= b5 * (3633.86 / t) / t
+			tb -= slope.Times(b5, 3633.86/t) / t
 		}
 		logTb += b5 * 9.6777
 	}
 	if resultb.second != 0 {
-		b6 := resultb.second * exp3 * -math.Ln10
+		b6 := slope.Times(resultb.second, exp3) * -math.Ln10
 		if b6 != 0 {
-			tb -= b6 * (471.78 / t) / t
+			tb -= slope.Times(b6, 471.78/t) / t
 		}
 		logTb -= b6 * 3.16967
 	}
 	if b := resultb.borate * 2.53e-9; b != 0 {
-		warmthb += b * exp4 * 2450
+		warmthb += slope.Times(b, exp4) * 2450
 	}
 	if b := resultb.water * 6.1e-14; b != 0 {
-		warmthb += b * exp5 * 8000
+		warmthb += slope.Times(b, exp5) * 8000
 	}
 	// h, logT, warmth := t/100, math.Log(t), 1/298.15-1/t
 //line chemistry.go:24
 	if warmthb != 0 {
-		tb += warmthb * (1 / t) / t
+		tb += slope.Times(warmthb, 1/t) / t
 	}
 	if logTb != 0 {
 		tb += logTb / t
@@ -937,6 +1002,7 @@ func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (te
 
 // dissolvedGasFwd is the forward sweep of equilibria.dissolvedGas (chemistry.go:47).
 //
+//go:noinline
 //line chemistry.go:47
 func (k equilibria) dissolvedGasFwd(t *ad.Tape, carbon float64, alkalinity float64) float64 {
 	h := checkpointEquilibriaAcidityInEquilibriaDissolvedGas(k, t, carbon, alkalinity)
@@ -947,6 +1013,7 @@ func (k equilibria) dissolvedGasFwd(t *ad.Tape, carbon float64, alkalinity float
 
 // dissolvedGasBwd is the backward sweep of equilibria.dissolvedGas (chemistry.go:47).
 //
+//go:noinline
 //line chemistry.go:47
 func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float64, resultb float64) (kb equilibria, carbonb float64, alkalinityb float64) {
 	h := t.PopFloat64()
@@ -955,17 +1022,17 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 //line chemistry.go:49
 	if resultb != 0 {
 		if b2 := resultb / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			b3 := b2 * h
-			carbonb += b3 * h
-			hb += b3 * carbon
-			hb += b2 * (carbon * h)
+			b3 := slope.Times(b2, h)
+			carbonb += slope.Times(b3, h)
+			hb += slope.Times(b3, carbon)
+			hb += slope.Times(b2, carbon*h)
 		}
-		if b2 := resultb * (carbon * h * h / (h*h + k.first*h + k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			hb -= b2 * 2 * h
-			kb.first -= b2 * h
-			hb -= b2 * k.first
-			kb.first -= b2 * k.second
-			kb.second -= b2 * k.first
+		if b2 := slope.Times(resultb, carbon*h*h/(h*h+k.first*h+k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b2 != 0 {
+			hb -= slope.Times(b2*2, h)
+			kb.first -= slope.Times(b2, h)
+			hb -= slope.Times(b2, k.first)
+			kb.first -= slope.Times(b2, k.second)
+			kb.second -= slope.Times(b2, k.first)
 		}
 	}
 	// h := k.acidity(carbon, alkalinity)
@@ -983,6 +1050,7 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 
 // pistonVelocityFwd is the forward sweep of pistonVelocity (surface.go:30).
 //
+//go:noinline
 //line surface.go:30
 func pistonVelocityFwd(tape *ad.Tape, wind float64, t float64) float64 {
 //line surface.go:32
@@ -992,6 +1060,7 @@ func pistonVelocityFwd(tape *ad.Tape, wind float64, t float64) float64 {
 
 // pistonVelocityBwd is the backward sweep of pistonVelocity (surface.go:30).
 //
+//go:noinline
 //line surface.go:30
 func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) (tb float64) {
 	schmidt := 2116.8 + t*(-136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
@@ -999,27 +1068,28 @@ func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) 
 	// return 0.251 * centimetrePerHour * wind * wind * math.Sqrt(660/schmidt)
 //line surface.go:33
 	if resultb != 0 {
-		if b2 := resultb * (0.251 * centimetrePerHour * wind * wind); b2 != 0 {
+		if b2 := slope.Times(resultb, 0.251*centimetrePerHour*wind*wind); b2 != 0 {
 			if b3 := b2 / (2 * math.Sqrt(660/schmidt)); b3 != 0 {
-				schmidtb -= b3 * (660 / schmidt) / schmidt
+				schmidtb -= slope.Times(b3, 660/schmidt) / schmidt
 			}
 		}
 	}
 	// schmidt := 2116.8 + t*(-136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
 //line surface.go:32
 	if schmidtb != 0 {
-		tb += schmidtb * (-136.25 + t*(4.7353+t*(-0.092307+t*0.0007555)))
-		b4 := schmidtb * t
-		tb += b4 * (4.7353 + t*(-0.092307+t*0.0007555))
-		b5 := b4 * t
-		tb += b5 * (-0.092307 + t*0.0007555)
-		tb += b5 * t * 0.0007555
+		tb += slope.Times(schmidtb, -136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
+		b4 := slope.Times(schmidtb, t)
+		tb += slope.Times(b4, 4.7353+t*(-0.092307+t*0.0007555))
+		b5 := slope.Times(b4, t)
+		tb += slope.Times(b5, -0.092307+t*0.0007555)
+		tb += slope.Times(b5, t) * 0.0007555
 	}
 	return tb
 }
 
 // advectFwd is the forward sweep of advect (transport.go:18).
 //
+//go:noinline
 //line transport.go:18
 func advectFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	for i := range faces {
@@ -1049,13 +1119,15 @@ func advectFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 
 // advectBwd is the backward sweep of advect (transport.go:18).
 //
+//go:noinline
 //line transport.go:18
 func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	gainb := ad.Shadow(t, gain)
 	tracerb := ad.Shadow(t, tracer)
 	// for _, f := range faces
 //line transport.go:19
-	for i := len(faces) - 1; i >= 0; i-- {
+	for i := len(faces); i > 0; {
+		i--
 		down := t.PopInt()
 		up := t.PopInt()
 		far := t.PopInt()
@@ -1063,6 +1135,7 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		var slope2b float64
 		var fluxb float64
 		// gain[f.cells[2]] += flux
+//line transport.go:27
 		fluxb += gainb[f.cells[2]]
 		// gain[f.cells[1]] -= flux
 //line transport.go:26
@@ -1071,9 +1144,9 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		// flux := f.flow * (tracer[up] + (1-f.courant)*slope/2)
 //line transport.go:25
 		if fluxb != 0 {
-			b3 := fluxb * f.flow
+			b3 := slope.Times(fluxb, f.flow)
 			tracerb[up] += b3
-			slope2b += b3 / 2 * (1 - f.courant)
+			slope2b += slope.Times(b3/2, 1-f.courant)
 		}
 		// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
 //line transport.go:24
@@ -1087,6 +1160,7 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 
 // diffuseFwd is the forward sweep of diffuse (transport.go:39).
 //
+//go:noinline
 //line transport.go:39
 func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	for i := range faces {
@@ -1100,13 +1174,15 @@ func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 
 // diffuseBwd is the backward sweep of diffuse (transport.go:39).
 //
+//go:noinline
 //line transport.go:39
 func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	gainb := ad.Shadow(t, gain)
 	tracerb := ad.Shadow(t, tracer)
 	// for _, f := range faces
 //line transport.go:40
-	for i := len(faces) - 1; i >= 0; i-- {
+	for i := len(faces); i > 0; {
+		i--
 		f := faces[i]
 		var fluxb float64
 		// gain[f.cells[2]] += flux
@@ -1118,8 +1194,12 @@ func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		fluxb -= b
 		// flux := f.exchange * (tracer[f.cells[1]] - tracer[f.cells[2]])
 //line transport.go:41
-		if fluxb != 0 {
-			b3 := fluxb * f.exchange
+		if b2 := fluxb; slope.Ordinary(b2) {
+			b4 := b2 * f.exchange
+			tracerb[f.cells[1]] += b4
+			tracerb[f.cells[2]] -= b4
+		} else if b2 != 0 {
+			b3 := slope.Times(b2, f.exchange)
 			tracerb[f.cells[1]] += b3
 			tracerb[f.cells[2]] -= b3
 		}
@@ -1128,6 +1208,7 @@ func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 
 // acidityFwd is the forward sweep of equilibria.acidity (chemistry.go:36).
 //
+//go:noinline
 //line chemistry.go:36
 func (k equilibria) acidityFwd(t *ad.Tape, carbon float64, alkalinity float64) float64 {
 	h := 1e-8
@@ -1146,6 +1227,7 @@ func (k equilibria) acidityFwd(t *ad.Tape, carbon float64, alkalinity float64) f
 
 // acidityBwd is the backward sweep of equilibria.acidity (chemistry.go:36).
 //
+//go:noinline
 //line chemistry.go:36
 func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) (kb equilibria, carbonb float64, alkalinityb float64) {
 	var h float64
@@ -1167,33 +1249,33 @@ func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) 
 		bb += b2
 		if b2 != 0 {
 			if b4 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b4 != 0 {
-				bb += b4 * 2 * b
-				b5 := b4 * (2*ratio - 1)
-				kb.first += b5 * k.second * 4
-				kb.second += b5 * (4 * k.first)
-				ratiob += b4 * (4 * k.first * k.second) * 2
+				bb += slope.Times(b4*2, b)
+				b5 := slope.Times(b4, 2*ratio-1)
+				kb.first += slope.Times(b5, k.second) * 4
+				kb.second += slope.Times(b5, 4*k.first)
+				ratiob += slope.Times(b4, 4*k.first*k.second) * 2
 			}
 		}
 		hb = 0
 		// b := (ratio - 1) * k.first
 //line chemistry.go:40
 		if bb != 0 {
-			ratiob += bb * k.first
-			kb.first += bb * (ratio - 1)
+			ratiob += slope.Times(bb, k.first)
+			kb.first += slope.Times(bb, ratio-1)
 		}
 		// ratio := carbon / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
 //line chemistry.go:39
 		if ratiob != 0 {
 			carbonb += ratiob / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			b6 := ratiob * ratio / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
+			b6 := slope.Times(ratiob, ratio) / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
 			if b6 != 0 {
 				alkalinityb -= b6
 				kb.borate += b6 / (k.borate + h) * boron
-				b8 := b6 * (boron * k.borate / (k.borate + h)) / (k.borate + h)
+				b8 := slope.Times(b6, boron*k.borate/(k.borate+h)) / (k.borate + h)
 				kb.borate -= b8
 				hb -= b8
 				kb.water += b6 / h
-				hb -= b6 * (k.water / h) / h
+				hb -= slope.Times(b6, k.water/h) / h
 			}
 			hb -= b6
 		}
@@ -1203,6 +1285,7 @@ func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) 
 
 // vanLeerFwd is the forward sweep of vanLeer (transport.go:32).
 //
+//go:noinline
 //line transport.go:32
 func vanLeerFwd(t *ad.Tape, a float64, b float64) float64 {
 	if a*b <= 0 {
@@ -1217,6 +1300,7 @@ func vanLeerFwd(t *ad.Tape, a float64, b float64) float64 {
 
 // vanLeerBwd is the backward sweep of vanLeer (transport.go:32).
 //
+//go:noinline
 //line transport.go:32
 func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, bb float64) {
 	if t.PopBool() {
@@ -1224,10 +1308,10 @@ func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 //line transport.go:36
 		if resultb != 0 {
 			if b3 := resultb / (a + b); b3 != 0 {
-				ab += b3 * b * 2
-				bb += b3 * (2 * a)
+				ab += slope.Times(b3, b) * 2
+				bb += slope.Times(b3, 2*a)
 			}
-			b4 := resultb * (2 * a * b / (a + b)) / (a + b)
+			b4 := slope.Times(resultb, 2*a*b/(a+b)) / (a + b)
 			ab -= b4
 			bb -= b4
 		}
@@ -1237,6 +1321,7 @@ func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 
 // sampleFwd is the forward sweep of grid.sample (grid.go:68).
 //
+//go:noinline
 //line grid.go:68
 func (g *grid) sampleFwd(t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
 	cellsValue := g.cells()
@@ -1262,13 +1347,15 @@ func (g *grid) sampleFwd(t *ad.Tape, f func(latitude float64, depth float64) flo
 
 // sampleBwd is the backward sweep of grid.sample (grid.go:68).
 //
+//go:noinline
 //line grid.go:68
 func (_ *grid) sampleBwd(t *ad.Tape) {
 	field := ad.Pop[[]float64](t)
 	fieldb := ad.Shadow(t, field)
 	// for c := range field
 //line grid.go:70
-	for c := len(field) - 1; c >= 0; c-- {
+	for c := len(field); c > 0; {
+		c--
 		// field[c] = f(g.latitude(float64(c/g.nx%g.ny)+0.5), g.depth(c/g.columns()))
 //line grid.go:71
 		fieldb[c] = 0
@@ -1288,7 +1375,7 @@ const delay = 2.592e+06
 const lifetime = 1.5768e+07
 
 // rate is a copy of the rate at biology.go:44.
-const rate = 1.0 / 15768000000
+const rate = 1.0 / 15768000000.0
 
 // halfLight is a copy of the halfLight at biology.go:44.
 const halfLight = 30
@@ -1309,16 +1396,56 @@ const neutral = 0.0005
 const s = 35
 
 // centimetrePerHour is a copy of the centimetrePerHour at surface.go:31.
-const centimetrePerHour = 1.0 / 360000
+const centimetrePerHour = 1.0 / 360000.0
 
-//line sweeps_adprof.go:1315
+// adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
+//
+//line sweeps_adprof.go:1404
+var adprofRecord = stalecheck.Record{
+	Command: "adprof diff github.com/adprof/adprof/examples/ocean",
+	Module:  "github.com/adprof/adprof",
+	Sources: &adprofSources,
+	Packages: []stalecheck.Package{
+		{
+			Path: "github.com/adprof/adprof/examples/ocean", Dir: "examples/ocean",
+			Names: `Uptake advect append atmosphericCO2 bool boron carbonRatio channel clear copy cos day density diffuse
+				diffusivity dissolvedShare earthRadius equilibriaAt false float64 int len litDepth make meanAlkalinity
+				meanCarbon meanOrganic meanPhosphate meanSunlight meanTemperature meanWind min newOcean nil nitrogenRatio
+				oceanDepth pistonVelocity polarLimit production salinity sin sverdrup timeStep true vanLeer year`,
+			Files: []stalecheck.File{
+				{Name: "biology.go", Digest: "5eb90964ab94d35f"},
+				{Name: "chemistry.go", Digest: "e7d47ff94fe78160"},
+				{Name: "circulation.go", Digest: "e5dc643773766236"},
+				{Name: "climate.go", Digest: "309b9c658e433172"},
+				{Name: "grid.go", Digest: "2e8dd3807959cb7d"},
+				{Name: "mixing.go", Digest: "ad347bbbcabb7a9a"},
+				{Name: "ocean.go", Digest: "fb8a3602cb7384c1"},
+				{Name: "surface.go", Digest: "1ac7bf06d5d865a4"},
+				{Name: "transport.go", Digest: "f4ea7bd3a3fbd08b"},
+			},
+		},
+	},
+}
+
 var siteNewOceanInUptake = &ad.Site{
 	ID: "main.Uptake/newOcean#1", Callee: "newOcean", File: "examples/ocean/ocean.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceNewOcean runs newOceanFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceNewOcean(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64) *ocean {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	}, "[:cap]", "alkalinity", "carbon", "coupling", "gain", "mixing", "organic", "phosphate", "released", "sunlight", "temperature", "wind")
+	result := newOceanFwd(t, g, flow, surfaceTemperature)
+	run.End(result)
+	return result
+}
+
 // checkpointNewOceanInUptake pushes a snapshot and runs newOcean untaped.
 func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64) *ocean {
+	if t.Discarding() {
+		return advanceNewOcean(t, g, flow, surfaceTemperature)
+	}
 	snapshot := t.Checkpoint(siteNewOceanInUptake, replayNewOceanInUptake)
 	ad.PushArg(t, g)
 	ad.PushArg(t, flow)
@@ -1333,13 +1460,8 @@ func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceT
 		}
 		ad.HoldSlice(snapshot, surfaceTemperature)
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := newOcean(g, flow, surfaceTemperature)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result, "alkalinity", "carbon", "coupling", "gain", "mixing", "organic", "phosphate", "released", "sunlight", "temperature", "wind")
-	})
-	return result
+	result2 := advanceNewOcean(t, g, flow, surfaceTemperature)
+	return result2
 }
 
 // replayNewOceanInUptake pops the snapshot of checkpointNewOceanInUptake, and has the call taped.
@@ -1348,11 +1470,9 @@ func replayNewOceanInUptake(t *ad.Tape) {
 	surfaceTemperature := ad.PopArg[[]float64](t)
 	flow := ad.PopArg[*circulation](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := newOceanFwd(t, g, flow, surfaceTemperature)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2, "alkalinity", "carbon", "coupling", "gain", "mixing", "organic", "phosphate", "released", "sunlight", "temperature", "wind")
-	})
+	end := t.Rerun()
+	newOceanFwd(t, g, flow, surfaceTemperature)
+	end()
 }
 
 var siteOceanStepInUptake = &ad.Site{
@@ -1360,8 +1480,22 @@ var siteOceanStepInUptake = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanStep runs ocean.step untaped, and rounds as its replay will.
+func advanceOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) float64 {
+	if !ad.Fuses {
+		return o.step(surfaceTemperature)
+	}
+	run := t.FirstRun(nil)
+	result := o.stepFwd(t, surfaceTemperature)
+	run.End()
+	return result
+}
+
 // checkpointOceanStepInUptake pushes a snapshot and runs step untaped.
 func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []float64) float64 {
+	if t.Discarding() {
+		return advanceOceanStep(o, t, surfaceTemperature)
+	}
 	snapshot := t.Checkpoint(siteOceanStepInUptake, replayOceanStepInUptake)
 	ad.PushArg(t, o)
 	ad.PushArg(t, surfaceTemperature)
@@ -1397,8 +1531,8 @@ func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []floa
 		}
 		ad.HoldSlice(snapshot, surfaceTemperature)
 	}
-	result := o.step(surfaceTemperature)
-	return result
+	result2 := advanceOceanStep(o, t, surfaceTemperature)
+	return result2
 }
 
 // replayOceanStepInUptake pops the snapshot of checkpointOceanStepInUptake, and has the call taped.
@@ -1428,8 +1562,20 @@ var siteGridSampleInNewOcean = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceGridSample runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceGridSample(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := g.sampleFwd(t, f)
+	run.End(result)
+	return result
+}
+
 // checkpointGridSampleInNewOcean pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	if t.Discarding() {
+		return advanceGridSample(g, t, f)
+	}
 	snapshot := t.Checkpoint(siteGridSampleInNewOcean, replayGridSampleInNewOcean)
 	ad.PushArg(t, g)
 	ad.PushArg(t, f)
@@ -1442,13 +1588,8 @@ func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64
 			ad.HoldSlice(snapshot, g.top)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := g.sample(f)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceGridSample(g, t, f)
+	return result2
 }
 
 // replayGridSampleInNewOcean pops the snapshot of checkpointGridSampleInNewOcean, and has the call taped.
@@ -1456,11 +1597,9 @@ func replayGridSampleInNewOcean(t *ad.Tape) {
 	t.Restore(false)
 	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := g.sampleFwd(t, f)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	g.sampleFwd(t, f)
+	end()
 }
 
 var siteGridSampleInNewOcean2 = &ad.Site{
@@ -1468,8 +1607,20 @@ var siteGridSampleInNewOcean2 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceGridSample2 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceGridSample2(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := g.sampleFwd(t, f)
+	run.End(result)
+	return result
+}
+
 // checkpointGridSampleInNewOcean2 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	if t.Discarding() {
+		return advanceGridSample2(g, t, f)
+	}
 	snapshot := t.Checkpoint(siteGridSampleInNewOcean2, replayGridSampleInNewOcean2)
 	ad.PushArg(t, g)
 	ad.PushArg(t, f)
@@ -1482,13 +1633,8 @@ func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float6
 			ad.HoldSlice(snapshot, g.top)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := g.sample(f)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceGridSample2(g, t, f)
+	return result2
 }
 
 // replayGridSampleInNewOcean2 pops the snapshot of checkpointGridSampleInNewOcean2, and has the call taped.
@@ -1496,11 +1642,9 @@ func replayGridSampleInNewOcean2(t *ad.Tape) {
 	t.Restore(false)
 	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := g.sampleFwd(t, f)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	g.sampleFwd(t, f)
+	end()
 }
 
 var siteGridSampleInNewOcean3 = &ad.Site{
@@ -1508,8 +1652,20 @@ var siteGridSampleInNewOcean3 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceGridSample3 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceGridSample3(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := g.sampleFwd(t, f)
+	run.End(result)
+	return result
+}
+
 // checkpointGridSampleInNewOcean3 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	if t.Discarding() {
+		return advanceGridSample3(g, t, f)
+	}
 	snapshot := t.Checkpoint(siteGridSampleInNewOcean3, replayGridSampleInNewOcean3)
 	ad.PushArg(t, g)
 	ad.PushArg(t, f)
@@ -1522,13 +1678,8 @@ func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float6
 			ad.HoldSlice(snapshot, g.top)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := g.sample(f)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceGridSample3(g, t, f)
+	return result2
 }
 
 // replayGridSampleInNewOcean3 pops the snapshot of checkpointGridSampleInNewOcean3, and has the call taped.
@@ -1536,11 +1687,9 @@ func replayGridSampleInNewOcean3(t *ad.Tape) {
 	t.Restore(false)
 	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := g.sampleFwd(t, f)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	g.sampleFwd(t, f)
+	end()
 }
 
 var siteGridSampleInNewOcean4 = &ad.Site{
@@ -1548,8 +1697,20 @@ var siteGridSampleInNewOcean4 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceGridSample4 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceGridSample4(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := g.sampleFwd(t, f)
+	run.End(result)
+	return result
+}
+
 // checkpointGridSampleInNewOcean4 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	if t.Discarding() {
+		return advanceGridSample4(g, t, f)
+	}
 	snapshot := t.Checkpoint(siteGridSampleInNewOcean4, replayGridSampleInNewOcean4)
 	ad.PushArg(t, g)
 	ad.PushArg(t, f)
@@ -1562,13 +1723,8 @@ func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float6
 			ad.HoldSlice(snapshot, g.top)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := g.sample(f)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceGridSample4(g, t, f)
+	return result2
 }
 
 // replayGridSampleInNewOcean4 pops the snapshot of checkpointGridSampleInNewOcean4, and has the call taped.
@@ -1576,11 +1732,9 @@ func replayGridSampleInNewOcean4(t *ad.Tape) {
 	t.Restore(false)
 	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := g.sampleFwd(t, f)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	g.sampleFwd(t, f)
+	end()
 }
 
 var siteGridSampleInNewOcean5 = &ad.Site{
@@ -1588,8 +1742,20 @@ var siteGridSampleInNewOcean5 = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceGridSample5 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
+func advanceGridSample5(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	run := t.FirstRun(func(stores *ad.Memory) {
+	})
+	result := g.sampleFwd(t, f)
+	run.End(result)
+	return result
+}
+
 // checkpointGridSampleInNewOcean5 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
+	if t.Discarding() {
+		return advanceGridSample5(g, t, f)
+	}
 	snapshot := t.Checkpoint(siteGridSampleInNewOcean5, replayGridSampleInNewOcean5)
 	ad.PushArg(t, g)
 	ad.PushArg(t, f)
@@ -1602,13 +1768,8 @@ func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float6
 			ad.HoldSlice(snapshot, g.top)
 		}
 	}
-	handed := t.HandOut(func(extents2 *ad.Extents) {
-	})
-	result := g.sample(f)
-	handed(func(extents *ad.Extents) {
-		extents.Add(result)
-	})
-	return result
+	result2 := advanceGridSample5(g, t, f)
+	return result2
 }
 
 // replayGridSampleInNewOcean5 pops the snapshot of checkpointGridSampleInNewOcean5, and has the call taped.
@@ -1616,11 +1777,9 @@ func replayGridSampleInNewOcean5(t *ad.Tape) {
 	t.Restore(false)
 	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
 	g := ad.PopArg[*grid](t)
-	handed2 := t.HandBack()
-	result2 := g.sampleFwd(t, f)
-	handed2(func(extents3 *ad.Extents) {
-		extents3.Add(result2)
-	})
+	end := t.Rerun()
+	g.sampleFwd(t, f)
+	end()
 }
 
 // reverseGridSample calls sampleBwd, after replaying the forward call if that was checkpointed.
@@ -1635,8 +1794,23 @@ var siteOceanExchangeHeatInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanExchangeHeat runs ocean.exchangeHeat untaped, and rounds as its replay will.
+func advanceOceanExchangeHeat(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
+	if !ad.Fuses {
+		o.exchangeHeat(surfaceTemperature)
+		return
+	}
+	run := t.FirstRun(nil)
+	o.exchangeHeatFwd(t, surfaceTemperature)
+	run.End()
+}
+
 // checkpointOceanExchangeHeatInOceanStep pushes a snapshot and runs exchangeHeat untaped.
 func checkpointOceanExchangeHeatInOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
+	if t.Discarding() {
+		advanceOceanExchangeHeat(o, t, surfaceTemperature)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanExchangeHeatInOceanStep, replayOceanExchangeHeatInOceanStep)
 	ad.PushArg(t, o)
 	ad.PushArg(t, surfaceTemperature)
@@ -1647,7 +1821,7 @@ func checkpointOceanExchangeHeatInOceanStep(o *ocean, t *ad.Tape, surfaceTempera
 	if t.Wary() {
 		ad.HoldSlice(snapshot, surfaceTemperature)
 	}
-	o.exchangeHeat(surfaceTemperature)
+	advanceOceanExchangeHeat(o, t, surfaceTemperature)
 }
 
 // replayOceanExchangeHeatInOceanStep pops the snapshot of checkpointOceanExchangeHeatInOceanStep, and has the call taped.
@@ -1663,8 +1837,23 @@ var siteOceanGrowInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanGrow runs ocean.grow untaped, and rounds as its replay will.
+func advanceOceanGrow(o *ocean, t *ad.Tape) {
+	if !ad.Fuses {
+		o.grow()
+		return
+	}
+	run := t.FirstRun(nil)
+	o.growFwd(t)
+	run.End()
+}
+
 // checkpointOceanGrowInOceanStep pushes a snapshot and runs grow untaped.
 func checkpointOceanGrowInOceanStep(o *ocean, t *ad.Tape) {
+	if t.Discarding() {
+		advanceOceanGrow(o, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanGrowInOceanStep, replayOceanGrowInOceanStep)
 	ad.PushArg(t, o)
 	if o != nil {
@@ -1692,7 +1881,7 @@ func checkpointOceanGrowInOceanStep(o *ocean, t *ad.Tape) {
 			ad.HoldSlice(snapshot, o.sunlight)
 		}
 	}
-	o.grow()
+	advanceOceanGrow(o, t)
 }
 
 // replayOceanGrowInOceanStep pops the snapshot of checkpointOceanGrowInOceanStep, and has the call taped.
@@ -1707,8 +1896,23 @@ var siteOceanRecycleInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanRecycle runs ocean.recycle untaped, and rounds as its replay will.
+func advanceOceanRecycle(o *ocean, t *ad.Tape) {
+	if !ad.Fuses {
+		o.recycle()
+		return
+	}
+	run := t.FirstRun(nil)
+	o.recycleFwd(t)
+	run.End()
+}
+
 // checkpointOceanRecycleInOceanStep pushes a snapshot and runs recycle untaped.
 func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
+	if t.Discarding() {
+		advanceOceanRecycle(o, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanRecycleInOceanStep, replayOceanRecycleInOceanStep)
 	ad.PushArg(t, o)
 	if o != nil {
@@ -1723,7 +1927,7 @@ func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
 		ad.Hold(snapshot, &o.released)
 		ad.HoldSlice(snapshot, o.released)
 	}
-	o.recycle()
+	advanceOceanRecycle(o, t)
 }
 
 // replayOceanRecycleInOceanStep pops the snapshot of checkpointOceanRecycleInOceanStep, and has the call taped.
@@ -1738,8 +1942,23 @@ var siteOceanUpdateMixingInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanUpdateMixing runs ocean.updateMixing untaped, and rounds as its replay will.
+func advanceOceanUpdateMixing(o *ocean, t *ad.Tape) {
+	if !ad.Fuses {
+		o.updateMixing()
+		return
+	}
+	run := t.FirstRun(nil)
+	o.updateMixingFwd(t)
+	run.End()
+}
+
 // checkpointOceanUpdateMixingInOceanStep pushes a snapshot and runs updateMixing untaped.
 func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
+	if t.Discarding() {
+		advanceOceanUpdateMixing(o, t)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanUpdateMixingInOceanStep, replayOceanUpdateMixingInOceanStep)
 	ad.PushArg(t, o)
 	if o != nil {
@@ -1760,7 +1979,7 @@ func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
 			}
 		}
 	}
-	o.updateMixing()
+	advanceOceanUpdateMixing(o, t)
 }
 
 // replayOceanUpdateMixingInOceanStep pops the snapshot of checkpointOceanUpdateMixingInOceanStep, and has the call taped.
@@ -1775,8 +1994,23 @@ var siteOceanMoveInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanMove runs ocean.move untaped, and rounds as its replay will.
+func advanceOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
+	if !ad.Fuses {
+		o.move(tracer)
+		return
+	}
+	run := t.FirstRun(nil)
+	o.moveFwd(t, tracer)
+	run.End()
+}
+
 // checkpointOceanMoveInOceanStep pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMove(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMoveInOceanStep, replayOceanMoveInOceanStep)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -1810,7 +2044,7 @@ func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.move(tracer)
+	advanceOceanMove(o, t, tracer)
 }
 
 // replayOceanMoveInOceanStep pops the snapshot of checkpointOceanMoveInOceanStep, and has the call taped.
@@ -1828,6 +2062,10 @@ var siteOceanMoveInOceanStep2 = &ad.Site{
 
 // checkpointOceanMoveInOceanStep2 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMove(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMoveInOceanStep2, replayOceanMoveInOceanStep2)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -1861,7 +2099,7 @@ func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.move(tracer)
+	advanceOceanMove(o, t, tracer)
 }
 
 // replayOceanMoveInOceanStep2 pops the snapshot of checkpointOceanMoveInOceanStep2, and has the call taped.
@@ -1879,6 +2117,10 @@ var siteOceanMoveInOceanStep3 = &ad.Site{
 
 // checkpointOceanMoveInOceanStep3 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMove(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMoveInOceanStep3, replayOceanMoveInOceanStep3)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -1912,7 +2154,7 @@ func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.move(tracer)
+	advanceOceanMove(o, t, tracer)
 }
 
 // replayOceanMoveInOceanStep3 pops the snapshot of checkpointOceanMoveInOceanStep3, and has the call taped.
@@ -1930,6 +2172,10 @@ var siteOceanMoveInOceanStep4 = &ad.Site{
 
 // checkpointOceanMoveInOceanStep4 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMove(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMoveInOceanStep4, replayOceanMoveInOceanStep4)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -1963,7 +2209,7 @@ func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.move(tracer)
+	advanceOceanMove(o, t, tracer)
 }
 
 // replayOceanMoveInOceanStep4 pops the snapshot of checkpointOceanMoveInOceanStep4, and has the call taped.
@@ -1981,6 +2227,10 @@ var siteOceanMoveInOceanStep5 = &ad.Site{
 
 // checkpointOceanMoveInOceanStep5 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMove(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMoveInOceanStep5, replayOceanMoveInOceanStep5)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -2014,7 +2264,7 @@ func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.move(tracer)
+	advanceOceanMove(o, t, tracer)
 }
 
 // replayOceanMoveInOceanStep5 pops the snapshot of checkpointOceanMoveInOceanStep5, and has the call taped.
@@ -2030,8 +2280,22 @@ var siteOceanExchangeCarbonInOceanStep = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanExchangeCarbon runs ocean.exchangeCarbon untaped, and rounds as its replay will.
+func advanceOceanExchangeCarbon(o *ocean, t *ad.Tape) float64 {
+	if !ad.Fuses {
+		return o.exchangeCarbon()
+	}
+	run := t.FirstRun(nil)
+	result := o.exchangeCarbonFwd(t)
+	run.End()
+	return result
+}
+
 // checkpointOceanExchangeCarbonInOceanStep pushes a snapshot and runs exchangeCarbon untaped.
 func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
+	if t.Discarding() {
+		return advanceOceanExchangeCarbon(o, t)
+	}
 	snapshot := t.Checkpoint(siteOceanExchangeCarbonInOceanStep, replayOceanExchangeCarbonInOceanStep)
 	ad.PushArg(t, o)
 	if o != nil {
@@ -2057,8 +2321,8 @@ func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
 			ad.HoldSlice(snapshot, o.wind)
 		}
 	}
-	result := o.exchangeCarbon()
-	return result
+	result2 := advanceOceanExchangeCarbon(o, t)
+	return result2
 }
 
 // replayOceanExchangeCarbonInOceanStep pops the snapshot of checkpointOceanExchangeCarbonInOceanStep, and has the call taped.
@@ -2115,14 +2379,28 @@ var siteProductionInOceanGrow = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceProduction runs production untaped, and rounds as its replay will.
+func advanceProduction(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
+	if !ad.Fuses {
+		return production(phosphate, temperature, light)
+	}
+	run := t.FirstRun(nil)
+	result := productionFwd(t, phosphate, temperature, light)
+	run.End()
+	return result
+}
+
 // checkpointProductionInOceanGrow pushes a snapshot and runs production untaped.
 func checkpointProductionInOceanGrow(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
+	if t.Discarding() {
+		return advanceProduction(t, phosphate, temperature, light)
+	}
 	t.Checkpoint(siteProductionInOceanGrow, replayProductionInOceanGrow)
 	ad.PushArg(t, phosphate)
 	ad.PushArg(t, temperature)
 	ad.PushArg(t, light)
-	result := production(phosphate, temperature, light)
-	return result
+	result2 := advanceProduction(t, phosphate, temperature, light)
+	return result2
 }
 
 // replayProductionInOceanGrow pops the snapshot of checkpointProductionInOceanGrow, and has the call taped.
@@ -2147,12 +2425,26 @@ var siteDiffusivityInOceanUpdateMixing = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceDiffusivity runs diffusivity untaped, and rounds as its replay will.
+func advanceDiffusivity(t *ad.Tape, stratification float64) float64 {
+	if !ad.Fuses {
+		return diffusivity(stratification)
+	}
+	run := t.FirstRun(nil)
+	result := diffusivityFwd(t, stratification)
+	run.End()
+	return result
+}
+
 // checkpointDiffusivityInOceanUpdateMixing pushes a snapshot and runs diffusivity untaped.
 func checkpointDiffusivityInOceanUpdateMixing(t *ad.Tape, stratification float64) float64 {
+	if t.Discarding() {
+		return advanceDiffusivity(t, stratification)
+	}
 	t.Checkpoint(siteDiffusivityInOceanUpdateMixing, replayDiffusivityInOceanUpdateMixing)
 	ad.PushArg(t, stratification)
-	result := diffusivity(stratification)
-	return result
+	result2 := advanceDiffusivity(t, stratification)
+	return result2
 }
 
 // replayDiffusivityInOceanUpdateMixing pops the snapshot of checkpointDiffusivityInOceanUpdateMixing, and has the call taped.
@@ -2175,8 +2467,23 @@ var siteOceanTransportInOceanMove = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanTransport runs ocean.transport untaped, and rounds as its replay will.
+func advanceOceanTransport(o *ocean, t *ad.Tape, tracer []float64) {
+	if !ad.Fuses {
+		o.transport(tracer)
+		return
+	}
+	run := t.FirstRun(nil)
+	o.transportFwd(t, tracer)
+	run.End()
+}
+
 // checkpointOceanTransportInOceanMove pushes a snapshot and runs transport untaped.
 func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanTransport(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanTransportInOceanMove, replayOceanTransportInOceanMove)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -2201,7 +2508,7 @@ func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64)
 			}
 		}
 	}
-	o.transport(tracer)
+	advanceOceanTransport(o, t, tracer)
 }
 
 // replayOceanTransportInOceanMove pops the snapshot of checkpointOceanTransportInOceanMove, and has the call taped.
@@ -2217,8 +2524,23 @@ var siteOceanMixInOceanMove = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceOceanMix runs ocean.mix untaped, and rounds as its replay will.
+func advanceOceanMix(o *ocean, t *ad.Tape, tracer []float64) {
+	if !ad.Fuses {
+		o.mix(tracer)
+		return
+	}
+	run := t.FirstRun(nil)
+	o.mixFwd(t, tracer)
+	run.End()
+}
+
 // checkpointOceanMixInOceanMove pushes a snapshot and runs mix untaped.
 func checkpointOceanMixInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
+	if t.Discarding() {
+		advanceOceanMix(o, t, tracer)
+		return
+	}
 	snapshot := t.Checkpoint(siteOceanMixInOceanMove, replayOceanMixInOceanMove)
 	ad.PushArg(t, o)
 	ad.PushArg(t, tracer)
@@ -2241,7 +2563,7 @@ func checkpointOceanMixInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
 			}
 		}
 	}
-	o.mix(tracer)
+	advanceOceanMix(o, t, tracer)
 }
 
 // replayOceanMixInOceanMove pops the snapshot of checkpointOceanMixInOceanMove, and has the call taped.
@@ -2271,12 +2593,26 @@ var siteEquilibriaAtInOceanExchangeCarbon = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceEquilibriaAt runs equilibriaAt untaped, and rounds as its replay will.
+func advanceEquilibriaAt(tape *ad.Tape, temperature float64) equilibria {
+	if !ad.Fuses {
+		return equilibriaAt(temperature)
+	}
+	run := tape.FirstRun(nil)
+	result := equilibriaAtFwd(tape, temperature)
+	run.End()
+	return result
+}
+
 // checkpointEquilibriaAtInOceanExchangeCarbon pushes a snapshot and runs equilibriaAt untaped.
 func checkpointEquilibriaAtInOceanExchangeCarbon(tape *ad.Tape, temperature float64) equilibria {
+	if tape.Discarding() {
+		return advanceEquilibriaAt(tape, temperature)
+	}
 	tape.Checkpoint(siteEquilibriaAtInOceanExchangeCarbon, replayEquilibriaAtInOceanExchangeCarbon)
 	ad.PushArg(tape, temperature)
-	result := equilibriaAt(temperature)
-	return result
+	result2 := advanceEquilibriaAt(tape, temperature)
+	return result2
 }
 
 // replayEquilibriaAtInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaAtInOceanExchangeCarbon, and has the call taped.
@@ -2291,14 +2627,28 @@ var siteEquilibriaDissolvedGasInOceanExchangeCarbon = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceEquilibriaDissolvedGas runs equilibria.dissolvedGas untaped, and rounds as its replay will.
+func advanceEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
+	if !ad.Fuses {
+		return k.dissolvedGas(carbon, alkalinity)
+	}
+	run := t.FirstRun(nil)
+	result := k.dissolvedGasFwd(t, carbon, alkalinity)
+	run.End()
+	return result
+}
+
 // checkpointEquilibriaDissolvedGasInOceanExchangeCarbon pushes a snapshot and runs dissolvedGas untaped.
 func checkpointEquilibriaDissolvedGasInOceanExchangeCarbon(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
+	if t.Discarding() {
+		return advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
+	}
 	t.Checkpoint(siteEquilibriaDissolvedGasInOceanExchangeCarbon, replayEquilibriaDissolvedGasInOceanExchangeCarbon)
 	ad.PushArg(t, k)
 	ad.PushArg(t, carbon)
 	ad.PushArg(t, alkalinity)
-	result := k.dissolvedGas(carbon, alkalinity)
-	return result
+	result2 := advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
+	return result2
 }
 
 // replayEquilibriaDissolvedGasInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaDissolvedGasInOceanExchangeCarbon, and has the call taped.
@@ -2315,13 +2665,27 @@ var sitePistonVelocityInOceanExchangeCarbon = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advancePistonVelocity runs pistonVelocity untaped, and rounds as its replay will.
+func advancePistonVelocity(tape *ad.Tape, wind float64, t float64) float64 {
+	if !ad.Fuses {
+		return pistonVelocity(wind, t)
+	}
+	run := tape.FirstRun(nil)
+	result := pistonVelocityFwd(tape, wind, t)
+	run.End()
+	return result
+}
+
 // checkpointPistonVelocityInOceanExchangeCarbon pushes a snapshot and runs pistonVelocity untaped.
 func checkpointPistonVelocityInOceanExchangeCarbon(tape *ad.Tape, wind float64, t float64) float64 {
+	if tape.Discarding() {
+		return advancePistonVelocity(tape, wind, t)
+	}
 	tape.Checkpoint(sitePistonVelocityInOceanExchangeCarbon, replayPistonVelocityInOceanExchangeCarbon)
 	ad.PushArg(tape, wind)
 	ad.PushArg(tape, t)
-	result := pistonVelocity(wind, t)
-	return result
+	result2 := advancePistonVelocity(tape, wind, t)
+	return result2
 }
 
 // replayPistonVelocityInOceanExchangeCarbon pops the snapshot of checkpointPistonVelocityInOceanExchangeCarbon, and has the call taped.
@@ -2361,8 +2725,23 @@ var siteAdvectInOceanTransport = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceAdvect runs advect untaped, and rounds as its replay will.
+func advanceAdvect(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if !ad.Fuses {
+		advect(gain, tracer, faces)
+		return
+	}
+	run := t.FirstRun(nil)
+	advectFwd(t, gain, tracer, faces)
+	run.End()
+}
+
 // checkpointAdvectInOceanTransport pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if t.Discarding() {
+		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
 	snapshot := t.Checkpoint(siteAdvectInOceanTransport, replayAdvectInOceanTransport)
 	ad.PushArg(t, gain)
 	ad.PushArg(t, tracer)
@@ -2372,7 +2751,7 @@ func checkpointAdvectInOceanTransport(t *ad.Tape, gain []float64, tracer []float
 	if t.Wary() {
 		ad.HoldSlice(snapshot, faces)
 	}
-	advect(gain, tracer, faces)
+	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport pops the snapshot of checkpointAdvectInOceanTransport, and has the call taped.
@@ -2391,6 +2770,10 @@ var siteAdvectInOceanTransport2 = &ad.Site{
 
 // checkpointAdvectInOceanTransport2 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if t.Discarding() {
+		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
 	snapshot := t.Checkpoint(siteAdvectInOceanTransport2, replayAdvectInOceanTransport2)
 	ad.PushArg(t, gain)
 	ad.PushArg(t, tracer)
@@ -2400,7 +2783,7 @@ func checkpointAdvectInOceanTransport2(t *ad.Tape, gain []float64, tracer []floa
 	if t.Wary() {
 		ad.HoldSlice(snapshot, faces)
 	}
-	advect(gain, tracer, faces)
+	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport2 pops the snapshot of checkpointAdvectInOceanTransport2, and has the call taped.
@@ -2419,6 +2802,10 @@ var siteAdvectInOceanTransport3 = &ad.Site{
 
 // checkpointAdvectInOceanTransport3 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport3(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if t.Discarding() {
+		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
 	snapshot := t.Checkpoint(siteAdvectInOceanTransport3, replayAdvectInOceanTransport3)
 	ad.PushArg(t, gain)
 	ad.PushArg(t, tracer)
@@ -2428,7 +2815,7 @@ func checkpointAdvectInOceanTransport3(t *ad.Tape, gain []float64, tracer []floa
 	if t.Wary() {
 		ad.HoldSlice(snapshot, faces)
 	}
-	advect(gain, tracer, faces)
+	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport3 pops the snapshot of checkpointAdvectInOceanTransport3, and has the call taped.
@@ -2445,8 +2832,23 @@ var siteDiffuseInOceanTransport = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceDiffuse runs diffuse untaped, and rounds as its replay will.
+func advanceDiffuse(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if !ad.Fuses {
+		diffuse(gain, tracer, faces)
+		return
+	}
+	run := t.FirstRun(nil)
+	diffuseFwd(t, gain, tracer, faces)
+	run.End()
+}
+
 // checkpointDiffuseInOceanTransport pushes a snapshot and runs diffuse untaped.
 func checkpointDiffuseInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if t.Discarding() {
+		advanceDiffuse(t, gain, tracer, faces)
+		return
+	}
 	snapshot := t.Checkpoint(siteDiffuseInOceanTransport, replayDiffuseInOceanTransport)
 	ad.PushArg(t, gain)
 	ad.PushArg(t, tracer)
@@ -2456,7 +2858,7 @@ func checkpointDiffuseInOceanTransport(t *ad.Tape, gain []float64, tracer []floa
 	if t.Wary() {
 		ad.HoldSlice(snapshot, faces)
 	}
-	diffuse(gain, tracer, faces)
+	advanceDiffuse(t, gain, tracer, faces)
 }
 
 // replayDiffuseInOceanTransport pops the snapshot of checkpointDiffuseInOceanTransport, and has the call taped.
@@ -2475,6 +2877,10 @@ var siteDiffuseInOceanTransport2 = &ad.Site{
 
 // checkpointDiffuseInOceanTransport2 pushes a snapshot and runs diffuse untaped.
 func checkpointDiffuseInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+	if t.Discarding() {
+		advanceDiffuse(t, gain, tracer, faces)
+		return
+	}
 	snapshot := t.Checkpoint(siteDiffuseInOceanTransport2, replayDiffuseInOceanTransport2)
 	ad.PushArg(t, gain)
 	ad.PushArg(t, tracer)
@@ -2484,7 +2890,7 @@ func checkpointDiffuseInOceanTransport2(t *ad.Tape, gain []float64, tracer []flo
 	if t.Wary() {
 		ad.HoldSlice(snapshot, faces)
 	}
-	diffuse(gain, tracer, faces)
+	advanceDiffuse(t, gain, tracer, faces)
 }
 
 // replayDiffuseInOceanTransport2 pops the snapshot of checkpointDiffuseInOceanTransport2, and has the call taped.
@@ -2515,14 +2921,28 @@ var siteEquilibriaAcidityInEquilibriaDissolvedGas = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceEquilibriaAcidity runs equilibria.acidity untaped, and rounds as its replay will.
+func advanceEquilibriaAcidity(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
+	if !ad.Fuses {
+		return k.acidity(carbon, alkalinity)
+	}
+	run := t.FirstRun(nil)
+	result := k.acidityFwd(t, carbon, alkalinity)
+	run.End()
+	return result
+}
+
 // checkpointEquilibriaAcidityInEquilibriaDissolvedGas pushes a snapshot and runs acidity untaped.
 func checkpointEquilibriaAcidityInEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
+	if t.Discarding() {
+		return advanceEquilibriaAcidity(k, t, carbon, alkalinity)
+	}
 	t.Checkpoint(siteEquilibriaAcidityInEquilibriaDissolvedGas, replayEquilibriaAcidityInEquilibriaDissolvedGas)
 	ad.PushArg(t, k)
 	ad.PushArg(t, carbon)
 	ad.PushArg(t, alkalinity)
-	result := k.acidity(carbon, alkalinity)
-	return result
+	result2 := advanceEquilibriaAcidity(k, t, carbon, alkalinity)
+	return result2
 }
 
 // replayEquilibriaAcidityInEquilibriaDissolvedGas pops the snapshot of checkpointEquilibriaAcidityInEquilibriaDissolvedGas, and has the call taped.
@@ -2547,13 +2967,27 @@ var siteVanLeerInAdvect = &ad.Site{
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
+// advanceVanLeer runs vanLeer untaped, and rounds as its replay will.
+func advanceVanLeer(t *ad.Tape, a float64, b float64) float64 {
+	if !ad.Fuses {
+		return vanLeer(a, b)
+	}
+	run := t.FirstRun(nil)
+	result := vanLeerFwd(t, a, b)
+	run.End()
+	return result
+}
+
 // checkpointVanLeerInAdvect pushes a snapshot and runs vanLeer untaped.
 func checkpointVanLeerInAdvect(t *ad.Tape, a float64, b float64) float64 {
+	if t.Discarding() {
+		return advanceVanLeer(t, a, b)
+	}
 	t.Checkpoint(siteVanLeerInAdvect, replayVanLeerInAdvect)
 	ad.PushArg(t, a)
 	ad.PushArg(t, b)
-	result := vanLeer(a, b)
-	return result
+	result2 := advanceVanLeer(t, a, b)
+	return result2
 }
 
 // replayVanLeerInAdvect pops the snapshot of checkpointVanLeerInAdvect, and has the call taped.

@@ -83,7 +83,7 @@ func (l *lowerer) isEarly(e ast.Expr) bool {
 		key, ok := ast.Unparen(e.Index).(*ast.CallExpr)
 		return ok && is[*types.Map](l.f.info.TypeOf(e.X)) && l.f.info.Types[key.Fun].IsType() && is[*types.Slice](l.f.info.TypeOf(key.Args[0]))
 	case *ast.TypeAssertExpr:
-		return !isGeneric(t) && !pointerShaped(soleComponent(t))
+		return !hasGenericLayout(t) && !pointerShaped(soleComponent(t))
 	}
 	return false
 }
@@ -217,7 +217,7 @@ func (l *lowerer) orderElements(e *ast.CompositeLit) {
 
 // boxedByAddress reports whether the compiler needs the address of a value of type t to put it in an interface.
 func (l *lowerer) boxedByAddress(t types.Type) bool {
-	if isGeneric(t) {
+	if hasGenericLayout(t) {
 		return !arithmetic(t) && !is[*types.Slice](t)
 	}
 	if sole := soleComponent(t); isInterface(t) || is[*types.Slice](sole) || isString(sole) {
@@ -233,25 +233,25 @@ func (l *lowerer) keyedByValue(m *types.Map) bool {
 	const largestElement = 128
 	key, sizes := m.Key(), l.f.pkg.TypesSizes
 	switch {
-	case !isGeneric(m.Elem()) && sizes.Sizeof(m.Elem()) > largestElement:
+	case !hasGenericLayout(m.Elem()) && sizes.Sizeof(m.Elem()) > largestElement:
 		return false
-	case isGeneric(key):
+	case hasGenericLayout(key):
 		return !effects.HasFloats(key)
 	}
 	size := sizes.Sizeof(key)
 	return isString(soleComponent(key)) || (size == 4 || size == 8) && !effects.HasFloats(key) && !isInterface(key)
 }
 
-// isGeneric reports whether a type's layout depends on type arguments.
-func isGeneric(t types.Type) bool {
+// hasGenericLayout reports whether a type's layout depends on type arguments.
+func hasGenericLayout(t types.Type) bool {
 	if _, param := types.Unalias(t).(*types.TypeParam); param {
 		return true
 	}
 	switch u := t.Underlying().(type) {
 	case *types.Array:
-		return isGeneric(u.Elem())
+		return hasGenericLayout(u.Elem())
 	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(u.Fields()), func(f *types.Var) bool { return isGeneric(f.Type()) })
+		return slices.ContainsFunc(slices.Collect(u.Fields()), func(f *types.Var) bool { return hasGenericLayout(f.Type()) })
 	}
 	return false
 }

@@ -2,7 +2,6 @@ package diff
 
 import (
 	"fmt"
-	"go/parser"
 	"go/token"
 	"go/types"
 	"path/filepath"
@@ -138,6 +137,7 @@ func (g *generator) write(entries []*entry) (*Result, error) {
 		texts[e.out] = append(texts[e.out], e.text())
 		result.Notes = append(result.Notes, e.notes()...)
 	}
+	result.Notes = slices.Concat(result.Notes, g.warnings(), g.loopWarnings())
 	for _, f := range g.functions {
 		texts[f.out] = append(texts[f.out], f.forwardText(), f.backwardText)
 		result.Primals[f.out.pkg.PkgPath+"."+f.forwardName] = f.primal
@@ -159,6 +159,7 @@ func (g *generator) write(entries []*entry) (*Result, error) {
 		for _, c := range slices.Compact(slices.Sorted(slices.Values(constraints[o]))) {
 			file.Constraint = gosource.And(file.Constraint, gosource.Operand(c))
 		}
+		file.Constraint = gosource.And(file.Constraint, g.language(o, file.Constraint))
 		result.Files[o.pkg.PkgPath] = file
 	}
 	return result, g.faults.Err()
@@ -174,11 +175,8 @@ func (g *generator) assemble(o *output, text string) ([]byte, error) {
 		text += "}\n\n"
 	}
 	text += strings.Join(o.extras, "\n")
-	clause := "package " + o.pkg.Name + "\n\n"
-	if code, err := parser.ParseFile(token.NewFileSet(), "", clause+marks.ReplaceAllString(text, ""), parser.SkipObjectResolution); err == nil {
-		o.imports.Prune(code)
-	}
-	text = clause + o.imports.Declaration() + "\n" + text
+	o.imports.Prune([]byte(marks.ReplaceAllString(text, "")))
+	text = "package " + o.pkg.Name + "\n\n" + o.imports.Declaration() + "\n" + text
 
 	origins, plain, at := map[int]token.Pos{}, []byte{}, 0
 	for _, m := range marks.FindAllStringSubmatchIndex(text, -1) {

@@ -34,7 +34,6 @@ var (
 	markedRange = refusal{"a marked loop that ranges over this", "range over an integer, a slice or an array"}
 	stateForm   = refusal{"a fixed point whose state is %s", "name variables, or their fields"}
 	uncaptured  = refusal{"a directive that uses %s, which the function literal around it does not", "use it in the literal, or pass it as an argument"}
-	gathered    = refusal{"a fixed point that adds to %s in every iteration, and does not name it as state", "name it in FP-LOOP if it converges with the loop; a sum over the iterations needs a loop without FP-LOOP"}
 
 	noBody           = refusal{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
 	callsC           = refusal{"%s, which uses cgo", "describe it as an external in adprof.toml, and adprof will list the sweeps to write; see docs/diff.md"}

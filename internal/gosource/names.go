@@ -111,21 +111,8 @@ func (im *Imports) Object(obj types.Object) string {
 	return im.qualifier(obj.Pkg()) + "." + obj.Name()
 }
 
-// Prune forgets the added imports whose names code does not use.
-func (im *Imports) Prune(code *ast.File) {
-	used := map[string]bool{}
-	for n := range ast.Preorder(code) {
-		if sel, ok := n.(*ast.SelectorExpr); ok {
-			if id, ok := sel.X.(*ast.Ident); ok {
-				used[id.Name] = true
-			}
-		}
-	}
-	maps.DeleteFunc(im.added, func(_, name string) bool { return !used[name] })
-}
-
-// PruneText forgets the added imports whose names some code does not use.
-func (im *Imports) PruneText(code []byte) {
+// Prune forgets the added imports whose names some code does not use.
+func (im *Imports) Prune(code []byte) {
 	var s scanner.Scanner
 	s.Init(token.NewFileSet().AddFile("", -1, len(code)), code, nil, 0)
 	unused, name := maps.Clone(im.added), ""
