@@ -52,7 +52,7 @@ func (g *generator) ruleOf(f *types.Func) *effects.Rule {
 		return rule
 	}
 	rule := &effects.Rule{}
-	if fwd, bwd := g.sweepsOf(f); bwd != nil && g.externals.Of(f) == nil {
+	if fwd, bwd := g.sweepsOf(f); bwd != nil {
 		if b, _ := bind(f, bwd.Origin()); b != nil {
 			rule.Forward, rule.Backward = fwd, bwd
 			for _, s := range b.slots {

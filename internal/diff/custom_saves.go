@@ -73,6 +73,12 @@ func (u *custom) choose(g *generator) {
 		// This goes by the argument and not by its cells, which are the same for buffers that are swapped.
 		u.inputs = u.selected(used, func(i int) bool { return u.nonlinear(i) && u.spec.Reads[i] })
 		u.outputs = u.selected(used, func(i int) bool { return u.nonlinear(i) && !u.spec.Reads[i] })
+		// A spec does not speak of package-level variables, so those are as for any hand-written sweep.
+		if u.fwd == nil {
+			u.outputs.globals = nil
+		} else {
+			u.inputs.globals = nil
+		}
 	}
 	for _, s := range []selection{u.earlier, u.inputs, u.outputs} {
 		u.reach(g, s)

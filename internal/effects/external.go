@@ -7,6 +7,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/adprof/adprof/internal/external"
+	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/sweep"
 )
 
@@ -38,12 +39,27 @@ func (b *builder) external(e *external.External, common *ssa.CallCommon, c *call
 		reads := e.Reads[i] || len(common.Args) > len(e.Reads)
 		b.reachable(b.value(arg), arg.Type(), when(reads, read)|when(e.Writes[i], written|computed))
 	}
+	b.applyGlobals(b.functions[common.StaticCallee()], ^flags(0), bothSides)
 	for _, back := range b.callbacksOf(unseenValue, common, b.fn, b.function) {
 		b.callBack(c, back)
 	}
 	for i := range common.Signature().Results().Len() {
 		b.reachable(c.result.follow(index(i)), common.Signature().Results().At(i).Type(), fresh)
 	}
+}
+
+// applyGlobals adds what an external, or one of its sweeps, does to the user's package-level variables, of which a spec cannot speak.
+func (b *builder) applyGlobals(g *function, chosen flags, side side) {
+	if g == nil || g.component == b.component {
+		return
+	}
+	var roots []pair
+	for _, e := range g.component.globals.find().edges {
+		if v := b.globals[e.name]; v != nil && b.own[v.Pkg()] && !load.ByCgo(v) {
+			roots = append(roots, pair{e.to, b.component.globals.follow(e.name)})
+		}
+	}
+	b.applyChosen(g, roots, chosen, side)
 }
 
 // externalFlows returns the dependences that a call's spec states.

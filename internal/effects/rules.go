@@ -13,7 +13,7 @@ import (
 // A Rule is the sweeps that the user has written for a function. Its primal says nothing of its
 // derivative, and its sweeps may use memory that the primal does not.
 type Rule struct {
-	Forward, Backward *types.Func // nil if there is none, or if it is not to be read
+	Forward, Backward *types.Func // nil if there is none
 	// Values has, for each parameter of Backward after the tape, the primal's input that it is given, or -1.
 	Values []int
 }
@@ -21,6 +21,7 @@ type Rule struct {
 // A ruleCall is a call of a function that has a rule.
 type ruleCall struct {
 	*Rule
+	primal *function // nil if it has no Go body
 	callee *types.Func
 	inputs []*cell
 }
@@ -60,20 +61,28 @@ func (b *builder) noteRules(common *ssa.CallCommon, callees []*ssa.Function, c *
 			if common.IsInvoke() {
 				inputs[0] = box(inputs[0], fn.Signature.Recv().Type())
 			}
-			c.rules = append(c.rules, ruleCall{rule, objectOf(fn).Origin(), inputs})
+			c.rules = append(c.rules, ruleCall{rule, b.functions[fn], objectOf(fn).Origin(), inputs})
 		}
 	}
 }
+
+// backwardEffects leaves out what a backward sweep writes, which is derivatives, or what the primal has overwritten.
+const backwardEffects = read | whole | spare | called | irreversible
 
 // applyRules adds to a call all that the forward sweeps of its rules do, and what their backward sweeps read.
 func (b *builder) applyRules(c *call) {
 	for _, r := range c.rules {
 		forward, backward := b.sweeps(r.Rule)
+		if b.externals.Of(r.callee) != nil {
+			b.applyGlobals(forward, ^flags(0), passiveOnly)
+			b.applyGlobals(backward, backwardEffects, passiveOnly)
+			continue
+		}
 		if forward != nil {
 			b.applySweep(r, forward, ^flags(0), func(i int) int { return i + receivers(forward.fn) })
 		}
 		if backward != nil {
-			b.applySweep(r, backward, read|whole|spare|called|irreversible, func(i int) int { return r.Values[i] })
+			b.applySweep(r, backward, backwardEffects, func(i int) int { return r.Values[i] })
 		}
 	}
 }
@@ -92,6 +101,11 @@ func (b *builder) applySweep(r ruleCall, g *function, chosen flags, input func(i
 			roots = append(roots, pair{g.value(p), arg})
 		}
 	}
+	b.applyChosen(g, roots, chosen, passiveOnly)
+}
+
+// applyChosen adds some of a function's effects, and none of its obstacles or flows.
+func (b *builder) applyChosen(g *function, roots []pair, chosen flags, side side) {
 	if g.component == b.component {
 		for _, p := range roots {
 			unify(p.inner, p.outer)
@@ -101,7 +115,7 @@ func (b *builder) applySweep(r ruleCall, g *function, chosen flags, input func(i
 	clone(roots, func(inner, outer *cell) {
 		f := inner.flags & chosen
 		if outer.set(f); f&accesses != 0 {
-			b.effects = append(b.effects, effect{b.at, outer, f & accesses, passiveOnly})
+			b.effects = append(b.effects, effect{b.at, outer, f & accesses, side})
 		}
 	})
 }
@@ -161,7 +175,7 @@ func (fl *Flow) useOf(c *call, r ruleCall) Use {
 	forward, backward := fl.a.sweeps(r.Rule)
 	for _, name := range f.component.globalNames() {
 		uses := func(g *function) bool { return g != nil && g.component.globals.lookup(name) != nil }
-		named := slices.ContainsFunc(c.bindings, func(b binding) bool { return uses(b.callee) })
+		named := uses(r.primal) || slices.ContainsFunc(c.bindings, func(b binding) bool { return uses(b.callee) })
 		if v := fl.a.globals[name]; v != nil && (named || uses(forward) || uses(backward)) {
 			u.Globals = append(u.Globals, Variable{v, Cells{{f, f.component.globals}}.edge(name), named})
 		}

@@ -25,6 +25,10 @@ func DependsOn(p *packages.Package, path string) bool {
 // CanName reports whether generated code in p can refer to a package-level
 // object. Importing only what p depends on already can make no cycle.
 func CanName(p *packages.Package, obj types.Object) bool {
-	byCgo := strings.HasPrefix(obj.Name(), "_cgo") || strings.HasPrefix(obj.Name(), "_C")
-	return obj.Pkg() == nil || !byCgo && gosource.Visible(p.Types, obj) && DependsOn(p, obj.Pkg().Path())
+	return obj.Pkg() == nil || !ByCgo(obj) && gosource.Visible(p.Types, obj) && DependsOn(p, obj.Pkg().Path())
+}
+
+// ByCgo reports whether cgo, and not the user, declares an object.
+func ByCgo(obj types.Object) bool {
+	return strings.HasPrefix(obj.Name(), "_cgo") || strings.HasPrefix(obj.Name(), "_C")
 }

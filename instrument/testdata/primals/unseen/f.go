@@ -144,7 +144,23 @@ func rules(x []float64) float64 {
 	return s
 }
 
+var viscosity float64
+
+// damp is an external, and its spec cannot say that it reads a package-level variable.
+func damp(u []float64)                    { u[0] *= viscosity * u[0] }
+func dampFwd(_ *ad.Tape, u []float64)     { damp(u) }
+func dampBwd(_ *ad.Tape, u, ub []float64) { ub[0] *= 2 * viscosity * u[0] }
+
+func external(x []float64) float64 {
+	u := []float64{x[0]}
+	for k := range 3 {
+		viscosity = float64(k + 1)
+		damp(u)
+	}
+	return u[0]
+}
+
 func F(x []float64) float64 {
 	trail.Reset()
-	return 0.01*written(x) + kept(x) + calledBack(x) + replayed(x) + rules(x)
+	return 0.01*written(x) + kept(x) + calledBack(x) + replayed(x) + rules(x) + external(x)
 }
