@@ -99,7 +99,7 @@ func (a *areaWriter) initialize(at int) (steps string) {
 	a.editor.InsertExcerpt(at, a.excerpt(s.X))
 	if effects.IsInteger(t) {
 		a.editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.imports.Type(types.Default(t))))
-		return "max(0, int(" + a.over + "))"
+		return distance("0", "max(0, "+a.over+")")
 	}
 	a.editor.Insert(at, "\n"+a.index+" := 0\n")
 	return "len(" + a.over + ")"
@@ -124,11 +124,19 @@ func (a *areaWriter) counted() string {
 	}
 	switch up := post.Tok == token.INC; {
 	case up && cond.Op == token.LSS, !up && cond.Op == token.GTR:
-		return fmt.Sprintf("max(0, int(%s)-int(%s))", high, low)
+		return distance(low, high)
 	case up && cond.Op == token.LEQ, !up && cond.Op == token.GEQ:
-		return fmt.Sprintf("max(0, int(%s)-int(%s)+1)", high, low)
+		return distance(low, high) + "+1"
 	}
 	return "-1"
+}
+
+// distance spells high - low as an int. Where that wraps it is very large, and so no bound on the steps.
+func distance(low, high string) string {
+	if low != "0" {
+		high = "(" + high + ")-(" + low + ")"
+	}
+	return "int(min(uint64(" + high + "), uint64(^uint(0)>>2)))"
 }
 
 // fixed reports whether the loop leaves an expression's value alone.

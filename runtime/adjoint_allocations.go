@@ -90,31 +90,34 @@ func (x exits) reachable(list []allocation, results []any) []allocation {
 	if len(list) == 0 {
 		return nil
 	}
+	// Passive code may hand out again what is known already, or parts of one array.
+	// Those that add nothing are dropped, and each group of others that overlap is kept or dropped as one.
 	list = slices.SortedFunc(slices.Values(list), func(a, b allocation) int {
-		return cmp.Or(cmp.Compare(uintptr(a.Base), uintptr(b.Base)), cmp.Compare(b.Size, a.Size))
+		return cmp.Or(cmp.Compare(uintptr(a.Base), uintptr(b.Base)), cmp.Compare(b.Size, a.Size), a.number-b.number, a.part-b.part)
 	})
-	// Passive code may hand out parts of one array, so each group of those that overlap is kept or dropped as one.
 	type group struct {
 		start, end uintptr
 		members    []allocation
 		found      bool
 	}
 	var groups []group
-	for i, a := range list {
-		if last := len(groups) - 1; last >= 0 && uintptr(a.Base) < groups[last].end {
-			g := &groups[last]
-			g.end, g.members = max(g.end, uintptr(a.Base)+a.Size), g.members[:len(g.members)+1]
-		} else {
-			groups = append(groups, group{start: uintptr(a.Base), end: uintptr(a.Base) + a.Size, members: list[i : i+1]})
+	for _, a := range list {
+		switch last, start, end := len(groups)-1, uintptr(a.Base), uintptr(a.Base)+a.Size; {
+		case last < 0 || start >= groups[last].end:
+			groups = append(groups, group{start: start, end: end, members: []allocation{a}})
+		case end > groups[last].end:
+			groups[last].end, groups[last].members = end, append(groups[last].members, a)
 		}
 	}
+	missing := len(groups)
 	var found []allocation
 	w := walker{fields: x.fields, table: func(reflect.Value) {}}
 	w.box = func(address uintptr) {
 		i := sort.Search(len(groups), func(i int) bool { return groups[i].end > address })
 		if i < len(groups) && groups[i].start <= address && !groups[i].found {
 			groups[i].found, found = true, append(found, groups[i].members...)
-			w.stopped = len(found) == len(list)
+			missing--
+			w.stopped = missing == 0
 		}
 	}
 	w.place = func(p unsafe.Pointer, _ int, _ reflect.Type) { w.box(uintptr(p)) }

@@ -81,6 +81,10 @@ func (b *binding) byName(p *types.Var, inputs, results []*types.Var) (slot, bool
 		}
 	}
 	for i, v := range inputs {
+		// Beside b and d, the name db means the adjoint of d.
+		if p.Name() == "d"+v.Name() && slices.ContainsFunc(inputs, func(other *types.Var) bool { return other != v && isAdjointName(p.Name(), other.Name()) }) {
+			continue
+		}
 		if pointer := types.NewPointer(v.Type()); isAdjointName(p.Name(), v.Name()) && alike(p.Type(), pointer) {
 			return slot{adjointSlot, i, pointer}, true
 		} else if isAdjointName(p.Name(), v.Name()) && alike(p.Type(), v.Type()) && effects.HasReferences(v.Type()) {

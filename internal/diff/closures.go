@@ -20,12 +20,13 @@ import (
 // A literal's sweeps are functions of their own, that take what it captures.
 
 type dynamics struct {
-	makers   []ast.Node                 // the functions that make closures whose sweeps are wanted
-	wanted   map[ast.Node]bool          // the literals and method values that they make
-	literals map[*variable]*ast.FuncLit // the variables that are one literal for good
-	captures map[token.Pos]bool         // see wantCaptures
-	named    map[string]bool            // the named functions that are registered
-	switches map[string]*dispatcher
+	makers       []ast.Node                 // the functions that make closures whose sweeps are wanted
+	wanted       map[ast.Node]bool          // the literals and method values that they make
+	literals     map[*variable]*ast.FuncLit // the variables that are one literal for good
+	captures     map[token.Pos]bool         // see wantCaptures
+	named        map[string]bool            // the named functions that are registered
+	switches     map[string]*dispatcher
+	everyAdjoint bool // see allowFor
 }
 
 func newDynamics() dynamics {
@@ -205,13 +206,14 @@ func (e *enclose) backward(w *backward) {
 	}
 	if w.g.wanted[e.syntax] {
 		w.g.raise(&e.sweeps().uniform)
+		w.g.allowFor(e.sig)
 		w.line("%s", w.helper("Forget", w.value(v.expr())))
 	}
 }
 
 // adapter spells a literal that calls one of t's sweeps with the captured arguments.
 func (w *forward) adapter(sig *types.Signature, t *function, captured []string, forward bool) string {
-	name, typeList, results := t.backwardName, backwardParams(sig), floatTypes(sig.Params())
+	name, typeList, results := t.backwardName, w.g.backwardParams(sig), w.g.adjointTypes(sig.Params())
 	if forward {
 		name, typeList, results = t.forwardName, typesOf(sig.Params()), typesOf(sig.Results())
 	}
@@ -239,12 +241,31 @@ func typesOf(tuple *types.Tuple) []types.Type {
 	return list
 }
 
-func floatTypes(tuple *types.Tuple) []types.Type {
-	return slices.DeleteFunc(typesOf(tuple), func(t types.Type) bool { return !effects.HasFloats(t) })
+// hasUniformAdjoint reports whether uniform sweeps take or return an adjoint for a result or a parameter of type t.
+func (g *generator) hasUniformAdjoint(t types.Type) bool {
+	return g.everyAdjoint || effects.HasFloats(t)
 }
 
-func backwardParams(sig *types.Signature) []types.Type {
-	return append(typesOf(sig.Params()), floatTypes(sig.Results())...)
+// allowFor notes the signature of a function value. Generic code must agree with other code on the
+// type of its sweeps, and cannot tell whether a type parameter holds floats. So then all types count.
+func (g *generator) allowFor(sig *types.Signature) {
+	for _, t := range append(typesOf(sig.Params()), typesOf(sig.Results())...) {
+		var terms []types.Type
+		if param, ok := types.Unalias(t).(*types.TypeParam); ok {
+			terms = effects.Terms(param.Constraint())
+		}
+		if hasGenericLayout(t) && (len(terms) == 0 || slices.ContainsFunc(terms, func(term types.Type) bool { return !effects.HasFloats(term) })) {
+			g.raise(&g.everyAdjoint)
+		}
+	}
+}
+
+func (g *generator) adjointTypes(tuple *types.Tuple) []types.Type {
+	return slices.DeleteFunc(typesOf(tuple), func(t types.Type) bool { return !g.hasUniformAdjoint(t) })
+}
+
+func (g *generator) backwardParams(sig *types.Signature) []types.Type {
+	return append(typesOf(sig.Params()), g.adjointTypes(sig.Results())...)
 }
 
 func (f *function) sweepType(params []string, results []types.Type) string {
@@ -264,15 +285,15 @@ func (f *function) forwardType(sig *types.Signature) string {
 
 func (f *function) backwardType(sig *types.Signature) string {
 	var params []string
-	for _, t := range backwardParams(sig) {
+	for _, t := range f.g.backwardParams(sig) {
 		params = append(params, f.typ(t))
 	}
-	return f.sweepType(params, floatTypes(sig.Params()))
+	return f.sweepType(params, f.g.adjointTypes(sig.Params()))
 }
 
 // uniformShape returns the shape of the sweeps of any function with a signature.
-func uniformShape(sig *types.Signature) *function {
-	f := &function{uniform: true}
+func (g *generator) uniformShape(sig *types.Signature) *function {
+	f := &function{speller: &speller{g: g}, uniform: true}
 	for _, t := range typesOf(sig.Params()) {
 		f.params = append(f.params, &variable{typ: t, param: true})
 	}
@@ -300,6 +321,7 @@ func (c *call) lookedUp(role, typ string, value func(*expr) string) string {
 // resolveValue sees to it that every function that a call through a value may run has registered sweeps.
 func (g *generator) resolveValue(c *call) {
 	c.lookup = "Value"
+	g.allowFor(c.sig)
 	usable := false
 	for _, t := range c.info.Targets() {
 		switch {

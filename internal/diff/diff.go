@@ -94,7 +94,6 @@ func Generate(prog *load.Program, heads []*Head, externals external.Set) (*Resul
 	}
 	if len(g.faults) == 0 {
 		g.stabilize(entries)
-		g.settle()
 	}
 	if len(g.faults) > 0 {
 		return nil, g.faults.Err()

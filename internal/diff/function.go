@@ -225,7 +225,7 @@ func (f *function) seeds() []*variable { return f.differentiated(f.results) }
 func (f *function) gives() []*variable { return f.differentiated(f.params) }
 
 func (f *function) differentiated(vars []*variable) []*variable {
-	return slices.DeleteFunc(slices.Clone(vars), func(v *variable) bool { return !v.active && (!f.uniform || !effects.HasFloats(v.typ)) })
+	return slices.DeleteFunc(slices.Clone(vars), func(v *variable) bool { return !v.active && (!f.uniform || !f.g.hasUniformAdjoint(v.typ)) })
 }
 
 func (f *function) parameter(name string, v *variable) string {

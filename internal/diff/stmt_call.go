@@ -188,7 +188,7 @@ func (c *call) backward(w *backward) {
 	case c.target != nil:
 		c.reverse(w, c.target, c.target.backwardName)
 	case c.lookup != "":
-		c.reverse(w, uniformShape(c.dynamicSignature()), c.lookedUp("Backward", w.backwardType(c.dynamicSignature()), w.value))
+		c.reverse(w, w.g.uniformShape(c.dynamicSignature()), c.lookedUp("Backward", w.backwardType(c.dynamicSignature()), w.value))
 	}
 }
 

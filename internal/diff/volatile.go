@@ -23,15 +23,28 @@ func (g *generator) stabilize(entries []*entry) {
 		}
 	}
 	g.volatile.Solve()
+	g.pinVolatile()
 	for _, f := range g.functions {
-		f.stabilize(f.body, nil)
 		f.retain(f.body, nil)
 	}
-	// What was needed only for those loads no longer is.
-	for _, f := range g.functions {
-		each(f.body, forget)
+	// The short cuts may read what the plain sweeps did not.
+	g.stable = true
+	for pinned := true; pinned && len(g.faults) == 0; pinned = g.pinVolatile() {
+		// What was needed only for those loads no longer is.
+		for _, f := range g.functions {
+			each(f.body, forget)
+		}
+		g.needs = g.flow.NewEvents()
+		g.settle()
 	}
-	g.needs, g.stable = g.flow.NewEvents(), true
+}
+
+// pinVolatile copies the volatile values that the backward sweeps read, and reports whether there were any.
+func (g *generator) pinVolatile() (found bool) {
+	for _, f := range g.functions {
+		found = f.stabilize(f.body, nil) || found
+	}
+	return found
 }
 
 // forget takes back what derive and record have found for a statement.
@@ -61,23 +74,42 @@ func forget(s stmt) {
 	}
 }
 
-func (f *function) stabilize(b *block, in *loop) {
+func (f *function) stabilize(b *block, in *loop) (found bool) {
 	stmts := b.stmts
 	b.stmts = nil
 	l := &lowerer{f: f, block: b, loop: in}
 	for _, s := range stmts {
 		l.pos, l.end = s.common().pos, s.common().end
-		for _, operand := range s.common().operands {
-			operand.walk(func(n *expr) {
-				if n.loaded && f.g.volatile.After(n.load(), l.pos) {
-					load := *n
-					*n = *l.pin(&load)
-				}
-			})
+		if a, ok := s.(*assign); !ok || !a.pinned {
+			found = l.pinLoads(s.common().operands) || found
 		}
 		b.stmts = append(b.stmts, s)
-		eachBlock(s, in, f.stabilize)
+		eachBlock(s, in, func(inner *block, in *loop) { found = f.stabilize(inner, in) || found })
 	}
+	return found
+}
+
+// pinLoads gives each volatile load in a statement's operands one variable, wherever it stands there. So u[i] += v stays an increment.
+func (l *lowerer) pinLoads(operands []*expr) (found bool) {
+	walk := func(visit func(*expr)) {
+		for _, operand := range operands {
+			operand.walk(visit)
+		}
+	}
+	walk(func(n *expr) {
+		if !n.loaded || !l.f.g.volatile.After(n.load(), l.pos) {
+			return
+		}
+		load := n.clone()
+		pinned := l.pin(load)
+		walk(func(other *expr) {
+			if same(other, load) {
+				*other = *pinned
+			}
+		})
+		found = true
+	})
+	return found
 }
 
 // pin evaluates an expression into a variable that is pushed if it is needed.

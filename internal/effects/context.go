@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/sweep"
 )
 
 // wantSites marks the components that lead to a site or a round trip.
@@ -56,7 +58,8 @@ func (a *Analysis) enterProgram() {
 		roots := []pair{{f.component.globals, globals}}
 		for _, c := range f.roots()[1:] {
 			roots = append(roots, pair{c, new(cell)})
-			if open {
+			// Only generated code calls a generated sweep.
+			if open && (!f.byDiff || f.role == sweep.Joint) {
 				c.reach(map[*cell]bool{}, func(d *cell) { d.set(foreign) })
 			}
 		}

@@ -13,7 +13,7 @@ import (
 
 // externalOf returns the spec of what a call calls, if that is an external's primal or forward sweep.
 func (a *Analysis) externalOf(common *ssa.CallCommon) *external.External {
-	if fn := common.StaticCallee(); fn != nil {
+	if fn := common.StaticCallee(); fn != nil && !isWrapper(fn) {
 		if obj, ok := fn.Object().(*types.Func); ok {
 			if role, _ := sweep.Of(obj); role == sweep.Primal || role == sweep.Forward {
 				return a.externals.Of(obj)

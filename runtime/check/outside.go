@@ -40,7 +40,8 @@ func openJournal() *journal {
 	j := &journal{goroutine: goroutine(), answers: map[string][][]reflect.Value{}, given: map[string]int{}}
 	journals.Store(j.goroutine, j)
 	openJournals.Add(1)
-	findExtra.Store(new(func() bool { j := currentJournal(); return j != nil && j.extra }))
+	inExtraRun := func() bool { j := currentJournal(); return j != nil && j.extra }
+	findExtra.Store(&inExtraRun)
 	return j
 }
 

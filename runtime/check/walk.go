@@ -74,9 +74,7 @@ func (f float) width() uintptr {
 func (b block) floats() (list []float) {
 	l := shadow.LayoutOf(b.t)
 	for i := 0; i < b.n && l.HasFloats(); i++ {
-		for offset, width := range l.Floats() {
-			list = append(list, float{unsafe.Add(b.at(i).p, offset), width == 4})
-		}
+		l.EachFloat(func(offset, width uintptr) { list = append(list, float{unsafe.Add(b.at(i).p, offset), width == 4}) })
 	}
 	return list
 }

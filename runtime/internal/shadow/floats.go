@@ -63,6 +63,15 @@ func (l *Layout) Size() uintptr { return l.size }
 // HasFloats reports whether the type holds any.
 func (l *Layout) HasFloats() bool { return len(l.runs) > 0 }
 
+// EachFloat visits the offset and the width of each float in one value.
+func (l *Layout) EachFloat(visit func(offset, width uintptr)) {
+	for _, r := range l.runs {
+		for i := range uintptr(r.count) {
+			visit(r.offset+i*r.width, r.width)
+		}
+	}
+}
+
 // Move adds the floats of n values at from to those at to, and zeroes them. The
 // two may overlap: it is the adjoint of copying n values from to to from.
 func (l *Layout) Move(to, from unsafe.Pointer, n int) {
