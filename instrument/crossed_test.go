@@ -62,12 +62,13 @@ func checkCrossed(t *testing.T, first, end uint64, omitted []randprog.Feature) {
 		t.Errorf("%s: %s\nto get the program: go test ./instrument -run Crossed -without=%s -seed %s -write %s",
 			name, strings.TrimSpace(withoutFolder(why, m.Dir)), *without, seed, filepath.Join(os.TempDir(), name))
 	}
-	if all := c.checkSchedules(first, 1); !testing.Short() {
-		// Nearly all the time goes to the compiler, so only a sample gets two more builds.
+	if c.checkSchedules(first, 1); !testing.Short() {
+		// Nearly all the time goes to the compiler, so only a sample gets more builds. It is profiled
+		// anew, since the sweeps of a dependency allow for all the programs that are left to call it.
 		for _, name := range c.programs[min(len(c.programs), 10):] {
 			c.withdraw(name)
 		}
-		c.checkTuning(all, "1.2x")
+		c.checkTuning(c.inhibit(nil), "1.2x")
 		c.checkVerified()
 	}
 	t.Logf("%d of %d programs pass", passed, len(names))

@@ -52,7 +52,7 @@ func (u *update) list(seeds bool) {
 	// An adjoint that is out of sight would seem to have converged at once.
 	if mapped {
 		fail(u.site, "the adjoint of this loop's state is in a map, where it cannot be measured\n    keep the state in slices, arrays or structs")
-	} else if listed > 0 && len(strips) == 0 && !seeds {
+	} else if listed > 0 && len(strips) == 0 && !seeds && u.shadows == nil {
 		fail(u.site, "the adjoint of this loop's state holds no floating-point number")
 	}
 	if u.strips, u.variables = strips, len(strips); u.shadows != nil {

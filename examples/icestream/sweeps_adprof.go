@@ -57,7 +57,7 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 //line misfit.go:35
 		n := 1
 //line misfit.go:35
-		t.Binomial(siteLoopInMisfit, int(steps), max(0, int(steps)-int(n)+1), int(steps), ad.Region{
+		t.Binomial(siteLoopInMisfit, int(steps), int(min(uint64((steps)-(n)), uint64(^uint(0)>>2)))+1, int(steps), ad.Region{
 			More: func() bool { return n <= steps },
 			Reads: func(memory2 *ad.Memory) {
 				ad.Hold(memory2, &n)
