@@ -25,7 +25,7 @@ import (
 	"github.com/adprof/adprof/internal/sweep"
 )
 
-// go:embed reaches no other package's folder, so each package that generated code
+// Embedding reaches no other package's folder, so each package that generated code
 // comes from has an embed file. That holds no digests, and so cannot itself be stale.
 
 const (
@@ -99,7 +99,7 @@ func (u *unit) specFiles() []string {
 
 // requiresRuntime reports whether a module can import the runtime, even outside its workspace.
 func requiresRuntime(m *packages.Module) bool {
-	provides := func(path string) bool { return strings.HasPrefix(sweep.Runtime, path+"/") }
+	provides := func(path string) bool { _, ok := strings.CutPrefix(sweep.Runtime, path+"/"); return ok }
 	data, _ := os.ReadFile(m.GoMod) // The go command has just read it.
 	mod, err := modfile.ParseLax(m.GoMod, data, nil)
 	return provides(m.Path) || err == nil && slices.ContainsFunc(mod.Require, func(r *modfile.Require) bool { return provides(r.Mod.Path) })

@@ -93,7 +93,7 @@ func (u *custom) differentiable(i int) bool {
 		return false
 	}
 	return slices.ContainsFunc(u.uses, func(use effects.Use) bool {
-		return use.Inputs[i].Active() || use.Inputs[i].All().Among(use.Primal).Active()
+		return use.Inputs[i].Active() || use.Through[i].Active()
 	})
 }
 

@@ -115,6 +115,9 @@ func (b *builder) dispatch(instr ssa.CallInstruction, c *call) {
 			}
 			continue
 		}
+		if len(fn.FreeVars) > 0 {
+			b.touch(b.pointee(functionValue(common)), entered)
+		}
 		c.bindings = append(c.bindings, binding{callee: g, roots: b.binder(common, g, -1)})
 		if p := g.primal; g.role == sweep.Forward && p != nil && len(p.fn.Params) == len(g.fn.Params)-1 {
 			tape := len(g.fn.Params) - g.fn.Signature.Params().Len()
@@ -148,6 +151,9 @@ func (b *builder) binder(common *ssa.CallCommon, g *function, skip int) func([]*
 // closure pairs the variables of closure g with those in the function value v.
 func (*function) closure(v *cell, g *function) []pair {
 	var roots []pair
+	if len(g.fn.FreeVars) > 0 {
+		v.follow(target).follow(originName(g.fn))
+	}
 	for i, free := range g.fn.FreeVars {
 		roots = append(roots, pair{g.value(free), v.follow(target).follow(capturedName(g.fn, i))})
 	}
@@ -176,11 +182,12 @@ func (b *builder) apply(c *call, bound binding) {
 		b.meet(o)
 	}
 	side := bothSides
-	if bound.instead != nil {
+	switch {
+	case bound.instead != nil:
 		side = primalOnly
-	} else if g.role == sweep.Forward && g.primal != nil && !g.primal.generic() {
+	case g.role == sweep.Forward && g.primal != nil && !g.primal.generic():
 		side = sweepOnly
-	} else if bound.calledBack && bound.keeper == 0 {
+	case bound.calledBack && bound.keeper == 0:
 		side = byCallback
 	}
 	clone(c.roots(bound), func(inner, outer *cell) {

@@ -57,10 +57,10 @@ const (
 	taped              // pushed by reference
 	fromTape           // reached through a popped reference
 	called             // a function value that is called
+	entered            // a closure whose variables are used
 	float              // it holds a floating-point number
 	sealed             // allocated for a closure, or if tracing, for floats in an interface
-	listed             // a closure whose variables generated code has told the runtime of
-	unlisted           // any other closure
+	unlisted           // see originName: a closure whose variables the runtime has not been told of
 	unbound            // a function value or an interface that is called, and to which no code that is seen gives a value
 	irreversible       // given to code whose effects cannot be undone, such as a lock or a file
 
@@ -84,8 +84,8 @@ const (
 	primalRead
 	primalWritten
 
-	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called | unbound
-	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | keptInHead | listed | unlisted | irreversible
+	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called | entered | unbound
+	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | keptInHead | unlisted | irreversible
 )
 
 func (c *cell) find() *cell {

@@ -113,7 +113,13 @@ func (f *function) initializes() bool {
 func index(i int) string { return strconv.Itoa(i) }
 
 func capturedName(fn *ssa.Function, i int) string {
-	return captured + fn.FreeVars[i].Name() + " " + index(int(fn.Pos())) + " " + fn.String()
+	return captured + fn.FreeVars[i].Name() + strings.TrimPrefix(originName(fn), captured)
+}
+
+// originName is that of an edge from a closure to a cell that says how the closures of fn were made. A call that
+// is resolved by type alone gives a closure the edges to other functions' variables too, but no flags there.
+func originName(fn *ssa.Function) string {
+	return captured + " " + index(int(fn.Pos())) + " " + fn.String()
 }
 
 // A builder adds one function to its component's graph.

@@ -144,7 +144,8 @@ func (b *builder) conversion(instr ssa.Instruction) {
 			unify(b.first(i), box(b.value(i.X), i.AssertedType))
 		}
 	case *ssa.MakeClosure:
-		b.touch(b.pointee(i), sealed|listing(i))
+		b.touch(b.pointee(i), sealed)
+		b.pointee(i).follow(originName(i.Fn.(*ssa.Function))).set(when(!isListed(i), unlisted))
 		for k, v := range i.Bindings {
 			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
 		}

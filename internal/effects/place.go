@@ -38,8 +38,7 @@ type Place struct {
 	Spare bool // of a slice's elements: the need extends to the capacity
 	Class int  // places of different classes are taken not to overlap
 
-	listed   bool // of a closure: the runtime knows its variables
-	unlisted bool
+	unlisted bool // of a closure, or of how it was made: the runtime may not know its variables
 	edges    map[string]*Place
 }
 
@@ -106,8 +105,9 @@ func (p *Place) Captured(n Need) string {
 	var found []string
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			if variable, ok := strings.CutPrefix(name, captured); ok && r.Needs(n) && (q.unlisted || !q.listed) {
-				found = append(found, strings.Fields(variable)[0])
+			variable, function, _ := strings.Cut(name, " ")
+			if made := q.edges[captured+" "+function]; strings.HasPrefix(name, captured) && r.Needs(n) && (q.unlisted || made == nil || made.unlisted) {
+				found = append(found, variable[len(captured):])
 			}
 		}
 	})
@@ -158,6 +158,7 @@ type placer struct {
 	classes map[*cell]int
 	filled  map[filling]bool
 	made    map[pair]*Place
+	enters  func(closure *cell) bool // if set, it says whose variables are of any concern
 }
 
 type filling struct {
@@ -188,9 +189,12 @@ func (pl *placer) fill(p *Place, inner, outer *cell, need func(inner, outer *cel
 	p.Need |= need(inner, outer)
 	p.Whole = p.Whole || inner.has(whole)
 	p.Spare = p.Spare || inner.has(spare)
-	p.listed, p.unlisted = p.listed || outer.has(listed), p.unlisted || outer.has(unlisted|foreign)
+	p.unlisted = p.unlisted || outer.has(unlisted|foreign)
 	p.Class = pl.classes[outer]
 	for _, e := range inner.edges {
+		if pl.enters != nil && strings.HasPrefix(e.name, captured) && !pl.enters(inner) {
+			continue
+		}
 		next := pair{e.to.find(), outer.follow(e.name)}
 		if p.edges[e.name] == nil {
 			if pl.made[next] == nil {

@@ -107,7 +107,7 @@ func (w *typeWalk) refer(c *cell, t types.Type) {
 		}
 	case *types.Signature:
 		// What calling it does is found from its code.
-		w.touch(c, w.how&^(read|written|computed|fresh))
+		w.touch(c, w.how&^(read|written|computed|fresh)|when(w.how&read != 0, entered))
 	default:
 		if w.how&kept != 0 {
 			w.keep(c, anyType)

@@ -46,6 +46,7 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 	r, globals := Rerun{Variables: map[*types.Var]*Place{}, Values: map[*types.Var]*Place{}, Ranged: pl.place()}, pl.place()
 	for _, f := range a.holders(region) {
 		u := a.usageOf(f, region)
+		pl.enters = func(closure *cell) bool { return u.flags[closure]&entered != 0 }
 		fill := func(p *Place, cells Cells) {
 			for _, c := range cells {
 				pl.fill(p, c.c, c.c, u.need)
@@ -149,7 +150,7 @@ func (u *usage) note(e effect) {
 		anyPart(c, func(part *cell) bool { u.flags[part] |= fresh; return false })
 	}
 	if e.side != sweepOnly {
-		u.flags[c] |= when(f&read != 0, primalRead) | when(f&written != 0, primalWritten)
+		u.flags[c] |= f&entered | when(f&read != 0, primalRead) | when(f&written != 0, primalWritten)
 	}
 	if e.side != primalOnly {
 		u.flags[c] |= f

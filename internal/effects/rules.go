@@ -125,8 +125,10 @@ type Use struct {
 	Pos             token.Pos
 	Inputs, Results []Cells
 	Globals         []Variable
-	// Touches and Writes are by the primal or its sweeps, and Primal is what the primal touches.
-	Touches, Writes, Primal Cells
+	// Touches and Writes are by the primal or its sweeps.
+	Touches, Writes Cells
+	// Through has, for each input, what the primal touches by way of it.
+	Through []Cells
 }
 
 // A Variable is a package-level one that a call may touch.
@@ -159,9 +161,22 @@ func (fl *Flow) Uses(callee *types.Func) []Use {
 
 func (fl *Flow) useOf(c *call, r ruleCall) Use {
 	f := c.caller
-	u := Use{Pos: c.pos, Touches: f.touched(c.step, read|written), Writes: f.touched(c.step, written), Primal: f.carries(c.step, read|written)}
-	for _, input := range r.inputs {
+	u := Use{Pos: c.pos, Touches: f.touched(c.step, read|written), Writes: f.touched(c.step, written)}
+	touched := f.carries(c.step, read|written)
+	for i, input := range r.inputs {
 		u.Inputs = append(u.Inputs, Cells{{f, input.find()}})
+		reached := u.Inputs[i].All()
+		if r.primal != nil && c.external == nil {
+			reached = nil
+			zip([]pair{{r.primal.value(r.primal.fn.Params[i]), input}}, func(inner, outer *cell) {
+				if inner.has(whole) {
+					reached = append(reached, Cells{{f, outer}}.All()...)
+				} else if inner.has(read | written) {
+					reached = append(reached, ref{f, outer})
+				}
+			})
+		}
+		u.Through = append(u.Through, reached.Among(touched))
 	}
 	for i := range r.callee.Signature().Results().Len() {
 		u.Results = append(u.Results, Cells{{f, c.result}}.edge(index(i)))

@@ -101,22 +101,27 @@ func elementsOf(packed ssa.Value) (elements []ssa.Value) {
 	return elements
 }
 
-// listing returns the flag of a new closure that says whether snapshots can reach its variables.
-func listing(closure *ssa.MakeClosure) flags {
+// isListed reports whether the runtime is told of a new closure's variables, so that snapshots can reach them.
+func isListed(closure *ssa.MakeClosure) bool {
 	users := slices.Clone(*closure.Referrers())
 	for i := 0; i < len(users); i++ {
 		switch user := users[i].(type) {
 		case *ssa.MakeInterface, *ssa.ChangeType:
 			users = append(users, *user.(ssa.Value).Referrers()...)
 		case *ssa.Call:
-			if name := runtimeFunction(user.Common()); name == "Captures" && origin(user.Call.Args[1]) == closure {
-				return listed
-			} else if name == "Closure" && origin(user.Call.Args[1]) != closure {
-				return 0 // It is a sweep of another closure, and has that one's variables.
+			name := runtimeFunction(user.Common())
+			if name != "Captures" && name != "Closure" {
+				continue
+			}
+			switch owner, _ := origin(user.Call.Args[1]).(*ssa.MakeClosure); {
+			case owner == closure && name == "Captures":
+				return true
+			case owner != closure && name == "Closure": // It is a sweep of another closure, and has that one's variables.
+				return owner != nil && isListed(owner)
 			}
 		}
 	}
-	return unlisted
+	return false
 }
 
 func origin(v ssa.Value) ssa.Value {

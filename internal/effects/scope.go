@@ -142,6 +142,9 @@ func (c *cell) use() Need {
 	case c.has(read):
 		n |= Read
 	}
+	if c.has(whole | anyKeeper) {
+		n &^= Read | Written // The analysis does not take the library's memory to be apart from any other.
+	}
 	return n
 }
 

@@ -154,10 +154,11 @@ func (s scope) viaTypeParameter(c callee) callee {
 	parameters, calls := "[K ~func"+signature+"](k K, u, v []float64,", "k"
 	leading := c.value()
 	kind := s.IntN(3)
-	if kind == 0 {
+	switch kind {
+	case 0:
 		c, home = s.asMethod(c), s.file
 		parameters, calls, leading = "[K interface{ "+c.name+signature+" }](k K, u, v []float64,", "k."+c.name, c.receiver
-	} else if kind == 1 {
+	case 1:
 		parameters = "[S ~[]float64](k kernel, u, v S,"
 	}
 	name := s.declared(home, "generic")
