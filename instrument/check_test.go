@@ -27,7 +27,8 @@ func TestVerifyDoesNotShow(t *testing.T) {
 	}
 	for _, name := range names {
 		m.Write(name+"/main.go", "package p\n\nimport \"example.com/m/judge\"\n\nfunc Main() { judge.Run(F, FAdj, X, nil) }\n")
-		m.Write(name+"/adprof.toml", "heads = ['F']\n")
+		settings, _ := os.ReadFile(filepath.Join(m.Dir, name, "adprof.toml")) // Most cases have none.
+		m.Write(name+"/adprof.toml", "heads = ['F']\n"+string(settings))
 	}
 	m.Dispatch(names)
 	m.UseGonum()

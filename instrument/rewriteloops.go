@@ -187,11 +187,13 @@ func (a *areaWriter) step() (opening string, closing func(at int)) {
 	} else {
 		post = a.Loop.(*ast.ForStmt).Post
 	}
-	check := "\n"
+	own, check := a.ownVariables()
 	if slices.ContainsFunc(a.Jumps(), func(j region.Jump) bool { return j.Target == a.Loop }) {
 		stepped := a.names.Fresh("stepped")
-		opening += fmt.Sprintf("%[1]s := false\n%[2]sfor ; !%[1]s; %[1]s = true ", stepped, a.label())
-		check = fmt.Sprintf("\nif !%s {\nreturn false\n}\n", stepped)
+		opening += fmt.Sprintf("%[1]s := false\n%[2]s%[3]sfor ; !%[1]s; %[1]s = true ", stepped, own, a.label())
+		check += fmt.Sprintf("if !%s {\nreturn false\n}\n", stepped)
+	} else {
+		opening += own
 	}
 	return opening, func(at int) {
 		if a.editor.Insert(at, check); post != nil {
@@ -201,6 +203,24 @@ func (a *areaWriter) step() (opening string, closing func(at int)) {
 		}
 		a.editor.Insert(at, "\nreturn true\n")
 	}
+}
+
+// ownVariables returns the start and end of a block in which a step has its own
+// copies of the for clause's variables, as it does in Go, where that can be told.
+func (a *areaWriter) ownVariables() (start, end string) {
+	end = "\n"
+	s, ok := a.Loop.(*ast.ForStmt)
+	if !ok || gosource.StepsShareVariables(a.TypesInfo.FileVersions[a.syntax]) {
+		return "", end
+	}
+	for _, v := range gosource.HeaderVariables(a.TypesInfo, s) {
+		if a.addressed(v, s.Body.List) {
+			latest := a.names.Fresh("latest")
+			start += fmt.Sprintf("{\n%[1]s, %[2]s := &%[2]s, %[2]s\n", latest, v.Name())
+			end = fmt.Sprintf("\n*%s = %s\n}%s", latest, v.Name(), end)
+		}
+	}
+	return start, end
 }
 
 // declareExits declares the variables for the jumps out of the loop.

@@ -46,7 +46,8 @@ func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 // WorkVar is WorkArray for a variable, with its first value. It is for generated code.
 func WorkVar[T any](t *Tape, v T) *T {
 	if !t.lendsWorkArrays() {
-		return new(v)
+		onHeap := v
+		return &onHeap
 	}
 	p := (*T)(t.reserve(int(unsafe.Sizeof(v))))
 	noteFresh(t, unsafe.Slice(p, 1))

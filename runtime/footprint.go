@@ -121,7 +121,7 @@ func overlapTest(extents []shadow.Extent) func(shadow.Extent) bool {
 
 // compare notes the entries that have changed by more than a relative tolerance.
 func (s *survey) compare(before, after reading, tolerance float64, alike ...reading) {
-	for c := range changes(s.start.strips, before, after, alike) {
+	for _, c := range changes(s.start.strips, before, after, alike) {
 		epsilon := s.start.strips[c.strip].epsilon()
 		relative, noise, written := max(tolerance, 64*epsilon), 4*epsilon*c.scale, s.written[c.offset:]
 		for i, v := range c.now {
@@ -138,7 +138,7 @@ func (s *survey) compare(before, after reading, tolerance float64, alike ...read
 
 // distance returns the largest change of a named strip, relative to its largest entry.
 func (s *survey) distance(before, after reading) (distance float64) {
-	for c := range changes(s.start.strips, before, after, nil) {
+	for _, c := range changes(s.start.strips, before, after, nil) {
 		for i := 0; s.named[c.strip] && i < len(c.now); i++ {
 			if c.at(i) > distance*c.scale {
 				distance = min(c.at(i)/c.scale, 2)
@@ -153,7 +153,7 @@ const negligible = 1e-10
 
 // noteMoved notes the changes that exceed both a fraction of the largest entry in their strip, and a floor.
 func (s *survey) noteMoved(before, after reading, fraction, floor float64) {
-	for c := range changes(s.start.strips, before, after, nil) {
+	for _, c := range changes(s.start.strips, before, after, nil) {
 		for i := range c.now {
 			if c.at(i) <= max(fraction*c.scale, floor) {
 				continue

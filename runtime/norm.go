@@ -49,14 +49,14 @@ const outlier = 32
 // list finds the adjoint, which a hand-written sweep may have moved.
 func (u *update) list(seeds bool) {
 	strips, listed, mapped := stripsOf(u.adjoint)
+	if u.strips, u.variables = strips, len(strips); u.shadows != nil {
+		u.strips = u.shadows(strips, seeds)
+	}
 	// An adjoint that is out of sight would seem to have converged at once.
 	if mapped {
 		fail(u.site, "the adjoint of this loop's state is in a map, where it cannot be measured\n    keep the state in slices, arrays or structs")
-	} else if listed > 0 && len(strips) == 0 && !seeds && u.shadows == nil {
+	} else if listed > 0 && len(u.strips) == 0 && !seeds {
 		fail(u.site, "the adjoint of this loop's state holds no floating-point number")
-	}
-	if u.strips, u.variables = strips, len(strips); u.shadows != nil {
-		u.strips = u.shadows(strips, seeds)
 	}
 	if len(u.series) != len(u.strips) {
 		u.series = make([]series, len(u.strips))

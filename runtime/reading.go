@@ -1,7 +1,6 @@
 package ad
 
 import (
-	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -87,31 +86,30 @@ func gap(v float64, values []float64, i int) float64 {
 
 // changes follows the paths of some strips through two readings. A path that has
 // come to lead elsewhere may also show what it did in readings that are alike.
-func changes(strips []strip, before, after reading, alike []reading) iter.Seq[*change] {
-	return func(yield func(*change) bool) {
-		var wasAt map[unsafe.Pointer][]float64
-		from, offset := counterparts(strips, before.strips), 0
-		var twins [][]int
-		for _, r := range alike {
-			twins = append(twins, counterparts(strips, r.strips))
-		}
-		for k, j := range counterparts(strips, after.strips) {
-			c := change{strip: k, offset: offset, now: after.like(j), old: before.like(from[k])}
-			c.now, offset = c.now[:min(len(c.now), strips[k].len())], offset+strips[k].len()
-			if j >= 0 && (from[k] < 0 || before.strips[from[k]].p != after.strips[j].p) {
-				if wasAt == nil {
-					wasAt = before.byAddress()
-				}
-				c.others = append(c.others, wasAt[after.strips[j].p])
-				for n, r := range alike {
-					c.others = append(c.others, r.like(twins[n][k]))
-				}
-			}
-			if c.scale = max(largest(c.old), largest(c.now)); !yield(&c) {
-				return
-			}
-		}
+func changes(strips []strip, before, after reading, alike []reading) []change {
+	var wasAt map[unsafe.Pointer][]float64
+	from, offset := counterparts(strips, before.strips), 0
+	var twins [][]int
+	for _, r := range alike {
+		twins = append(twins, counterparts(strips, r.strips))
 	}
+	all := make([]change, len(strips))
+	for k, j := range counterparts(strips, after.strips) {
+		c := change{strip: k, offset: offset, now: after.like(j), old: before.like(from[k])}
+		c.now, offset = c.now[:min(len(c.now), strips[k].len())], offset+strips[k].len()
+		if j >= 0 && (from[k] < 0 || before.strips[from[k]].p != after.strips[j].p) {
+			if wasAt == nil {
+				wasAt = before.byAddress()
+			}
+			c.others = append(c.others, wasAt[after.strips[j].p])
+			for n, r := range alike {
+				c.others = append(c.others, r.like(twins[n][k]))
+			}
+		}
+		c.scale = max(largest(c.old), largest(c.now))
+		all[k] = c
+	}
+	return all
 }
 
 func (r reading) byAddress() map[unsafe.Pointer][]float64 {

@@ -9,14 +9,13 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/adprof/adprof/internal/gosource"
 	"github.com/adprof/adprof/internal/load"
 )
 
 // Since Go 1.22 each step of a loop has its own copy of the variables that the
 // header declares. In an older file all steps share them. The sweeps are always
 // of the newer kind, so they declare an older loop's variables ahead of it.
-
-const perStepVersion = "go1.22"
 
 // languageAt returns the version of Go that a package's code at pos is written in, or "" for the newest.
 func languageAt(p *packages.Package, pos token.Pos) string {
@@ -28,30 +27,10 @@ func languageAt(p *packages.Package, pos token.Pos) string {
 	return ""
 }
 
-// headerVariables returns the variables that a loop's header declares.
-func (s *source) headerVariables(loop ast.Node) (vars []*types.Var) {
-	var names []ast.Expr
-	switch loop := loop.(type) {
-	case *ast.ForStmt:
-		if init, ok := loop.Init.(*ast.AssignStmt); ok {
-			names = init.Lhs
-		}
-	case *ast.RangeStmt:
-		names = []ast.Expr{loop.Key, loop.Value}
-	}
-	for _, name := range names {
-		id, _ := name.(*ast.Ident)
-		if v, ok := s.info.Defs[id].(*types.Var); ok && v.Name() != "_" {
-			vars = append(vars, v)
-		}
-	}
-	return vars
-}
-
 // shares reports whether a node is a loop whose steps share its variables, in a way that can be told.
 func (s *source) shares(n ast.Node) bool {
-	return s.language != "" && version.Compare(s.language, perStepVersion) < 0 &&
-		slices.ContainsFunc(s.headerVariables(n), func(v *types.Var) bool { return s.addressed[v] || s.captured[v] })
+	return gosource.StepsShareVariables(s.language) &&
+		slices.ContainsFunc(gosource.HeaderVariables(s.info, n), func(v *types.Var) bool { return s.addressed[v] || s.captured[v] })
 }
 
 // noteShared counts each step of a range that shares its variables as an assignment to them.
@@ -70,7 +49,7 @@ func (l *lowerer) withShared(s *ast.RangeStmt, lower func()) {
 	}
 	l.scoped(s, func() {
 		l.at(s, nil)
-		for _, obj := range l.f.headerVariables(s) {
+		for _, obj := range gosource.HeaderVariables(l.f.info, s) {
 			v := l.f.declare(obj)
 			l.declared = append(l.declared, obj)
 			l.define(v, constantExpr(l.f.zero(v.typ), v.typ))
@@ -84,7 +63,7 @@ func (l *lowerer) copiedEachStep(s *ast.ForStmt) []*types.Var {
 	if l.f.shares(s) {
 		return nil
 	}
-	return slices.DeleteFunc(l.f.headerVariables(s), func(v *types.Var) bool {
+	return slices.DeleteFunc(gosource.HeaderVariables(l.f.info, s), func(v *types.Var) bool {
 		changes := l.f.addressed[v] || len(l.f.assigned[v]) > 0
 		return !changes || !l.f.variables[v].memory || !l.f.mayOutlive(v)
 	})
@@ -129,7 +108,7 @@ func (s *speller) sharedLoop(n ast.Stmt, root ast.Node) (string, bool) {
 	case *ast.ForStmt:
 		before, header = part(n.Init)+"\n", "; "+part(n.Cond)+"; "+part(n.Post)+" "+part(n.Body)
 	case *ast.RangeStmt:
-		for _, v := range s.headerVariables(n) {
+		for _, v := range gosource.HeaderVariables(s.info, n) {
 			before += "var " + s.name(v) + " " + s.typeWithin(v.Type(), root) + "\n"
 		}
 		if header = part(n.Key); n.Value != nil {
@@ -143,7 +122,7 @@ func (s *speller) sharedLoop(n ast.Stmt, root ast.Node) (string, bool) {
 // language returns the build tag that an output needs besides a constraint, or "". The
 // constraint or the module may make the file older than the code that is written in it.
 func (g *generator) language(o *output, constraint string) string {
-	needed := perStepVersion
+	needed := gosource.PerStepVersion
 	newest := func(v string) {
 		if version.Compare(v, needed) > 0 {
 			needed = v

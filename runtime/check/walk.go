@@ -199,7 +199,7 @@ func (w *walker) follow(b block) {
 			w.reach((*unsafe.Pointer)(data), 1, t)
 		}
 	case w.first(block{*reference, 0, b.t}) && w.tell(b) && kind == reflect.Map:
-		for it := v.MapRange(); it.Next() && !(flat(b.t.Key()) && flat(b.t.Elem())); {
+		for it := v.MapRange(); it.Next() && (!flat(b.t.Key()) || !flat(b.t.Elem())); {
 			w.walk(copyOf(it.Key()))
 			w.walk(copyOf(it.Value()))
 		}

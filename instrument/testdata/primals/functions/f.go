@@ -38,6 +38,21 @@ func pull[L law](l L, x float64) float64 { return l.force(x) }
 
 func apply[T any](f func(T) T, v T) T { return f(v) }
 
+func mapped[A, B any](s []A, f func(A) B) []B {
+	out := make([]B, len(s))
+	for i, v := range s {
+		out[i] = f(v)
+	}
+	return out
+}
+
+func turn(u []float64) []float64 { return []float64{u[0] * u[1], u[2]} }
+
+// ofSlices gives generic code function values that take slices, where it has only a type parameter.
+func ofSlices(x []float64) float64 {
+	return mapped([][]float64{x, apply(turn, x)}, func(row []float64) float64 { return row[0] * row[1] })[1]
+}
+
 func F(x []float64) float64 {
 	s := spring{x[0]}
 	var l law = wrapped{s}
@@ -59,5 +74,5 @@ func F(x []float64) float64 {
 		return v * power(v, n-1)
 	}
 	square := func(i int) float64 { return x[i] * x[i] }
-	return power(y, 3) + square(1)*spring.force(s, y) + pull(s, y) + pull(&s, x[1]) + pull(l, y)
+	return ofSlices(x) + power(y, 3) + square(1)*spring.force(s, y) + pull(s, y) + pull(&s, x[1]) + pull(l, y)
 }

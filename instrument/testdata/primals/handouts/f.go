@@ -129,8 +129,71 @@ func copies(x []float64) float64 {
 	return b[0] * same[0]
 }
 
+// ownVariables keeps hold of the variables of steps that are over.
+func ownVariables(x []float64) float64 {
+	s, gain := x[0], 0
+	// $AD BINOMIAL-CKP 4 1
+	for k := 4; k > 0; k-- {
+		var scale interface{ at(float64) float64 } = curve(func(v float64) float64 {
+			gain = k % 3
+			return math.Sin(v) * float64(gain+1)
+		})
+		s = scale.at(s * x[1])
+	}
+	// $AD BINOMIAL-CKP 5 2
+	for k := 0; k < 8; k++ {
+		if k%3 == 1 {
+			k++
+			continue
+		}
+		s += curve(func(v float64) float64 { return math.Sin(v) / float64(1+k) }).at(s * x[2])
+	}
+	return s
+}
+
+type curve func(float64) float64
+
+func (c curve) at(v float64) float64 { return c(v) }
+
+// window keeps the last two states.
+type window struct{ rows [][]float64 }
+
+func (w *window) push(p float64) {
+	last := w.rows[len(w.rows)-1]
+	if w.rows = slices.Insert(w.rows, len(w.rows), []float64{last[0] * p, math.Sin(last[1]) + last[0]}); len(w.rows) > 2 {
+		w.rows = slices.Delete(w.rows, 0, 1)
+	}
+}
+
+func (w *window) pushBoth(p, q float64) { w.push(p); w.push(q) }
+
+func sliding(x []float64) float64 {
+	w := &window{[][]float64{x}}
+	// $AD BINOMIAL-CKP 4 2
+	for k := range 4 {
+		w.pushBoth(x[k%3], x[1])
+	}
+	return w.rows[0][1] * w.rows[1][0]
+}
+
+// farBounds has loops whose bounds are too far apart for an int.
+func farBounds(x []float64) float64 {
+	s := 1.0
+	// $AD BINOMIAL-CKP 8 3
+	for j := uint64(math.MaxUint64); j > math.MaxUint64-5; j-- {
+		s += math.Sin(s * x[j%2])
+	}
+	// $AD BINOMIAL-CKP 20 3
+	for i := 0; i <= math.MaxInt; i++ {
+		if s += math.Sin(s*x[i%2]) / 4; i == 7 {
+			break
+		}
+	}
+	return s
+}
+
 func F(x []float64) float64 {
-	s := unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + copies(x) + long([]float64{x[0], x[1], 1.2})
+	s := ownVariables(x) + sliding(x) + farBounds(x) + unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + copies(x) + long([]float64{x[0], x[1], 1.2})
 	for i, h := range history(x) {
 		s += h[0] * float64(i)
 	}

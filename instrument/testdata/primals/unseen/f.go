@@ -13,6 +13,7 @@ import (
 	"math/big"
 	"math/rand"
 	"reflect"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -160,7 +161,41 @@ func external(x []float64) float64 {
 	return u[0]
 }
 
+// indexed updates entries whose index the library changes.
+func indexed(x []float64) (s float64) {
+	u, order := slices.Clone(x), []int{0, 1, 2}
+	input, i := strings.NewReader("0 1 2"), 0
+	for k := range 3 {
+		sort.Slice(order, func(a, b int) bool { return (order[a]+k)%3 < (order[b]+k)%3 })
+		u[order[0]] += u[2] * u[1]
+		_, _ = fmt.Fscan(input, &i)
+		s += u[i] * u[0]
+		u[i]++
+	}
+	return s + u[0] + 2*u[1] + 3*u[2]
+}
+
+// table has an external for a method.
+type table struct{ c float64 }
+
+func (m *table) at(a float64) float64                { return m.c * a }
+func (m *table) atFwd(_ *ad.Tape, a float64) float64 { return m.at(a) }
+func (m *table) atBwd(_ *ad.Tape, mb *table, a float64, ab *float64, seed float64) {
+	mb.c += seed * a
+	*ab += seed * m.c
+}
+
+func methodValues(x []float64) (s float64) {
+	m := &table{}
+	expression, value := (*table).at, m.at
+	for k := range 2 {
+		m.c = x[k]
+		s += expression(m, x[2]) * value(x[1])
+	}
+	return s
+}
+
 func F(x []float64) float64 {
 	trail.Reset()
-	return 0.01*written(x) + kept(x) + calledBack(x) + replayed(x) + rules(x) + external(x)
+	return indexed(x) + methodValues(x) + 0.01*written(x) + kept(x) + calledBack(x) + replayed(x) + rules(x) + external(x)
 }
