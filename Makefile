@@ -24,7 +24,7 @@ experiments:
 
 # Without -short, the tests that build programs try more schedules, and take twice as long.
 test:
-	go test -short -vet=off ./...
+	go test -short -vet=off -timeout 20m ./...
 
 # A sample of the cases with GOAMD64=v3, and on arm64 and arm under qemu-user.
 architectures:

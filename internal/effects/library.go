@@ -18,6 +18,9 @@ func (b *builder) library(f *types.Func, common *ssa.CallCommon, c *call) {
 		return
 	}
 	rule := b.ruleOf(f)
+	if forksAndJoins(f, common) {
+		rule.obstacle = ""
+	}
 	if rule.obstacle != "" {
 		b.obstruct(strings.Replace(rule.obstacle, "%s", qualified(f), 1))
 	}
@@ -33,6 +36,34 @@ func (b *builder) library(f *types.Func, common *ssa.CallCommon, c *call) {
 		b.takeFromError(c.result.follow(index(0)), t)
 		c.fromError = c.result
 	}
+}
+
+// forksAndJoins reports whether a call is on a local WaitGroup that serves only to start goroutines and wait for them.
+// Those can be run again as any callback can: whatever else they synchronize with is an obstacle of its own.
+func forksAndJoins(f *types.Func, common *ssa.CallCommon) bool {
+	const start, wait = "(*sync.WaitGroup).Go", "(*sync.WaitGroup).Wait"
+	if f == nil || f.FullName() != start && f.FullName() != wait || len(common.Args) == 0 {
+		return false
+	}
+	group, local := common.Args[0].(*ssa.Alloc)
+	if !local {
+		return false
+	}
+	waited := false
+	for _, use := range *group.Referrers() {
+		if _, ok := use.(*ssa.DebugRef); ok {
+			continue
+		}
+		call, ok := use.(*ssa.Call)
+		if !ok || call.Call.StaticCallee() == nil {
+			return false
+		}
+		name := call.Call.StaticCallee().String()
+		if waited = waited || name == wait; name != start && name != wait {
+			return false
+		}
+	}
+	return waited
 }
 
 // obey applies a rule to a call.
