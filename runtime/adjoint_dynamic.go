@@ -61,6 +61,17 @@ func capturedBy(f reflect.Value) []any {
 	return list
 }
 
+// refuseClosure fails unless a function value is nil or captures nothing. The linker
+// makes those, so they lie in the program's image, between its code and its variables.
+func refuseClosure(f reflect.Value) {
+	value := *(*uintptr)(addressOf(f))
+	if value == 0 || reflect.ValueOf(capturedBy).Pointer() < value && value < uintptr(unsafe.Pointer(&captures)) {
+		return
+	}
+	fail(nil, "a marked loop or fragment may run the closure %s, whose variables cannot be saved\n"+
+		"    make it anew in each run of the head, or keep its state in a struct with a method", runtime.FuncForPC(f.Pointer()).Name())
+}
+
 // remember returns what is known of a closure, with one more use.
 func (t *Tape) remember(f unsafe.Pointer) closure {
 	if t.adjoints.closures == nil {

@@ -9,8 +9,8 @@ import (
 
 // HoldDeep adds to m the memory that root refers to, directly or not, entering
 // only the struct fields of the given names; "*" enters all, and "func" enters
-// closures. It is for generated code, where Go cannot spell the path: unexported fields of another
-// package, interfaces, type parameters and linked structures.
+// closures, which with "known func" must all have been given to Captures. It is for generated code, where Go
+// cannot spell the path: unexported fields of another package, interfaces, type parameters and linked structures.
 func HoldDeep(m *Memory, root any, fields ...string) {
 	w := walker{
 		fields: fields,
@@ -45,7 +45,11 @@ func (w *walker) captured(f reflect.Value) []any {
 	if !slices.Contains(w.fields, "func") {
 		return nil
 	}
-	return capturedBy(f)
+	variables := capturedBy(f)
+	if variables == nil && slices.Contains(w.fields, "known func") {
+		refuseClosure(f)
+	}
+	return variables
 }
 
 // spare reports whether slices are followed up to their capacity.

@@ -61,6 +61,7 @@ const (
 	float              // it holds a floating-point number
 	sealed             // allocated for a closure, or if tracing, for floats in an interface
 	unlisted           // see originName: a closure whose variables the runtime has not been told of
+	listed             // and one whose variables it has been told of
 	unbound            // a function value or an interface that is called, and to which no code that is seen gives a value
 	irreversible       // given to code whose effects cannot be undone, such as a lock or a file
 
@@ -85,7 +86,7 @@ const (
 	primalWritten
 
 	accesses  = read | written | computed | popped | adjoint | jointRead | jointWrite | whole | spare | called | entered | unbound
-	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | keptInHead | unlisted | irreversible
+	inherited = popped | adjoint | jointRead | jointWrite | taped | everWritten | foreign | anyKeeper | keptInHead | listed | unlisted | irreversible
 )
 
 func (c *cell) find() *cell {

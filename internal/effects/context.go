@@ -64,7 +64,7 @@ func (a *Analysis) enterProgram() {
 			}
 		}
 		clone(roots, func(inner, outer *cell) {
-			outer.set(inner.flags & (anyKeeper | unlisted | unbound | irreversible))
+			outer.set(inner.flags & (anyKeeper | listed | unlisted | unbound | irreversible))
 			outer.set(when(inner.has(written) && !f.initializes(), everWritten))
 		})
 		if f.component.wanted {
@@ -78,7 +78,7 @@ func (a *Analysis) enterProgram() {
 	}
 	for _, roots := range entries {
 		graft(roots, func(outer *cell) flags {
-			return outer.flags & (everWritten | foreign | anyKeeper | unlisted | irreversible)
+			return outer.flags & (everWritten | foreign | anyKeeper | listed | unlisted | irreversible)
 		})
 	}
 }

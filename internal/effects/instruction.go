@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"cmp"
 	"go/token"
 	"go/types"
 	"slices"
@@ -145,7 +146,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 		}
 	case *ssa.MakeClosure:
 		b.touch(b.pointee(i), sealed)
-		b.pointee(i).follow(originName(i.Fn.(*ssa.Function))).set(when(!isListed(i), unlisted))
+		b.pointee(i).follow(originName(i.Fn.(*ssa.Function))).set(cmp.Or(when(isListed(i), listed), unlisted))
 		for k, v := range i.Bindings {
 			b.same(v, b.pointee(i).follow(capturedName(i.Fn.(*ssa.Function), k)))
 		}

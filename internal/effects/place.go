@@ -39,6 +39,7 @@ type Place struct {
 	Class int  // places of different classes are taken not to overlap
 
 	unlisted bool // of a closure, or of how it was made: the runtime may not know its variables
+	verified bool // of how it was made: the runtime is to check that it does
 	edges    map[string]*Place
 }
 
@@ -85,7 +86,9 @@ func (p *Place) Names(n Need) []string {
 		}
 		for name, r := range q.edges {
 			if r.Needs(n) && strings.HasPrefix(name, captured) {
-				names["func"] = true
+				if names["func"] = true; q.mayBeUnlisted(name) && q.isVerified() {
+					names["known func"] = true
+				}
 			} else if r.Needs(n) && !strings.ContainsAny(name[:1], target+boxed+captured+"[") {
 				names[name] = true
 			}
@@ -105,8 +108,8 @@ func (p *Place) Captured(n Need) string {
 	var found []string
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			variable, function, _ := strings.Cut(name, " ")
-			if made := q.edges[captured+" "+function]; strings.HasPrefix(name, captured) && r.Needs(n) && (q.unlisted || made == nil || made.unlisted) {
+			if strings.HasPrefix(name, captured) && r.Needs(n) && q.mayBeUnlisted(name) && !q.isVerified() {
+				variable, _, _ := strings.Cut(name, " ")
 				found = append(found, variable[len(captured):])
 			}
 		}
@@ -115,6 +118,18 @@ func (p *Place) Captured(n Need) string {
 		return ""
 	}
 	return slices.Min(found)
+}
+
+// mayBeUnlisted reports whether the runtime may not have been told of a variable of the closure at p.
+func (p *Place) mayBeUnlisted(variable string) bool {
+	_, function, _ := strings.Cut(variable, " ")
+	made := p.edges[captured+" "+function]
+	return p.unlisted || made == nil || made.unlisted
+}
+
+// isVerified reports whether that is left for the runtime to find out, since a sweep makes some of the closures at p.
+func (p *Place) isVerified() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(p.edges)), func(made *Place) bool { return made.verified })
 }
 
 // Closures returns the positions of the functions whose captured variables are needed: of a literal, or of a method that is bound.
@@ -159,6 +174,8 @@ type placer struct {
 	filled  map[filling]bool
 	made    map[pair]*Place
 	enters  func(closure *cell) bool // if set, it says whose variables are of any concern
+	// verifies leaves it to the runtime to tell a sweep's closure from the primal's, which may be in the same place.
+	verifies bool
 }
 
 type filling struct {
@@ -190,6 +207,7 @@ func (pl *placer) fill(p *Place, inner, outer *cell, need func(inner, outer *cel
 	p.Whole = p.Whole || inner.has(whole)
 	p.Spare = p.Spare || inner.has(spare)
 	p.unlisted = p.unlisted || outer.has(unlisted|foreign)
+	p.verified = p.verified || pl.verifies && outer.has(listed)
 	p.Class = pl.classes[outer]
 	for _, e := range inner.edges {
 		if pl.enters != nil && strings.HasPrefix(e.name, captured) && !pl.enters(inner) {

@@ -46,6 +46,7 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 	r, globals := Rerun{Variables: map[*types.Var]*Place{}, Values: map[*types.Var]*Place{}, Ranged: pl.place()}, pl.place()
 	for _, f := range a.holders(region) {
 		u := a.usageOf(f, region)
+		pl.verifies = f.byDiff
 		pl.enters = func(closure *cell) bool { return u.flags[closure]&entered != 0 }
 		fill := func(p *Place, cells Cells) {
 			for _, c := range cells {

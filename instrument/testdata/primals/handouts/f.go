@@ -141,12 +141,24 @@ func ownVariables(x []float64) float64 {
 		s = scale.at(s * x[1])
 	}
 	// $AD BINOMIAL-CKP 5 2
-	for k := 0; k < 8; k++ {
+	for k := 0; k < 5; k++ {
 		if k%3 == 1 {
-			k++
 			continue
 		}
 		s += curve(func(v float64) float64 { return math.Sin(v) / float64(1+k) }).at(s * x[2])
+	}
+	return s
+}
+
+var draw func() int
+
+// sharedCounter leaves in a package-level variable a closure that counts, as the primal does.
+func sharedCounter(x []float64) float64 {
+	n, s := 0, x[0]
+	draw = func() int { n++; return n % 3 }
+	// $AD BINOMIAL-CKP 6 2
+	for range 6 {
+		s = math.Sin(s*x[1]) * float64(1+draw()) / 2
 	}
 	return s
 }
@@ -193,7 +205,7 @@ func farBounds(x []float64) float64 {
 }
 
 func F(x []float64) float64 {
-	s := ownVariables(x) + sliding(x) + farBounds(x) + unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + copies(x) + long([]float64{x[0], x[1], 1.2})
+	s := sharedCounter(x) + ownVariables(x) + sliding(x) + farBounds(x) + unlinked(x) + pointerKeys(x) + passivelyMade(x) + boxes(x) + copies(x) + long([]float64{x[0], x[1], 1.2})
 	for i, h := range history(x) {
 		s += h[0] * float64(i)
 	}
