@@ -3,6 +3,7 @@ package instrument
 import (
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,8 +28,12 @@ var portable = []string{
 	"../testdata/cases/core-short-circuit",
 	faultsFolder + "/back-pointer-wrong",
 	faultsFolder + "/ckp-dropped-memory",
-	faultsFolder + "/fma-recomputed-index",
 }
+
+// fusing lists the settings under which Go fuses multiplications with additions, as the want.json of fused expects.
+var fusing = []string{"GOAMD64=v3", "GOAMD64=v4", "GOARCH=arm64"}
+
+const fused = faultsFolder + "/fma-recomputed-index"
 
 // Other machines fuse multiplications with additions, or have 32-bit words and need floats aligned.
 func TestOtherArchitectures(t *testing.T) {
@@ -43,6 +48,9 @@ func TestOtherArchitectures(t *testing.T) {
 			m := testmod.New(t, "testdata/judge")
 			m.Target, m.Optimize = target, []string{"..."}
 			names := addCases(m, portable...)
+			if slices.ContainsFunc(strings.Fields(text), func(word string) bool { return slices.Contains(fusing, word) }) {
+				names = append(names, addCases(m, fused)...)
+			}
 			m.UseGonum()
 			c := judged(t, m, names)
 			for _, flags := range []Flags{{}, {DefaultNoCheckpoint: true}} {
