@@ -103,7 +103,7 @@ func (p *pairer) references(x, xb reflect.Value) {
 			p.references(x.Elem(), xb.Elem())
 		}
 	case reflect.Slice:
-		if xb.IsNil() || isFlat(x.Type().Elem()) && !shadow.LayoutOf(x.Type().Elem()).HasFloats() {
+		if xb.IsNil() || shadow.Flat(x.Type().Elem()) && !shadow.LayoutOf(x.Type().Elem()).HasFloats() {
 			return
 		}
 		if x.Len() != xb.Len() {
@@ -145,7 +145,7 @@ func (p *pairer) variables(x, xb reflect.Value, n int) bool {
 		}
 		p.found = append(p.found, pairing{x.UnsafePointer(), xb.UnsafePointer(), n, shadow.LayoutOf(elem)})
 	}
-	return !isFlat(elem)
+	return !shadow.Flat(elem)
 }
 
 // Layout returns the list for Disjoint.

@@ -45,7 +45,7 @@ func (m *mirror) link(dst, src unsafe.Pointer, t reflect.Type, inShadow bool) {
 		if t.Kind() == reflect.Slice {
 			n = v.Len()
 		}
-		if v.IsNil() || n == 0 || t == reflect.TypeFor[*Tape]() || isFlat(elem) && !shadow.LayoutOf(elem).HasFloats() || elem.Size() == 0 {
+		if v.IsNil() || n == 0 || t == reflect.TypeFor[*Tape]() || shadow.Flat(elem) && !shadow.LayoutOf(elem).HasFloats() || elem.Size() == 0 {
 			return
 		}
 		target := m.t.shadowAt(v.UnsafePointer(), uintptr(n)*elem.Size(), 0)
@@ -63,7 +63,7 @@ func (m *mirror) link(dst, src unsafe.Pointer, t reflect.Type, inShadow bool) {
 }
 
 func (m *mirror) elements(dst, src unsafe.Pointer, n int, elem reflect.Type, inShadow bool) {
-	for i := uintptr(0); i < uintptr(n) && !isFlat(elem); i++ {
+	for i := uintptr(0); i < uintptr(n) && !shadow.Flat(elem); i++ {
 		m.link(unsafe.Add(dst, i*elem.Size()), unsafe.Add(src, i*elem.Size()), elem, inShadow)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"reflect"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // A stashed is one place that Stash has copied.
@@ -15,7 +17,7 @@ type stashed struct {
 // eachStashed returns a function for Memory.observe, that gives visit each place and the values that go in the stream.
 func eachStashed(visit func(s stashed, values []byte)) func(unsafe.Pointer, int, reflect.Type) {
 	return func(p unsafe.Pointer, n int, elem reflect.Type) {
-		if isFlat(elem) {
+		if shadow.Flat(elem) {
 			b := place{p, n, elem}.bytes()
 			visit(stashed{bytes: b}, b)
 			return

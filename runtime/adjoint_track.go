@@ -46,13 +46,13 @@ func (x *Extents) references(v reflect.Value) {
 			}
 		}
 	case reflect.Array:
-		for i := 0; i < v.Len() && !isFlat(v.Type()); i++ {
+		for i := 0; i < v.Len() && !shadow.Flat(v.Type()); i++ {
 			x.references(v.Index(i))
 		}
 	case reflect.Interface:
 		x.references(v.Elem())
 	case reflect.Map:
-		if x.maps && !isFlat(v.Type().Elem()) && x.w.first(reference{v.UnsafePointer(), 0, v.Type()}) {
+		if x.maps && !shadow.Flat(v.Type().Elem()) && x.w.first(reference{v.UnsafePointer(), 0, v.Type()}) {
 			x.entries(v)
 		}
 	case reflect.Func:
@@ -92,7 +92,7 @@ func (x *Extents) variables(v reflect.Value, n int) bool {
 			x.elems = append(x.elems, elem)
 		}
 	}
-	return !isFlat(elem) && x.w.first(reference{v.UnsafePointer(), n, elem})
+	return !shadow.Flat(elem) && x.w.first(reference{v.UnsafePointer(), n, elem})
 }
 
 // Track notes memory that was allocated where generated code could not Keep it.

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // HoldDeep adds to m the memory that root refers to, directly or not, entering
@@ -91,7 +93,7 @@ func (w *walker) references(v reflect.Value) {
 	case reflect.Map:
 		w.entries(v)
 	case reflect.Array:
-		for i := 0; i < v.Len() && !isFlat(v.Type()); i++ {
+		for i := 0; i < v.Len() && !shadow.Flat(v.Type()); i++ {
 			w.references(v.Index(i))
 		}
 	case reflect.Struct:
@@ -104,7 +106,7 @@ func (w *walker) references(v reflect.Value) {
 func (w *walker) eachField(v reflect.Value, visit func(i int, field reflect.Value)) {
 	var p unsafe.Pointer
 	for i := range v.NumField() {
-		if f := v.Type().Field(i); w.enters(f.Name) && !isFlat(f.Type) {
+		if f := v.Type().Field(i); w.enters(f.Name) && !shadow.Flat(f.Type) {
 			if p == nil {
 				p = addressOf(v)
 			}
@@ -157,7 +159,7 @@ func (w *walker) variables(p unsafe.Pointer, n int, t reflect.Type) {
 		}
 	default:
 		w.place(p, n, t)
-		if isFlat(t) {
+		if shadow.Flat(t) {
 			return
 		}
 		for i := range uintptr(n) {
@@ -173,14 +175,14 @@ func (w *walker) whole(t reflect.Type) bool {
 			return false
 		}
 	}
-	return isFlat(t)
+	return shadow.Flat(t)
 }
 
 func (m *Memory) holdValues(p unsafe.Pointer, n int, t reflect.Type) {
 	switch {
 	case m.observe != nil:
 		m.observe(p, n, t)
-	case isFlat(t):
+	case shadow.Flat(t):
 		m.holdBytes(unsafe.Slice((*byte)(p), uintptr(n)*t.Size()))
 	default:
 		for i := range uintptr(n) {

@@ -35,7 +35,7 @@ func (t *Tape) straysOf(top storeSection, known ...[]place) (strays []stray) {
 	w := walker{fields: []string{"*"}, table: func(reflect.Value) {}, place: func(p unsafe.Pointer, n int, elem reflect.Type) {
 		// A lone integer is more likely a part of a lock than of a work array.
 		found := place{p, n, elem}
-		if isFlat(elem) && (n > 1 || shadow.LayoutOf(elem).HasFloats()) && !skip.Overlaps(found.extent()) {
+		if shadow.Flat(elem) && (n > 1 || shadow.LayoutOf(elem).HasFloats()) && !skip.Overlaps(found.extent()) {
 			strays = append(strays, stray{place: found, taped: bytes.Clone(found.bytes())})
 		}
 	}}

@@ -43,7 +43,7 @@ func (r *Roots) references(v reflect.Value, path uint64) {
 	case reflect.Map:
 		r.entries(v, path)
 	case reflect.Array:
-		for i := 0; i < v.Len() && !isFlat(v.Type()); i++ {
+		for i := 0; i < v.Len() && !shadow.Flat(v.Type()); i++ {
 			r.references(v.Index(i), along(path, i))
 		}
 	case reflect.Struct:
@@ -66,7 +66,7 @@ func (r *Roots) variables(v reflect.Value, n, capacity int, path uint64) {
 		r.strips = appendStrips(r.strips, p, n, elem, along(path, -2), r.w.enters)
 		r.allocations = append(r.allocations, shadow.Extent{Base: p, Size: uintptr(capacity) * elem.Size()})
 	}
-	if !isFlat(elem) && r.w.first(reference{p, n, elem}) {
+	if !shadow.Flat(elem) && r.w.first(reference{p, n, elem}) {
 		for i := range n {
 			r.references(reflect.NewAt(elem, unsafe.Add(p, uintptr(i)*elem.Size())).Elem(), along(path, i))
 		}
@@ -77,7 +77,7 @@ var keySeed = maphash.MakeSeed()
 
 // entries visits a map in the order of its keys.
 func (r *Roots) entries(v reflect.Value, path uint64) {
-	if isFlat(v.Type().Key()) && isFlat(v.Type().Elem()) || !r.w.first(reference{v.UnsafePointer(), 0, v.Type()}) {
+	if shadow.Flat(v.Type().Key()) && shadow.Flat(v.Type().Elem()) || !r.w.first(reference{v.UnsafePointer(), 0, v.Type()}) {
 		return
 	}
 	type entry struct {

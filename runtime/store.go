@@ -53,7 +53,7 @@ func findLane[T any](s *store) *lane[T] {
 	i := slices.IndexFunc(s.lanes, func(l anyLane) bool { _, ok := l.(*lane[T]); return ok })
 	if i < 0 {
 		i = len(s.lanes)
-		s.lanes = append(s.lanes, &lane[T]{index: i, flat: isFlat(reflect.TypeFor[T]()), layout: layoutOf[T]()})
+		s.lanes = append(s.lanes, &lane[T]{index: i, flat: shadow.Flat(reflect.TypeFor[T]()), layout: layoutOf[T]()})
 	}
 	s.recent[hashOf((*T)(nil))] = s.lanes[i]
 	return s.lanes[i].(*lane[T])
@@ -88,23 +88,6 @@ func get[T any](s *store) (v T, ok bool) {
 		return l.pop(), true
 	}
 	return v, false
-}
-
-// isFlat reports whether values of type t hold no pointers.
-func isFlat(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Array:
-		return t.Len() == 0 || isFlat(t.Elem())
-	case reflect.Struct:
-		for i := range t.NumField() {
-			if !isFlat(t.Field(i).Type) {
-				return false
-			}
-		}
-		return true
-	default:
-		return t.Kind() <= reflect.Complex128
-	}
 }
 
 const stackBlock = 256

@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/difference"
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // A Callee describes a function that has sweeps.
@@ -169,7 +170,7 @@ func (p *Probe) cross(f *frame, values []any) (b boundary) {
 	w := walker{fields: []string{"*"}, reached: func(_ *unsafe.Pointer, target block) { add(target) }}
 	w.other = func(v block) bool {
 		closure := v.t.Kind() == reflect.Func && p.tape.HasSweeps(*(*unsafe.Pointer)(v.p))
-		references := v.t.Kind() == reflect.Map && !flat(v.t.Elem()) && v.t.Elem().Kind() != reflect.String
+		references := v.t.Kind() == reflect.Map && !shadow.Flat(v.t.Elem()) && v.t.Elem().Kind() != reflect.String
 		f.opaque = f.opaque || f.callee.Rule == "" && (closure || references) // Hand-written sweeps give neither an adjoint.
 		return false
 	}

@@ -7,6 +7,8 @@ import (
 	"sort"
 	"strings"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // A relocation gives the extra runs a copy of the arguments' memory, since other
@@ -27,7 +29,7 @@ func relocate(arguments []block, roots []Root) bool {
 		return false
 	}
 	for _, b := range r.blocks {
-		if flat(b.t) { // It may be several that were merged, so it is copied as bytes, aligned as it was.
+		if shadow.Flat(b.t) { // It may be several that were merged, so it is copied as bytes, aligned as it was.
 			words := make([]uint64, b.size()/8+2)
 			to := unsafe.Add(unsafe.Pointer(&words[0]), b.start()%8)
 			copy(unsafe.Slice((*byte)(to), b.size()), b.bytes())
@@ -71,7 +73,7 @@ func (r *relocation) merge() {
 		}
 		switch last := &merged[len(merged)-1]; {
 		case b.end() <= last.end():
-		case flat(last.t) && flat(b.t):
+		case shadow.Flat(last.t) && shadow.Flat(b.t):
 			*last = block{last.p, int(b.end() - last.start()), reflect.TypeFor[byte]()}
 		default:
 			r.stuck = true

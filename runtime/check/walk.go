@@ -95,23 +95,6 @@ func numbersIn(v any) []float64 {
 	return valuesOf(copyOf(reflect.ValueOf(v)).floats())
 }
 
-// flat reports whether a type holds no pointers.
-func flat(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Array:
-		return t.Len() == 0 || flat(t.Elem())
-	case reflect.Struct:
-		for i := range t.NumField() {
-			if !flat(t.Field(i).Type) {
-				return false
-			}
-		}
-		return true
-	default:
-		return t.Kind() <= reflect.Complex128
-	}
-}
-
 // foreign reports whether a type stands for something outside the computation, such as
 // a file, a lock or a tape. Such a thing can be neither copied nor put back.
 func foreign(t reflect.Type) bool {
@@ -161,7 +144,7 @@ func (w *walker) walk(b block) {
 		w.tell(b)
 	case kind == reflect.Array:
 		w.walk(block{b.p, b.n * b.t.Len(), b.t.Elem()})
-	case kind == reflect.Struct && (b.n == 1 && b.t.PkgPath() != "sync" || !flat(b.t)):
+	case kind == reflect.Struct && (b.n == 1 && b.t.PkgPath() != "sync" || !shadow.Flat(b.t)):
 		for f := range b.t.NumField() {
 			for i := 0; i < b.n && w.enters(b.t.Field(f).Name); i++ {
 				w.walk(b.at(i).field(f))
@@ -171,7 +154,7 @@ func (w *walker) walk(b block) {
 		if w.part != nil {
 			w.part(b)
 		}
-		for i := 0; i < b.n && !flat(b.t); i++ {
+		for i := 0; i < b.n && !shadow.Flat(b.t); i++ {
 			w.follow(b.at(i))
 		}
 	}
@@ -193,13 +176,13 @@ func (w *walker) follow(b block) {
 	case kind == reflect.Interface:
 		// An interface's second word is its value if that is just a pointer, and otherwise points to it.
 		data, t := unsafe.Add(b.p, unsafe.Sizeof(b.p)), v.Elem().Type()
-		if t.Size() == unsafe.Sizeof(b.p) && !flat(t) {
+		if t.Size() == unsafe.Sizeof(b.p) && !shadow.Flat(t) {
 			w.walk(block{data, 1, t})
 		} else {
 			w.reach((*unsafe.Pointer)(data), 1, t)
 		}
 	case w.first(block{*reference, 0, b.t}) && w.tell(b) && kind == reflect.Map:
-		for it := v.MapRange(); it.Next() && (!flat(b.t.Key()) || !flat(b.t.Elem())); {
+		for it := v.MapRange(); it.Next() && (!shadow.Flat(b.t.Key()) || !shadow.Flat(b.t.Elem())); {
 			w.walk(copyOf(it.Key()))
 			w.walk(copyOf(it.Value()))
 		}
@@ -245,7 +228,7 @@ func (p *pairer) references(x, xb reflect.Value) {
 			p.references(x.Elem(), xb.Elem())
 		}
 	case reflect.Slice:
-		if elem := x.Type().Elem(); xb.IsNil() || flat(elem) && !shadow.LayoutOf(elem).HasFloats() {
+		if elem := x.Type().Elem(); xb.IsNil() || shadow.Flat(elem) && !shadow.LayoutOf(elem).HasFloats() {
 			return
 		}
 		if x.Len() != xb.Len() {
@@ -268,7 +251,7 @@ func (p *pairer) references(x, xb reflect.Value) {
 }
 
 func (p *pairer) elements(x, xb reflect.Value) {
-	for i := 0; i < x.Len() && !flat(x.Type().Elem()); i++ {
+	for i := 0; i < x.Len() && !shadow.Flat(x.Type().Elem()); i++ {
 		p.references(x.Index(i), xb.Index(i))
 	}
 }
