@@ -51,20 +51,13 @@ func (g guard) visit(n ast.Node) bool {
 	case *ast.FuncDecl:
 		return roleOf(g.TypesInfo.Defs[n.Name].(*types.Func)) != sweep.Backward
 	case *ast.ForStmt:
-		if !g.counts(n) {
+		if cond, _ := countingHeader(n); cond == nil {
 			g.editor.Insert(g.offset(n.Body.Lbrace)+1, g.checker()+".Looping();")
 		}
 	case *ast.CallExpr:
 		g.guardCall(n)
 	}
 	return true
-}
-
-// counts reports whether a loop's header compares a variable that it steps.
-func (g guard) counts(s *ast.ForStmt) bool {
-	cond, _ := s.Cond.(*ast.BinaryExpr)
-	post, _ := s.Post.(*ast.IncDecStmt)
-	return cond != nil && post != nil && types.ExprString(cond.X) == types.ExprString(post.X)
 }
 
 func (g guard) wrap(n ast.Node, opening, closing string) {

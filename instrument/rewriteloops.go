@@ -105,12 +105,21 @@ func (a *areaWriter) initialize(at int) (steps string) {
 	return "len(" + a.over + ")"
 }
 
+// countingHeader returns the test and the step of a loop that compares the variable that it steps, or else nil twice.
+func countingHeader(s *ast.ForStmt) (*ast.BinaryExpr, *ast.IncDecStmt) {
+	cond, _ := s.Cond.(*ast.BinaryExpr)
+	post, _ := s.Post.(*ast.IncDecStmt)
+	if cond == nil || post == nil || types.ExprString(cond.X) != types.ExprString(post.X) {
+		return nil, nil
+	}
+	return cond, post
+}
+
 // counted returns the steps of for i := a; i < b; i++, if the loop cannot change b.
 func (a *areaWriter) counted() string {
 	s := a.Loop.(*ast.ForStmt)
-	cond, _ := s.Cond.(*ast.BinaryExpr)
-	post, _ := s.Post.(*ast.IncDecStmt)
-	if cond == nil || post == nil || types.ExprString(cond.X) != types.ExprString(post.X) || !a.fixed(cond.Y) {
+	cond, post := countingHeader(s)
+	if cond == nil || !a.fixed(cond.Y) {
 		return "-1"
 	}
 	id, _ := post.X.(*ast.Ident)
