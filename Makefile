@@ -8,11 +8,11 @@ build:
 	go build -o bin/adprof ./cmd/adprof
 
 demo: build
-	@go run ./internal/demo bin/adprof
+	@go run ./tools/demo bin/adprof
 
 bench: build
-	go run ./internal/bench bin/adprof
-	go run ./internal/bench/scale bin/adprof
+	go run ./tools/bench bin/adprof
+	go run ./tools/bench/scale bin/adprof
 
 # About two hours of work, which resumes if it is stopped. FOR=30m bounds the time for each study.
 RUNS ?= 5
@@ -20,7 +20,7 @@ RANDOM_RUNS ?= $(RUNS)
 FOR ?= 0
 experiments:
 	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
-	go run ./internal/experiments -runs $(RUNS) -random-runs $(RANDOM_RUNS) -for $(FOR) bin/experiments/adprof
+	go run ./tools/experiments -runs $(RUNS) -random-runs $(RANDOM_RUNS) -for $(FOR) bin/experiments/adprof
 
 # Without -short, the tests that build programs try more schedules, and take twice as long.
 test:
@@ -38,10 +38,10 @@ fuzz:
 	$(MAKE) crossed SEED=$(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
-	go test ./internal/schedule -fuzz Names -fuzztime 30s
-	go test ./internal/schedule -fuzz Settings -fuzztime 30s
-	go test ./internal/external -fuzz Specs -fuzztime 30s
-	go test ./internal/gosource -fuzz Require -fuzztime 30s
+	go test ./internal/source/schedule -fuzz Names -fuzztime 30s
+	go test ./internal/source/schedule -fuzz Settings -fuzztime 30s
+	go test ./internal/source/external -fuzz Specs -fuzztime 30s
+	go test ./internal/source/gosource -fuzz Require -fuzztime 30s
 	go test ./runtime/profile -fuzz Read -fuzztime 30s
 	go test ./internal/tune -run '^$$' -fuzz Budget -fuzztime 30s
 	go test ./internal/size -fuzz Times -fuzztime 30s
@@ -50,7 +50,7 @@ fuzz:
 # Random programs in which the features meet: first a check that a sample of them is valid, and then adprof on them all.
 PROGRAMS ?= 500
 crossed:
-	go test ./internal/randprog -programs 50 -seed $(SEED)
+	go test ./internal/testkit/randprog -programs 50 -seed $(SEED)
 	go test ./instrument -timeout 2h -run Crossed -programs $(PROGRAMS) -seed $(SEED) -v
 
 lint: $(LINT)

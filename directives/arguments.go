@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 func (d *Directive) parseArguments(words []Expr) *Error {

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 func TestHandWrittenLSTM(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 var targets = flag.String("targets", "GOAMD64=v3, GOARCH=arm64 qemu-aarch64, GOARCH=arm qemu-arm",

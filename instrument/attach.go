@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
-	"github.com/adprof/adprof/internal/region"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/region"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A marking is a CHECKPOINT or NOCHECKPOINT directive, on a call or a function.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

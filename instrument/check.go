@@ -9,12 +9,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/diff"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Under --verify each entry point has its gradient compared with finite

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Flags are choices made for one generation, over those in adprof.toml. Generated

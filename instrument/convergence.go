@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // A fixed-point loop that starts converged must be made to take a step, and one

@@ -14,9 +14,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/randprog"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/randprog"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 var (

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

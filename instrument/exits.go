@@ -10,11 +10,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/change"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Go has no exit hook, so the ways out of a program are rewritten one by one.

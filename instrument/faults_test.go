@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 const faultsFolder = "../testdata/faults"

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

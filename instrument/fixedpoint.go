@@ -12,8 +12,8 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite

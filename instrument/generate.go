@@ -12,11 +12,11 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/runtime/profile"
 	"github.com/adprof/adprof/runtime/stalecheck"
 )

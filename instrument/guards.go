@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A guard edits the code that a head can reach, so that the extra runs of

@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // In adprof diff's sweeps the adjoint of memory is found by its address, and a

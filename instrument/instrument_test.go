@@ -14,7 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/adprof/adprof/internal/report"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )

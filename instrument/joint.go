@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 func (c *call) mayBeJoint() bool {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 func contents(m *testmod.Module) map[string]string {

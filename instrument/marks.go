@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // markTrips tells the runtime where each round trip begins and ends: for the

@@ -12,8 +12,8 @@ import (
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/diff"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A probedPair is two generated sweeps, which under --verify report to the tape's

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 func TestRandomPrimals(t *testing.T) {

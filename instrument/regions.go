@@ -10,8 +10,8 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/region"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/region"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // An area is a fragment or a marked loop, in a sweep.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // An area is handed to the runtime as closures: its own code, which is taped, an

@@ -10,8 +10,8 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // A loop is the variables that generated code adds to a marked loop.

@@ -12,11 +12,11 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A saved is one expression of a save(…), type-checked.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A call is rewritten by sending it to a helper that has the callee's

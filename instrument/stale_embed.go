@@ -16,13 +16,13 @@ import (
 	"golang.org/x/mod/module"
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/digest"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Embedding reaches no other package's folder, so each package that generated code

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 	"github.com/adprof/adprof/runtime/stalecheck"
 )
 

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/mod/modfile"
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 var (

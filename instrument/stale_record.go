@@ -12,8 +12,8 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/digest"
-	"github.com/adprof/adprof/internal/reach"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/reach"
+	"github.com/adprof/adprof/internal/source/sweep"
 	"github.com/adprof/adprof/runtime/stalecheck"
 )
 

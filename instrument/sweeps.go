@@ -13,14 +13,14 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/diff"
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A package whose adprof.toml names heads is differentiated each time that it is

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A trip is a round trip: statements of one block that run forward sweeps and undo them.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/adprof/adprof/internal/schedule"
+	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

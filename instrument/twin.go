@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // The untaped form of an area is its own text, with the pushes taken out and

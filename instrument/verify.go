@@ -8,7 +8,7 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/hold"
+	"github.com/adprof/adprof/internal/effects/hold"
 )
 
 // inputNeeds is all that a replay reads.

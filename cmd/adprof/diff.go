@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 func diffCommand() *cobra.Command {

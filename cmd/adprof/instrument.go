@@ -4,10 +4,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/setup"
+	"github.com/adprof/adprof/internal/project/setup"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
 )
 
 func initCommand() *cobra.Command {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/launch"
+	"github.com/adprof/adprof/internal/project/launch"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 func main() { os.Exit(execute()) }

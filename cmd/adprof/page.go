@@ -4,9 +4,9 @@ import (
 	"io"
 
 	"github.com/adprof/adprof/instrument"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/page"
 	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/report/page"
+	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/tune"
 )
 

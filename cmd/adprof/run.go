@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
-	"github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/launch"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/project/launch"
+	"github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/runtime/check"
 )
 

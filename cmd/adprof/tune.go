@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/instrument"
-	"github.com/adprof/adprof/internal/load"
 	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/tune"
 )
 

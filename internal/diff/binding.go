@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A binding says what a hand-written backward sweep or joint routine takes and returns.

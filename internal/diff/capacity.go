@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 // The pass that warns of code whose result depends on a capacity that append has

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 // What the pass in capacity.go knows of slices, and how expressions change that.

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // Go gives no way to the variables of a closure. So that a snapshot can hold them,

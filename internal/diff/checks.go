@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Checks is what --verify must know of the sweeps, and cannot read from their text.

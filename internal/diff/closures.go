@@ -11,8 +11,8 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A function value keeps its type, so that passive code can use it. Its sweeps

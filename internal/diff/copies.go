@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Two sweeps cannot share what a function declares inside itself, nor name what

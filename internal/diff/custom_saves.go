@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/hold"
+	"github.com/adprof/adprof/internal/effects/hold"
 )
 
 // This file chooses the memory that is saved on the tape around a custom call.

@@ -25,11 +25,11 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 type generator struct {

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // An entry is the function FAdj that users call. It runs both sweeps, moves the

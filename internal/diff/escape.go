@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // The pass that finds work arrays: memory without pointers in it, to which no

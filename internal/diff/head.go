@@ -9,11 +9,11 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/schedule"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A Spec is a head as the user writes it: F, T.M, or F(outputs)/(inputs).

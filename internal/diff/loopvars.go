@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // Since Go 1.22 each step of a loop has its own copy of the variables that the

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // The pass that lowers syntax. In its result expressions have no effects: each

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // allocate evaluates an expression that makes new memory, and returns the reference to it.

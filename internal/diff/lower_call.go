@@ -9,7 +9,7 @@ import (
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // hasEffects reports whether a call is a statement of its own that may write memory.

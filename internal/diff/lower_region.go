@@ -8,7 +8,7 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/region"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // The fragments and loops that the primal's directives mark keep their directives

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 // A refusal is something that cannot be differentiated, and a way round it. All are here.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A request is the sweeps that the user has yet to write for an external.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // A speller writes a source's names and text as they must be in an output.

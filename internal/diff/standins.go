@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // A stand-in for a function of gonum rounds in another way than the assembly

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
-	"github.com/adprof/adprof/internal/hold"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A call is a call of anything but a built-in or a function with a rule. Until

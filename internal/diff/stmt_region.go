@@ -1,6 +1,6 @@
 package diff
 
-import "github.com/adprof/adprof/internal/region"
+import "github.com/adprof/adprof/internal/source/region"
 
 // A refresh pretends to overwrite variables, so that they are pushed there and the
 // backward sweep takes their values from the run that was taped, not from an earlier one.

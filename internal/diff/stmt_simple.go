@@ -6,7 +6,7 @@ import (
 	"go/types"
 
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/gosource"
+	"github.com/adprof/adprof/internal/source/gosource"
 )
 
 // An assign gives one variable a value.

@@ -5,8 +5,8 @@ import (
 	"go/token"
 	"slices"
 
-	"github.com/adprof/adprof/internal/diag"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 // Only the last iteration of a fixed-point loop is taped, so all must do the same.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 func whole(src string) string { return Parse([]byte(src)).Sum(nil, true) }

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/load"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // A Head is a function to be differentiated. Inputs and Outputs select among

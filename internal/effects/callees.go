@@ -11,7 +11,7 @@ import (
 	"golang.org/x/tools/go/callgraph/vta"
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // resolveCalls finds the functions that each dynamic call may reach.

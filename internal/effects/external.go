@@ -6,9 +6,9 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // externalOf returns the spec of what a call calls, if that is an external's primal or forward sweep.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 )
 
 // Each call copies its callee's graph, which keeps apart the variables that different paths lead

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/testmod"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 func analyse(t *testing.T, source string) (*Analysis, error) {

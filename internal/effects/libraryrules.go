@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Most of the standard library is known by its declarations alone. A function

@@ -4,7 +4,7 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // isLinked reports whether a value of type t may lead to another of that type, as the node of a list does.

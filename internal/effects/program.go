@@ -11,9 +11,9 @@ import (
 	"golang.org/x/tools/go/ssa"
 	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/adprof/adprof/internal/external"
-	"github.com/adprof/adprof/internal/load"
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // An Analysis answers questions about the calls and round trips it was given.

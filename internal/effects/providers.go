@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Dynamic calls are resolved largely by type, so one model's closure would pass for a callee in

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A Rule is the sweeps that the user has written for a function. Its primal says nothing of its

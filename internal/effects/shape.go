@@ -4,7 +4,7 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/adprof/adprof/internal/sweep"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Core returns the underlying type of t, or of all types that a type parameter

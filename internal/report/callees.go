@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

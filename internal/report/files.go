@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/adprof/adprof/internal/diag"
+	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

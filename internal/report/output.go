@@ -7,8 +7,8 @@ import (
 	"os"
 	"regexp"
 
-	files "github.com/adprof/adprof/internal/change"
-	"github.com/adprof/adprof/internal/diag"
+	files "github.com/adprof/adprof/internal/source/change"
+	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

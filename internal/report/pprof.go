@@ -7,7 +7,7 @@ import (
 
 	pprof "github.com/google/pprof/profile"
 
-	"github.com/adprof/adprof/internal/calltree"
+	"github.com/adprof/adprof/internal/report/calltree"
 	"github.com/adprof/adprof/runtime/profile"
 )
 

@@ -1,0 +1,15 @@
+package setup
+
+import (
+	"os/exec"
+	"testing"
+
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
+// The copy that init makes says that it needs only this version, so that it does not raise the user's.
+func TestRuntimeKeepsToTheOldestLanguage(t *testing.T) {
+	if out, err := exec.Command("go", "build", "-gcflags=github.com/adprof/adprof/...=-lang=go"+oldestGo, sweep.Runtime+"/...").CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, out)
+	}
+}

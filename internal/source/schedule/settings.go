@@ -1,0 +1,177 @@
+// Package schedule is what users say about sites: their names, and adprof.toml.
+package schedule
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"go/token"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+)
+
+// FileName is the name of a package's settings.
+const FileName = "adprof.toml"
+
+const version = 1
+
+// A State is what a site is to be.
+type State string
+
+// The states. Unset leaves the choice to something less specific.
+const (
+	Unset     State = ""
+	Active    State = "checkpoint"
+	Inhibited State = "nocheckpoint"
+)
+
+// Values is the content of adprof.toml.
+type Values struct {
+	Version  int              `toml:"version"`
+	Profile  *bool            `toml:"profile,omitempty"`
+	Heads    []string         `toml:"heads,omitempty"`
+	Split    bool             `toml:"split,omitempty"`
+	Default  State            `toml:"default,omitempty"`
+	Schedule map[string]State `toml:"schedule,omitempty"`
+	// StaleCheck is false if programs are not to carry the sources, and so cannot notice an edit.
+	StaleCheck *bool `toml:"stale_check,omitempty"`
+	// Snapshots overrides the number that a binomial loop's directive gives, by the loop's name.
+	Snapshots map[string]int      `toml:"snapshots,omitempty"`
+	Ext       []string            `toml:"ext,omitempty"` // files of more externals
+	Externals map[string]External `toml:"externals,omitempty"`
+}
+
+var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "ext", "schedule", "snapshots", "externals"}
+
+// Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
+type Settings struct {
+	Values
+	Path string
+
+	raw  []byte // nil if there is no file
+	read Values
+	// indirect has the names in the file that must be tried on every site. Commands add none such.
+	indirect []string
+}
+
+// Read reads the settings in dir. A missing file gives the defaults.
+func Read(dir string) (*Settings, diag.List) { return readFile(filepath.Join(dir, FileName)) }
+
+func readFile(path string) (*Settings, diag.List) {
+	raw, err := os.ReadFile(path)
+	if err == nil {
+		return parse(path, raw)
+	}
+	s, faults := parse(path, nil)
+	if !errors.Is(err, fs.ErrNotExist) {
+		faults.Add(token.Position{}, err.Error(), "")
+	}
+	return s, faults
+}
+
+func parse(path string, raw []byte) (*Settings, diag.List) {
+	s := &Settings{Path: path, raw: raw}
+	faults := s.decode()
+	if s.Schedule == nil {
+		s.Schedule = map[string]State{}
+	}
+	if s.Snapshots == nil {
+		s.Snapshots = map[string]int{}
+	}
+	s.index()
+	s.Version = version
+	s.read, _ = decode(s.text())
+	return s, faults
+}
+
+// Stored returns the file as it was read, or nil if there was none.
+func (s *Settings) Stored() []byte { return s.raw }
+
+func (s *Settings) text() []byte { return gosource.Unmarked(s.raw) }
+
+func decode(text []byte) (v Values, err error) {
+	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&v)
+	return v, err
+}
+
+func (s *Settings) decode() (faults diag.List) {
+	if bytes.IndexByte(s.raw, 0) >= 0 {
+		faults.Add(s.at(1, 1), "the file is not in UTF-8, but seems to be in UTF-16", "save it as UTF-8")
+		return faults
+	}
+	if i := slices.IndexFunc(bytes.Split(s.raw, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) }); i >= 0 {
+		faults.Add(s.at(i+1, 1), "the file is not in UTF-8", "save it as UTF-8")
+		return faults
+	}
+	var head struct{ Version int }
+	if toml.Unmarshal(s.text(), &head) == nil && head.Version > version {
+		faults.Add(s.Position("version"), fmt.Sprintf("the file has version %d, and this adprof reads up to %d", head.Version, version), "upgrade adprof")
+		return faults
+	}
+	var err error
+	s.Values, err = decode(s.text())
+	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		for _, e := range strict.Errors {
+			key := e.Key()[len(e.Key())-1]
+			remedy := fmt.Sprintf("did you mean %s? Sites and functions go under [schedule]", diag.Nearest(key, keys))
+			if e.Key()[0] == "externals" {
+				remedy = fmt.Sprintf("did you mean %s? A name with a dot needs quotes", diag.Nearest(key, externalKeys))
+			}
+			faults.Add(s.at(e.Position()), fmt.Sprintf("unknown setting %q", key), remedy)
+		}
+	} else if e, ok := errors.AsType[*toml.DecodeError](err); ok {
+		faults.Add(s.at(e.Position()), strings.TrimPrefix(e.Error(), "toml: "), `correct it, or delete the file to start afresh; an entry reads "ice.flux" = "nocheckpoint"`)
+	} else if err != nil {
+		faults.Add(s.at(1, 1), strings.TrimPrefix(err.Error(), "toml: "), "correct it, or delete the file to start afresh")
+	}
+	check := func(key string, state State) {
+		if state != Active && state != Inhibited {
+			faults.Add(s.Position(key), fmt.Sprintf("%s cannot be %q", key, state), fmt.Sprintf("write %q or %q", Active, Inhibited))
+		}
+	}
+	if s.Default != Unset {
+		check("default", s.Default)
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Schedule)) {
+		check(key, s.Schedule[key])
+	}
+	for _, key := range slices.Sorted(maps.Keys(s.Snapshots)) {
+		if s.Snapshots[key] < 1 {
+			faults.Add(s.Position(key), fmt.Sprintf("%s cannot have %d snapshots", key, s.Snapshots[key]), "it needs at least 1, for its initial state")
+		}
+	}
+	return faults
+}
+
+func (s *Settings) at(line, column int) token.Position {
+	return token.Position{Filename: s.Path, Line: line, Column: column}
+}
+
+// Position returns where a key is set.
+func (s *Settings) Position(key string) token.Position {
+	lines := strings.Split(string(s.text()), "\n")
+	return s.at(1+max(0, slices.IndexFunc(lines, func(line string) bool { a, ok := parseAssignment(line); return ok && a.key == key })), 1)
+}
+
+// Profiling reports whether builds are to profile, as they do unless the file says otherwise.
+func (v Values) Profiling() bool { return v.Profile == nil || *v.Profile }
+
+// ChecksStale reports whether stale generated code is to stop a program, as it does unless the file says otherwise.
+func (v Values) ChecksStale() bool { return v.StaleCheck == nil || *v.StaleCheck }
+
+// SetProfiling records whether builds are to profile.
+func (v *Values) SetProfiling(on bool) {
+	if on != v.Profiling() {
+		v.Profile = &on
+	}
+}
