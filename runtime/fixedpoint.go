@@ -2,6 +2,7 @@ package ad
 
 import (
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/shadow"
@@ -145,9 +146,9 @@ func (d *driver) iterate() {
 		d.tape(it, primal)
 	} else {
 		start, count := len(t.adjoints.allocations.list), t.adjoints.allocations.count
-		d.tape(it, primal)
+		replaced := d.tape(it, primal)
 		t.adjoints.allocations.forget(start, count)
-		d.snapshot()
+		it.holdStart(d.snapshot(), replaced)
 		lineage.resume(rewound)
 		d.resume(resume, primal)
 		lineage.pass(t)
@@ -163,7 +164,7 @@ func (d *driver) iterate() {
 }
 
 // snapshot pushes what the backward sweep must find as it is now.
-func (d *driver) snapshot() {
+func (d *driver) snapshot() *Memory {
 	m := d.t.Checkpoint(d.site, nil)
 	if d.t.list(d.site, d.Iterated, m); d.Iterated == nil {
 		d.t.list(d.site, d.Reads, m)
@@ -171,6 +172,36 @@ func (d *driver) snapshot() {
 	if d.Direct {
 		d.t.list(d.site, d.Writes, m)
 	}
+	return m
+}
+
+// holdStart completes the snapshot after an extra iteration with the memory that the iteration started from. The
+// loop's lists may no longer lead there, or may take it for read-only, and yet to undo the iteration writes to it.
+func (it *iteration) holdStart(m *Memory, replaced []place) {
+	for _, p := range replaced {
+		m.holdPlace(p)
+	}
+	held := unionOf(it.state)
+	for _, s := range it.relocation.starts {
+		if held.Add(s.extent()) > 0 {
+			s.hold(m)
+		}
+	}
+}
+
+func unionOf(places []place) *shadow.Map {
+	extents := new(shadow.Map)
+	for _, p := range places {
+		extents.Add(p.extent())
+	}
+	return extents
+}
+
+// places lists all that a step reads or writes.
+func (d *driver) places() (places []place) {
+	d.t.list(d.site, d.Reads, placesInto(&places))
+	d.t.list(d.site, d.Writes, placesInto(&places))
+	return places
 }
 
 // hold sets aside all that a step reads or writes.
@@ -185,12 +216,13 @@ func (d *driver) hold() *Memory {
 func (d *driver) step() bool { return d.t.advanceStep(d.steps, 0) }
 
 // tape tapes the iteration that starts from the present state, if the loop has one, and describes it.
-func (d *driver) tape(it *iteration, primal course) {
+// It returns the part of the state that the iteration has replaced with other memory.
+func (d *driver) tape(it *iteration, primal course) (replaced []place) {
 	t := d.t
 	it.arena = t.adjoints.arena.top
 	below, size, open := t.since(section{}), t.Len(), t.openedSince(opened{})
 	if it.ran {
-		before := d.track()
+		before, start := d.track(), d.places()
 		d.Tests.overruled = it.extra
 		if !d.More() {
 			strays(d.site)
@@ -200,13 +232,16 @@ func (d *driver) tape(it *iteration, primal course) {
 		if d.Partial && !going || !it.extra && !primal.partial && going && d.More() {
 			strays(d.site)
 		}
-		t.list(d.site, d.Reads, placesInto(&it.state))
-		t.list(d.site, d.Writes, placesInto(&it.state))
+		it.state = d.places()
+		listed := unionOf(it.state)
+		replaced = slices.DeleteFunc(start, func(p place) bool { return listed.Add(p.extent()) == 0 })
+		it.state = append(it.state, replaced...)
 		it.relocation = relocate(d.entry.memory(), before, d.memory().strips)
 	}
 	t.list(d.site, d.Lasting, placesInto(&it.lasting))
 	it.section, it.size, it.opened = t.since(below), t.Len()-size, t.openedSince(open)
 	it.inhibited = t.checkpoints.inhibited
+	return replaced
 }
 
 func (t *Tape) tapeIteration(it *iteration, r Region) (going bool) {

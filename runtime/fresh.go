@@ -28,10 +28,7 @@ type stray struct {
 
 // straysOf returns the numbers that the top values of the lanes lead to, but for those in some known places.
 func (t *Tape) straysOf(top storeSection, known ...[]place) (strays []stray) {
-	var skip shadow.Map
-	for _, p := range slices.Concat(known...) {
-		skip.Add(p.extent())
-	}
+	skip := unionOf(slices.Concat(known...))
 	w := walker{fields: []string{"*"}, table: func(reflect.Value) {}, place: func(p unsafe.Pointer, n int, elem reflect.Type) {
 		// A lone integer is more likely a part of a lock than of a work array.
 		found := place{p, n, elem}
