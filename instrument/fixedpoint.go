@@ -98,29 +98,41 @@ func (a *areaWriter) stateFields() string {
 	}
 	variables := min(len(a.partner.state), len(a.state))
 	text := a.listField("State", memory, a.holdVariables(memory, a.state[:variables])) + a.listField("Named", memory, a.holdAll(memory, a.state[variables:]))
-	name, roots := a.names.Fresh("roots"), ""
-	add := func(root string, p *effects.Place) {
-		if p.Needs(effects.Output) {
-			for _, field := range slices.DeleteFunc(p.Names(effects.Output), func(field string) bool { return field == "[:cap]" }) {
+	name := a.names.Fresh("roots")
+	all, active := a.roots(name, nil), a.roots(name, a.Passive)
+	if all != "" {
+		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), all)
+	}
+	if active != all {
+		text += fmt.Sprintf("Active: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), active)
+	}
+	return text
+}
+
+// roots adds to a list the memory that a loop may write, but for what some words of a region.PassiveMark name.
+func (a *areaWriter) roots(list string, omitted []string) (text string) {
+	add := func(word, root string, p *effects.Place) {
+		if !p.Needs(effects.Output) || slices.Contains(omitted, word) {
+			return
+		}
+		for _, field := range p.Names(effects.Output) {
+			if field != "[:cap]" && !slices.Contains(omitted, word+":"+field) {
 				root += ", " + strconv.Quote(field)
 			}
-			roots += fmt.Sprintf("%s.Add(%s)\n", name, root)
 		}
+		text += fmt.Sprintf("%s.Add(%s)\n", list, root)
 	}
 	for _, v := range a.locals {
 		if a.rerun.Variables[v] != nil && leadsToFloats(v.Type()) {
-			add("&"+v.Name(), a.rerun.Variables[v])
+			add(v.Name(), "&"+v.Name(), a.rerun.Variables[v])
 		} else if leadsToFloats(v.Type()) {
-			add(v.Name(), a.rerun.Values[v])
+			add(v.Name(), v.Name(), a.rerun.Values[v])
 		}
 	}
 	for _, g := range a.rerun.Globals {
 		if a.canName(g.Var) && leadsToFloats(g.Var.Type()) && g.Place.Needs(effects.Output) {
-			add("&"+a.imports.Object(g.Var), g.Place)
+			add(g.Var.Pkg().Path()+"."+g.Var.Name(), "&"+a.imports.Object(g.Var), g.Place)
 		}
-	}
-	if roots != "" {
-		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), roots)
 	}
 	return text
 }

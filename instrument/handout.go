@@ -16,22 +16,23 @@ import (
 // hand out memory, it is therefore made by the forward sweep, which tells the
 // runtime of each allocation, and the runtime pairs those of two runs by their order.
 
-// handedOut returns the places through which the site may hand out floats that it allocates.
-func (s *site) handedOut() []*effects.Place {
+// roots returns the places of the site's arguments, results and package-level variables that lead to something needed.
+func (s *site) roots(need effects.Need) []*effects.Place {
 	places := slices.Concat(s.replay.Args, s.replay.Results)
 	for _, g := range s.replay.Globals {
 		places = append(places, g.Place)
 	}
-	return slices.DeleteFunc(places, func(p *effects.Place) bool { return !p.Needs(effects.Floats) })
+	return slices.DeleteFunc(places, func(p *effects.Place) bool { return !p.Needs(need) })
 }
 
-func (s *site) handsOut() bool { return len(s.handedOut()) > 0 }
+// handsOut reports whether the site may hand out floats that it allocates.
+func (s *site) handsOut() bool { return len(s.roots(effects.Floats)) > 0 }
 
-// fields spells the names of the struct fields on the way to those floats.
-func (s *site) fields() string {
+// fields spells the names of the struct fields on the way to what is needed.
+func (s *site) fields(need effects.Need) string {
 	var names []string
-	for _, p := range s.handedOut() {
-		names = append(names, p.Names(effects.Floats)...)
+	for _, p := range s.roots(need) {
+		names = append(names, p.Names(need)...)
 	}
 	slices.Sort(names)
 	return gosource.Joined(slices.Compact(names), strconv.Quote)
@@ -60,7 +61,7 @@ func (c checkpointer) firstRun(name, primal string) {
 	if c.site.handsOut() {
 		c.printf("// %s runs %s with its pushes discarded, and notes the memory that it hands out.", name, c.site.callee.Name())
 		c.printf("func %s%s {", name, c.signature())
-		c.printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields())
+		c.printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields(effects.Floats))
 		c.printf("%s%s\n%s.End(%s)", assign, c.invoke(c.site.callee), run, results)
 	} else {
 		c.printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
@@ -84,7 +85,7 @@ func (a *areaWriter) untapedFields(memory string) string {
 		}
 	}
 	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.runtime(), a.places(h))
-	if fields := a.site.fields(); fields != "" {
+	if fields := a.site.fields(effects.Floats); fields != "" {
 		text += "Fields: []string{" + fields + "},\n"
 	}
 	return text

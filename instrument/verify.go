@@ -24,11 +24,12 @@ func (c checkpointer) watch(replay bool, results string) (after string) {
 	done, memory := c.local("done"), c.local("memory")
 	inputs := c.inputs(memory, inputNeeds, c.site)
 	for _, p := range c.data() {
-		if effects.HasFloats(p.typ) {
+		if leadsToFloats(p.typ) {
 			inputs.Self(p.name)
 		}
 	}
-	c.printf("%s := %s.WatchCall(%s, %t, %s, %s)", done, c.tape, c.variable, replay, c.lister(memory, inputs), c.lister(memory, c.inputs(memory, effects.Output, c.site)))
+	c.printf("%s := %s.WatchCall(%s, %t, %s, %s, %s)", done, c.tape, c.variable, replay,
+		c.lister(memory, inputs), c.lister(memory, c.inputs(memory, effects.Output, c.site)), c.site.fields(effects.Output))
 	// A result may also lead to memory that the call has nothing to do with, such as its owner.
 	reached := hold.Into(memory, effects.Output, c.imports, c.local)
 	for i, name := range strings.Split(results, ", ")[:min(len(c.results), len(c.site.replay.Results))] {
@@ -55,7 +56,7 @@ func (a *areaWriter) watchField() string {
 	for _, name := range a.kept {
 		outputs.Self(name)
 	}
-	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s),\n", a.tape, a.siteVariable(a.area), a.lister(memory, inputs), a.lister(memory, outputs))
+	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s, %s),\n", a.tape, a.siteVariable(a.area), a.lister(memory, inputs), a.lister(memory, outputs), a.site.fields(effects.Output))
 }
 
 // addChecks makes the edits of --verify that belong to no site.

@@ -102,6 +102,23 @@ func (w *walker) references(v reflect.Value) {
 	}
 }
 
+// within is references for a variable of which every field is entered.
+func (w *walker) within(p unsafe.Pointer, t reflect.Type) {
+	switch {
+	case shadow.Flat(t):
+	case t.Kind() == reflect.Struct:
+		for i := range t.NumField() {
+			w.within(unsafe.Add(p, t.Field(i).Offset), t.Field(i).Type)
+		}
+	case t.Kind() == reflect.Array:
+		for i := range uintptr(t.Len()) {
+			w.within(unsafe.Add(p, i*t.Elem().Size()), t.Elem())
+		}
+	default:
+		w.references(reflect.NewAt(t, p).Elem())
+	}
+}
+
 // eachField visits those fields of a struct that are entered and hold references, as if they were exported.
 func (w *walker) eachField(v reflect.Value, visit func(i int, field reflect.Value)) {
 	var p unsafe.Pointer

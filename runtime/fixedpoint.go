@@ -15,7 +15,9 @@ type FixedLoop struct {
 	State func(*Memory)
 	// Roots lists the memory that the loop may write, if its adjoints are in shadows.
 	Roots func(*Roots)
-	// Named lists what the directive names of the two.
+	// Active lists the part of that which may be active. If it is nil, all may be.
+	Active func(*Roots)
+	// Named lists what the directive names of the state.
 	Named func(*Memory)
 	// Tests is nil if the loop only counts its steps.
 	Tests *Tests

@@ -67,7 +67,29 @@ func (d *driver) survey(it *iteration, run course, entry *Memory) *survey {
 	if slices.Contains(s.written, 0) && !s.stirred(run) {
 		s.probe(run, entry)
 	}
+	s.omitPassive()
 	return s
+}
+
+// omitPassive has passive memory count as unwritten. A callee may add to its adjoint, and
+// no backward sweep clears that where the loop writes it, so it gathers a sum as a boundary value does.
+func (s *survey) omitPassive() {
+	if s.Active == nil {
+		return
+	}
+	var roots Roots
+	s.Active(&roots)
+	active := map[unsafe.Pointer]bool{}
+	for _, strip := range roots.strips {
+		active[strip.p] = true
+	}
+	written := s.written[s.variables:]
+	for _, strip := range s.start.memory() {
+		if !active[strip.p] {
+			clear(written[:strip.len()])
+		}
+		written = written[strip.len():]
+	}
 }
 
 // stirred reports whether a run has moved all of the named state, and far enough to wake whatever depends on that.

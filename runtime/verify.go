@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
 // An observation is what one run of a callee, a fragment or a step did to the places it may write.
@@ -15,7 +17,7 @@ type observation struct {
 }
 
 type placeValues struct {
-	p       unsafe.Pointer
+	place
 	values  scalars
 	changed []bool
 }
@@ -29,15 +31,15 @@ func (t *Tape) Verify(site *Site, replay bool, outputs func(*Memory)) func(resul
 }
 
 // WatchCall watches one run of a site's callee, its first or its replay. Inputs and outputs
-// list the places that the callee may read and write. Call the result after the run, with
+// list the places that the callee may read and write, and fields names the struct fields on the way to the outputs. Call the result after the run, with
 // the callee's results and the outputs that those lead to: it fails if a replay did not
 // reproduce the first run. It is for generated code.
-func (t *Tape) WatchCall(site *Site, replay bool, inputs, outputs func(*Memory)) func(reached func(*Memory), results ...any) {
+func (t *Tape) WatchCall(site *Site, replay bool, inputs, outputs func(*Memory), fields ...string) func(reached func(*Memory), results ...any) {
 	var first *observation
 	if replay {
 		first = t.checkpoints.runs.pop()
 	}
-	done := observe(inputs, outputs)
+	done := observe(inputs, outputs, fields)
 	return func(reached func(*Memory), results ...any) {
 		o := done(reached)
 		for _, r := range results {
@@ -58,15 +60,15 @@ const replayRemedy = "    list in save(…) all that it reads and that changes l
 const watchedScalars = 1 << 24
 
 // WatchRegion returns the Watch of a region, which fails if a replay does not reproduce the first
-// run of the fragment or the step. Inputs and outputs are as for WatchCall. It is for generated code.
-func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step int) func() {
+// run of the fragment or the step. Inputs, outputs and fields are as for WatchCall. It is for generated code.
+func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory), fields ...string) func(step int) func() {
 	// A loop is checkpointed because its steps do not all fit, so of a long one only every stride'th is kept.
 	first, stride := map[int]*observation{}, 1
 	return func(step int) func() {
 		if step%stride != 0 {
 			return func() {}
 		}
-		done := observe(inputs, outputs)
+		done := observe(inputs, outputs, fields)
 		return func() {
 			switch o := done(listNothing); {
 			case first[step] == nil:
@@ -85,29 +87,20 @@ func (t *Tape) WatchRegion(site *Site, inputs, outputs func(*Memory)) func(step 
 }
 
 // observe precedes a run, and its result follows it, with any outputs that were not known before.
-func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observation {
-	o, before, entries := new(observation), map[unsafe.Pointer][]uint64{}, map[uint64]bool{}
+func observe(inputs, outputs func(*Memory), fields []string) func(more func(*Memory)) *observation {
+	o := new(observation)
 	if Fuses {
 		for _, v := range look(inputs) {
 			o.largest = max(o.largest, v.values.largest())
 		}
 	}
-	for _, v := range look(outputs) {
-		if v.p == nil {
-			entries[v.values.digest()] = true
-		} else if len(v.values.bits) >= len(before[v.p]) {
-			before[v.p] = v.values.bits
-		}
-	}
+	before := newBaseline(inputs, outputs, fields)
 	return func(more func(*Memory)) *observation {
 		o.after = append(look(outputs), look(more)...)
 		for i := range o.after {
 			v := &o.after[i]
-			old := before[v.p]
-			if v.p == nil && entries[v.values.digest()] {
-				old = v.values.bits
-			}
-			v.p, v.changed = nil, make([]bool, len(v.values.bits))
+			old := before.valuesOf(*v)
+			v.place, v.changed = place{}, make([]bool, len(v.values.bits))
 			for j, bits := range v.values.bits {
 				v.changed[j] = j >= len(old) || old[j] != bits
 			}
@@ -116,12 +109,62 @@ func observe(inputs, outputs func(*Memory)) func(more func(*Memory)) *observatio
 	}
 }
 
+// A baseline is memory as it was before a run.
+type baseline struct {
+	outputs   []placeValues
+	byAddress map[unsafe.Pointer][]uint64
+	entries   map[uint64]bool // of maps, by digest
+	older     shadow.Map      // the outputs, and what the run may store a reference to
+}
+
+func newBaseline(inputs, outputs func(*Memory), fields []string) *baseline {
+	b := &baseline{outputs: look(outputs), byAddress: map[unsafe.Pointer][]uint64{}, entries: map[uint64]bool{}}
+	for _, v := range b.outputs {
+		if v.p == nil {
+			b.entries[v.values.digest()] = true
+		} else if b.older.Add(v.extent()); len(v.values.bits) >= len(b.byAddress[v.p]) {
+			b.byAddress[v.p] = v.values.bits
+		}
+	}
+	w := walker{fields: fields, table: func(reflect.Value) {}}
+	w.place = func(p unsafe.Pointer, n int, elem reflect.Type) { b.older.Add(place{p, n, elem}.extent()) }
+	inputs(&Memory{observe: func(p unsafe.Pointer, n int, elem reflect.Type) {
+		for i := 0; i < n && !shadow.Flat(elem); i++ {
+			w.within(unsafe.Add(p, uintptr(i)*elem.Size()), elem)
+		}
+	}})
+	return b
+}
+
+// valuesOf returns what a place held, or nothing if the run has allocated it.
+func (b *baseline) valuesOf(v placeValues) []uint64 {
+	if v.p == nil && b.entries[v.values.digest()] {
+		return v.values.bits
+	} else if v.p == nil || !b.older.Overlaps(v.extent()) {
+		return nil
+	} else if old := b.byAddress[v.p]; len(old) >= len(v.values.bits) {
+		return old
+	}
+	// The run has stored a reference to older memory, and has written only what was listed of that.
+	old, size := slices.Clone(v.values.bits), v.elem.Size()
+	for _, o := range b.outputs {
+		if o.p == nil || o.elem != v.elem {
+			continue
+		}
+		each, start := len(old)/v.n, max(uintptr(o.p), uintptr(v.p))
+		if to, from := int((start-uintptr(v.p))/size), int((start-uintptr(o.p))/size); to < v.n && from < o.n {
+			copy(old[to*each:], o.values.bits[from*each:])
+		}
+	}
+	return old
+}
+
 // look returns the values in some places. Each entry of a map counts as a place, with no address.
 func look(list func(*Memory)) []placeValues {
 	var places []placeValues
 	list(&Memory{observe: func(p unsafe.Pointer, n int, t reflect.Type) {
 		if t.Kind() != reflect.Map || n != 1 {
-			v := placeValues{p: p}
+			v := placeValues{place: place{p, n, t}}
 			v.values.addPlace(p, n, t)
 			places = append(places, v)
 			return

@@ -516,6 +516,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 		// $AD FP-LOOP "g.velocity" adj_reduction=1e-10
 		//
 		//adprof:whole
+		//adprof:passive g:factor
 		{
 			tests := &ad.Tests{}
 			t.Iterate(siteLoopInGlacierBalanceMomentum, ad.FixedLoop{
@@ -525,6 +526,9 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 				},
 				Roots: func(roots *ad.Roots) {
 					roots.Add(&g, "atCorners", "drag", "factor", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
+				},
+				Active: func(roots *ad.Roots) {
+					roots.Add(&g, "atCorners", "drag", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
 				},
 				Tests: tests,
 				Region: ad.Region{
@@ -2118,7 +2122,7 @@ func newTransportBwd(t *ad.Tape) {
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:2122
+//line sweeps_adprof.go:2126
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
 	Module:  "github.com/adprof/adprof",

@@ -101,6 +101,37 @@ func (l *lowerer) namedState(r *region.Region) (named []string) {
 	return named
 }
 
+// passiveState returns the words of a loop's region.PassiveMark. A callee may add to the adjoint of a passive
+// argument, and nothing clears that, so the runtime must not take it for a sign of an idle iteration.
+func (l *lowerer) passiveState(r *region.Region) (words []string) {
+	written := l.f.scope.WritesIn(r.Loop).PassiveFloats()
+	add := func(name string, cells effects.Cells) {
+		passive, all := cells.Select(written), cells.Place()
+		if !passive.Needs(effects.Snapshot) {
+			return
+		} else if !all.Needs(effects.Floats) {
+			words = append(words, name)
+			return
+		}
+		active := all.Names(effects.Floats)
+		for _, field := range passive.Names(effects.Snapshot) {
+			if !slices.Contains(active, field) && !slices.Contains(active, "*") && (field == "func" || token.IsIdentifier(field)) {
+				words = append(words, name+":"+field)
+			}
+		}
+	}
+	for _, obj := range slices.Concat(l.f.freeIn(r.Loop), l.f.freeIn(r.Body())) {
+		if v := l.f.variables[obj]; v != nil {
+			add(v.name, v.cells)
+		}
+	}
+	for _, v := range l.f.scope.Globals() {
+		add(v.Pkg().Path()+"."+v.Name(), l.f.scope.Memory(v))
+	}
+	slices.Sort(words)
+	return slices.Compact(words)
+}
+
 func (l *lowerer) statePlace(e ast.Expr, info *types.Info) *expr {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.Ident:

@@ -112,7 +112,7 @@ func (l *lowerer) openMarked(lp *loop) (finish func()) {
 			m.fill(lp.body)
 		}
 	}
-	m.state = &state{named: l.namedState(m.Region)}
+	m.state = &state{named: l.namedState(m.Region), passive: l.passiveState(m.Region)}
 	l.emit(m.refresh())
 	return func() {
 		// A repeat has no number, so the counter is pushed like any other variable.

@@ -1,6 +1,10 @@
 package diff
 
-import "github.com/adprof/adprof/internal/source/region"
+import (
+	"strings"
+
+	"github.com/adprof/adprof/internal/source/region"
+)
 
 // A refresh pretends to overwrite variables, so that they are pushed there and the
 // backward sweep takes their values from the run that was taped, not from an earlier one.
@@ -13,6 +17,7 @@ func (*refresh) backward(*backward) {}
 type state struct {
 	registers []*variable // the active variables without an address that an iteration may leave for the next
 	named     []string    // the user's items, but for those that are passive
+	passive   []string    // the words of its region.PassiveMark
 }
 
 // announce writes the directive in the forward sweep. With no backward sweep there is nothing to save on.
@@ -22,6 +27,9 @@ func (m *marked) announce(w *forward) {
 	}
 	if m.state != nil && !m.inline && !m.Partial() {
 		w.line("%s", region.WholeMark)
+	}
+	if m.state != nil && len(m.state.passive) > 0 {
+		w.line("%s %s", region.PassiveMark, strings.Join(m.state.passive, " "))
 	}
 	w.line("%s%s", mark(m.Directive.Pos), m.directive)
 	w.add(mark(m.Pos()))

@@ -29,6 +29,9 @@ const (
 	Moved                     // and it is a reference
 )
 
+// sized is the needs whose lists of places count as tape.
+const sized = Snapshot | Wary | Aside | Output | Iterated | Lasting
+
 // A Place is a variable or value, and the part of the memory reached from it
 // that is needed. Places can form cycles. An array and its elements are one place.
 type Place struct {
@@ -40,6 +43,7 @@ type Place struct {
 
 	unlisted bool // of a closure, or of how it was made: the runtime may not know its variables
 	verified bool // of how it was made: the runtime is to check that it does
+	unused   bool // it is a variable in memory that a region neither reads nor writes
 	edges    map[string]*Place
 }
 
@@ -230,8 +234,12 @@ func (pl *placer) finish() {
 		changed = false
 		for _, p := range slices.Backward(pl.places) {
 			below := p.Need
-			for _, q := range p.edges {
-				below |= q.Below
+			for name, q := range p.edges {
+				if name == target && p.unused && !p.Whole {
+					below |= q.Below &^ sized
+				} else {
+					below |= q.Below
+				}
 			}
 			if p.Whole {
 				p.Need = below

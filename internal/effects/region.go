@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 )
@@ -44,37 +45,85 @@ func (a *Analysis) holders(n ast.Node) []*function {
 func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) Rerun {
 	pl := newPlacer()
 	r, globals := Rerun{Variables: map[*types.Var]*Place{}, Values: map[*types.Var]*Place{}, Ranged: pl.place()}, pl.place()
+	uses := map[visit]bool{}
 	for _, f := range a.holders(region) {
 		u := a.usageOf(f, region)
 		pl.verifies = f.byDiff
 		pl.enters = func(closure *cell) bool { return u.flags[closure]&entered != 0 }
-		fill := func(p *Place, cells Cells) {
+		fill := func(p *Place, cells Cells, in storage) {
 			for _, c := range cells {
 				pl.fill(p, c.c, c.c, u.need)
+				u.findUses(visit{p, c.c.find(), in}, uses)
 			}
 		}
 		scope := newScope(nil, []*function{f})
 		for _, v := range locals {
-			places, cells := r.Variables, scope.Memory(v)
+			places, cells, in := r.Variables, scope.Memory(v), inMemory
 			if len(cells) == 0 {
-				places, cells = r.Values, scope.Variable(v)
+				places, cells, in = r.Values, scope.Variable(v), inValue
 			}
 			if places[v] == nil {
 				places[v] = pl.place()
 			}
-			fill(places[v], cells)
+			fill(places[v], cells, in)
 		}
 		if ranged != nil {
-			fill(r.Ranged, scope.Value(ranged))
+			fill(r.Ranged, scope.Value(ranged), inValue)
 		}
-		fill(globals, Cells{{f, f.globalsIn(region)}})
+		fill(globals, Cells{{f, f.globalsIn(region)}}, inMemory)
 		if r.Obstacle == nil {
 			r.Obstacle = u.obstacle
 		}
 	}
+	for _, p := range pl.places {
+		p.unused = true
+	}
+	for v, used := range uses {
+		v.place.unused = v.place.unused && !used
+	}
 	pl.finish()
 	r.Globals = a.globalsOf(globals)
 	return r
+}
+
+// A region's graph is its function's, so it has paths that the region never takes. Its lists must not follow a
+// reference that it does not use: no snapshot restores that, so what it leads to would depend on the schedule.
+
+// A storage says how code gets at a cell.
+type storage int
+
+const (
+	inMemory storage = iota // by a load or a store, which is noted
+	inValue                 // without either, as with a register or the value in an interface
+	inWhole                 // by an access to all that something leads to
+)
+
+type visit struct {
+	place *Place
+	cell  *cell
+	in    storage
+}
+
+// findUses notes whether the region may use the cell of a place, and each that it leads to.
+func (u *usage) findUses(v visit, uses map[visit]bool) {
+	if _, seen := uses[v]; seen {
+		return
+	}
+	uses[v] = v.in != inMemory || u.flags[v.cell] != 0 || u.usesKept
+	for _, e := range v.cell.edges {
+		next := visit{v.place.edges[e.name], e.to.find(), v.in}
+		switch {
+		case v.in == inWhole || u.flags[v.cell]&whole != 0:
+			next.in = inWhole
+		case e.name == target:
+			next.in = inMemory
+		case strings.ContainsAny(e.name[:1], boxed+captured+"["):
+			next.in = inValue
+		}
+		if next.place != nil {
+			u.findUses(next, uses)
+		}
+	}
 }
 
 // globalsIn returns a cell with an edge to each package-level variable that a region, or what it calls, names.
@@ -111,6 +160,7 @@ type usage struct {
 	*timing
 	region   ast.Node
 	flags    map[*cell]flags
+	usesKept bool // the library may write through references of its own, so any path may be the only one
 	obstacle *Obstacle
 }
 
@@ -147,6 +197,7 @@ func (a *Analysis) usageOf(f *function, region ast.Node) *usage {
 
 func (u *usage) note(e effect) {
 	c, f := e.cell.find(), e.flags
+	u.usesKept = u.usesKept || c.has(anyKeeper) && f&written != 0
 	if f&fresh != 0 {
 		anyPart(c, func(part *cell) bool { u.flags[part] |= fresh; return false })
 	}

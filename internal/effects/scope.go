@@ -65,6 +65,11 @@ func (cs Cells) Active() bool {
 	return slices.ContainsFunc(cs, func(r ref) bool { return anyPart(r.c, (*cell).active) })
 }
 
+// PassiveFloats returns those that hold a float which is not active.
+func (cs Cells) PassiveFloats() Cells {
+	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !r.c.has(float) || r.c.active() })
+}
+
 // All returns the cells and all that they lead to.
 func (cs Cells) All() Cells {
 	var all Cells

@@ -6,6 +6,7 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/source/diag"
@@ -17,6 +18,10 @@ const (
 	ReachMark = "//adprof:reach"
 	// WholeMark stands above a loop's directive if all that follows a jump out of the loop is bookkeeping.
 	WholeMark = "//adprof:whole"
+	// PassiveMark stands above FP-LOOP if the loop writes passive floats in memory. The words after it
+	// are the variables that lead to no active float, and as variable:field, the fields that lead to none.
+	// A package-level variable has its import path before it.
+	PassiveMark = "//adprof:passive"
 	// NoState stands in FP-LOOP for an empty list.
 	NoState = "_"
 )
@@ -30,6 +35,8 @@ type Region struct {
 	Loop ast.Stmt
 	// After is the rest of the block.
 	After []ast.Stmt
+	// Passive has the words of a PassiveMark.
+	Passive []string
 
 	whole bool
 }
@@ -152,6 +159,11 @@ func (f *finder) place(d *directives.Directive, group *ast.CommentGroup) {
 	case next < len(list) && f.line(list[next].Pos()) == f.line(group.End())+1:
 		if r := f.loop(d, list, next); r != nil {
 			r.whole = slices.ContainsFunc(group.List, func(c *ast.Comment) bool { return c.Text == WholeMark })
+			for _, c := range group.List {
+				if words, ok := strings.CutPrefix(c.Text, PassiveMark); ok {
+					r.Passive = strings.Fields(words)
+				}
+			}
 		}
 	case next > 0 && list[next-1].End() > d.Pos: // between a label and its loop
 		f.loop(d, list, next-1)
