@@ -37,23 +37,17 @@ func (a *Analysis) resolveCalls() {
 			}
 		}
 	}
-	primalOnly, registered := a.primalOnly(), sync.OnceValue(a.registered)
+	primalOnly, registered, values := a.primalOnly(), sync.OnceValue(a.registered), sync.OnceValue(a.newValueGraph)
 	for _, instr := range dynamic {
 		targets := slices.Concat(a.targets[instr], a.implementations(instr))
 		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool { return !a.mayReach(fn, instr.Parent()) })
-		if own := a.ownSweep(instr); own != nil {
-			targets = []*ssa.Function{own}
-		} else if lookup(instr.Common()) != nil {
-			targets = slices.DeleteFunc(slices.Clone(registered()[instr.Parent()]), func(fn *ssa.Function) bool { return !sameCall(fn, instr) })
+		if lookup(instr.Common()) != nil {
+			targets = values().sweepsFor(instr, registered()[instr.Parent()])
 		} else if a.tracing && len(targets) == 0 && a.functions[instr.Parent()].mine {
 			targets = a.namedLike(instr)
 		}
 		if primalOnly[instr.Parent()] && !instr.Common().IsInvoke() {
-			for _, f := range a.order {
-				if f.mine && f.isValue && sameCall(f.fn, instr) {
-					targets = append(targets, f.fn)
-				}
-			}
+			targets = append(targets, values().functionsFor(instr)...)
 		}
 		targets = slices.DeleteFunc(targets, func(fn *ssa.Function) bool {
 			return ofSharedSource(objectOf(fn)) || lookup(instr.Common()) == nil && !a.mayReach(fn, instr.Parent())
@@ -100,8 +94,7 @@ func (a *Analysis) callees(instr ssa.CallInstruction) []*ssa.Function {
 }
 
 // primalOnly returns the functions that primals call and forward sweeps do not.
-// Only generated code may ever call a primal, so the source does not show which
-// function values reach it, and any of the right type must be allowed for.
+// Only generated code may ever call a primal, so VTA does not see which function values reach it.
 func (a *Analysis) primalOnly() map[*ssa.Function]bool {
 	var visit func(fn *ssa.Function, seen map[*ssa.Function]bool)
 	visit = func(fn *ssa.Function, seen map[*ssa.Function]bool) {
@@ -157,10 +150,10 @@ func sweepArgument(c *ssa.CallCommon) ssa.Value {
 	return nil
 }
 
-// registered returns, for each generated function, the sweeps that may be registered while it runs: by
-// the init functions of packages that are tied to an entry point's, or by what that entry point calls.
-func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
-	sweeps := map[*ssa.Function][]*ssa.Function{}
+// registered returns, for each generated function, the calls that may register sweeps while it runs: in
+// the init functions of packages that are tied to an entry point's, or in what that entry point calls.
+func (a *Analysis) registered() map[*ssa.Function][]*ssa.CallCommon {
+	sweeps := map[*ssa.Function][]*ssa.CallCommon{}
 	for _, entry := range a.order {
 		if !entry.byDiff || entry.role != sweep.Joint {
 			continue
@@ -171,11 +164,11 @@ func (a *Analysis) registered() map[*ssa.Function][]*ssa.Function {
 				reached = append(reached, f.fn)
 			}
 		}
-		var found []*ssa.Function
+		var found []*ssa.CallCommon
 		for i := 0; i < len(reached); i++ {
 			for instr := range callsIn(reached[i]) {
-				if g := a.functionOf(sweepArgument(instr.Common())); g != nil {
-					found = append(found, g.fn)
+				if a.functionOf(sweepArgument(instr.Common())) != nil {
+					found = append(found, instr.Common())
 				}
 			}
 			for _, g := range a.functions[reached[i]].references {
@@ -197,19 +190,36 @@ func fromRuntime(v ssa.Value) bool {
 	return ok && runtimeFunction(call.Common()) != "" && runtimeFunction(call.Common()) != "Pop"
 }
 
-// ownSweep returns the sweep that a call looks up, if the same function has just registered it for the same value.
-func (a *Analysis) ownSweep(instr ssa.CallInstruction) *ssa.Function {
-	if lookup(instr.Common()) == nil {
-		return nil
+// sweepsFor returns the sweeps, of some that are registered, that a call may look up.
+func (g *valueGraph) sweepsFor(instr ssa.CallInstruction, registered []*ssa.CallCommon) (sweeps []*ssa.Function) {
+	sweepOf := func(c *ssa.CallCommon) *ssa.Function { return g.functionOf(sweepArgument(c)).fn }
+	registered = slices.DeleteFunc(slices.Clone(registered), func(c *ssa.CallCommon) bool { return !sameCall(sweepOf(c), instr) })
+	if runtimeFunction(lookup(instr.Common())) == "Forward" {
+		value := g.originsOf(functionValue(instr.Common()))
+		registered = narrow(registered, func(c *ssa.CallCommon) bool { return g.mayUse(value, c) })
 	}
-	for other := range callsIn(instr.Parent()) {
-		if c := other.Common(); runtimeFunction(c) == "Closure" && unboxed(c.Args[1]) == unboxed(functionValue(instr.Common())) {
-			if f := a.functionOf(sweepArgument(c)); f != nil {
-				return f.fn
-			}
+	for _, c := range registered {
+		sweeps = append(sweeps, sweepOf(c))
+	}
+	return sweeps
+}
+
+// functionsFor returns the user's function values that may reach a call.
+func (g *valueGraph) functionsFor(instr ssa.CallInstruction) (functions []*ssa.Function) {
+	for _, f := range g.order {
+		if f.mine && f.isValue && sameCall(f.fn, instr) {
+			functions = append(functions, f.fn)
 		}
 	}
-	return nil
+	return narrow(functions, g.originsOf(instr.Common().Value).mayBe)
+}
+
+// narrow returns the candidates that pass a test. If none does, no code that is seen leads to the call, and all remain.
+func narrow[T any](candidates []T, test func(T) bool) []T {
+	if !slices.ContainsFunc(candidates, test) {
+		return candidates
+	}
+	return slices.DeleteFunc(candidates, func(c T) bool { return !test(c) })
 }
 
 // lookup returns the call that looked up the sweep that c calls, or nil.
