@@ -28,13 +28,13 @@ test:
 
 # A sample of the cases with GOAMD64=v3, and on arm64 and arm under qemu-user.
 architectures:
-	go test ./instrument -timeout 30m -run OtherArchitectures -v
+	go test ./internal/diff/casetest -timeout 30m -run OtherArchitectures -v
 
 # The random tests, at length and from a new seed.
 SEED := $(or $(SEED),$(shell date +%s))
 fuzz:
 	go test -timeout 1h ./...
-	go test ./instrument -timeout 2h -run Random -programs 60 -seed $(SEED)
+	go test ./instrument ./internal/diff/casetest -timeout 2h -run Random -programs 60 -seed $(SEED)
 	$(MAKE) crossed SEED=$(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
@@ -51,7 +51,7 @@ fuzz:
 PROGRAMS ?= 500
 crossed:
 	go test ./internal/testkit/randprog -programs 50 -seed $(SEED)
-	go test ./instrument -timeout 2h -run Crossed -programs $(PROGRAMS) -seed $(SEED) -v
+	go test ./internal/diff/casetest -timeout 2h -run Crossed -programs $(PROGRAMS) -seed $(SEED) -v
 
 lint: $(LINT)
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }

@@ -7,7 +7,6 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/source/region"
@@ -34,34 +33,22 @@ func (m *marking) state() schedule.State {
 }
 
 func (f *file) attachDirectives() {
-	for _, group := range f.syntax.Comments {
+	for _, group := range f.AST.Comments {
 		for _, comment := range group.List {
 			d, err := directives.Parse(comment)
 			if e, ok := errors.AsType[*directives.Error](err); ok {
 				f.fault(e.Pos, e.Cause, e.Remedy)
 			} else if d != nil && !region.IsRegion(d) {
-				f.attach(d, f.subjectLine(comment, group))
+				f.attach(d, f.SubjectLine(comment, group))
 			}
 		}
 	}
 }
 
-// subjectLine returns the line of code that a comment is about: its own, or else the one below its group.
-func (f *file) subjectLine(comment *ast.Comment, group *ast.CommentGroup) int {
-	start, end := f.offset(comment.Pos()), f.offset(comment.Pos())+len(comment.Text)
-	before := string(f.src[:start])
-	after, _, _ := strings.Cut(string(f.src[min(end, len(f.src)):min(end+200, len(f.src))]), "\n")
-	before, after = strings.TrimSpace(before[strings.LastIndexByte(before, '\n')+1:]), strings.TrimSpace(after)
-	if before != "" || after != "" && comment.Text[1] == '*' && after[0] != '/' {
-		return f.line(comment.Pos())
-	}
-	return f.line(group.End()) + 1
-}
-
 func (f *file) attach(d *directives.Directive, line int) {
 	m := &marking{Directive: d, file: f}
-	for _, decl := range f.syntax.Decls {
-		if fn, ok := decl.(*ast.FuncDecl); ok && f.line(fn.Pos()) == line {
+	for _, decl := range f.AST.Decls {
+		if fn, ok := decl.(*ast.FuncDecl); ok && f.Line(fn.Pos()) == line {
 			f.markFunction(m, fn)
 			return
 		}
@@ -72,7 +59,7 @@ func (f *file) attach(d *directives.Directive, line int) {
 func (f *file) markFunction(m *marking, decl *ast.FuncDecl) {
 	fn := f.TypesInfo.Defs[decl.Name].(*types.Func)
 	if sweep.Sibling(fn, sweep.Forward) == nil && sweep.Sibling(fn, sweep.Joint) == nil {
-		if f.sweeps != nil {
+		if f.Sweeps != nil {
 			return // The function is passive, for the heads that there are now.
 		}
 		f.fault(m.Pos, fmt.Sprintf("misplaced directive: %s has no forward sweep, so no call of it is a site", fn.Name()),
@@ -83,7 +70,7 @@ func (f *file) markFunction(m *marking, decl *ast.FuncDecl) {
 	if decl.Body != nil {
 		m.saves = f.checkSaves(m, decl.Body.Lbrace+1)
 	}
-	f.project.functions[sweep.Key(fn)] = f.combine(f.project.functions[sweep.Key(fn)], m)
+	f.program.functions[sweep.Key(fn)] = f.combine(f.program.functions[sweep.Key(fn)], m)
 }
 
 // combine returns the marking that holds where there is already one, which may be nil.
@@ -92,7 +79,7 @@ func (f *file) combine(old, m *marking) *marking {
 	case old == nil:
 		return m
 	case old.Kind != m.Kind || old.Save != nil && m.Save != nil:
-		f.fault(m.Pos, "this directive contradicts the one at "+f.where(old.Pos), "keep one of them")
+		f.fault(m.Pos, "this directive contradicts the one at "+f.Where(old.Pos), "keep one of them")
 	case m.Save != nil:
 		return m
 	}
@@ -111,7 +98,7 @@ func (f *file) markCalls(m *marking, line int) {
 		c.marking = f.combine(c.marking, &own)
 	}
 	// In a primal that is differentiated, a call may be passive for the heads that there are now.
-	if len(targets) > 0 || f.sweeps != nil && f.calleeOnLine(line) != nil {
+	if len(targets) > 0 || f.Sweeps != nil && f.calleeOnLine(line) != nil {
 		return
 	}
 	cause, remedy := "no call of a forward sweep is on this line or the next", "put it just above such a call, or above a function"
@@ -129,11 +116,11 @@ func (f *file) markCalls(m *marking, line int) {
 
 // onLine reports whether a call starts or ends on a line, or is in a simple statement that starts there.
 func (f *file) onLine(c *call, line int) bool {
-	if f.line(c.expr.Pos()) == line || f.line(c.expr.Rparen) == line {
+	if f.Line(c.expr.Pos()) == line || f.Line(c.expr.Rparen) == line {
 		return true
 	}
 	start := token.NoPos
-	if c.decl != nil && f.line(c.decl.Pos()) < line && line < f.line(c.expr.Pos()) {
+	if c.decl != nil && f.Line(c.decl.Pos()) < line && line < f.Line(c.expr.Pos()) {
 		ast.Inspect(c.decl, func(n ast.Node) bool {
 			inside := n != nil && n.Pos() <= c.expr.Pos() && c.expr.End() <= n.End()
 			switch n.(type) {
@@ -145,14 +132,14 @@ func (f *file) onLine(c *call, line int) bool {
 			return inside
 		})
 	}
-	return start.IsValid() && f.line(start) == line
+	return start.IsValid() && f.Line(start) == line
 }
 
 // calleeOnLine returns a function of the user's that is called on a line, or nil.
 func (f *file) calleeOnLine(line int) *types.Func {
-	for n := range ast.Preorder(f.syntax) {
-		if expr, ok := n.(*ast.CallExpr); ok && f.line(expr.Pos()) == line {
-			if fn := f.calleeOf(expr); fn != nil && f.project.unitOf[fn.Pkg()] != nil {
+	for n := range ast.Preorder(f.AST) {
+		if expr, ok := n.(*ast.CallExpr); ok && f.Line(expr.Pos()) == line {
+			if fn := f.CalleeOf(expr); fn != nil && f.program.unitOf[fn.Pkg()] != nil {
 				return fn
 			}
 		}
@@ -162,13 +149,13 @@ func (f *file) calleeOnLine(line int) *types.Func {
 
 // counterparts returns the generated calls that stand for calls of the primal source.
 func (f *file) counterparts(calls []*call) []*call {
-	if f.sweeps == nil {
+	if f.Sweeps == nil {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(f.sweeps.calls), func(g *call) bool {
+	return slices.DeleteFunc(slices.Clone(f.program.fileOf[f.Sweeps].calls), func(g *call) bool {
 		at := f.Fset.Position(g.expr.Pos())
-		return g.role != sweep.Forward || at.Filename != f.path || !slices.ContainsFunc(calls, func(c *call) bool {
-			return c.key() == g.key() && f.line(c.expr.Pos()) == at.Line
+		return g.role != sweep.Forward || at.Filename != f.Path || !slices.ContainsFunc(calls, func(c *call) bool {
+			return c.key() == g.key() && f.Line(c.expr.Pos()) == at.Line
 		})
 	})
 }

@@ -8,8 +8,7 @@ import (
 	"iter"
 	"strings"
 
-	"golang.org/x/tools/go/types/typeutil"
-
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
@@ -26,32 +25,33 @@ type call struct {
 	joint bool
 	// crowded is set unless this is the only forward call of its round trip, which there is no point in checkpointing.
 	crowded bool
-	site    *site
-	// area is set instead of expr and callee if this stands for a fragment or a loop.
-	area *area
+	site    *Site
+	// region is set instead of expr and callee if this stands for a fragment or a loop.
+	region *markedRegion
 }
 
 func (c *call) key() string {
-	if c.area != nil {
+	if c.region != nil {
 		return ""
 	}
 	return sweep.Key(c.callee)
 }
 
-// name returns what users call the callee.
-func (c *call) name() string {
+// Name returns what users call the callee.
+func (c *call) Name() string {
 	switch {
-	case c.area == nil:
+	case c.region == nil:
 		return sweep.Name(c.callee)
-	case c.area.isLoop():
+	case c.region.isLoop():
 		return "loop"
 	}
 	return "fragment"
 }
 
-func (c *call) pos() token.Pos {
-	if c.area != nil {
-		return c.area.Pos()
+// Pos returns where the call starts.
+func (c *call) Pos() token.Pos {
+	if c.region != nil {
+		return c.region.Pos()
 	}
 	return c.expr.Pos()
 }
@@ -71,32 +71,22 @@ func (c *call) caller() *types.Func {
 
 // partner returns the backward sweep of the forward sweep around the call, or nil.
 func (c *call) partner() *types.Func {
-	if caller := c.caller(); caller != nil && roleOf(caller) == sweep.Forward {
+	if caller := c.caller(); caller != nil && sweep.RoleOf(caller) == sweep.Forward {
 		return sweep.Sibling(caller, sweep.Backward)
 	}
 	return nil
 }
 
-func roleOf(f *types.Func) sweep.Role {
-	role, _ := sweep.Of(f)
-	return role
-}
-
-func (f *file) calleeOf(expr *ast.CallExpr) *types.Func {
-	fn, _ := typeutil.Callee(f.TypesInfo, expr).(*types.Func)
-	return fn
-}
-
 func (f *file) findCalls() {
-	for _, decl := range f.syntax.Decls {
+	for _, decl := range f.AST.Decls {
 		around, _ := decl.(*ast.FuncDecl)
 		ast.Inspect(decl, func(n ast.Node) bool {
 			expr, ok := n.(*ast.CallExpr)
 			if !ok {
 				return true
 			}
-			if fn := f.calleeOf(expr); fn != nil && !sweep.InRuntime(fn) {
-				f.addCall(&call{file: f, expr: expr, callee: fn, role: roleOf(fn), decl: around})
+			if fn := f.CalleeOf(expr); fn != nil && !sweep.InRuntime(fn) {
+				f.addCall(&call{file: f, expr: expr, callee: fn, role: sweep.RoleOf(fn), decl: around})
 			}
 			return true
 		})
@@ -141,7 +131,7 @@ func (c *call) checkSweeps() bool {
 		u.fault(c.expr.Pos(), fmt.Sprintf("cannot checkpoint %s: it has no primal to run untaped", base),
 			"provide "+primalDeclaration(c.callee)+", or write // $AD NOCHECKPOINT above the call")
 	case !matches(primal, c.callee):
-		u.fault(c.expr.Pos(), fmt.Sprintf("%s does not match its primal (%s): after the tape it must have the same parameters and results", name, u.where(primal.Pos())),
+		u.fault(c.expr.Pos(), fmt.Sprintf("%s does not match its primal (%s): after the tape it must have the same parameters and results", name, u.Where(primal.Pos())),
 			"the primal is "+primalDeclaration(primal)+"\nbut for this sweep it would be "+primalDeclaration(c.callee))
 	case primal.Pkg() != u.Types && !primal.Exported():
 		u.fault(c.expr.Pos(), "cannot checkpoint "+base+": it is not exported", "export it, or write // $AD NOCHECKPOINT above the call")
@@ -154,7 +144,7 @@ func (c *call) checkSweeps() bool {
 // matches reports whether fwd has the signature of primal with a tape in front.
 func matches(primal, fwd *types.Func) bool {
 	p, f := primal.Signature(), fwd.Signature()
-	if p.TypeParams().Len() != f.TypeParams().Len() || f.Recv() != nil && isPointer(p.Recv().Type()) && !isPointer(f.Recv().Type()) {
+	if p.TypeParams().Len() != f.TypeParams().Len() || f.Recv() != nil && code.IsPointer(p.Recv().Type()) && !code.IsPointer(f.Recv().Type()) {
 		return false
 	}
 	if f.TypeParams().Len() > 0 {
@@ -177,11 +167,6 @@ func matches(primal, fwd *types.Func) bool {
 		}
 	}
 	return true
-}
-
-func isPointer(t types.Type) bool {
-	_, ok := t.Underlying().(*types.Pointer)
-	return ok
 }
 
 // declaration spells a function that would stand beside f.

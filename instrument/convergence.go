@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 )
 
@@ -23,7 +24,7 @@ type test struct {
 }
 
 // declareTests finds the tests, and returns the declaration of their variable and its field in an ad.FixedLoop.
-func (a *areaWriter) declareTests() (declaration, field string) {
+func (a *regionWriter) declareTests() (declaration, field string) {
 	if s, ok := a.Loop.(*ast.ForStmt); ok && s.Cond != nil {
 		a.findTests(s.Cond, true)
 	}
@@ -40,10 +41,10 @@ func (a *areaWriter) declareTests() (declaration, field string) {
 		return "", ""
 	}
 	a.tester = a.names.Fresh("tests")
-	return fmt.Sprintf("%s := &%s.Tests{%s}\n", a.tester, a.runtime(), unseen), fmt.Sprintf("Tests: %s,\n", a.tester)
+	return fmt.Sprintf("%s := &%s.Tests{%s}\n", a.tester, a.Runtime(), unseen), fmt.Sprintf("Tests: %s,\n", a.tester)
 }
 
-func (a *areaWriter) findTests(e ast.Expr, stays bool) {
+func (a *regionWriter) findTests(e ast.Expr, stays bool) {
 	t := test{expr: e, stays: stays}
 	if slices.ContainsFunc(a.tests, func(other test) bool { return other.expr == e }) || !types.AssignableTo(a.TypesInfo.TypeOf(e), types.Typ[types.Bool]) {
 		return
@@ -80,7 +81,7 @@ func (a *areaWriter) findTests(e ast.Expr, stays bool) {
 }
 
 // guards reports whether no step can change an expression's value, which therefore says nothing of convergence.
-func (a *areaWriter) guards(e ast.Expr) bool {
+func (a *regionWriter) guards(e ast.Expr) bool {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.BinaryExpr:
 		return a.guards(e.X) && a.guards(e.Y)
@@ -93,17 +94,17 @@ func (a *areaWriter) guards(e ast.Expr) bool {
 }
 
 // notCondition reports whether an expression is missing, or is a constant or a variable, which tell nothing of what is tested.
-func (a *areaWriter) notCondition(e ast.Expr) bool {
+func (a *regionWriter) notCondition(e ast.Expr) bool {
 	if e == nil || a.TypesInfo.Types[e].Value != nil {
 		return true
 	}
-	return containsNode(e, func(id *ast.Ident) bool {
+	return code.Contains(e, func(id *ast.Ident) bool {
 		return types.Identical(a.TypesInfo.TypeOf(id), types.Typ[types.Bool]) && a.valuesOf(id) != nil
 	})
 }
 
 // valuesOf returns all that is assigned to a variable that the body declares. One that is not spelt on its own is nil.
-func (a *areaWriter) valuesOf(id *ast.Ident) (values []ast.Expr) {
+func (a *regionWriter) valuesOf(id *ast.Ident) (values []ast.Expr) {
 	v := a.TypesInfo.Uses[id]
 	if v == nil || v.Pos() < a.Body().Pos() || a.End() < v.Pos() {
 		return nil
@@ -124,7 +125,7 @@ func (a *areaWriter) valuesOf(id *ast.Ident) (values []ast.Expr) {
 }
 
 // counts reports whether an expression has an integer that the loop steps, and that outlives a step.
-func (a *areaWriter) counts(e ast.Expr) bool {
+func (a *regionWriter) counts(e ast.Expr) bool {
 	counters := map[string]bool{}
 	note := func(counter ast.Expr) {
 		if id, ok := counter.(*ast.Ident); counter != nil && (!ok || a.TypesInfo.ObjectOf(id) != nil && a.TypesInfo.ObjectOf(id).Pos() < a.Body().Pos()) {
@@ -146,11 +147,11 @@ func (a *areaWriter) counts(e ast.Expr) bool {
 			note(step.Lhs[0])
 		}
 	}
-	return containsNode(e, func(part ast.Expr) bool { return counters[types.ExprString(part)] })
+	return code.Contains(e, func(part ast.Expr) bool { return counters[types.ExprString(part)] })
 }
 
 // wrapTests lets the runtime overrule the tests in a copy of some of the loop's code.
-func (a *areaWriter) wrapTests(e *gosource.Editor, code ast.Node) {
+func (a *regionWriter) wrapTests(e *gosource.Editor, code ast.Node) {
 	for _, t := range a.tests {
 		if t.expr.Pos() < code.Pos() || code.End() < t.expr.End() {
 			continue
@@ -162,7 +163,7 @@ func (a *areaWriter) wrapTests(e *gosource.Editor, code ast.Node) {
 		if t.tolerance {
 			method = "Tolerance"
 		}
-		e.Insert(a.offset(t.expr.Pos()), "(")
-		e.Insert(a.offset(t.expr.End()), fmt.Sprintf(" %s%s.%s())", join, a.tester, method))
+		e.Insert(a.Offset(t.expr.Pos()), "(")
+		e.Insert(a.Offset(t.expr.End()), fmt.Sprintf(" %s%s.%s())", join, a.tester, method))
 	}
 }

@@ -13,22 +13,23 @@ import (
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // pairFixedPoints finds the backward loop of each fixed point. The two sweeps have them in opposite
 // orders, but for those in the arms of one if or switch.
 func (u *unit) pairFixedPoints() {
-	groups := map[string][2][]*area{}
+	groups := map[string][2][]*markedRegion{}
 	for _, f := range u.files {
-		for _, a := range f.areas {
+		for _, a := range f.regions {
 			if a.Kind != directives.FixedPoint {
 				continue
 			}
 			key, fn := "", f.TypesInfo.Defs[a.decl.Name].(*types.Func)
-			if f.generated() {
-				key = u.where(a.Pos())
-			} else if roleOf(fn) != sweep.Primal {
+			if f.Generated() {
+				key = u.Where(a.Pos())
+			} else if sweep.RoleOf(fn) != sweep.Primal {
 				key = sweep.Key(fn)
 			}
 			group := groups[key]
@@ -47,7 +48,7 @@ func (u *unit) pairFixedPoints() {
 				`mark both loops: the forward one with its state, FP-LOOP "u", and the backward one with that state's adjoint, FP-LOOP "ub"`)
 			continue
 		}
-		slices.SortFunc(backward, func(a, b *area) int {
+		slices.SortFunc(backward, func(a, b *markedRegion) int {
 			if a.excludes(b) {
 				return cmp.Compare(a.Pos(), b.Pos())
 			}
@@ -59,8 +60,8 @@ func (u *unit) pairFixedPoints() {
 	}
 }
 
-// excludes reports whether two areas lie in different arms of an if or a switch.
-func (a *area) excludes(b *area) (apart bool) {
+// excludes reports whether two regions lie in different arms of an if or a switch.
+func (a *markedRegion) excludes(b *markedRegion) (apart bool) {
 	ast.Inspect(a.decl, func(n ast.Node) bool {
 		if n == nil || n.Pos() > min(a.Pos(), b.Pos()) || n.End() < max(a.End(), b.End()) {
 			return false
@@ -79,8 +80,8 @@ func (a *area) excludes(b *area) (apart bool) {
 }
 
 // fixedPointFields returns the fields of an ad.Region that only a fixed-point loop has.
-func (a *areaWriter) fixedPointFields(memory string) (text string) {
-	if !a.generated() {
+func (a *regionWriter) fixedPointFields(memory string) (text string) {
+	if !a.Generated() {
 		text = a.listField("Iterated", memory, a.iterated(memory, effects.Iterated)) + a.listField("Lasting", memory, a.iterated(memory, effects.Lasting))
 	}
 	if a.Partial() {
@@ -91,9 +92,9 @@ func (a *areaWriter) fixedPointFields(memory string) (text string) {
 
 // stateFields returns the fields of an ad.FixedLoop that list its state. In generated sweeps the directive
 // starts with the variables that have adjoints of their own, and the rest is what the user named.
-func (a *areaWriter) stateFields() string {
+func (a *regionWriter) stateFields() string {
 	memory := a.names.Fresh("memory")
-	if !a.generated() {
+	if !a.Generated() {
 		return a.listField("State", memory, a.holdAll(memory, inOrderOf(a.state, a.partner.state)))
 	}
 	variables := min(len(a.partner.state), len(a.state))
@@ -101,16 +102,16 @@ func (a *areaWriter) stateFields() string {
 	name := a.names.Fresh("roots")
 	all, active := a.roots(name, nil), a.roots(name, a.Passive)
 	if all != "" {
-		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), all)
+		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.Runtime(), all)
 	}
 	if active != all {
-		text += fmt.Sprintf("Active: func(%s *%s.Roots) {\n%s},\n", name, a.runtime(), active)
+		text += fmt.Sprintf("Active: func(%s *%s.Roots) {\n%s},\n", name, a.Runtime(), active)
 	}
 	return text
 }
 
 // roots adds to a list the memory that a loop may write, but for what some words of a region.PassiveMark name.
-func (a *areaWriter) roots(list string, omitted []string) (text string) {
+func (a *regionWriter) roots(list string, omitted []string) (text string) {
 	add := func(word, root string, p *effects.Place) {
 		if !p.Needs(effects.Output) || slices.Contains(omitted, word) {
 			return
@@ -130,8 +131,8 @@ func (a *areaWriter) roots(list string, omitted []string) (text string) {
 		}
 	}
 	for _, g := range a.rerun.Globals {
-		if a.canName(g.Var) && leadsToFloats(g.Var.Type()) && g.Place.Needs(effects.Output) {
-			add(g.Var.Pkg().Path()+"."+g.Var.Name(), "&"+a.imports.Object(g.Var), g.Place)
+		if a.CanName(g.Var) && leadsToFloats(g.Var.Type()) && g.Place.Needs(effects.Output) {
+			add(g.Var.Pkg().Path()+"."+g.Var.Name(), "&"+a.Imports.Object(g.Var), g.Place)
 		}
 	}
 	return text
@@ -155,8 +156,8 @@ func inOrderOf(state, adjoints []saved) []saved {
 }
 
 // holdAll holds some items of a directive, and all that they refer to.
-func (a *areaWriter) holdAll(memory string, items []saved) string {
-	h := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh)
+func (a *regionWriter) holdAll(memory string, items []saved) string {
+	h := hold.Into(memory, effects.Snapshot, a.Imports, a.names.Fresh)
 	for _, item := range items {
 		item.hold(h, item.text)
 	}
@@ -164,8 +165,8 @@ func (a *areaWriter) holdAll(memory string, items []saved) string {
 }
 
 // holdVariables holds just the items themselves.
-func (a *areaWriter) holdVariables(memory string, items []saved) string {
-	h := hold.Into(memory, effects.Snapshot, a.imports, a.names.Fresh)
+func (a *regionWriter) holdVariables(memory string, items []saved) string {
+	h := hold.Into(memory, effects.Snapshot, a.Imports, a.names.Fresh)
 	for _, item := range items {
 		h.Self(item.text)
 	}
@@ -173,7 +174,7 @@ func (a *areaWriter) holdVariables(memory string, items []saved) string {
 }
 
 // iterated holds what a fixed-point loop writes, or just the part that its backward loop does not pop into.
-func (a *areaWriter) iterated(memory string, need effects.Need) string {
+func (a *regionWriter) iterated(memory string, need effects.Need) string {
 	h := a.holding(memory, need)
 	for _, v := range a.locals {
 		if _, inValues := a.rerun.Values[v]; inValues && a.assigns(a.Loop, v) && (need != effects.Lasting || !a.assigns(a.partner.Loop, v)) {
@@ -184,10 +185,10 @@ func (a *areaWriter) iterated(memory string, need effects.Need) string {
 }
 
 // repeat rewrites the backward loop of a fixed point. What its header computes is computed once.
-func (a *areaWriter) repeat() (finish func()) {
+func (a *regionWriter) repeat() (finish func()) {
 	memory, repetition := a.names.Fresh("memory"), a.names.Fresh("repetition")
 	list := a.holdAll
-	if a.generated() {
+	if a.Generated() {
 		list = a.holdVariables
 	}
 	forward := a.partner.Directive
@@ -201,27 +202,27 @@ func (a *areaWriter) repeat() (finish func()) {
 	}
 	slices.Sort(limits)
 
-	start := a.offset(a.Pos())
-	a.editor.Insert(start, "{\n")
+	start := a.Offset(a.Pos())
+	a.Editor.Insert(start, "{\n")
 	a.enter(start)
-	a.editor.Replace(start, a.offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s})\n%[8]sfor %[1]s.Again() ",
-		repetition, a.tape, a.siteVariable(a.partner), a.runtime(), strings.Join(limits, ", "), memory, list(memory, a.state), a.label()))
-	return func() { a.editor.Replace(a.offset(a.End())-1, a.offset(a.End()), "}\n}") }
+	a.Editor.Replace(start, a.Offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s})\n%[8]sfor %[1]s.Again() ",
+		repetition, a.tape, a.siteVariable(a.partner), a.Runtime(), strings.Join(limits, ", "), memory, list(memory, a.state), a.label()))
+	return func() { a.Editor.Replace(a.Offset(a.End())-1, a.Offset(a.End()), "}\n}") }
 }
 
 // enter evaluates what a backward loop's header does before its first step.
-func (a *areaWriter) enter(at int) {
+func (a *regionWriter) enter(at int) {
 	uses := map[string]bool{}
 	switch s := a.Loop.(type) {
 	case *ast.ForStmt:
 		if s.Init != nil {
-			a.editor.InsertExcerpt(at, a.excerpt(s.Init))
+			a.Editor.InsertExcerpt(at, a.excerpt(s.Init))
 		}
 	case *ast.RangeStmt:
-		a.editor.Insert(at, "_ = ")
-		a.editor.InsertExcerpt(at, a.excerpt(s.X))
+		a.Editor.Insert(at, "_ = ")
+		a.Editor.InsertExcerpt(at, a.excerpt(s.X))
 		if key, ok := s.Key.(*ast.Ident); ok && a.TypesInfo.Defs[key] != nil && key.Name != "_" {
-			a.editor.Insert(at, fmt.Sprintf("\nvar %s %s", key.Name, a.imports.Type(a.TypesInfo.TypeOf(key))))
+			a.Editor.Insert(at, fmt.Sprintf("\nvar %s %s", key.Name, a.Imports.Type(a.TypesInfo.TypeOf(key))))
 		}
 	}
 	ast.Inspect(a.Loop, func(n ast.Node) bool {
@@ -231,11 +232,11 @@ func (a *areaWriter) enter(at int) {
 		}
 		return n != a.Body()
 	})
-	a.editor.Insert(at, strings.Join(slices.Sorted(maps.Keys(uses)), "")+"\n")
+	a.Editor.Insert(at, strings.Join(slices.Sorted(maps.Keys(uses)), "")+"\n")
 }
 
 // checkRepeatable reports what a backward loop's header does that cannot be left out.
-func (a *area) checkRepeatable() {
+func (a *markedRegion) checkRepeatable() {
 	f := a.source
 	var rest []ast.Node
 	switch s := a.Loop.(type) {
@@ -247,8 +248,8 @@ func (a *area) checkRepeatable() {
 		}
 	}
 	for _, n := range rest {
-		if n != nil && containsNode(n, func(c *ast.CallExpr) bool {
-			fn := f.calleeOf(c)
+		if n != nil && code.Contains(n, func(c *ast.CallExpr) bool {
+			fn := f.CalleeOf(c)
 			return fn != nil && sweep.TapeOp(fn) == sweep.Backward
 		}) {
 			f.fault(n.Pos(), "the backward loop of a fixed point cannot pop in its condition, since adprof decides how often it runs",

@@ -17,7 +17,7 @@ import (
 // runtime of each allocation, and the runtime pairs those of two runs by their order.
 
 // roots returns the places of the site's arguments, results and package-level variables that lead to something needed.
-func (s *site) roots(need effects.Need) []*effects.Place {
+func (s *Site) roots(need effects.Need) []*effects.Place {
 	places := slices.Concat(s.replay.Args, s.replay.Results)
 	for _, g := range s.replay.Globals {
 		places = append(places, g.Place)
@@ -26,10 +26,10 @@ func (s *site) roots(need effects.Need) []*effects.Place {
 }
 
 // handsOut reports whether the site may hand out floats that it allocates.
-func (s *site) handsOut() bool { return len(s.roots(effects.Floats)) > 0 }
+func (s *Site) handsOut() bool { return len(s.roots(effects.Floats)) > 0 }
 
 // fields spells the names of the struct fields on the way to what is needed.
-func (s *site) fields(need effects.Need) string {
+func (s *Site) fields(need effects.Need) string {
 	var names []string
 	for _, p := range s.roots(need) {
 		names = append(names, p.Names(need)...)
@@ -49,7 +49,7 @@ func (c checkpointer) untapedRun() string {
 		key += c.site.ID
 	}
 	if c.helpers[key] == "" {
-		c.helpers[key] = c.names.Fresh("advance" + gosource.Title(sweep.Name(c.site.callee)))
+		c.helpers[key] = c.Names.Fresh("advance" + gosource.Title(sweep.Name(c.site.callee)))
 		c.firstRun(c.helpers[key], primal)
 	}
 	return c.helpers[key] + c.instance() + c.passing(c.params)
@@ -59,32 +59,32 @@ func (c checkpointer) firstRun(name, primal string) {
 	run, memory := c.local("run"), c.local("stores")
 	assign, results := c.capture()
 	if c.site.handsOut() {
-		c.printf("// %s runs %s with its pushes discarded, and notes the memory that it hands out.", name, c.site.callee.Name())
-		c.printf("func %s%s {", name, c.signature())
-		c.printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields(effects.Floats))
-		c.printf("%s%s\n%s.End(%s)", assign, c.invoke(c.site.callee), run, results)
+		c.Printf("// %s runs %s with its pushes discarded, and notes the memory that it hands out.", name, c.site.callee.Name())
+		c.Printf("func %s%s {", name, c.signature())
+		c.Printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.Runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields(effects.Floats))
+		c.Printf("%s%s\n%s.End(%s)", assign, c.invoke(c.site.callee), run, results)
 	} else {
-		c.printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
-		c.printf("func %s%s {", name, c.signature())
-		c.returnIf("!"+c.runtime()+".Fuses", primal)
-		c.printf("%s := %s.FirstRun(nil)", run, c.tape)
-		c.printf("%s%s\n%s.End()", assign, c.invoke(c.site.callee), run)
+		c.Printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
+		c.Printf("func %s%s {", name, c.signature())
+		c.returnIf("!"+c.Runtime()+".Fuses", primal)
+		c.Printf("%s := %s.FirstRun(nil)", run, c.tape)
+		c.Printf("%s%s\n%s.End()", assign, c.invoke(c.site.callee), run)
 	}
 	c.close(results)
 }
 
 // untapedFields returns the fields of an ad.Region that say how generated code runs untaped.
-func (a *areaWriter) untapedFields(memory string) string {
+func (a *regionWriter) untapedFields(memory string) string {
 	if !a.site.handsOut() {
-		return "Discard: " + a.runtime() + ".Fuses,\n"
+		return "Discard: " + a.Runtime() + ".Fuses,\n"
 	}
-	h := hold.Into(memory, effects.Moved, a.imports, a.names.Fresh)
+	h := hold.Into(memory, effects.Moved, a.Imports, a.names.Fresh)
 	for _, v := range a.locals {
 		if a.rerun.Values[v].Needs(effects.Floats) && a.mayChange(v) {
 			h.Self(v.Name())
 		}
 	}
-	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.runtime(), a.places(h))
+	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.Runtime(), a.places(h))
 	if fields := a.site.fields(effects.Floats); fields != "" {
 		text += "Fields: []string{" + fields + "},\n"
 	}

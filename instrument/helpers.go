@@ -14,14 +14,14 @@ import (
 
 // rewriteCalls redirects the calls of every callee that has an active site.
 // The calls of other callees stay as the user wrote them.
-func (w *twin) rewriteCalls() {
+func (w *rewriter) rewriteCalls() {
 	checkpointed := map[string]bool{}
-	for _, s := range w.sites {
-		checkpointed[s.key()] = checkpointed[s.key()] || s.active
+	for _, s := range w.unit.sites {
+		checkpointed[s.key()] = checkpointed[s.key()] || s.Active
 	}
 	for _, c := range w.calls {
 		switch {
-		case c.site != nil && c.site.active:
+		case c.site != nil && c.site.Active:
 			w.shapeOf(c).checkpoint(c.site)
 		case !checkpointed[c.key()] && c.leavesGenerated():
 			w.shapeOf(c).shared("tape", (*shape).guarded)
@@ -38,7 +38,7 @@ func (w *twin) rewriteCalls() {
 func (s *shape) shared(verb string, write func(*shape, string)) {
 	key := s.invoke(s.call.callee) + s.signature()
 	if s.helpers[key] == "" {
-		s.helpers[key] = s.names.Fresh(verb + gosource.Title(sweep.Name(s.call.callee)))
+		s.helpers[key] = s.Names.Fresh(verb + gosource.Title(sweep.Name(s.call.callee)))
 		write(s, s.helpers[key])
 	}
 	s.redirect(s.helpers[key])
@@ -46,17 +46,17 @@ func (s *shape) shared(verb string, write func(*shape, string)) {
 
 func (s *shape) inhibited(name string) {
 	assign, results := s.capture()
-	s.printf("// %s is an inhibited call of %s, which has other calls that are checkpointed.", name, s.call.callee.Name())
-	s.printf("func %s%s {", name, s.signature())
+	s.Printf("// %s is an inhibited call of %s, which has other calls that are checkpointed.", name, s.call.callee.Name())
+	s.Printf("func %s%s {", name, s.signature())
 	s.guard()
-	s.printf("%s%s", assign, s.invoke(s.call.callee))
-	s.printf("%s.Inhibited()", s.tape)
+	s.Printf("%s%s", assign, s.invoke(s.call.callee))
+	s.Printf("%s.Inhibited()", s.tape)
 	s.close(results)
 }
 
 // leavesGenerated reports whether generated code calls a hand-written forward sweep.
 func (c *call) leavesGenerated() bool {
-	return c.file.generated() && c.role == sweep.Forward && !c.file.project.generated(c.callee.Pos())
+	return c.file.Generated() && c.role == sweep.Forward && !c.file.program.source.InSweeps(c.callee.Pos())
 }
 
 // guard keeps a hand-written forward sweep from a run whose pushes are discarded, since it may pop them again.
@@ -68,76 +68,76 @@ func (s *shape) guard() {
 
 func (s *shape) guarded(name string) {
 	assign, results := s.capture()
-	s.printf("// %s calls %s, or its primal in an untaped run.", name, s.call.callee.Name())
-	s.printf("func %s%s {", name, s.signature())
+	s.Printf("// %s calls %s, or its primal in an untaped run.", name, s.call.callee.Name())
+	s.Printf("func %s%s {", name, s.signature())
 	s.guard()
-	s.printf("%s%s", assign, s.invoke(s.call.callee))
+	s.Printf("%s%s", assign, s.invoke(s.call.callee))
 	s.close(results)
 }
 
 // returnIf ends the helper with another call, if a condition holds.
 func (s *shape) returnIf(condition, call string) {
 	if len(s.results) > 0 {
-		s.printf("if %s {\nreturn %s\n}", condition, call)
+		s.Printf("if %s {\nreturn %s\n}", condition, call)
 	} else {
-		s.printf("if %s {\n%s\nreturn\n}", condition, call)
+		s.Printf("if %s {\n%s\nreturn\n}", condition, call)
 	}
 }
 
 func (s *shape) reverse(name string) {
 	assign, results := s.capture()
 	reversal := s.local("reversal")
-	s.printf("// %s calls %s, after replaying the forward call if that was checkpointed.", name, s.call.callee.Name())
-	s.printf("func %s%s {", name, s.signature())
-	s.printf("%s := %s.Replay(%q)", reversal, s.tape, sweep.Name(s.call.callee))
-	s.printf("%s%s", assign, s.invoke(s.call.callee))
-	if s.profile {
-		s.printf("%s.EndReverse(%s.End())", s.tape, reversal)
+	s.Printf("// %s calls %s, after replaying the forward call if that was checkpointed.", name, s.call.callee.Name())
+	s.Printf("func %s%s {", name, s.signature())
+	s.Printf("%s := %s.Replay(%q)", reversal, s.tape, sweep.Name(s.call.callee))
+	s.Printf("%s%s", assign, s.invoke(s.call.callee))
+	if s.Profile {
+		s.Printf("%s.EndReverse(%s.End())", s.tape, reversal)
 	} else {
-		s.printf("%s.End()", reversal)
+		s.Printf("%s.End()", reversal)
 	}
 	s.close(results)
 }
 
 func (s *shape) close(results string) {
 	if results != "" {
-		s.printf("return %s", results)
+		s.Printf("return %s", results)
 	}
-	s.printf("}\n")
+	s.Printf("}\n")
 }
 
 // A checkpointer writes the two helpers of an active site.
 type checkpointer struct {
 	*shape
-	site                   *site
+	site                   *Site
 	variable, name, replay string
 }
 
-func (s *shape) checkpoint(site *site) {
+func (s *shape) checkpoint(site *Site) {
 	title := site.title()
-	c := checkpointer{s, site, s.names.Fresh("site" + title), s.names.Fresh("checkpoint" + title), s.names.Fresh("replay" + title)}
+	c := checkpointer{s, site, s.Names.Fresh("site" + title), s.Names.Fresh("checkpoint" + title), s.Names.Fresh("replay" + title)}
 	c.describeSite(c.variable, site)
 	c.advance()
 	c.restore()
 }
 
 // describeSite declares the variable that tells the runtime about a site or a loop.
-func (w *twin) describeSite(name string, s *site) {
-	path, line := w.position(s.pos())
-	w.printf("var %s = &%s.Site{", name, w.runtime())
-	w.printf("ID: %q, Callee: %q, File: %q, Line: %d,", s.ID, s.name(), w.relative(path), line)
-	w.printf("Package: %q, Module: %q,", w.PkgPath, w.Module.Path)
+func (w *rewriter) describeSite(name string, s *Site) {
+	path, line := w.Position(s.Pos())
+	w.Printf("var %s = &%s.Site{", name, w.Runtime())
+	w.Printf("ID: %q, Callee: %q, File: %q, Line: %d,", s.ID, s.Name(), w.Relative(path), line)
+	w.Printf("Package: %q, Module: %q,", w.PkgPath, w.Module.Path)
 	if s.joint {
-		w.printf("Joint: true,")
-	} else if s.directive().state() == schedule.Active {
-		w.printf("Pinned: true,")
+		w.Printf("Joint: true,")
+	} else if s.Directive().State == schedule.Active {
+		w.Printf("Pinned: true,")
 	}
-	w.printf("}\n")
+	w.Printf("}\n")
 }
 
 func (c checkpointer) callback(name string) {
-	if c.profile {
-		c.printf("%s.%s(%s)", c.tape, name, c.variable)
+	if c.Profile {
+		c.Printf("%s.%s(%s)", c.tape, name, c.variable)
 	}
 }
 
@@ -145,22 +145,22 @@ func (c checkpointer) callback(name string) {
 func (c checkpointer) advance() {
 	var params, args []string
 	if c.site.joint {
-		params, args = append(params, c.tape+" *"+c.runtime()+".Tape"), append(args, c.tapeInScope(c.site.expr.Pos()))
+		params, args = append(params, c.tape+" *"+c.Runtime()+".Tape"), append(args, c.tapeInScope(c.site.expr.Pos()))
 	}
 	snapshot := c.local("snapshot")
 	holds := c.snapshot(snapshot)
 	if m := c.site.saving(); m != nil && m.decl == nil {
 		// The expressions belong to the caller's scope, so the caller passes them in a closure.
 		save, closure := c.local("save"), c.callerSaves(m)
-		params, args = append(params, fmt.Sprintf("%s func(*%s.Memory)", save, c.runtime())), append(args, closure.text)
+		params, args = append(params, fmt.Sprintf("%s func(*%s.Memory)", save, c.Runtime())), append(args, closure.text)
 		holds = fmt.Sprintf("%s(%s)\n", save, snapshot)
 	}
 	c.redirect(c.name, args...)
 
 	untaped := c.untapedRun()
-	c.printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
-	c.printf("func %s%s {", c.name, c.signature(params...))
-	if c.generated() {
+	c.Printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
+	c.Printf("func %s%s {", c.name, c.signature(params...))
+	if c.Generated() {
 		c.returnIf(c.tape+".Discarding()", untaped)
 	}
 	c.callback("SNPWrite")
@@ -168,11 +168,11 @@ func (c checkpointer) advance() {
 	if holds != "" {
 		start = snapshot + " := " + start
 	}
-	c.printf("%s", start)
+	c.Printf("%s", start)
 	for _, p := range c.arguments() {
-		c.printf("%s.PushArg(%s, %s)", c.runtime(), c.tape, p.name)
+		c.Printf("%s.PushArg(%s, %s)", c.Runtime(), c.tape, p.name)
 	}
-	c.tail.WriteString(holds)
+	c.Append(holds)
 	c.callback("BeginAdvance")
 	results := c.run(untaped, false)
 	c.callback("EndAdvance")
@@ -189,8 +189,8 @@ func (c checkpointer) arguments() []param {
 
 // restore writes the function that replays the call.
 func (c checkpointer) restore() {
-	c.printf("// %s pops the snapshot of %s, and has the call taped.", c.replay, c.name)
-	c.printf("func %s%s(%s *%s.Tape) {", c.replay, c.typeParamList(), c.tape, c.runtime())
+	c.Printf("// %s pops the snapshot of %s, and has the call taped.", c.replay, c.name)
+	c.Printf("func %s%s(%s *%s.Tape) {", c.replay, c.typeParamList(), c.tape, c.Runtime())
 	c.callback("SNPRead")
 	aside, holds := c.local("aside"), ""
 	undo := !c.site.joint && !c.site.replay.Direct
@@ -201,16 +201,16 @@ func (c checkpointer) restore() {
 	if holds != "" {
 		start = aside + " := " + start
 	}
-	c.printf("%s", start)
+	c.Printf("%s", start)
 	for _, p := range slices.Backward(c.arguments()) {
-		c.printf("%s := %s.PopArg[%s](%s)", p.name, c.runtime(), c.imports.Type(p.typ), c.tape)
+		c.Printf("%s := %s.PopArg[%s](%s)", p.name, c.Runtime(), c.Imports.Type(p.typ), c.tape)
 	}
-	c.tail.WriteString(holds)
+	c.Append(holds)
 	c.callback("BeginReverse")
 	if !c.site.joint {
 		c.run(c.invoke(c.site.callee), true)
 		if undo {
-			c.printf("%s.PutBack()", c.tape)
+			c.Printf("%s.PutBack()", c.tape)
 		}
 		c.callback("TurnAt")
 	}
@@ -222,19 +222,19 @@ func (c checkpointer) run(call string, replay bool) string {
 	after := ""
 	if replay && c.site.handsOut() {
 		end := c.local("end")
-		c.printf("%s := %s.Rerun()", end, c.tape)
+		c.Printf("%s := %s.Rerun()", end, c.tape)
 		after = "\n" + end + "()"
 	}
-	verify := c.verify && !c.site.joint
+	verify := c.Verify && !c.site.joint
 	if replay && !verify {
-		c.printf("%s%s", call, after)
+		c.Printf("%s%s", call, after)
 		return ""
 	}
 	assign, results := c.capture()
 	if verify {
 		after += c.watch(replay, results)
 	}
-	c.printf("%s%s%s", assign, call, after)
+	c.Printf("%s%s%s", assign, call, after)
 	return results
 }
 
@@ -253,8 +253,8 @@ func (c checkpointer) snapshot(memory string) string {
 }
 
 // inputs holds what is needed of a site's arguments and of package-level variables.
-func (s *shape) inputs(memory string, need effects.Need, site *site) *hold.Writer {
-	h := hold.Into(memory, need, s.imports, s.local)
+func (s *shape) inputs(memory string, need effects.Need, site *Site) *hold.Writer {
+	h := hold.Into(memory, need, s.Imports, s.local)
 	for i, p := range s.params {
 		if i < len(site.replay.Args) {
 			h.References(p.name, p.typ, site.replay.Args[i])
@@ -262,7 +262,7 @@ func (s *shape) inputs(memory string, need effects.Need, site *site) *hold.Write
 	}
 	h.Globals(site.replay.Globals, func(v types.Object) bool {
 		// Only the user's own variables can be changed by a caller that is not seen.
-		return s.canName(v) && (need != effects.Wary || s.project.unitOf[v.Pkg()] != nil)
+		return s.CanName(v) && (need != effects.Wary || s.program.unitOf[v.Pkg()] != nil)
 	})
 	return h
 }

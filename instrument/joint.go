@@ -11,7 +11,7 @@ import (
 
 func (c *call) mayBeJoint() bool {
 	joint := sweep.Sibling(c.callee, sweep.Joint)
-	return c.role == sweep.Primal && joint != nil && !c.file.project.generated(joint.Pos())
+	return c.role == sweep.Primal && joint != nil && !c.file.program.source.InSweeps(joint.Pos())
 }
 
 // pairJointCalls finds the joint sites. A primal is also called for its own
@@ -28,7 +28,7 @@ func (u *unit) pairJointCalls() {
 	}
 	for _, c := range primals {
 		undoers := c.undoers(joints)
-		byFunction := u.project.functions[c.key()] != nil && sweep.Sibling(c.callee, sweep.Forward) == nil
+		byFunction := u.program.functions[c.key()] != nil && sweep.Sibling(c.callee, sweep.Forward) == nil
 		if c.marking == nil && (!byFunction || len(undoers) == 0 || c.file.tapeInScope(c.expr.Pos()) == "") {
 			continue
 		}
@@ -45,7 +45,7 @@ func (u *unit) pairJointCalls() {
 	for _, c := range primals {
 		marked := slices.DeleteFunc(slices.Clone(primals), func(d *call) bool { return !d.joint || d.decl != c.decl || d.key() != c.key() })
 		if !c.joint && len(marked) > 0 && len(marked) < len(c.undoers(joints)) {
-			u.fault(c.expr.Pos(), fmt.Sprintf("the backward sweep seems to undo this call of %s, but only the one at %s is marked", c.callee.Name(), u.where(marked[0].expr.Pos())),
+			u.fault(c.expr.Pos(), fmt.Sprintf("the backward sweep seems to undo this call of %s, but only the one at %s is marked", c.callee.Name(), u.Where(marked[0].expr.Pos())),
 				"write // $AD CHECKPOINT above it too")
 		}
 	}
@@ -63,11 +63,11 @@ func (c *call) undoers(joints []*call) []*call {
 		return own
 	}
 	// The sweeps are in two ordinary functions, such as Forward and Backward.
-	return in(func(caller *types.Func) bool { return roleOf(caller) == sweep.Primal })
+	return in(func(caller *types.Func) bool { return sweep.RoleOf(caller) == sweep.Primal })
 }
 
-// splitSignatures returns the two functions that inhibiting a joint site takes.
-func (c *call) splitSignatures() string {
+// SplitSignatures returns the two functions that inhibiting a joint site takes.
+func (c *call) SplitSignatures() string {
 	params, results := spell(c.callee, 0)
 	forward := declaration(c.callee, c.callee.Name()+"Fwd", strings.TrimSuffix("t *ad.Tape, "+params, ", "), results)
 	params, results = spell(sweep.Sibling(c.callee, sweep.Joint), 0)

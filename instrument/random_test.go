@@ -1,37 +1,32 @@
-package instrument
+package instrument_test
 
 import (
-	"flag"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/adprof/adprof/internal/testkit/corpus"
 	"github.com/adprof/adprof/internal/testkit/testmod"
-)
-
-var (
-	seed     = flag.Uint64("seed", 1, "the first seed of the random programs")
-	programs = flag.Int("programs", 3, "how many random programs to write")
 )
 
 func TestRandomPrograms(t *testing.T) {
 	t.Parallel()
 	m := testmod.New(t)
 	var names []string
-	for i := range uint64(*programs) {
-		name := fmt.Sprint("seed", *seed+i)
-		m.Write(name+"/f.go", randomProgram(name, rand.New(rand.NewPCG(*seed+i, 2))))
+	for i := range uint64(*corpus.Count) {
+		name := fmt.Sprint("seed", *corpus.Seed+i)
+		m.Write(name+"/f.go", randomProgram(name, rand.New(rand.NewPCG(*corpus.Seed+i, 2))))
 		names = append(names, name)
 	}
-	c := newCorpus(t, m, names)
-	rng := rand.New(rand.NewPCG(*seed, 3))
-	all := c.inhibit(nil)
-	checked := c.checkPredictions(nil, all)
-	c.checkTuning(all, "1.2x")
-	some := c.randomSites(all, rng, 0.6)
-	checked += c.checkPredictions(some, c.fewSites(c.inhibit(some), rng, *programs/3))
-	if checked < 2**programs {
+	c := corpus.HandWritten(t, m, names)
+	rng := rand.New(rand.NewPCG(*corpus.Seed, 3))
+	all := c.Inhibit(nil)
+	checked := c.CheckPredictions(nil, all)
+	c.CheckTuning(all, "1.2x")
+	some := c.RandomSites(all, rng, 0.6)
+	checked += c.CheckPredictions(some, c.FewSites(c.Inhibit(some), rng, *corpus.Count/3))
+	if checked < 2**corpus.Count {
 		t.Errorf("only %d predictions were checked", checked)
 	}
 }

@@ -10,19 +10,20 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/region"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-// An area is a fragment or a marked loop, in a sweep.
-type area struct {
+// A markedRegion is a fragment or a marked loop, in a sweep.
+type markedRegion struct {
 	*region.Region
 	source *file
 	decl   *ast.FuncDecl
 	tape   string
-	site   *site // nil for the backward loop of a fixed point
+	site   *Site // nil for the backward loop of a fixed point
 	// partner is the other loop of a fixed point.
-	partner *area
+	partner *markedRegion
 	// state is what the directive of a fixed point names, which on the backward loop is adjoints.
 	state []saved
 
@@ -31,26 +32,26 @@ type area struct {
 	variable string // for its description, in generated code
 }
 
-func (a *area) isLoop() bool { return a.Loop != nil }
+func (a *markedRegion) isLoop() bool { return a.Loop != nil }
 
 // named returns the items of a fixed point's directive.
-func (a *area) named() []directives.Expr {
-	return slices.DeleteFunc(slices.Clone(a.State), func(e directives.Expr) bool { return e.Text == region.NoState && a.source.generated() })
+func (a *markedRegion) named() []directives.Expr {
+	return slices.DeleteFunc(slices.Clone(a.State), func(e directives.Expr) bool { return e.Text == region.NoState && a.source.Generated() })
 }
 
-// findAreas keeps the regions that adprof has to rewrite, and checks them.
-func (f *file) findAreas(fl *flow) {
-	regions, faults := region.Find(f.Fset, f.syntax)
-	f.faults = append(f.faults, faults...)
+// findRegions keeps the regions that adprof has to rewrite, and checks them.
+func (f *file) findRegions(fl *flow) {
+	regions, faults := region.Find(f.Fset, f.AST)
+	f.unit.faults = append(f.unit.faults, faults...)
 	for _, r := range regions {
-		a := &area{Region: r, source: f, tape: f.tapeInScope(r.Pos())}
-		for _, decl := range f.syntax.Decls {
+		a := &markedRegion{Region: r, source: f, tape: f.tapeInScope(r.Pos())}
+		for _, decl := range f.AST.Decls {
 			if fn, ok := decl.(*ast.FuncDecl); ok && fn.Pos() < r.Pos() && r.End() <= fn.End() {
 				a.decl = fn
 			}
 		}
 		switch backward := a.reverses(fl); {
-		case a.tape == "" && f.sweeps != nil:
+		case a.tape == "" && f.Sweeps != nil:
 			// It is in a primal, and adprof diff has carried it over to the sweeps.
 		case a.tape == "" || a.decl == nil:
 			f.fault(r.Directive.Pos, "misplaced directive: there is not exactly one tape here, so this is not a sweep", "put it in the forward sweep")
@@ -59,21 +60,21 @@ func (f *file) findAreas(fl *flow) {
 		case backward && r.Kind == directives.FixedPoint:
 			a.state = f.checkSaves(&marking{Directive: &directives.Directive{Save: a.named()}}, r.Pos())
 			a.checkRepeatable()
-			f.areas = append(f.areas, a)
+			f.regions = append(f.regions, a)
 		case !backward: // A fragment's backward part needs no mark, but may have one.
 			a.check()
-			f.areas = append(f.areas, a)
+			f.regions = append(f.regions, a)
 		}
 	}
 }
 
-// reverses reports whether the area belongs to a backward sweep.
-func (a *area) reverses(fl *flow) bool {
+// reverses reports whether the region belongs to a backward sweep.
+func (a *markedRegion) reverses(fl *flow) bool {
 	if a.decl == nil {
 		return false
 	}
-	role := roleOf(a.source.TypesInfo.Defs[a.decl.Name].(*types.Func))
-	if role == sweep.Forward || a.source.generated() {
+	role := sweep.RoleOf(a.source.TypesInfo.Defs[a.decl.Name].(*types.Func))
+	if role == sweep.Forward || a.source.Generated() {
 		return role == sweep.Backward
 	}
 	var all activity
@@ -83,12 +84,12 @@ func (a *area) reverses(fl *flow) bool {
 	return all.reverses() && !all.advances() || role == sweep.Backward && !all.advances()
 }
 
-// check makes a forward area a site, and reports what keeps it from being rewritten.
-func (a *area) check() {
+// check makes a forward region a site, and reports what keeps it from being rewritten.
+func (a *markedRegion) check() {
 	f := a.source
 	m := &marking{Directive: a.Directive, file: f}
 	m.saves = f.checkSaves(m, a.Inside())
-	a.site = &site{call: &call{file: f, decl: a.decl, marking: m, area: a}}
+	a.site = &Site{call: &call{file: f, decl: a.decl, marking: m, region: a}}
 	for _, e := range []directives.Expr{a.Steps, a.Snapshots, a.First} {
 		if s, ok := f.checkExpr(e, a.Pos()); ok && !effects.IsInteger(s.typ()) {
 			f.fault(e.Pos, fmt.Sprintf("%s is not an integer", e.Text), "the form is: // $AD BINOMIAL-CKP n d")
@@ -123,7 +124,7 @@ func rangeKind(t types.Type) types.Type {
 	return nil
 }
 
-func (a *area) findLocals() {
+func (a *markedRegion) findLocals() {
 	info := a.source.TypesInfo
 	for _, s := range a.Stmts {
 		for n := range ast.Preorder(s) {
@@ -137,7 +138,7 @@ func (a *area) findLocals() {
 }
 
 // exported returns the variables that a fragment declares for the code after it.
-func (a *area) exported() []*types.Var {
+func (a *markedRegion) exported() []*types.Var {
 	var vars []*types.Var
 	for _, s := range a.After {
 		for n := range ast.Preorder(s) {
@@ -188,19 +189,19 @@ func (f *file) takesAddress(n ast.Node) bool {
 		return array
 	case *ast.SelectorExpr:
 		sel := f.TypesInfo.Selections[n]
-		return sel != nil && sel.Kind() == types.MethodVal && isPointer(sel.Obj().(*types.Func).Signature().Recv().Type())
+		return sel != nil && sel.Kind() == types.MethodVal && code.IsPointer(sel.Obj().(*types.Func).Signature().Recv().Type())
 	}
 	return false
 }
 
-// analyzeArea finds what a replay of an area needs.
-func (s *site) analyzeArea() {
-	a := s.area
+// analyzeRegion finds what a replay of a region needs.
+func (s *Site) analyzeRegion() {
+	a := s.region
 	var ranged ast.Expr
 	if r, ok := a.Loop.(*ast.RangeStmt); ok {
 		ranged = r.X
 	}
-	a.rerun = s.file.project.analysis.Rerun(a.Region, a.locals, ranged)
+	a.rerun = s.file.program.analysis.Rerun(a.Region, a.locals, ranged)
 	s.replay = effects.Replay{Args: []*effects.Place{a.rerun.Ranged}, Globals: a.rerun.Globals, Obstacle: a.rerun.Obstacle}
 	for _, v := range a.locals {
 		s.replay.Args = append(s.replay.Args, cmp.Or(a.rerun.Variables[v], a.rerun.Values[v], new(effects.Place)))

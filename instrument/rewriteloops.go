@@ -10,6 +10,7 @@ import (
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/region"
 )
@@ -27,7 +28,7 @@ type loop struct {
 	tester string
 }
 
-func (a *areaWriter) label() string {
+func (a *regionWriter) label() string {
 	if l, ok := a.Stmts[0].(*ast.LabeledStmt); ok && slices.ContainsFunc(a.Jumps(), func(j region.Jump) bool {
 		b, ok := j.Stmt.(*ast.BranchStmt)
 		return ok && b.Label != nil && j.Target == a.Loop
@@ -37,25 +38,25 @@ func (a *areaWriter) label() string {
 	return ""
 }
 
-func (a *areaWriter) openLoop() (finish func()) {
-	start, body := a.offset(a.Pos()), a.Body()
-	add := func(format string, args ...any) { a.editor.Insert(start, fmt.Sprintf(format, args...)) }
+func (a *regionWriter) openLoop() (finish func()) {
+	start, body := a.Offset(a.Pos()), a.Body()
+	add := func(format string, args ...any) { a.Editor.Insert(start, fmt.Sprintf(format, args...)) }
 	add("{\n")
 	steps := a.initialize(start)
 	add("%s", a.declareExits())
 	end := "},\n})"
 	if a.Kind == directives.Binomial {
-		add("%s.Binomial(%s, int(%s), %s, int(%s), ", a.tape, a.describe(), a.Steps.Text, steps, a.site.snapshots())
+		add("%s.Binomial(%s, int(%s), %s, int(%s), ", a.tape, a.describe(), a.Steps.Text, steps, a.site.SnapshotCount())
 	} else {
 		// An extra iteration may leave the loop otherwise than the primal does.
 		if a.exit != "" {
 			a.hidden = slices.Concat(a.hidden, []string{a.exit}, a.results)
 		}
 		declaration, field := a.declareTests()
-		add("%s%s.Iterate(%s, %s.FixedLoop{\n%s%sRegion: ", declaration, a.tape, a.describe(), a.runtime(), a.stateFields(), field)
+		add("%s%s.Iterate(%s, %s.FixedLoop{\n%s%sRegion: ", declaration, a.tape, a.describe(), a.Runtime(), a.stateFields(), field)
 		end = "},\n},\n})"
 	}
-	add("%s.Region{\nMore: func() bool { return ", a.runtime())
+	add("%s.Region{\nMore: func() bool { return ", a.Runtime())
 	a.condition(start)
 	add(" },\n%s", a.lists())
 
@@ -66,26 +67,26 @@ func (a *areaWriter) openLoop() (finish func()) {
 		a.rewriteJumps(untaped, true)
 		a.wrapTests(untaped, body)
 		add("Advance: func() bool {\n%s", opening)
-		a.editor.InsertExcerpt(start, untaped)
+		a.Editor.InsertExcerpt(start, untaped)
 		closing(start)
 		add("},\n")
 	}
-	a.editor.Replace(start, a.offset(body.Lbrace), "Forward: func() bool {\n"+opening)
-	a.rewriteJumps(a.editor, false)
-	a.wrapTests(a.editor, body)
+	a.Editor.Replace(start, a.Offset(body.Lbrace), "Forward: func() bool {\n"+opening)
+	a.rewriteJumps(a.Editor, false)
+	a.wrapTests(a.Editor, body)
 	return func() {
-		closing(a.offset(body.End()))
-		a.editor.Insert(a.offset(body.End()), end+a.takeExits()+"\n}")
+		closing(a.Offset(body.End()))
+		a.Editor.Insert(a.Offset(body.End()), end+a.takeExits()+"\n}")
 	}
 }
 
 // initialize writes what a loop's header does first, and returns its number of steps, or -1 if that is not known.
-func (a *areaWriter) initialize(at int) (steps string) {
+func (a *regionWriter) initialize(at int) (steps string) {
 	s, ok := a.Loop.(*ast.RangeStmt)
 	if !ok {
 		if init := a.Loop.(*ast.ForStmt).Init; init != nil {
-			a.editor.InsertExcerpt(at, a.excerpt(init))
-			a.editor.Insert(at, "\n")
+			a.Editor.InsertExcerpt(at, a.excerpt(init))
+			a.Editor.Insert(at, "\n")
 		}
 		return a.counted()
 	}
@@ -95,30 +96,20 @@ func (a *areaWriter) initialize(at int) (steps string) {
 	if s.Key != nil && effects.IsInteger(t) && a.TypesInfo.TypeOf(s.Key) != nil {
 		t = a.TypesInfo.TypeOf(s.Key)
 	}
-	a.editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.imports.Type(types.Default(t))))
-	a.editor.InsertExcerpt(at, a.excerpt(s.X))
+	a.Editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.Imports.Type(types.Default(t))))
+	a.Editor.InsertExcerpt(at, a.excerpt(s.X))
 	if effects.IsInteger(t) {
-		a.editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.imports.Type(types.Default(t))))
+		a.Editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.Imports.Type(types.Default(t))))
 		return distance("0", "max(0, "+a.over+")")
 	}
-	a.editor.Insert(at, "\n"+a.index+" := 0\n")
+	a.Editor.Insert(at, "\n"+a.index+" := 0\n")
 	return "len(" + a.over + ")"
 }
 
-// countingHeader returns the test and the step of a loop that compares the variable that it steps, or else nil twice.
-func countingHeader(s *ast.ForStmt) (*ast.BinaryExpr, *ast.IncDecStmt) {
-	cond, _ := s.Cond.(*ast.BinaryExpr)
-	post, _ := s.Post.(*ast.IncDecStmt)
-	if cond == nil || post == nil || types.ExprString(cond.X) != types.ExprString(post.X) {
-		return nil, nil
-	}
-	return cond, post
-}
-
 // counted returns the steps of for i := a; i < b; i++, if the loop cannot change b.
-func (a *areaWriter) counted() string {
+func (a *regionWriter) counted() string {
 	s := a.Loop.(*ast.ForStmt)
-	cond, post := countingHeader(s)
+	cond, post := code.CountingHeader(s)
 	if cond == nil || !a.fixed(cond.Y) {
 		return "-1"
 	}
@@ -149,7 +140,7 @@ func distance(low, high string) string {
 }
 
 // fixed reports whether the loop leaves an expression's value alone.
-func (a *areaWriter) fixed(e ast.Expr) bool {
+func (a *regionWriter) fixed(e ast.Expr) bool {
 	if a.TypesInfo.Types[e].Value != nil {
 		return true
 	}
@@ -164,28 +155,28 @@ func (a *areaWriter) fixed(e ast.Expr) bool {
 	return false
 }
 
-func (a *areaWriter) condition(at int) {
+func (a *regionWriter) condition(at int) {
 	switch s := a.Loop.(type) {
 	case *ast.RangeStmt:
 		if effects.IsInteger(a.TypesInfo.TypeOf(s.X)) {
-			a.editor.Insert(at, a.index+" < "+a.over)
+			a.Editor.Insert(at, a.index+" < "+a.over)
 		} else {
-			a.editor.Insert(at, a.index+" < len("+a.over+")")
+			a.Editor.Insert(at, a.index+" < len("+a.over+")")
 		}
 	case *ast.ForStmt:
 		if s.Cond == nil {
-			a.editor.Insert(at, "true")
+			a.Editor.Insert(at, "true")
 		} else {
 			cond := a.excerpt(s.Cond)
 			a.wrapTests(cond, s.Cond)
-			a.editor.InsertExcerpt(at, cond)
+			a.Editor.InsertExcerpt(at, cond)
 		}
 	}
 }
 
 // step returns what goes before a copy of the body, and a function that adds what goes after it.
 // The body stays in a loop of one step if it has a break or continue, which then mean what they did.
-func (a *areaWriter) step() (opening string, closing func(at int)) {
+func (a *regionWriter) step() (opening string, closing func(at int)) {
 	var post ast.Stmt
 	if s, ok := a.Loop.(*ast.RangeStmt); ok {
 		for i, e := range []ast.Expr{s.Key, s.Value} {
@@ -205,21 +196,21 @@ func (a *areaWriter) step() (opening string, closing func(at int)) {
 		opening += own
 	}
 	return opening, func(at int) {
-		if a.editor.Insert(at, check); post != nil {
-			a.editor.InsertExcerpt(at, a.excerpt(post))
+		if a.Editor.Insert(at, check); post != nil {
+			a.Editor.InsertExcerpt(at, a.excerpt(post))
 		} else if a.index != "" {
-			a.editor.Insert(at, a.index+"++")
+			a.Editor.Insert(at, a.index+"++")
 		}
-		a.editor.Insert(at, "\nreturn true\n")
+		a.Editor.Insert(at, "\nreturn true\n")
 	}
 }
 
 // ownVariables returns the start and end of a block in which a step has its own
 // copies of the for clause's variables, as it does in Go, where that can be told.
-func (a *areaWriter) ownVariables() (start, end string) {
+func (a *regionWriter) ownVariables() (start, end string) {
 	end = "\n"
 	s, ok := a.Loop.(*ast.ForStmt)
-	if !ok || gosource.StepsShareVariables(a.TypesInfo.FileVersions[a.syntax]) {
+	if !ok || gosource.StepsShareVariables(a.TypesInfo.FileVersions[a.AST]) {
 		return "", end
 	}
 	for _, v := range gosource.HeaderVariables(a.TypesInfo, s) {
@@ -233,7 +224,7 @@ func (a *areaWriter) ownVariables() (start, end string) {
 }
 
 // declareExits declares the variables for the jumps out of the loop.
-func (a *areaWriter) declareExits() (text string) {
+func (a *regionWriter) declareExits() (text string) {
 	for _, j := range a.Jumps() {
 		if j.Target != nil {
 			continue
@@ -245,14 +236,14 @@ func (a *areaWriter) declareExits() (text string) {
 		if r, ok := j.Stmt.(*ast.ReturnStmt); ok && len(r.Results) > 0 && a.results == nil {
 			for v := range a.signatureAround().Results().Variables() {
 				a.results = append(a.results, a.names.Fresh("result"))
-				text += fmt.Sprintf("var %s %s\n", a.results[len(a.results)-1], a.imports.Type(v.Type()))
+				text += fmt.Sprintf("var %s %s\n", a.results[len(a.results)-1], a.Imports.Type(v.Type()))
 			}
 		}
 	}
 	return text
 }
 
-func (a *areaWriter) signatureAround() (sig *types.Signature) {
+func (a *regionWriter) signatureAround() (sig *types.Signature) {
 	sig = a.TypesInfo.Defs[a.decl.Name].Type().(*types.Signature)
 	for n := range ast.Preorder(a.decl) {
 		if lit, ok := n.(*ast.FuncLit); ok && lit.Pos() < a.Pos() && a.End() < lit.End() {
@@ -263,7 +254,7 @@ func (a *areaWriter) signatureAround() (sig *types.Signature) {
 }
 
 // leave returns the start and end of the statement that stands for a jump. A return's values go between them.
-func (a *areaWriter) leave(jump string, values bool) (start, end string) {
+func (a *regionWriter) leave(jump string, values bool) (start, end string) {
 	if values {
 		jump = "return " + strings.Join(a.results, ", ")
 	}
@@ -278,33 +269,33 @@ func (a *areaWriter) leave(jump string, values bool) (start, end string) {
 }
 
 // rewriteJumps rewrites the jumps out of the loop. In the taped code, those from a marked loop inside it are that loop's.
-func (a *areaWriter) rewriteJumps(e *gosource.Editor, untaped bool) {
+func (a *regionWriter) rewriteJumps(e *gosource.Editor, untaped bool) {
 	for _, j := range a.Jumps() {
-		if j.Target != nil || !untaped && slices.ContainsFunc(a.areas, func(inner *area) bool {
+		if j.Target != nil || !untaped && slices.ContainsFunc(a.regions, func(inner *markedRegion) bool {
 			return inner.site != nil && inner.isLoop() && a.Body().Pos() < inner.Pos() && inner.Contains(j.Stmt.Pos())
 		}) {
 			continue
 		}
-		from, to := a.offset(j.Stmt.Pos()), a.offset(j.Stmt.End())
+		from, to := a.Offset(j.Stmt.Pos()), a.Offset(j.Stmt.End())
 		if r, ok := j.Stmt.(*ast.ReturnStmt); ok && len(r.Results) > 0 {
 			start, end := a.leave("", true)
 			e.Replace(from, from+len("return"), start)
 			e.Insert(to, end)
 		} else {
-			start, end := a.leave(string(a.src[from:to]), false)
+			start, end := a.leave(string(a.Src[from:to]), false)
 			e.Replace(from, to, start+end)
 		}
 	}
 }
 
 // takeExits returns the statements that make the jump that ended the loop, if any did.
-func (a *areaWriter) takeExits() (text string) {
+func (a *regionWriter) takeExits() (text string) {
 	for i, jump := range a.exits {
 		if values, ok := strings.CutPrefix(jump, "return "); ok && a.outer != nil && a.outer.exit != "" {
 			start, end := a.outer.leave("", true)
 			jump = start + values + end
 		} else if a.outer != nil && slices.ContainsFunc(a.outer.Jumps(), func(j region.Jump) bool {
-			return j.Target == nil && a.Contains(j.Stmt.Pos()) && string(a.src[a.offset(j.Stmt.Pos()):a.offset(j.Stmt.End())]) == jump
+			return j.Target == nil && a.Contains(j.Stmt.Pos()) && string(a.Src[a.Offset(j.Stmt.Pos()):a.Offset(j.Stmt.End())]) == jump
 		}) {
 			start, end := a.outer.leave(jump, false)
 			jump = start + end
@@ -320,7 +311,7 @@ func (a *areaWriter) takeExits() (text string) {
 }
 
 // mayWrite reports whether the loop may change a variable, or a chain of fields from one.
-func (a *areaWriter) mayWrite(e ast.Expr) bool {
+func (a *regionWriter) mayWrite(e ast.Expr) bool {
 	var path []string
 	for sel, ok := e.(*ast.SelectorExpr); ok; sel, ok = e.(*ast.SelectorExpr) {
 		if s := a.TypesInfo.Selections[sel]; s == nil || len(s.Index()) > 1 {

@@ -14,6 +14,7 @@ import (
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
@@ -84,7 +85,7 @@ func (f *file) private(s saved, m *marking) bool {
 	case *types.Slice, *types.Pointer, *types.Map:
 		// A named type may have methods that take its address.
 		_, named := types.Unalias(s.typ()).(*types.Named)
-		return m.decl != nil || !named && !containsNode(f.syntax, func(u *ast.UnaryExpr) bool {
+		return m.decl != nil || !named && !code.Contains(f.AST, func(u *ast.UnaryExpr) bool {
 			operand, ok := ast.Unparen(u.X).(*ast.Ident)
 			return ok && u.Op == token.AND && f.TypesInfo.Uses[operand] == s.info.Uses[id]
 		})
@@ -97,7 +98,7 @@ func (m *marking) outOfReach(u *unit) string {
 	for _, s := range m.saves {
 		for _, obj := range s.info.Uses {
 			if _, pkg := obj.(*types.PkgName); !pkg && m.parameter(obj) < 0 && !gosource.Visible(u.Types, obj) {
-				return fmt.Sprintf("the save(…) at %s uses %s, which is out of reach here", u.where(m.Pos), obj.Name())
+				return fmt.Sprintf("the save(…) at %s uses %s, which is out of reach here", u.Where(m.Pos), obj.Name())
 			}
 		}
 	}
@@ -108,7 +109,7 @@ func (m *marking) outOfReach(u *unit) string {
 func (m *marking) parameter(obj types.Object) int {
 	fn := m.file.TypesInfo.Defs[m.decl.Name].(*types.Func)
 	inputs := slices.Collect(fn.Signature().Params().Variables())
-	if roleOf(fn) != sweep.Primal {
+	if sweep.RoleOf(fn) != sweep.Primal {
 		inputs = inputs[1:]
 	}
 	if recv := fn.Signature().Recv(); recv != nil {
@@ -131,7 +132,7 @@ func (s saved) hold(h *hold.Writer, text string) {
 
 // calleeSaves holds the save(…) of a function, in terms of a helper's parameters.
 func (s *shape) calleeSaves(m *marking, memory string) *hold.Writer {
-	h := hold.Into(memory, effects.Snapshot, s.imports, s.local)
+	h := hold.Into(memory, effects.Snapshot, s.Imports, s.local)
 	for _, item := range m.saves {
 		e := gosource.NewEditor([]byte(item.text))
 		respell := func(n ast.Node, text string) {
@@ -147,7 +148,7 @@ func (s *shape) calleeSaves(m *marking, memory string) *hold.Writer {
 			case m.parameter(obj) >= 0:
 				respell(n, s.data()[m.parameter(obj)].name)
 			case obj.Pkg() != nil && obj.Parent() == obj.Pkg().Scope():
-				respell(n, s.imports.Object(obj))
+				respell(n, s.Imports.Object(obj))
 				return false
 			}
 			return true
@@ -163,14 +164,14 @@ type closure struct {
 	held []string
 }
 
-func (w *twin) callerSaves(m *marking) closure {
-	names := maps.Clone(w.names)
+func (w *rewriter) callerSaves(m *marking) closure {
+	names := maps.Clone(w.Names)
 	memory := names.Fresh("snapshot")
-	h := hold.Into(memory, effects.Snapshot, w.imports, names.Fresh)
+	h := hold.Into(memory, effects.Snapshot, w.Imports, names.Fresh)
 	for _, item := range m.saves {
 		item.hold(h, item.text)
 	}
 	// On one line, so that the call keeps its position.
 	body := strings.NewReplacer("{\n", "{ ", "\n", "; ").Replace(h.String())
-	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.runtime(), body), h.Held}
+	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.Runtime(), body), h.Held}
 }

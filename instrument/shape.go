@@ -3,11 +3,11 @@ package instrument
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
@@ -16,7 +16,7 @@ import (
 // parameters and results. That leaves the order of evaluation as it was, in any
 // expression. A shape is the signature of such a helper.
 type shape struct {
-	*twin
+	*rewriter
 	call    *call
 	locals  gosource.Names
 	params  []param // the receiver, if any, and the arguments
@@ -33,12 +33,7 @@ type param struct {
 	variadic bool
 }
 
-// A receiver is how the operand of a method call becomes the method's receiver.
-type receiver struct {
-	operator string       // & or *, or nothing
-	path     []*types.Var // the embedded fields on the way
-	typ      types.Type
-}
+func (c *call) receiver() *code.Receiver { return c.file.ReceiverOf(c.expr) }
 
 // selection returns the method selection of a call, or nil.
 func (c *call) selection() (*ast.SelectorExpr, *types.Selection) {
@@ -46,29 +41,6 @@ func (c *call) selection() (*ast.SelectorExpr, *types.Selection) {
 		return sel, c.file.TypesInfo.Selections[sel]
 	}
 	return nil, nil
-}
-
-// receiver returns nil unless the call has the form x.m(…).
-func (c *call) receiver() *receiver {
-	_, selection := c.selection()
-	if selection == nil || selection.Kind() != types.MethodVal {
-		return nil
-	}
-	r := &receiver{typ: selection.Recv()}
-	for _, i := range selection.Index()[:len(selection.Index())-1] {
-		if p, ok := r.typ.Underlying().(*types.Pointer); ok {
-			r.typ = p.Elem()
-		}
-		field := r.typ.Underlying().(*types.Struct).Field(i)
-		r.path, r.typ = append(r.path, field), field.Type()
-	}
-	switch wants := isPointer(c.callee.Signature().Recv().Type()); {
-	case wants && !isPointer(r.typ):
-		r.operator, r.typ = "&", types.NewPointer(r.typ)
-	case !wants && isPointer(r.typ):
-		r.operator, r.typ = "*", r.typ.Underlying().(*types.Pointer).Elem()
-	}
-	return r
 }
 
 func (c *call) signature() *types.Signature {
@@ -89,14 +61,14 @@ func (c *call) typeArgs() []types.Type {
 func (c *call) mentioned() []types.Type {
 	mentioned := append(c.typeArgs(), c.signature())
 	if r := c.receiver(); r != nil {
-		mentioned = append(mentioned, r.typ)
+		mentioned = append(mentioned, r.Type)
 	}
 	return mentioned
 }
 
 // unspellable returns why no helper can be written for the call, or "".
 func (c *call) unspellable() string {
-	u, at := c.file.unit, func() string { return c.file.where(c.expr.Pos()) }
+	u, at := c.file.unit, func() string { return c.file.Where(c.expr.Pos()) }
 	for _, t := range c.mentioned() {
 		if hidden := gosource.Hidden(u.Types, t); hidden != nil {
 			return fmt.Sprintf("the call at %s involves %s, which cannot be named at the top level of this package", at(), hidden.Name())
@@ -104,7 +76,7 @@ func (c *call) unspellable() string {
 	}
 	_, selection := c.selection()
 	if r := c.receiver(); r != nil {
-		for _, field := range r.path {
+		for _, field := range r.Path {
 			if !gosource.Visible(u.Types, field) {
 				return fmt.Sprintf("the call at %s goes through the unexported field %s", at(), field.Name())
 			}
@@ -118,14 +90,14 @@ func (c *call) unspellable() string {
 	return ""
 }
 
-func (w *twin) shapeOf(c *call) *shape {
-	s := &shape{twin: w, call: c, locals: gosource.Names{}, method: c.callee.Signature().Recv() != nil}
+func (w *rewriter) shapeOf(c *call) *shape {
+	s := &shape{rewriter: w, call: c, locals: gosource.Names{}, method: c.callee.Signature().Recv() != nil}
 	for _, t := range c.mentioned() {
 		s.needTypeParams(t, c.decl)
 	}
 	sig := c.signature()
 	if r := c.receiver(); r != nil {
-		s.params = append(s.params, param{name: c.callee.Signature().Recv().Name(), typ: r.typ})
+		s.params = append(s.params, param{name: c.callee.Signature().Recv().Name(), typ: r.Type})
 	}
 	for i := range sig.Params().Len() {
 		v := sig.Params().At(i)
@@ -178,7 +150,7 @@ func (s *shape) first() int {
 
 // local returns a name for a helper's variable, which hides nothing that the helper may use.
 func (s *shape) local(want string) string {
-	return s.locals.FreshIf(want, func(name string) bool { return s.Types.Scope().Lookup(name) == nil && s.imports.Reserve(name) })
+	return s.locals.FreshIf(want, func(name string) bool { return s.Types.Scope().Lookup(name) == nil && s.Imports.Reserve(name) })
 }
 
 // data returns the parameters other than the tape.
@@ -192,19 +164,19 @@ func (s *shape) instance() string {
 }
 
 func (s *shape) typeParamList() string {
-	return gosource.Bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() + " " + s.imports.Type(p.Constraint()) })
+	return gosource.Bracketed(s.typeParams, func(p *types.TypeParam) string { return p.Obj().Name() + " " + s.Imports.Type(p.Constraint()) })
 }
 
 // signature returns the helper's signature, with some parameters before the call's own.
 func (s *shape) signature(extra ...string) string {
 	for _, p := range s.params {
 		if p.variadic {
-			extra = append(extra, p.name+" ..."+s.imports.Type(p.typ.(*types.Slice).Elem()))
+			extra = append(extra, p.name+" ..."+s.Imports.Type(p.typ.(*types.Slice).Elem()))
 		} else {
-			extra = append(extra, p.name+" "+s.imports.Type(p.typ))
+			extra = append(extra, p.name+" "+s.Imports.Type(p.typ))
 		}
 	}
-	results := gosource.Joined(s.results, s.imports.Type)
+	results := gosource.Joined(s.results, s.Imports.Type)
 	if len(s.results) > 1 {
 		results = "(" + results + ")"
 	}
@@ -214,14 +186,14 @@ func (s *shape) signature(extra ...string) string {
 // invoke returns a call of the callee, or of its sibling fn, on the helper's parameters.
 func (s *shape) invoke(fn *types.Func) string {
 	args := s.params
-	if roleOf(fn) == sweep.Primal {
+	if sweep.RoleOf(fn) == sweep.Primal {
 		args = s.data()
 	}
 	name := ""
 	if s.method {
 		name, args = args[0].name+"."+fn.Name(), args[1:]
 	} else {
-		name = s.imports.Object(fn) + gosource.Bracketed(s.call.typeArgs(), s.imports.Type)
+		name = s.Imports.Object(fn) + gosource.Bracketed(s.call.typeArgs(), s.Imports.Type)
 	}
 	return name + s.passing(args)
 }
@@ -254,18 +226,14 @@ func (s *shape) redirect(helper string, extra ...string) {
 	}
 	r := c.receiver()
 	if r == nil {
-		s.replace(c.expr.Pos(), c.expr.Lparen+1, opening)
+		s.Replace(c.expr.Pos(), c.expr.Lparen+1, opening)
 		return
 	}
 	sel, _ := c.selection()
 	path := ""
-	for _, field := range r.path {
+	for _, field := range r.Path {
 		path += "." + field.Name()
 	}
-	s.replace(c.expr.Pos(), sel.X.Pos(), opening+r.operator)
-	s.replace(sel.X.End(), c.expr.Lparen+1, path+", ")
-}
-
-func (w *twin) replace(start, end token.Pos, text string) {
-	w.editor.Replace(w.offset(start), w.offset(end), text)
+	s.Replace(c.expr.Pos(), sel.X.Pos(), opening+r.Operator)
+	s.Replace(sel.X.End(), c.expr.Lparen+1, path+", ")
 }

@@ -1,36 +1,87 @@
 package instrument
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
-	"go/types"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
-	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-// A site is a forward call that can be checkpointed or inhibited.
-type site struct {
+// A Site is a forward call or a fragment that can be checkpointed or inhibited, or a marked loop.
+type Site struct {
 	*call
 	schedule.Label
+
+	// Active and Snapshots are for the caller to set before a rewrite. A site with a hindrance cannot be active.
+	Active bool
+	// Snapshots overrides the number in a binomial loop's directive, unless it is 0.
+	Snapshots int
 
 	// incomplete is set if the callee lacks what checkpointing takes, which a directive has excused.
 	incomplete bool
 	replay     effects.Replay
 	obstacle   *effects.Obstacle
-	// unspellable says why no code can be generated for the site. Nothing can vouch for that.
+	// unspellable says why no code can be generated for the site. No save(…) can excuse that.
 	unspellable string
+}
 
-	active bool
-	why    string
+// A Directive is what the source asks for a site.
+type Directive struct {
+	State  schedule.State
+	Pos    token.Pos
+	OnCall bool // and not on the callee
+}
+
+// Directive returns the more specific of the site's directives. If there is none, its state is unset.
+func (s *Site) Directive() Directive {
+	m := cmp.Or(s.marking, s.file.program.functions[s.key()])
+	if m == nil {
+		return Directive{}
+	}
+	return Directive{State: m.state(), Pos: m.Pos, OnCall: m == s.marking}
+}
+
+// File returns the file that the site is in.
+func (s *Site) File() *code.File { return s.file.File }
+
+// Joint reports whether the callee has only a joint routine, so that the site cannot be inhibited.
+func (s *Site) Joint() bool { return s.joint }
+
+// Kind returns the directive that marks a fragment or a loop, and "" for a call.
+func (s *Site) Kind() directives.Kind {
+	if s.region == nil {
+		return ""
+	}
+	return s.region.Kind
+}
+
+// Hindrance returns why the site cannot be checkpointed, or "".
+func (s *Site) Hindrance() string {
+	if s.Excusable() && s.obstacle != nil && s.saving() == nil {
+		return fmt.Sprintf("%s (%s)", s.obstacle.What, s.file.Where(s.obstacle.Pos))
+	}
+	return s.unspellable
+}
+
+// Excusable reports whether save(…) would remove any hindrance.
+func (s *Site) Excusable() bool { return s.unspellable == "" }
+
+// SnapshotCount returns a binomial loop's number of snapshots, as an expression.
+func (s *Site) SnapshotCount() string {
+	if s.Snapshots != 0 {
+		return strconv.Itoa(s.Snapshots)
+	}
+	return s.region.Snapshots.Text
 }
 
 func (u *unit) findSites(fl *flow) {
@@ -43,11 +94,11 @@ func (u *unit) findSites(fl *flow) {
 		if !c.isSite() {
 			continue
 		}
-		s := &site{call: c, Label: u.labelOf(c, count)}
-		if !c.joint && !c.file.generated() {
+		s := &Site{call: c, Label: u.labelOf(c, count)}
+		if !c.joint && !c.file.Generated() {
 			faults := len(u.faults)
 			s.incomplete = !c.checkSweeps() || !c.checkUndone(fl, undone[c.key()])
-			if s.incomplete && s.directive().state() != schedule.Inhibited {
+			if s.incomplete && s.Directive().State != schedule.Inhibited {
 				continue
 			}
 			u.faults = u.faults[:faults]
@@ -55,7 +106,7 @@ func (u *unit) findSites(fl *flow) {
 		c.site, u.sites, u.callees[c.key()] = s, append(u.sites, s), true
 	}
 	for _, f := range u.files {
-		for _, a := range f.areas {
+		for _, a := range f.regions {
 			if a.site == nil {
 				continue
 			}
@@ -69,15 +120,15 @@ func (u *unit) findSites(fl *flow) {
 }
 
 func (c *call) isSite() bool {
-	if c.file.generated() && c.role == sweep.Forward {
+	if c.file.Generated() && c.role == sweep.Forward {
 		// The sweeps of literals and of glue have no primal, and an entry point makes its round trip's only call.
-		return sweep.Sibling(c.callee, sweep.Primal) != nil && (c.caller() == nil || roleOf(c.caller()) != sweep.Joint)
+		return sweep.Sibling(c.callee, sweep.Primal) != nil && (c.caller() == nil || sweep.RoleOf(c.caller()) != sweep.Joint)
 	}
 	return c.forward() && (c.crowded || c.joint || c.marking.state() == schedule.Active)
 }
 
 func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
-	caller, callee, from := "init", c.name(), u.Types
+	caller, callee, from := "init", c.Name(), u.Types
 	if c.callee != nil {
 		from = c.callee.Pkg()
 	}
@@ -85,7 +136,7 @@ func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
 	if c.caller() != nil {
 		caller = sweep.Name(c.caller())
 	}
-	if v := u.project.unitOf[from]; v != nil {
+	if v := u.program.unitOf[from]; v != nil {
 		home = v.label
 	}
 	function := home + "." + callee
@@ -94,7 +145,7 @@ func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
 	}
 	id := fmt.Sprintf("%s.%s/%s", u.label, caller, callee)
 	count[id]++
-	pos := u.Fset.Position(c.pos())
+	pos := u.Fset.Position(c.Pos())
 	return schedule.Label{ID: fmt.Sprintf("%s#%d", id, count[id]), Function: function, Path: pos.Filename, Line: pos.Line}
 }
 
@@ -115,17 +166,9 @@ func (c *call) checkUndone(fl *flow, inPackage bool) bool {
 	return undone
 }
 
-// directive returns the more specific of the site's directives, or nil.
-func (s *site) directive() *marking {
-	if s.marking != nil {
-		return s.marking
-	}
-	return s.file.project.functions[s.key()]
-}
-
 // saving returns the directive whose save(…) applies, or nil.
-func (s *site) saving() *marking {
-	for _, m := range []*marking{s.marking, s.file.project.functions[s.key()]} {
+func (s *Site) saving() *marking {
+	for _, m := range []*marking{s.marking, s.file.program.functions[s.key()]} {
 		if m != nil && m.Save != nil {
 			return m
 		}
@@ -134,44 +177,34 @@ func (s *site) saving() *marking {
 }
 
 // title returns the site's callee and caller, as the end of an identifier.
-func (s *site) title() string {
+func (s *Site) title() string {
 	_, local, _ := strings.Cut(s.ID, ".")
 	caller, _, _ := strings.Cut(local, "/")
-	return gosource.Title(s.name()) + "In" + gosource.Title(caller)
+	return gosource.Title(s.Name()) + "In" + gosource.Title(caller)
 }
 
-// snapshots returns a binomial loop's number of snapshots, as an expression.
-func (s *site) snapshots() string {
-	for _, name := range slices.Sorted(maps.Keys(s.file.settings.Snapshots)) {
-		if s.Match(name) != schedule.NoMatch && (name == s.ID || s.file.settings.Snapshots[s.ID] == 0) {
-			return strconv.Itoa(s.file.settings.Snapshots[name])
-		}
-	}
-	return s.area.Snapshots.Text
-}
-
-func (p *Project) analyze() error {
+func (p *Program) analyze() error {
 	var calls []*ast.CallExpr
-	var trips []effects.RoundTrip
+	var roundTrips []effects.RoundTrip
 	var regions []ast.Node
-	for f := range p.files() {
+	for _, f := range p.files {
 		for _, c := range f.calls {
 			if c.site != nil {
 				calls = append(calls, c.expr)
 			}
 		}
-		for _, a := range f.areas {
+		for _, a := range f.regions {
 			regions = append(regions, a.Region)
 		}
-		for _, t := range f.trips {
-			trips = append(trips, t.stmts)
+		for _, t := range f.roundTrips {
+			roundTrips = append(roundTrips, t.Stmts)
 		}
 	}
 	if len(calls)+len(regions) == 0 {
 		return nil
 	}
 	var err error
-	if p.analysis, err = effects.Analyze(p.prog, effects.Query{Sites: calls, Trips: trips, Regions: regions, Generated: p.generated, Externals: p.externals}); err != nil {
+	if p.analysis, err = effects.Analyze(p.source.Loaded, effects.Query{Sites: calls, Trips: roundTrips, Regions: regions, Generated: p.source.InSweeps, Externals: p.Externals}); err != nil {
 		return err
 	}
 	for _, u := range p.units {
@@ -196,12 +229,12 @@ func (u *unit) unspellableCallees() map[string]string {
 }
 
 // analyze finds what a replay needs, and whether generated code can provide it.
-func (s *site) analyze(unspellable map[string]string) {
+func (s *Site) analyze(unspellable map[string]string) {
 	u := s.file.unit
-	if s.area != nil {
-		s.analyzeArea()
+	if s.region != nil {
+		s.analyzeRegion()
 	} else {
-		s.replay = u.project.analysis.Replay(s.expr, s.joint)
+		s.replay = u.program.analysis.Replay(s.expr, s.joint)
 	}
 	s.obstacle = s.replay.Obstacle
 	refuse := func(pos token.Pos, what string) {
@@ -210,21 +243,21 @@ func (s *site) analyze(unspellable map[string]string) {
 		}
 	}
 	needed := effects.Snapshot | effects.Aside
-	if s.file.generated() {
+	if s.file.Generated() {
 		needed |= effects.Output
 	}
 	places := slices.Clone(s.replay.Args)
 	for _, g := range s.replay.Globals {
 		places = append(places, g.Place)
 		// A replay of generated sweeps is not undone, so the entry point must be able to put the variable back.
-		beyondEntry := s.file.generated() && len(u.settings.Heads) == 0 && !g.Var.Exported() && g.Place.Needs(effects.Snapshot|effects.Output)
-		if g.Place.Needs(needed) && !u.canName(g.Var) || beyondEntry {
+		beyondEntry := s.file.Generated() && !g.Var.Exported() && g.Place.Needs(effects.Snapshot|effects.Output) && !u.hasEntryPoint()
+		if g.Place.Needs(needed) && !u.CanName(g.Var) || beyondEntry {
 			refuse(g.Var.Pos(), fmt.Sprintf("it uses %s.%s, which changes and is out of reach here", g.Var.Pkg().Name(), g.Var.Name()))
 		}
 	}
 	for _, p := range places {
 		if name := p.Captured(needed); name != "" {
-			refuse(s.pos(), "it runs a closure whose variable "+name+" changes and cannot be saved")
+			refuse(s.Pos(), "it runs a closure whose variable "+name+" changes and cannot be saved")
 		}
 	}
 
@@ -239,4 +272,10 @@ func (s *site) analyze(unspellable map[string]string) {
 	}
 }
 
-func (u *unit) canName(obj types.Object) bool { return load.CanName(u.Package, obj) }
+// hasEntryPoint reports whether a gradient can start in the package's generated sweeps.
+func (u *unit) hasEntryPoint() bool {
+	return slices.ContainsFunc(u.Sweeps.AST.Decls, func(d ast.Decl) bool {
+		fn := u.Sweeps.FunctionOf(d)
+		return fn != nil && sweep.RoleOf(fn) == sweep.Joint
+	})
+}

@@ -6,16 +6,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-// The untaped form of an area is its own text, with the pushes taken out and
+// The untaped form of a region is its own text, with the pushes taken out and
 // primals in place of forward sweeps.
 
 // untape makes those edits to a copy of some code. It returns the uses of the tape that remain.
 func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
-	replace := func(n ast.Node, text string) { e.Replace(f.offset(n.Pos()), f.offset(n.End()), text) }
+	replace := func(n ast.Node, text string) { e.Replace(f.Offset(n.Pos()), f.Offset(n.End()), text) }
 	var visit func(n ast.Node) bool
 	visit = func(n ast.Node) bool {
 		switch n := n.(type) {
@@ -25,7 +26,7 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 				return false
 			}
 		case *ast.CallExpr:
-			if fn := f.calleeOf(n); fn != nil && sweep.InRuntime(fn) && fn.Name() == "StashLater" {
+			if fn := f.CalleeOf(n); fn != nil && sweep.InRuntime(fn) && fn.Name() == "StashLater" {
 				replace(n, "func() {}")
 				return false
 			}
@@ -48,19 +49,19 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Captures", "Stash", "Track"}
 
 func (f *file) isBookkeeping(call *ast.CallExpr) bool {
-	fn := f.calleeOf(call)
+	fn := f.CalleeOf(call)
 	return fn != nil && (sweep.TapeOp(fn) == sweep.Forward || sweep.InRuntime(fn) && slices.Contains(bookkeeping, fn.Name()))
 }
 
 // dropCall removes a push. Its operand is still evaluated if that may have effects, and its variables are still used.
 func (f *file) dropCall(e *gosource.Editor, call *ast.CallExpr, visit func(ast.Node) bool) {
 	effects := func(c *ast.CallExpr) bool {
-		fn, tv := f.calleeOf(c), f.TypesInfo.Types[c.Fun]
+		fn, tv := f.CalleeOf(c), f.TypesInfo.Types[c.Fun]
 		return !tv.IsType() && !tv.IsBuiltin() && (fn == nil || fn.Pkg() == nil || fn.Pkg().Path() != "math" && !sweep.InRuntime(fn))
 	}
-	if last := call.Args[len(call.Args)-1]; !f.generated() && containsNode(last, effects) {
-		e.Replace(f.offset(call.Pos()), f.offset(last.Pos()), "_ = ")
-		e.Replace(f.offset(last.End()), f.offset(call.End()), "")
+	if last := call.Args[len(call.Args)-1]; !f.Generated() && code.Contains(last, effects) {
+		e.Replace(f.Offset(call.Pos()), f.Offset(last.Pos()), "_ = ")
+		e.Replace(f.Offset(last.End()), f.Offset(call.End()), "")
 		ast.Inspect(last, visit)
 		return
 	}
@@ -72,7 +73,7 @@ func (f *file) dropCall(e *gosource.Editor, call *ast.CallExpr, visit func(ast.N
 			uses = append(uses, "_ = "+v.Name())
 		}
 	}
-	e.Replace(f.offset(call.Pos()), f.offset(call.End()), strings.Join(uses, "; "))
+	e.Replace(f.Offset(call.Pos()), f.Offset(call.End()), strings.Join(uses, "; "))
 }
 
 // callPrimal turns a call of a forward sweep into one of its primal, and reports whether it could.
@@ -80,25 +81,25 @@ func (f *file) callPrimal(e *gosource.Editor, call *ast.CallExpr, visit func(ast
 	primal, args := f.primalName(call), call.Args
 	lookup, _ := call.Fun.(*ast.CallExpr)
 	switch {
-	case lookup != nil && f.generated(): // ad.Forward[…](t, f)(t, …)
-		e.Replace(f.offset(lookup.Pos()), f.offset(lookup.Args[1].Pos()), "")
-		e.Replace(f.offset(lookup.Args[1].End()), f.offset(lookup.End()), "")
+	case lookup != nil && f.Generated(): // ad.Forward[…](t, f)(t, …)
+		e.Replace(f.Offset(lookup.Pos()), f.Offset(lookup.Args[1].Pos()), "")
+		e.Replace(f.Offset(lookup.Args[1].End()), f.Offset(lookup.End()), "")
 	case strings.HasPrefix(primal, "."): // a dispatcher, whose first argument is the receiver
-		e.Replace(f.offset(call.Pos()), f.offset(args[1].Pos()), "(")
-		e.Replace(f.offset(args[1].End()), f.afterArgument(call, 1), ")"+primal+"(")
+		e.Replace(f.Offset(call.Pos()), f.Offset(args[1].Pos()), "(")
+		e.Replace(f.Offset(args[1].End()), f.afterArgument(call, 1), ")"+primal+"(")
 		for _, arg := range args[1:] {
 			ast.Inspect(arg, visit)
 		}
 		return true
 	case primal != "":
 		name := nameIn(call.Fun)
-		e.Replace(f.offset(name.Pos()), f.offset(name.End()), primal)
+		e.Replace(f.Offset(name.Pos()), f.Offset(name.End()), primal)
 		ast.Inspect(call.Fun, visit)
 	default:
 		return false
 	}
 	tape := slices.IndexFunc(args, func(arg ast.Expr) bool { return sweep.IsTape(f.TypesInfo.TypeOf(arg)) })
-	e.Replace(f.offset(args[tape].Pos()), f.afterArgument(call, tape), "")
+	e.Replace(f.Offset(args[tape].Pos()), f.afterArgument(call, tape), "")
 	for i, arg := range args {
 		if i != tape {
 			ast.Inspect(arg, visit)
@@ -110,20 +111,20 @@ func (f *file) callPrimal(e *gosource.Editor, call *ast.CallExpr, visit func(ast
 // afterArgument returns the offset of what follows a call's i'th argument and its comma.
 func (f *file) afterArgument(call *ast.CallExpr, i int) int {
 	if i+1 < len(call.Args) {
-		return f.offset(call.Args[i+1].Pos())
+		return f.Offset(call.Args[i+1].Pos())
 	}
-	return f.offset(call.Rparen)
+	return f.Offset(call.Rparen)
 }
 
 // primalName returns what to call in place of a forward sweep, or "".
 func (f *file) primalName(call *ast.CallExpr) string {
-	fn := f.calleeOf(call)
-	if fn == nil || roleOf(fn) != sweep.Forward {
+	fn := f.CalleeOf(call)
+	if fn == nil || sweep.RoleOf(fn) != sweep.Forward {
 		return ""
 	} else if primal := sweep.Sibling(fn, sweep.Primal); primal != nil {
 		return primal.Name()
 	}
-	return f.project.primals[fn.Pkg().Path()+"."+fn.Name()]
+	return f.program.Primals[fn.Pkg().Path()+"."+fn.Name()]
 }
 
 // nameIn returns the name of the function in a call's operand.
@@ -140,7 +141,7 @@ func nameIn(fun ast.Expr) *ast.Ident {
 }
 
 // checkUntaped reports what would still use the tape in an untaped run.
-func (a *area) checkUntaped() {
+func (a *markedRegion) checkUntaped() {
 	f, code := a.source, a.Stmts
 	if a.isLoop() {
 		code = a.Body().List
@@ -153,7 +154,7 @@ func (a *area) checkUntaped() {
 	} else {
 		a.exported()
 	}
-	for _, use := range f.untape(gosource.NewEditor(f.src), code) {
+	for _, use := range f.untape(gosource.NewEditor(f.Src), code) {
 		f.fault(use.Pos(), "this cannot run untaped, as $AD "+string(a.Kind)+" needs: only pushes and calls of forward sweeps may use the tape there",
 			"make it a forward sweep fFwd that has a primal f")
 	}

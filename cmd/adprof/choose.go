@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -40,7 +40,7 @@ Names are separated by commas or spaces. Packages default to ./...`,
 			if len(names) == 0 {
 				return usagef("name at least one site or callee")
 			}
-			p, err := instrument.Open(load.Request{Patterns: orDefault(patterns, "./...")})
+			p, err := project.Open(load.Request{Patterns: orDefault(patterns, "./...")}, project.Options{})
 			if err != nil {
 				return err
 			}
@@ -49,7 +49,7 @@ Names are separated by commas or spaces. Packages default to ./...`,
 	}
 }
 
-func choose(p *instrument.Project, names []string, state schedule.State) error {
+func choose(p *project.Project, names []string, state schedule.State) error {
 	profiles, unread := report.ReadFiles(nil)
 	predict := func() *report.Prediction {
 		if unread != nil {
@@ -76,11 +76,8 @@ func choose(p *instrument.Project, names []string, state schedule.State) error {
 }
 
 // regenerate writes the code, and adds its summary to notes.
-func regenerate(p *instrument.Project, notes []string) ([]string, error) {
-	files, err := p.Generate()
-	if err == nil {
-		err = files.Apply()
-	}
+func regenerate(p *project.Project, notes []string) ([]string, error) {
+	err := p.Write()
 	return append(notes, p.Summary()...), err
 }
 

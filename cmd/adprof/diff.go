@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/load"
 )
@@ -30,15 +30,15 @@ Packages default to ./...`,
 			if flags.undo {
 				return undo(req, true)
 			}
-			p, err := flags.Open(req)
-			if files := instrument.Skeletons(err); skeletons && len(files) > 0 {
+			p, err := project.Open(req, flags.Options)
+			if files := project.Skeletons(err); skeletons && len(files) > 0 {
 				if err := files.Apply(); err != nil {
 					return err
 				}
 				for _, f := range files {
 					note("wrote " + diag.Relative(f.Path) + ", whose functions panic until you fill them in")
 				}
-				p, err = flags.Open(req)
+				p, err = project.Open(req, flags.Options)
 			}
 			if err != nil {
 				return err

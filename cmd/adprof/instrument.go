@@ -3,9 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/project/setup"
-	"github.com/adprof/adprof/internal/source/change"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
 )
@@ -32,7 +31,7 @@ Run it again after upgrading adprof.`,
 }
 
 // scheduleFlags are the flags that choose a schedule for one generation.
-type scheduleFlags struct{ instrument.Flags }
+type scheduleFlags struct{ project.Flags }
 
 func (f *scheduleFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.NoCheckpoint, "nocheckpoint", nil, "inhibit these `names` too, without recording them")
@@ -40,7 +39,7 @@ func (f *scheduleFlags) add(cmd *cobra.Command) {
 }
 
 // apply sets the flags. With keep, giving none leaves those of the last generation in force.
-func (f *scheduleFlags) apply(p *instrument.Project, keep bool) error {
+func (f *scheduleFlags) apply(p *project.Project, keep bool) error {
 	if keep && f.IsZero() {
 		return nil
 	}
@@ -53,7 +52,7 @@ func (f *scheduleFlags) apply(p *instrument.Project, keep bool) error {
 // generateFlags are the flags of the commands that write generated code.
 type generateFlags struct {
 	scheduleFlags
-	instrument.Additions
+	project.Options
 	profile, check, undo bool
 }
 
@@ -69,29 +68,25 @@ func (f *generateFlags) add(cmd *cobra.Command) {
 }
 
 func undo(req load.Request, forgetHeads bool) error {
-	files, err := instrument.Undo(req, forgetHeads)
+	files, err := project.Undo(req, forgetHeads)
 	if err != nil {
 		return err
 	}
 	return files.Apply()
 }
 
-func (f *generateFlags) generate(cmd *cobra.Command, p *instrument.Project) error {
+func (f *generateFlags) generate(cmd *cobra.Command, p *project.Project) error {
 	if cmd.Flags().Changed("profile") {
 		p.SetProfiling(f.profile)
 	}
 	if err := f.apply(p, f.check); err != nil {
 		return err
 	}
-	write := change.Set.Apply
 	if f.check {
-		write = change.Set.Check
+		return p.Check()
 	}
-	files, err := p.Generate()
+	err := p.Write()
 	if err == nil {
-		err = write(files)
-	}
-	if err == nil && !f.check {
 		note(p.Summary()...)
 	}
 	return err
@@ -114,7 +109,7 @@ and go build -tags adprof_source the one you wrote. Packages default to ./...`,
 			if flags.undo {
 				return undo(req, false)
 			}
-			p, err := flags.Open(req)
+			p, err := project.Open(req, flags.Options)
 			if err != nil {
 				return err
 			}

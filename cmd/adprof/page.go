@@ -3,7 +3,7 @@ package main
 import (
 	"io"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/report/page"
 	"github.com/adprof/adprof/internal/source/load"
@@ -14,16 +14,16 @@ import (
 func (f *reportFlags) writePage(w io.Writer, files report.Files, paths []string) error {
 	r := page.Report{Files: files, Arguments: paths}
 	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
-	var project *instrument.Project
+	var p *project.Project
 	if _, err := load.ReadEnv(""); err != nil {
 		r.Refusal = files.CheckTunable(func(string) bool { return true })
 	} else {
-		project, r.Refusal = instrument.OpenProfiled(files)
+		p, r.Refusal = project.OpenProfiled(files)
 	}
-	if project != nil {
-		problem.Fixed = project.Fixed(merged)
-		r.Sites, _ = project.Sites() // The page says so if it lacks them.
-		if now, ok := project.Schedule(merged); ok {
+	if p != nil {
+		problem.Fixed = p.Fixed(merged)
+		r.Sites, _ = p.Sites() // The page says so if it lacks them.
+		if now, ok := p.Schedule(merged); ok {
 			r.Current = files.Predict(now)
 		}
 	}

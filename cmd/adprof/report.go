@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/load"
 )
@@ -148,7 +148,7 @@ func sitesCommand() *cobra.Command {
 }
 
 func listSites(patterns []string) ([]report.Site, error) {
-	p, err := instrument.Open(load.Request{Patterns: orDefault(patterns, "./...")})
+	p, err := project.Open(load.Request{Patterns: orDefault(patterns, "./...")}, project.Options{})
 	if err != nil {
 		return nil, err
 	}

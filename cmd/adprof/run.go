@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/project/launch"
 	"github.com/adprof/adprof/internal/source/change"
 	"github.com/adprof/adprof/internal/source/load"
@@ -29,11 +29,7 @@ func (f *overlayFlags) add(cmd *cobra.Command) {
 }
 
 func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
-	open := instrument.Open
-	if f.verify {
-		open = instrument.OpenVerifying
-	}
-	p, err := open(req)
+	p, err := project.Open(req, project.Options{Verify: f.verify})
 	if err == nil {
 		err = f.apply(p, true)
 	}
@@ -43,10 +39,7 @@ func (f *overlayFlags) overlay(req load.Request) (change.Set, error) {
 	if f.allActive {
 		p.ActivateAll()
 	}
-	if f.verify {
-		return p.VerifyingOverlay(req.Tests)
-	}
-	return p.Overlay(false, req.Tests)
+	return p.Overlay(f.verify, req.Tests)
 }
 
 // withNotes runs a job, and then shows the notes of its checks, which go test would hide for a package that passes.

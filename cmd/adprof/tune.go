@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/adprof/adprof/instrument"
+	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/tune"
@@ -77,13 +77,13 @@ func (f *tuneFlags) run(paths []string) error {
 	if err != nil {
 		return err
 	}
-	project, err := f.open(files)
+	p, err := f.open(files)
 	if err != nil {
 		return err
 	}
 	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
-	if project != nil {
-		problem.Fixed = project.Fixed(merged)
+	if p != nil {
+		problem.Fixed = p.Fixed(merged)
 	}
 	if len(merged.Ranks) < merged.JobSize {
 		note(fmt.Sprintf("warning: the profiles cover %d of the job's %d ranks, and the others may not fit the budget", len(merged.Ranks), merged.JobSize))
@@ -103,7 +103,7 @@ func (f *tuneFlags) run(paths []string) error {
 	}
 	notes := []string{"this was a dry run, and nothing has changed"}
 	if !f.dryRun {
-		if notes, err = regenerate(project, project.Adopt(merged, result.Inhibit, result.Snapshots)); err != nil {
+		if notes, err = regenerate(p, p.Adopt(merged, result.Inhibit, result.Snapshots)); err != nil {
 			return err
 		}
 	}
@@ -112,13 +112,13 @@ func (f *tuneFlags) run(paths []string) error {
 }
 
 // open returns the profiled source. Profiles can be studied far from that, and it then returns nil.
-func (f *tuneFlags) open(files report.Files) (*instrument.Project, error) {
+func (f *tuneFlags) open(files report.Files) (*project.Project, error) {
 	if _, err := load.ReadEnv(""); err != nil && (f.dryRun || f.front) {
 		return nil, files.CheckTunable(func(string) bool { return true })
 	} else if err != nil {
 		return nil, err
 	}
-	return instrument.OpenProfiled(files)
+	return project.OpenProfiled(files)
 }
 
 func checkLimit(d time.Duration) error {

@@ -27,7 +27,7 @@ func adbench(m *scratch.Module) {
 		return
 	}
 	for _, problem := range []string{"gmm", "lstm", "ba"} {
-		m.Copy("instrument/testdata/adbench/"+problem+"/*", problem)
+		m.Copy("internal/diff/casetest/testdata/adbench/"+problem+"/*", problem)
 	}
 	m.Copy("tools/bench/testdata/adbench/*", ".")
 	tuned(m, data, "once")

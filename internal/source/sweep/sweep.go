@@ -147,3 +147,9 @@ func Functions(p *types.Package) map[string]*types.Func {
 	}
 	return found
 }
+
+// RoleOf returns the role that Of does.
+func RoleOf(f *types.Func) Role {
+	role, _ := Of(f)
+	return role
+}

@@ -1,7 +1,8 @@
 // Package randprog writes random Go programs in which adprof's features meet.
 //
 // A program is a package trial/p with a function F and a point X, in the form of those
-// in testdata/faults. Four things about each of its statements are drawn independently:
+// in internal/diff/casetest/testdata/faults.
+// Four things about each of its statements are drawn independently:
 //
 //	what it does    arithmetic, a call with hand-written sweeps, an allocation, a library call
 //	its route       direct, or through interfaces, function values, closures, type parameters and another package

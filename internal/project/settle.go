@@ -1,0 +1,124 @@
+package project
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/schedule"
+)
+
+// settle gives every site its state, and returns what is wrong in the selected packages and those they import.
+func (p *Project) settle() diag.List {
+	var faults diag.List
+	for _, u := range p.units {
+		own := slices.Clone(u.faults)
+		var labels []schedule.Label
+		for _, s := range u.sites {
+			s.decide(&own)
+			labels = append(labels, s.Label)
+		}
+		u.settleLoops(&own)
+		known := map[string]bool{}
+		for _, l := range labels {
+			known[l.ID], known[l.Function] = true, true
+		}
+		for name := range u.settings.Schedule {
+			if len(u.faults) == 0 && !known[name] && !slices.ContainsFunc(labels, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
+				cause, remedy := schedule.Unknown(name, labels)
+				own.Add(u.settings.Position(name), cause, remedy+"; or delete the entry")
+			}
+		}
+		if u.within(func(v *unit) bool { return v.selected }) {
+			faults = append(faults, own...)
+		}
+	}
+	return faults
+}
+
+// decide settles the site's state.
+func (s *site) decide(faults *diag.List) {
+	state, why := s.choice()
+	name, hindrance, pos := s.Name(), s.Hindrance(), s.unit.Fset.Position(s.Pos())
+	switch {
+	case state == schedule.Inhibited && s.Joint():
+		faults.Add(pos, fmt.Sprintf("cannot inhibit %s, as %s asks: it has only a joint routine", name, why),
+			"provide these two, and call them in place of the present pair:\n    "+s.SplitSignatures())
+	case state == schedule.Active && hindrance != "" && s.Excusable():
+		faults.Add(pos, fmt.Sprintf("cannot checkpoint %s: %s", name, hindrance),
+			fmt.Sprintf("remove %s, or list what a replay needs: // $AD CHECKPOINT save(…)", why))
+	case state == schedule.Active && hindrance != "":
+		faults.Add(pos, fmt.Sprintf("cannot checkpoint %s: %s", name, hindrance), "change that, or remove "+why)
+	case state == schedule.Unset && hindrance != "":
+		state, why = schedule.Inhibited, "it cannot be replayed: "+hindrance
+	case state == schedule.Unset && s.unit.fallback() == schedule.Inhibited:
+		state = schedule.Inhibited
+	}
+	s.Active, s.why = state != schedule.Inhibited, why
+}
+
+// choice returns the most specific choice made for the site, and what made it.
+func (s *site) choice() (schedule.State, string) {
+	u := s.unit
+	recorded := func(level schedule.Level) (schedule.State, string) {
+		if slices.Contains(u.flags.NoCheckpoint, s.Key(level)) {
+			return schedule.Inhibited, "--nocheckpoint"
+		}
+		return u.settings.Lookup(s.Label, level), fmt.Sprintf("the entry for %s in %s", s.Key(level), schedule.FileName)
+	}
+	if state, why := recorded(schedule.SiteLevel); state != schedule.Unset {
+		return state, why
+	}
+	d := s.Directive()
+	if d.OnCall && d.State != schedule.Unset {
+		return d.State, "the directive on the call at " + u.Where(d.Pos)
+	}
+	if state, why := recorded(schedule.FunctionLevel); state != schedule.Unset {
+		return state, why
+	}
+	if d.State != schedule.Unset {
+		return d.State, "the directive on the function at " + u.Where(d.Pos)
+	}
+	return schedule.Unset, "the default"
+}
+
+func (u *unit) fallback() schedule.State {
+	if u.flags.DefaultNoCheckpoint {
+		return schedule.Inhibited
+	}
+	return u.settings.Default
+}
+
+// settleLoops gives the loops their numbers of snapshots. It reports the loops that cannot be replayed, and the numbers of snapshots that are for no loop.
+func (u *unit) settleLoops(faults *diag.List) {
+	var binomial []schedule.Label
+	for _, s := range u.loops {
+		remedy := "move that out of the loop"
+		if s.Active = true; s.Kind() == directives.Binomial {
+			s.Snapshots = s.chosenSnapshots()
+			binomial, remedy = append(binomial, s.Label), remedy+", or if it may happen again, list what a step needs: // $AD BINOMIAL-CKP n d save(…)"
+		}
+		if why := s.Hindrance(); why != "" {
+			faults.Add(u.Fset.Position(s.Pos()), "cannot run the steps of this loop again: "+why, remedy)
+		}
+	}
+	for name := range u.settings.Snapshots {
+		if len(u.faults) == 0 && !slices.ContainsFunc(binomial, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
+			_, remedy := schedule.Unknown(name, binomial)
+			faults.Add(u.settings.Position(name), fmt.Sprintf("no binomial loop is named %q", name), remedy+"; or delete the entry")
+		}
+	}
+}
+
+// chosenSnapshots returns the number that adprof.toml gives a binomial loop, or 0.
+func (s *site) chosenSnapshots() int {
+	chosen := s.unit.settings.Snapshots
+	for _, name := range slices.Sorted(maps.Keys(chosen)) {
+		if s.Match(name) != schedule.NoMatch && (name == s.ID || chosen[s.ID] == 0) {
+			return chosen[name]
+		}
+	}
+	return 0
+}
