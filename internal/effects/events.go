@@ -3,26 +3,30 @@ package effects
 import (
 	"go/token"
 	"slices"
+
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
 )
 
 // Events is a set of things that happen to memory, such as reads. It answers
 // whether one may come before or after a position, anywhere in a head's run.
 type Events struct {
 	flow *Flow
-	own  map[*function]map[*cell][]event
+	own  map[*pt.Function]map[*pt.Cell][]event
 	// all adds to own the events of callees, placed at their calls.
-	all           map[*function]map[*cell][]event
-	before, after map[*cell]bool // in a caller
+	all           map[*pt.Function]map[*pt.Cell][]event
+	before, after map[*pt.Cell]bool // in a caller
 	grown         bool
 }
 
 type event struct {
-	pos  token.Pos
-	step *step // if it is that step's doing
+	pos   token.Pos
+	instr *pt.Instr // if it is that instruction's doing
 }
 
 // NewEvents returns an empty set.
-func (fl *Flow) NewEvents() *Events { return &Events{flow: fl, own: map[*function]map[*cell][]event{}} }
+func (fl *Flow) NewEvents() *Events {
+	return &Events{flow: fl, own: map[*pt.Function]map[*pt.Cell][]event{}}
+}
 
 // Add adds an event at pos, to a variable and its fields.
 func (ev *Events) Add(cells Cells, pos token.Pos) {
@@ -31,9 +35,9 @@ func (ev *Events) Add(cells Cells, pos token.Pos) {
 	}
 }
 
-func (ev *Events) add(f *function, c *cell, e event) {
+func (ev *Events) add(f *pt.Function, c *pt.Cell, e event) {
 	if ev.own[f] == nil {
-		ev.own[f] = map[*cell][]event{}
+		ev.own[f] = map[*pt.Cell][]event{}
 	}
 	if !slices.Contains(ev.own[f][c], e) {
 		ev.own[f][c], ev.grown = append(ev.own[f][c], e), true
@@ -45,16 +49,16 @@ func (ev *Events) Solve() bool {
 	if !ev.grown && ev.all != nil {
 		return false
 	}
-	ev.all, ev.before, ev.after, ev.grown = map[*function]map[*cell][]event{}, map[*cell]bool{}, map[*cell]bool{}, false
-	inside := map[*cell]bool{}
+	ev.all, ev.before, ev.after, ev.grown = map[*pt.Function]map[*pt.Cell][]event{}, map[*pt.Cell]bool{}, map[*pt.Cell]bool{}, false
+	inside := map[*pt.Cell]bool{}
 	for _, c := range slices.Backward(ev.flow.reached) {
-		for _, f := range c.members {
+		for _, f := range c.Members {
 			ev.gather(f, inside)
 		}
 	}
 	for f := range ev.flow.functions() {
-		if f.recursive() {
-			for _, g := range f.component.members {
+		if f.Recursive() {
+			for _, g := range f.Component.Members {
 				for c := range ev.all[g] {
 					ev.before[c], ev.after[c] = true, true
 				}
@@ -62,23 +66,23 @@ func (ev *Events) Solve() bool {
 		}
 	}
 	for f := range ev.flow.functions() {
-		for _, call := range f.calls {
+		for _, call := range f.Calls {
 			ev.descend(call, inside)
 		}
 	}
 	return true
 }
 
-func (ev *Events) gather(f *function, inside map[*cell]bool) {
-	all := map[*cell][]event{}
+func (ev *Events) gather(f *pt.Function, inside map[*pt.Cell]bool) {
+	all := map[*pt.Cell][]event{}
 	for c, events := range ev.own[f] {
 		all[c] = slices.Clip(events)
 	}
-	for _, call := range f.calls {
-		for _, pairs := range call.pairs {
+	for _, call := range f.Calls {
+		for _, pairs := range call.Pairs {
 			for _, p := range pairs {
-				if e := (event{call.pos, call.step}); inside[p.inner] && !slices.Contains(all[p.outer], e) {
-					all[p.outer] = append(all[p.outer], e)
+				if e := (event{call.Pos, call.Instr}); inside[p.Inner] && !slices.Contains(all[p.Outer], e) {
+					all[p.Outer] = append(all[p.Outer], e)
 				}
 			}
 		}
@@ -89,26 +93,26 @@ func (ev *Events) gather(f *function, inside map[*cell]bool) {
 	ev.all[f] = all
 }
 
-func (ev *Events) descend(c *call, inside map[*cell]bool) {
-	if len(c.pairs) == 0 {
+func (ev *Events) descend(c *pt.Call, inside map[*pt.Cell]bool) {
+	if len(c.Pairs) == 0 {
 		return
 	}
-	from, to, repeats := c.caller.around(c.pos, nil)
-	for _, pairs := range c.pairs {
+	from, to, repeats := c.Caller.Around(c.Pos, nil)
+	for _, pairs := range c.Pairs {
 		for _, p := range pairs {
-			before, after := ev.before[p.outer], ev.after[p.outer]
-			if inside[p.outer] {
-				for _, e := range ev.all[c.caller][p.outer] {
-					if e.step != c.step || repeats {
+			before, after := ev.before[p.Outer], ev.after[p.Outer]
+			if inside[p.Outer] {
+				for _, e := range ev.all[c.Caller][p.Outer] {
+					if e.instr != c.Instr || repeats {
 						before, after = before || e.pos < to, after || e.pos >= from
 					}
 				}
 			}
 			if before {
-				ev.before[p.inner] = true
+				ev.before[p.Inner] = true
 			}
 			if after {
-				ev.after[p.inner] = true
+				ev.after[p.Inner] = true
 			}
 		}
 	}
@@ -133,19 +137,19 @@ func (ev *Events) any(r ref, pos token.Pos, test func(e event, from, to token.Po
 	if len(events) == 0 {
 		return false
 	}
-	from, to, _ := r.f.around(pos, nil)
+	from, to, _ := r.f.Around(pos, nil)
 	return slices.ContainsFunc(events, func(e event) bool { return test(e, from, to) })
 }
 
 // Within reports whether an event may come in a stretch of the source.
 func (ev *Events) Within(cells Cells, from, to token.Pos) bool {
 	return slices.ContainsFunc(cells.parts(), func(r ref) bool {
-		if r.f.recursive() && ev.after[r.c] && slices.ContainsFunc(r.f.calls, func(c *call) bool { return from <= c.pos && c.pos < to && len(c.bindings) > 0 }) {
+		if r.f.Recursive() && ev.after[r.c] && slices.ContainsFunc(r.f.Calls, func(c *pt.Call) bool { return from <= c.Pos && c.Pos < to && len(c.Bindings) > 0 }) {
 			return true
 		}
-		return slices.ContainsFunc(ev.all[r.f][r.c], func(e event) bool { return e.pos == lastPos || from <= e.pos && e.pos < to })
+		return slices.ContainsFunc(ev.all[r.f][r.c], func(e event) bool { return e.pos == pt.LastPos || from <= e.pos && e.pos < to })
 	})
 }
 
 // Always is the position of an event that may come at any time.
-const Always = lastPos
+const Always = pt.LastPos

@@ -4,6 +4,8 @@ import (
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
+
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
 )
 
 // A Layout is the memory that a round trip is handed and uses. The analysis has
@@ -17,29 +19,29 @@ type Layout struct {
 }
 
 // Layout returns the layout of a round trip given to Analyze.
-func (a *Analysis) Layout(trip RoundTrip, scope *types.Scope) Layout {
+func (a *Analysis) Layout(roundTrip RoundTrip, scope *types.Scope) Layout {
 	layout := Layout{Inputs: map[*types.Var]*Place{}}
-	pl := newPlacer()
+	pl := newPlaceBuilder()
 	globals := pl.place()
-	for _, f := range a.order {
-		if !f.holds(a, trip) {
+	for _, f := range a.prog.Functions {
+		if !a.prog.Contains(f, roundTrip) {
 			continue
 		}
-		used := map[*cell]flags{}
-		for _, e := range f.effects {
-			if trip.contains(e.pos) {
-				used[e.cell.find()] |= e.flags
-				layout.Open = layout.Open || e.flags&called != 0 && e.cell.has(foreign)
+		used := map[*pt.Cell]pt.Flags{}
+		for _, e := range f.Effects {
+			if roundTrip.Contains(e.Pos) {
+				used[e.Cell.Find()] |= e.Flags
+				layout.Open = layout.Open || e.Flags&pt.Called != 0 && e.Cell.Has(pt.FromOutside)
 			}
 		}
-		need := func(c, _ *cell) Need {
-			if used[c]&written != 0 {
+		need := func(c, _ *pt.Cell) Need {
+			if used[c]&pt.Written != 0 {
 				return Written
 			}
-			return Need(when(used[c]&read != 0, flags(Read)))
+			return Need(pt.When(used[c]&pt.Read != 0, pt.Flags(Read)))
 		}
-		input := func(v ssa.Value, c *cell) {
-			if _, obj := scope.LookupParent(v.Name(), trip[0].Pos()); obj != nil && obj.Pos() == v.Pos() {
+		input := func(v ssa.Value, c *pt.Cell) {
+			if _, obj := scope.LookupParent(v.Name(), roundTrip[0].Pos()); obj != nil && obj.Pos() == v.Pos() {
 				variable := obj.(*types.Var)
 				if layout.Inputs[variable] == nil {
 					layout.Inputs[variable] = pl.place()
@@ -47,27 +49,15 @@ func (a *Analysis) Layout(trip RoundTrip, scope *types.Scope) Layout {
 				pl.fill(layout.Inputs[variable], c, c, need)
 			}
 		}
-		for _, p := range f.fn.Params {
-			input(p, f.value(p))
+		for _, p := range f.Fn.Params {
+			input(p, f.Value(p))
 		}
-		for _, v := range f.fn.FreeVars {
-			input(v, f.pointee(v))
+		for _, v := range f.Fn.FreeVars {
+			input(v, f.Pointee(v))
 		}
-		pl.fill(globals, f.component.globals, f.component.globals, need)
+		pl.fill(globals, f.Component.Globals, f.Component.Globals, need)
 	}
 	pl.finish()
 	layout.Globals = a.globalsOf(globals)
 	return layout
-}
-
-// holds reports whether trip is among f's own statements.
-func (f *function) holds(a *Analysis, trip RoundTrip) bool {
-	for _, c := range f.calls {
-		if trip.contains(c.pos) {
-			if inner := a.tripAround(c); inner != nil && inner[0] == trip[0] {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -6,8 +6,8 @@ import (
 	"go/types"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
+
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
 )
 
 // A Need is a set of reasons to visit a variable.
@@ -41,10 +41,10 @@ type Place struct {
 	Spare bool // of a slice's elements: the need extends to the capacity
 	Class int  // places of different classes are taken not to overlap
 
-	unlisted bool // of a closure, or of how it was made: the runtime may not know its variables
-	verified bool // of how it was made: the runtime is to check that it does
-	unused   bool // it is a variable in memory that a region neither reads nor writes
-	edges    map[string]*Place
+	unregistered bool // of a closure, or of how it was made: the runtime may not know its variables
+	verified     bool // of how it was made: the runtime is to check that it does
+	unused       bool // it is a variable in memory that a region neither reads nor writes
+	edges        map[string]*Place
 }
 
 // Needs reports whether p, which may be nil, leads to anything needed.
@@ -59,13 +59,13 @@ func (p *Place) Field(name string) *Place {
 }
 
 // Target returns the place that a reference leads to, or nil.
-func (p *Place) Target() *Place { return p.Field(target) }
+func (p *Place) Target() *Place { return p.Field(pt.Target) }
 
 // Key returns the place of a map's keys, or nil.
-func (p *Place) Key() *Place { return p.Field(mapKey) }
+func (p *Place) Key() *Place { return p.Field(pt.MapKey) }
 
 // Value returns the place of a map's values, or nil.
-func (p *Place) Value() *Place { return p.Field(mapValue) }
+func (p *Place) Value() *Place { return p.Field(pt.MapValue) }
 
 // WrittenAlong reports whether a variable may be written, or anything on a chain of its fields and their pointers.
 func (p *Place) WrittenAlong(fields []string) bool {
@@ -89,11 +89,11 @@ func (p *Place) Names(n Need) []string {
 			names["[:cap]"] = true
 		}
 		for name, r := range q.edges {
-			if r.Needs(n) && strings.HasPrefix(name, captured) {
-				if names["func"] = true; q.mayBeUnlisted(name) && q.isVerified() {
+			if variable, ok := pt.CaptureOf(name); ok && r.Needs(n) {
+				if names["func"] = true; q.mayBeUnregistered(variable) && q.isVerified() {
 					names["known func"] = true
 				}
-			} else if r.Needs(n) && !strings.ContainsAny(name[:1], target+boxed+captured+"[") {
+			} else if r.Needs(n) && pt.IsField(name) {
 				names[name] = true
 			}
 		}
@@ -112,9 +112,8 @@ func (p *Place) Captured(n Need) string {
 	var found []string
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			if strings.HasPrefix(name, captured) && r.Needs(n) && q.mayBeUnlisted(name) && !q.isVerified() {
-				variable, _, _ := strings.Cut(name, " ")
-				found = append(found, variable[len(captured):])
+			if c, ok := pt.CaptureOf(name); ok && r.Needs(n) && q.mayBeUnregistered(c) && !q.isVerified() {
+				found = append(found, c.Variable)
 			}
 		}
 	})
@@ -124,11 +123,10 @@ func (p *Place) Captured(n Need) string {
 	return slices.Min(found)
 }
 
-// mayBeUnlisted reports whether the runtime may not have been told of a variable of the closure at p.
-func (p *Place) mayBeUnlisted(variable string) bool {
-	_, function, _ := strings.Cut(variable, " ")
-	made := p.edges[captured+" "+function]
-	return p.unlisted || made == nil || made.unlisted
+// mayBeUnregistered reports whether the runtime may not have been told of a variable of the closure at p.
+func (p *Place) mayBeUnregistered(variable pt.Capture) bool {
+	made := p.edges[variable.Origin]
+	return p.unregistered || made == nil || made.unregistered
 }
 
 // isVerified reports whether that is left for the runtime to find out, since a sweep makes some of the closures at p.
@@ -140,9 +138,8 @@ func (p *Place) isVerified() bool {
 func (p *Place) Closures(n Need) (found []token.Pos) {
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			if strings.HasPrefix(name, captured) && r.Needs(n) {
-				pos, _ := strconv.Atoi(strings.Fields(name)[1]) // capturedName wrote it.
-				found = append(found, token.Pos(pos))
+			if c, ok := pt.CaptureOf(name); ok && r.Needs(n) {
+				found = append(found, c.Function)
 			}
 		}
 	})
@@ -170,72 +167,72 @@ type Global struct {
 	Place *Place
 }
 
-// A placer turns graphs into places. Given several, as for the instances of a
+// A placeBuilder turns graphs into places. Given several, as for the instances of a
 // generic function, it yields their union.
-type placer struct {
+type placeBuilder struct {
 	places  []*Place
-	classes map[*cell]int
+	classes map[*pt.Cell]int
 	filled  map[filling]bool
-	made    map[pair]*Place
-	enters  func(closure *cell) bool // if set, it says whose variables are of any concern
+	made    map[pt.Pair]*Place
+	enters  func(closure *pt.Cell) bool // if set, it says whose variables are of any concern
 	// verifies leaves it to the runtime to tell a sweep's closure from the primal's, which may be in the same place.
 	verifies bool
 }
 
 type filling struct {
-	pair
+	pt.Pair
 	place *Place
 }
 
-func newPlacer() *placer {
-	return &placer{classes: map[*cell]int{}, filled: map[filling]bool{}, made: map[pair]*Place{}}
+func newPlaceBuilder() *placeBuilder {
+	return &placeBuilder{classes: map[*pt.Cell]int{}, filled: map[filling]bool{}, made: map[pt.Pair]*Place{}}
 }
 
-func (pl *placer) place() *Place {
+func (pl *placeBuilder) place() *Place {
 	p := &Place{edges: map[string]*Place{}}
 	pl.places = append(pl.places, p)
 	return p
 }
 
 // fill adds to p the shape of the inner graph, and the needs that the outer one decides.
-func (pl *placer) fill(p *Place, inner, outer *cell, need func(inner, outer *cell) Need) {
-	inner, outer = inner.find(), outer.find()
-	if pl.filled[filling{pair{inner, outer}, p}] {
+func (pl *placeBuilder) fill(p *Place, inner, outer *pt.Cell, need func(inner, outer *pt.Cell) Need) {
+	inner, outer = inner.Find(), outer.Find()
+	if pl.filled[filling{pt.Pair{Inner: inner, Outer: outer}, p}] {
 		return
 	}
-	pl.filled[filling{pair{inner, outer}, p}] = true
+	pl.filled[filling{pt.Pair{Inner: inner, Outer: outer}, p}] = true
 	if pl.classes[outer] == 0 {
 		pl.classes[outer] = len(pl.classes) + 1
 	}
 	p.Need |= need(inner, outer)
-	p.Whole = p.Whole || inner.has(whole)
-	p.Spare = p.Spare || inner.has(spare)
-	p.unlisted = p.unlisted || outer.has(unlisted|foreign)
-	p.verified = p.verified || pl.verifies && outer.has(listed)
+	p.Whole = p.Whole || inner.Has(pt.Deep)
+	p.Spare = p.Spare || inner.Has(pt.Capacity)
+	p.unregistered = p.unregistered || outer.Has(pt.Unregistered|pt.FromOutside)
+	p.verified = p.verified || pl.verifies && outer.Has(pt.Registered)
 	p.Class = pl.classes[outer]
-	for _, e := range inner.edges {
-		if pl.enters != nil && strings.HasPrefix(e.name, captured) && !pl.enters(inner) {
+	for _, e := range inner.Edges {
+		if _, captured := pt.CaptureOf(e.Name); captured && pl.enters != nil && !pl.enters(inner) {
 			continue
 		}
-		next := pair{e.to.find(), outer.follow(e.name)}
-		if p.edges[e.name] == nil {
+		next := pt.Pair{Inner: e.To.Find(), Outer: outer.Follow(e.Name)}
+		if p.edges[e.Name] == nil {
 			if pl.made[next] == nil {
 				pl.made[next] = pl.place()
 			}
-			p.edges[e.name] = pl.made[next]
+			p.edges[e.Name] = pl.made[next]
 		}
-		pl.fill(p.edges[e.name], next.inner, next.outer, need)
+		pl.fill(p.edges[e.Name], next.Inner, next.Outer, need)
 	}
 }
 
 // finish computes Below.
-func (pl *placer) finish() {
+func (pl *placeBuilder) finish() {
 	for changed := true; changed; {
 		changed = false
 		for _, p := range slices.Backward(pl.places) {
 			below := p.Need
 			for name, q := range p.edges {
-				if name == target && p.unused && !p.Whole {
+				if name == pt.Target && p.unused && !p.Whole {
 					below |= q.Below &^ sized
 				} else {
 					below |= q.Below
@@ -253,7 +250,7 @@ func (pl *placer) finish() {
 func (a *Analysis) globalsOf(root *Place) []Global {
 	var globals []Global
 	for _, name := range slices.Sorted(maps.Keys(root.edges)) {
-		if v := a.globals[name]; v != nil && root.edges[name].Below != 0 {
+		if v := a.prog.Globals[name]; v != nil && root.edges[name].Below != 0 {
 			globals = append(globals, Global{v, root.edges[name]})
 		}
 	}

@@ -5,9 +5,8 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
-	"golang.org/x/tools/go/ssa"
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
 )
 
 // A Rerun says what it takes to run some statements again later.
@@ -20,43 +19,22 @@ type Rerun struct {
 	Obstacle          *Obstacle
 }
 
-// holders returns the instances of the innermost function around a node.
-func (a *Analysis) holders(n ast.Node) []*function {
-	var found []*function
-	for _, f := range a.order {
-		syntax := f.fn.Syntax()
-		if !f.mine || syntax == nil || n.Pos() <= syntax.Pos() || syntax.End() < n.End() {
-			continue
-		}
-		if len(found) > 0 && found[0].fn.Syntax().Pos() < syntax.Pos() {
-			found = nil
-		}
-		if len(found) == 0 || found[0].fn.Syntax() == syntax {
-			found = append(found, f)
-		}
-	}
-	if slices.ContainsFunc(found, func(f *function) bool { return !f.generic() }) {
-		found = slices.DeleteFunc(found, (*function).generic)
-	}
-	return found
-}
-
 // Rerun analyses a region given to Analyze, which uses the given locals and may range over an expression.
 func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) Rerun {
-	pl := newPlacer()
+	pl := newPlaceBuilder()
 	r, globals := Rerun{Variables: map[*types.Var]*Place{}, Values: map[*types.Var]*Place{}, Ranged: pl.place()}, pl.place()
 	uses := map[visit]bool{}
-	for _, f := range a.holders(region) {
+	for _, f := range a.enclosing(region) {
 		u := a.usageOf(f, region)
-		pl.verifies = f.byDiff
-		pl.enters = func(closure *cell) bool { return u.flags[closure]&entered != 0 }
+		pl.verifies = f.Generated
+		pl.enters = func(closure *pt.Cell) bool { return u.flags[closure]&pt.CapturesUsed != 0 }
 		fill := func(p *Place, cells Cells, in storage) {
 			for _, c := range cells {
 				pl.fill(p, c.c, c.c, u.need)
-				u.findUses(visit{p, c.c.find(), in}, uses)
+				u.findUses(visit{p, c.c.Find(), in}, uses)
 			}
 		}
-		scope := newScope(nil, []*function{f})
+		scope := newScope(nil, []*pt.Function{f})
 		for _, v := range locals {
 			places, cells, in := r.Variables, scope.Memory(v), inMemory
 			if len(cells) == 0 {
@@ -70,7 +48,7 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 		if ranged != nil {
 			fill(r.Ranged, scope.Value(ranged), inValue)
 		}
-		fill(globals, Cells{{f, f.globalsIn(region)}}, inMemory)
+		fill(globals, Cells{{f, f.GlobalsIn(region)}}, inMemory)
 		if r.Obstacle == nil {
 			r.Obstacle = u.obstacle
 		}
@@ -100,7 +78,7 @@ const (
 
 type visit struct {
 	place *Place
-	cell  *cell
+	cell  *pt.Cell
 	in    storage
 }
 
@@ -110,14 +88,14 @@ func (u *usage) findUses(v visit, uses map[visit]bool) {
 		return
 	}
 	uses[v] = v.in != inMemory || u.flags[v.cell] != 0 || u.usesKept
-	for _, e := range v.cell.edges {
-		next := visit{v.place.edges[e.name], e.to.find(), v.in}
+	for _, e := range v.cell.Edges {
+		next := visit{v.place.edges[e.Name], e.To.Find(), v.in}
 		switch {
-		case v.in == inWhole || u.flags[v.cell]&whole != 0:
+		case v.in == inWhole || u.flags[v.cell]&pt.Deep != 0:
 			next.in = inWhole
-		case e.name == target:
+		case e.Name == pt.Target:
 			next.in = inMemory
-		case strings.ContainsAny(e.name[:1], boxed+captured+"["):
+		case !pt.IsField(e.Name):
 			next.in = inValue
 		}
 		if next.place != nil {
@@ -126,111 +104,101 @@ func (u *usage) findUses(v visit, uses map[visit]bool) {
 	}
 }
 
-// globalsIn returns a cell with an edge to each package-level variable that a region, or what it calls, names.
-func (f *function) globalsIn(region ast.Node) *cell {
-	named := new(cell)
-	add := func(name string) {
-		if c := f.component.globals.lookup(name); c != nil && named.lookup(name) == nil {
-			named.edges = append(named.edges, edge{name, c})
-		}
-	}
-	inside := func(s *step) bool { return region.Pos() <= s.pos && s.pos < region.End() }
-	for _, s := range f.steps {
-		for _, operand := range s.instr.Operands(nil) {
-			if g, ok := (*operand).(*ssa.Global); ok && (inside(s) || s.pos == lastPos) {
-				add(g.String())
-			}
-		}
-	}
-	for _, c := range f.calls {
-		for _, b := range c.bindings {
-			for _, e := range b.callee.component.globals.find().edges {
-				if inside(c.step) {
-					add(e.name)
-				}
-			}
-		}
-	}
-	return named
-}
-
 // A usage is what a region of one function does to each cell.
 type usage struct {
 	*Analysis
-	*timing
+	*pt.Timing
+	caller   *pt.Function
 	region   ast.Node
-	flags    map[*cell]flags
+	flags    map[*pt.Cell]pt.Flags
 	usesKept bool // the library may write through references of its own, so any path may be the only one
 	obstacle *Obstacle
 }
 
-func (a *Analysis) usageOf(f *function, region ast.Node) *usage {
-	t := &timing{call: &call{step: &step{pos: region.Pos()}, caller: f}, recursive: f.recursive(), repeats: true}
-	t.trip = a.tripAround(t.call)
-	t.inTrip = t.trip != nil || f.component.inTrip
-	t.from, _, _ = f.around(region.Pos(), t.trip)
-	u := &usage{Analysis: a, timing: t, region: region, flags: map[*cell]flags{}}
+func (a *Analysis) usageOf(f *pt.Function, region ast.Node) *usage {
+	u := &usage{Analysis: a, Timing: a.prog.TimingOfRegion(f, region.Pos()), caller: f, region: region, flags: map[*pt.Cell]pt.Flags{}}
 	inside := func(pos token.Pos) bool { return region.Pos() <= pos && pos < region.End() }
-	for _, e := range f.effects {
-		if inside(e.pos) {
+	for _, e := range f.Effects {
+		if inside(e.Pos) {
 			u.note(e)
 		}
 	}
-	for _, s := range f.steps {
-		if inside(s.pos) && u.obstacle == nil {
-			u.obstacle = s.obstacle
+	for _, s := range f.Instrs {
+		if inside(s.Pos) && u.obstacle == nil {
+			u.obstacle = s.Obstacle
 		}
 	}
-	for _, c := range f.calls {
-		if inside(c.pos) && slices.ContainsFunc(c.bindings, func(b binding) bool { return b.callee.component == f.component }) {
+	for _, c := range f.Calls {
+		if inside(c.Pos) && slices.ContainsFunc(c.Bindings, func(b pt.Binding) bool { return b.Callee.Component == f.Component }) {
 			// The effects of a recursive call are not listed, so it may do all that its component does.
-			for d := range c.given() {
-				u.note(effect{step: c.step, cell: d, flags: d.flags & accesses})
+			for d := range c.Given() {
+				u.note(pt.Effect{Instr: c.Instr, Cell: d, Flags: d.Flags & pt.Accesses})
 			}
 			if u.obstacle == nil {
-				u.obstacle = f.component.obstacle
+				u.obstacle = f.Component.Obstacle
 			}
 		}
 	}
 	return u
 }
 
-func (u *usage) note(e effect) {
-	c, f := e.cell.find(), e.flags
-	u.usesKept = u.usesKept || c.has(anyKeeper) && f&written != 0
-	if f&fresh != 0 {
-		anyPart(c, func(part *cell) bool { u.flags[part] |= fresh; return false })
+func (u *usage) note(e pt.Effect) {
+	c, f := e.Cell.Find(), e.Flags
+	u.usesKept = u.usesKept || c.Has(pt.AnyKept) && f&pt.Written != 0
+	if f&pt.Fresh != 0 {
+		c.AnyPart(func(part *pt.Cell) bool { u.flags[part] |= pt.Fresh; return false })
 	}
-	if e.side != sweepOnly {
-		u.flags[c] |= f&entered | when(f&read != 0, primalRead) | when(f&written != 0, primalWritten)
+	if e.Side != pt.SweepOnly {
+		u.flags[c] |= f&pt.CapturesUsed | pt.When(f&pt.Read != 0, pt.PrimalRead) | pt.When(f&pt.Written != 0, pt.PrimalWritten)
 	}
-	if e.side != primalOnly {
+	if e.Side != pt.PrimalOnly {
 		u.flags[c] |= f
 	}
 }
 
-func (u *usage) need(c, _ *cell) Need {
-	f, direct := u.flags[c], u.caller.byDiff
+func (u *usage) need(c, _ *pt.Cell) Need {
+	f, direct := u.flags[c], u.caller.Generated
 	switch {
 	case u.obstacle != nil:
-	case direct && f&sealed != 0:
-		u.obstacle = &Obstacle{"it passes on a closure, and a replay would make another", u.region.Pos()}
+	case direct && f&pt.Implicit != 0:
+		u.obstacle = &Obstacle{What: "it passes on a closure, and a replay would make another", Pos: u.region.Pos()}
 	case unseenCall(f, c, direct) != "":
-		u.obstacle = &Obstacle{unseenCall(f, c, direct), u.region.Pos()}
-	case f&fresh != 0 && f&taped != 0 && (u.writesPopped || !u.inTrip || u.writtenAfter(c)):
-		u.obstacle = &Obstacle{"it pushes a reference to memory that it allocates and passes on, and a replay would allocate it elsewhere", u.region.Pos()}
+		u.obstacle = &Obstacle{What: unseenCall(f, c, direct), Pos: u.region.Pos()}
+	case f&pt.Fresh != 0 && f&pt.Taped != 0 && (u.prog.WritesPopped || !u.InRoundTrip || u.WrittenAfter(c)):
+		u.obstacle = &Obstacle{What: "it pushes a reference to memory that it allocates and passes on, and a replay would allocate it elsewhere", Pos: u.region.Pos()}
 	}
 	overwritten := func() bool {
-		return f&(written|primalWritten) != 0 || c.has(taped) && u.writesPopped || u.overwrites(c)
+		return f&(pt.Written|pt.PrimalWritten) != 0 || c.Has(pt.Taped) && u.prog.WritesPopped || u.Overwrites(c)
 	}
 	if direct {
-		return generatedNeed(c, f, overwritten, f&fresh != 0)
+		return generatedNeed(c, f, overwritten, f&pt.Fresh != 0)
 	}
 	n := splitNeed(f, overwritten)
-	if f&written != 0 && n != Avoid {
-		if n |= Iterated; !c.has(popped) {
+	if f&pt.Written != 0 && n != Avoid {
+		if n |= Iterated; !c.Has(pt.Popped) {
 			n |= Lasting
 		}
 	}
 	return n
+}
+
+// enclosing returns the instances of the innermost function around a node.
+func (a *Analysis) enclosing(n ast.Node) []*pt.Function {
+	var found []*pt.Function
+	for _, f := range a.prog.Functions {
+		syntax := f.Fn.Syntax()
+		if !f.Own || syntax == nil || n.Pos() <= syntax.Pos() || syntax.End() < n.End() {
+			continue
+		}
+		if len(found) > 0 && found[0].Fn.Syntax().Pos() < syntax.Pos() {
+			found = nil
+		}
+		if len(found) == 0 || found[0].Fn.Syntax() == syntax {
+			found = append(found, f)
+		}
+	}
+	if slices.ContainsFunc(found, func(f *pt.Function) bool { return !f.Generic() }) {
+		found = slices.DeleteFunc(found, (*pt.Function).Generic)
+	}
+	return found
 }

@@ -2,19 +2,11 @@ package effects
 
 import (
 	"go/ast"
-	"go/token"
 	"slices"
 
-	"golang.org/x/tools/go/ssa"
-
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
-
-// An Obstacle is a reason that a call cannot be replayed.
-type Obstacle struct {
-	What string // a clause, such as "it starts a goroutine"
-	Pos  token.Pos
-}
 
 // A Replay says what it takes to run a call again later.
 type Replay struct {
@@ -26,111 +18,41 @@ type Replay struct {
 	Direct bool
 }
 
-func (c *call) direct() bool {
-	return c.caller.byDiff && slices.ContainsFunc(c.bindings, func(b binding) bool { return b.callee.byDiff && b.callee.role == sweep.Forward })
-}
-
-// isolated is the graph of what one call does, apart from all else in its caller.
-type isolated struct {
-	args            []*cell
-	result, globals *cell
-}
-
-// isolate copies the callees' summaries, before contexts are added to them.
-func (a *Analysis) isolate(c *call) {
-	g := &isolated{result: new(cell), globals: new(cell)}
-	for range c.args {
-		g.args = append(g.args, new(cell))
-	}
-	c.isolated = g
-	if c.external != nil {
-		// The spec has left no summary to copy, so its effects are found again on the new graph.
-		f := &function{fn: c.caller.fn, component: &component{globals: g.globals}, values: map[ssa.Value]*cell{}}
-		common := c.instr.(ssa.CallInstruction).Common()
-		for i, arg := range common.Args {
-			f.values[arg] = g.args[i]
-		}
-		(&builder{Analysis: a, function: f, at: c.step}).external(c.external, common, &call{result: g.result})
-		for _, e := range f.effects {
-			e.cell.set(when(e.flags&read != 0, primalRead) | when(e.flags&written != 0, primalWritten))
-		}
-	}
-	for _, bound := range c.bindings {
-		// Without a primal to compare with, all that a sweep does is taken to be the primal's doing too.
-		f := bound.callee
-		alone := bound.instead == nil && (f.role != sweep.Forward || f.primal == nil || f.primal.generic())
-		clone(bound.roots(g.args, g.result, g.globals), func(inner, outer *cell) {
-			if bound.instead != nil || alone {
-				outer.set(when(inner.has(read), primalRead) | when(inner.has(written), primalWritten) | inner.flags&(whole|spare|called))
-			}
-			if bound.instead == nil {
-				outer.set(inner.flags)
-			}
-		})
-	}
-}
-
-func (c *call) isolatedRoots() []pair {
-	roots := []pair{{c.isolated.globals, c.caller.component.globals}}
-	for i, arg := range c.args {
-		roots = append(roots, pair{c.isolated.args[i], arg})
-	}
-	return roots
-}
-
-// shareStores allows for a callee that stores a reference through one argument
-// and loads it through another, which its caller makes the same variable.
-func (c *call) shareStores() {
-	for merged := true; merged; {
-		merged = false
-		same := map[*cell][]*cell{}
-		var order []*cell
-		zip(c.isolatedRoots(), func(inner, outer *cell) {
-			if inner.lookup(target) != nil {
-				order, same[outer] = append(order, outer), append(same[outer], inner)
-			}
-		})
-		for _, outer := range order {
-			if group := same[outer]; slices.ContainsFunc(group, func(d *cell) bool { return d.has(written) }) {
-				for _, d := range group {
-					merged = merged || d.lookup(target) != group[0].lookup(target)
-					unify(d.lookup(target), group[0].lookup(target))
-				}
-			}
-		}
-	}
+// isDirect reports whether a call is of a generated sweep, from another.
+func isDirect(c *pt.Call) bool {
+	return c.Caller.Generated && slices.ContainsFunc(c.Bindings, func(b pt.Binding) bool { return b.Callee.Generated && b.Callee.Role == sweep.Forward })
 }
 
 // Replay returns what replaying a call takes. It must be one given to Analyze:
 // a call of a forward sweep, or if joint, of a primal that has a joint routine.
 func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
 	var r Replay
-	calls := a.sites[site.Lparen]
-	if slices.ContainsFunc(calls, func(c *call) bool { return !c.caller.generic() }) {
-		calls = slices.DeleteFunc(slices.Clone(calls), func(c *call) bool { return c.caller.generic() })
+	calls := a.prog.Sites[site.Lparen]
+	if slices.ContainsFunc(calls, func(c *pt.Call) bool { return !c.Caller.Generic() }) {
+		calls = slices.DeleteFunc(slices.Clone(calls), func(c *pt.Call) bool { return c.Caller.Generic() })
 	}
 	if len(calls) == 0 {
-		return Replay{Obstacle: &Obstacle{"it is never reached", site.Pos()}}
+		return Replay{Obstacle: &Obstacle{What: "it is never reached", Pos: site.Pos()}}
 	}
-	pl := newPlacer()
+	pl := newPlaceBuilder()
 	globals := pl.place()
 	for _, c := range calls {
-		c.shareStores()
-		r.Direct = c.direct()
+		c.ShareStores()
+		r.Direct = isDirect(c)
 		need := a.needOf(c, joint)
-		for i, arg := range c.args {
+		for i, arg := range c.Args {
 			if i == len(r.Args) {
 				r.Args = append(r.Args, pl.place())
 			}
-			pl.fill(r.Args[i], c.isolated.args[i], arg, need)
+			pl.fill(r.Args[i], c.Isolated.Args[i], arg, need)
 		}
-		for i := range c.instr.(ssa.CallInstruction).Common().Signature().Results().Len() {
+		for i := range c.Common().Signature().Results().Len() {
 			if i == len(r.Results) {
 				r.Results = append(r.Results, pl.place())
 			}
-			pl.fill(r.Results[i], c.isolated.result.follow(index(i)), c.result.follow(index(i)), need)
+			pl.fill(r.Results[i], c.Isolated.Result.Follow(pt.Index(i)), c.Result.Follow(pt.Index(i)), need)
 		}
-		pl.fill(globals, c.isolated.globals, c.caller.component.globals, need)
+		pl.fill(globals, c.Isolated.Globals, c.Caller.Component.Globals, need)
 		if r.Obstacle == nil && !joint {
 			r.Obstacle = a.obstacleOf(c)
 		}
@@ -141,57 +63,49 @@ func (a *Analysis) Replay(site *ast.CallExpr, joint bool) Replay {
 }
 
 // overwritten returns the test of whether a cell may change between a call's start and its replay.
-func (a *Analysis) overwritten(c *call) func(outer *cell) bool {
-	t := a.timingOf(c)
-	byCallee := map[*cell]bool{}
-	zip(c.isolatedRoots(), func(inner, outer *cell) { byCallee[outer] = byCallee[outer] || inner.has(written|primalWritten) })
-	return func(outer *cell) bool {
-		return byCallee[outer] || outer.has(taped) && a.writesPopped || t.overwrites(outer)
+func (a *Analysis) overwritten(c *pt.Call) func(outer *pt.Cell) bool {
+	t := a.prog.TimingOf(c)
+	byCallee := map[*pt.Cell]bool{}
+	pt.Match(c.IsolatedRoots(), func(inner, outer *pt.Cell) {
+		byCallee[outer] = byCallee[outer] || inner.Has(pt.Written|pt.PrimalWritten)
+	})
+	return func(outer *pt.Cell) bool {
+		return byCallee[outer] || outer.Has(pt.Taped) && a.prog.WritesPopped || t.Overwrites(outer)
 	}
-}
-
-// overwrites reports whether other code may change a cell before the replay.
-func (t *timing) overwrites(c *cell) bool {
-	if !t.inTrip {
-		return c.has(everWritten | written)
-	}
-	// A reference set by an enclosing call differs between that call's replay,
-	// which allocates anew, and the state that is put back after it.
-	return t.writtenAfter(c) || c.lookup(target) != nil && t.writtenInTrip(c)
 }
 
 // needOf returns what a site needs of each cell.
-func (a *Analysis) needOf(c *call, joint bool) func(inner, outer *cell) Need {
+func (a *Analysis) needOf(c *pt.Call, joint bool) func(inner, outer *pt.Cell) Need {
 	overwritten, fresh := a.overwritten(c), freshParts(c)
-	return func(inner, outer *cell) Need {
+	return func(inner, outer *pt.Cell) Need {
 		changes := func() bool { return overwritten(outer) }
 		switch {
 		case joint:
 			return a.jointNeed(inner, outer, changes)
-		case c.direct():
-			return generatedNeed(inner, inner.flags, changes, fresh[inner])
+		case isDirect(c):
+			return generatedNeed(inner, inner.Flags, changes, fresh[inner])
 		}
-		return splitNeed(inner.flags, changes)
+		return splitNeed(inner.Flags, changes)
 	}
 }
 
 // splitNeed is for a cell that hand-written code uses as f says.
-func splitNeed(f flags, overwritten func() bool) (n Need) {
-	has := func(some flags) bool { return f&some != 0 }
+func splitNeed(f pt.Flags, overwritten func() bool) (n Need) {
+	has := func(some pt.Flags) bool { return f&some != 0 }
 	switch {
-	case has(written) && !has(primalRead|primalWritten):
+	case has(pt.Written) && !has(pt.PrimalRead|pt.PrimalWritten):
 		return Avoid // The forward sweep leaves it for the backward sweep, as it would on the tape.
-	case !has(read|written) && has(primalWritten), !has(read | written | primalRead):
+	case !has(pt.Read|pt.Written) && has(pt.PrimalWritten), !has(pt.Read | pt.Written | pt.PrimalRead):
 		return 0
-	case has(read|primalRead) && (has(whole) || overwritten()):
+	case has(pt.Read|pt.PrimalRead) && (has(pt.Deep) || overwritten()):
 		n = Snapshot
-	case has(read | primalRead):
+	case has(pt.Read | pt.PrimalRead):
 		n = Wary
 	}
-	if has(written) && n != Snapshot {
+	if has(pt.Written) && n != Snapshot {
 		n |= Aside
 	}
-	if has(written) && has(primalWritten) {
+	if has(pt.Written) && has(pt.PrimalWritten) {
 		n |= Output
 	}
 	return n
@@ -199,35 +113,35 @@ func splitNeed(f flags, overwritten func() bool) (n Need) {
 
 // generatedNeed is for adprof diff's sweeps, whose replays are not undone, and
 // whose derivatives lie in the shadows of the memory that they hand out.
-func generatedNeed(c *cell, f flags, overwritten func() bool, fresh bool) (n Need) {
+func generatedNeed(c *pt.Cell, f pt.Flags, overwritten func() bool, fresh bool) (n Need) {
 	// What is handed out is found by following references, so those must start as they did.
-	if used := f&read != 0 || f&written != 0 && c.refers(); used && (f&whole != 0 || overwritten()) {
+	if used := f&pt.Read != 0 || f&pt.Written != 0 && c.Refers(); used && (f&pt.Deep != 0 || overwritten()) {
 		n = Snapshot
 	} else if used {
 		n = Wary
 	}
-	if f&written != 0 && n != Snapshot {
+	if f&pt.Written != 0 && n != Snapshot {
 		n |= Aside
 	}
-	if f&written != 0 {
+	if f&pt.Written != 0 {
 		n |= Output
 	}
-	if f&written != 0 && c.refers() {
+	if f&pt.Written != 0 && c.Refers() {
 		n |= Moved
 	}
-	if fresh && c.has(float) {
+	if fresh && c.Has(pt.Float) {
 		n |= Floats
 	}
 	return n
 }
 
 // freshParts returns the variables, and their fields, that a call allocates and hands out.
-func freshParts(c *call) map[*cell]bool {
-	parts, seen := map[*cell]bool{}, map[*cell]bool{}
-	for _, root := range append([]*cell{c.isolated.result, c.isolated.globals}, c.isolated.args...) {
-		root.reach(seen, func(d *cell) {
-			if d.has(fresh) {
-				anyPart(d, func(part *cell) bool { parts[part] = true; return false })
+func freshParts(c *pt.Call) map[*pt.Cell]bool {
+	parts, seen := map[*pt.Cell]bool{}, map[*pt.Cell]bool{}
+	for _, root := range append([]*pt.Cell{c.Isolated.Result, c.Isolated.Globals}, c.Isolated.Args...) {
+		root.Reach(seen, func(d *pt.Cell) {
+			if d.Has(pt.Fresh) {
+				d.AnyPart(func(part *pt.Cell) bool { parts[part] = true; return false })
 			}
 		})
 	}
@@ -237,67 +151,48 @@ func freshParts(c *call) map[*cell]bool {
 // jointNeed restores a joint routine's inputs. The source gives the right
 // gradient without that, so it stays clear of what the routine itself carries
 // from one call to the next: derivatives, counters and accumulators.
-func (a *Analysis) jointNeed(inner, outer *cell, overwritten func() bool) Need {
+func (a *Analysis) jointNeed(inner, outer *pt.Cell, overwritten func() bool) Need {
 	switch {
-	case outer.has(adjoint), outer.has(jointWrite) && !outer.has(popped), outer.has(taped) && a.writesPopped:
+	case outer.Has(pt.Adjoint), outer.Has(pt.JointWritten) && !outer.Has(pt.Popped), outer.Has(pt.Taped) && a.prog.WritesPopped:
 		return Avoid
-	case inner.has(read|written) && outer.has(jointRead) && overwritten():
+	case inner.Has(pt.Read|pt.Written) && outer.Has(pt.JointRead) && overwritten():
 		return Snapshot
 	}
 	return 0
 }
 
-func (a *Analysis) obstacleOf(c *call) *Obstacle {
-	obstacle := c.unbound
-	for _, bound := range c.bindings {
-		if obstacle == nil && !bound.formats() {
-			obstacle = bound.callee.component.obstacle
+func (a *Analysis) obstacleOf(c *pt.Call) *Obstacle {
+	obstacle := c.OwnObstacle
+	for _, bound := range c.Bindings {
+		if obstacle == nil && !bound.Formats() {
+			obstacle = bound.Callee.Component.Obstacle
 		}
 	}
-	t := a.timingOf(c)
-	zip(append(c.isolatedRoots(), pair{c.isolated.result, c.result}), func(inner, outer *cell) {
+	t := a.prog.TimingOf(c)
+	pt.Match(append(c.IsolatedRoots(), pt.Pair{Inner: c.Isolated.Result, Outer: c.Result}), func(inner, outer *pt.Cell) {
 		switch {
 		case obstacle != nil:
-		case c.caller.byDiff && inner.has(sealed):
-			obstacle = &Obstacle{"it hands out a closure, and a replay would make another", c.pos}
-		case unseenCall(inner.flags, outer, c.caller.byDiff) != "":
-			obstacle = &Obstacle{unseenCall(inner.flags, outer, c.caller.byDiff), c.pos}
-		case inner.has(fresh) && anyPart(inner, func(d *cell) bool { return d.has(taped) }) &&
-			(a.writesPopped || !t.inTrip || anyPart(outer, t.writtenAfter)):
-			obstacle = &Obstacle{"it pushes a reference to memory that it allocates and hands out, and a replay would allocate it elsewhere", c.pos}
+		case c.Caller.Generated && inner.Has(pt.Implicit):
+			obstacle = &Obstacle{What: "it hands out a closure, and a replay would make another", Pos: c.Pos}
+		case unseenCall(inner.Flags, outer, c.Caller.Generated) != "":
+			obstacle = &Obstacle{What: unseenCall(inner.Flags, outer, c.Caller.Generated), Pos: c.Pos}
+		case inner.Has(pt.Fresh) && inner.AnyPart(func(d *pt.Cell) bool { return d.Has(pt.Taped) }) &&
+			(a.prog.WritesPopped || !t.InRoundTrip || outer.AnyPart(t.WrittenAfter)):
+			obstacle = &Obstacle{What: "it pushes a reference to memory that it allocates and hands out, and a replay would allocate it elsewhere", Pos: c.Pos}
 		}
 	})
 	return obstacle
 }
 
 // unseenCall returns the obstacle, if any, in using a function value or an interface as f says.
-func unseenCall(f flags, c *cell, generated bool) string {
+func unseenCall(f pt.Flags, c *pt.Cell, generated bool) string {
 	switch {
-	case f&called != 0 && c.has(anyKeeper):
+	case f&pt.Called != 0 && c.Has(pt.AnyKept):
 		return "it calls a function value that the standard library may have made"
-	case f&unbound != 0 && c.has(foreign):
-		return callsUnseen
-	case f&called != 0 && c.has(foreign) && !generated:
+	case f&pt.Unresolved != 0 && c.Has(pt.FromOutside):
+		return pt.CallsUnseen
+	case f&pt.Called != 0 && c.Has(pt.FromOutside) && !generated:
 		return "it calls a function value that may come from outside the module, or from a test"
 	}
 	return ""
-}
-
-func leadsTo(c *cell, f flags) (found bool) {
-	c.reach(map[*cell]bool{}, func(d *cell) { found = found || d.has(f) })
-	return found
-}
-
-// anyPart reports whether a variable or one of its fields passes a test.
-func anyPart(c *cell, test func(*cell) bool) bool {
-	seen := map[*cell]bool{}
-	var walk func(c *cell) bool
-	walk = func(c *cell) bool {
-		if c = c.find(); seen[c] {
-			return false
-		}
-		seen[c] = true
-		return test(c) || slices.ContainsFunc(c.edges, func(e edge) bool { return e.name != target && walk(e.to) })
-	}
-	return walk(c)
 }

@@ -1,0 +1,78 @@
+package effects
+
+import (
+	"go/ast"
+	"go/types"
+	"iter"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/effects/activity"
+	"github.com/adprof/adprof/internal/effects/callgraph"
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
+	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/load"
+)
+
+// A Head is a function to be differentiated, with its inputs and outputs.
+type Head = activity.Head
+
+// A Rule is the sweeps that the user has written for a function.
+type Rule = pt.Rule
+
+// A Flow knows which floats are active: those that depend on an input of a head,
+// and that an output depends on. It answers questions in terms of syntax.
+type Flow struct {
+	prog     *pt.Program
+	reached  []*pt.Component // from the heads, callers first
+	bySyntax map[ast.Node][]*pt.Function
+	scopes   map[ast.Node]*Scope
+
+	// Writes is every write to memory.
+	Writes *Events
+}
+
+// Trace analyses a program for the sake of differentiating the heads. Rules returns the
+// rule of a function whose derivative comes from the user, and nil for any other.
+func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(*types.Func) *Rule) (*Flow, error) {
+	config := callgraph.Config{Mode: ssa.GlobalDebug, SweepsOf: func(f *types.Func) []*types.Func {
+		if r := rules(f); r != nil {
+			return slices.DeleteFunc([]*types.Func{r.Forward, r.Backward}, func(s *types.Func) bool { return s == nil })
+		}
+		return nil
+	}}
+	for _, h := range heads {
+		config.Heads = append(config.Heads, h.Func)
+	}
+	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: externals, Rules: rules})
+	if err != nil {
+		return nil, err
+	}
+	fl := &Flow{prog: graphs, reached: activity.Mark(graphs, heads), bySyntax: map[ast.Node][]*pt.Function{}, scopes: map[ast.Node]*Scope{}}
+	fl.Writes = fl.NewEvents()
+	for f := range fl.functions() {
+		if syntax := f.Fn.Syntax(); syntax != nil {
+			fl.bySyntax[syntax] = append(fl.bySyntax[syntax], f)
+		}
+		for c, instrs := range f.Writes {
+			for _, s := range instrs {
+				fl.Writes.add(f, c, event{pos: s.Pos, instr: s})
+			}
+		}
+	}
+	fl.Writes.Solve()
+	return fl, nil
+}
+
+func (fl *Flow) functions() iter.Seq[*pt.Function] {
+	return func(yield func(*pt.Function) bool) {
+		for _, c := range fl.reached {
+			for _, f := range c.Members {
+				if !yield(f) {
+					return
+				}
+			}
+		}
+	}
+}
