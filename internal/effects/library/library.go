@@ -30,6 +30,25 @@ type Rule struct {
 	FromError    Extraction
 	// obstacle, if set, says why it cannot be replayed. A %s stands for its name.
 	obstacle string
+	outside  Outside
+}
+
+// An Outside is what a function does to the world outside the program, which the extra runs
+// of --verify must leave alone. It is the name of a constant in the runtime's package check.
+type Outside string
+
+// The ways to deal with the world outside.
+const (
+	Prints   Outside = "Prints"   // and its results do not matter
+	Answers  Outside = "Answers"  // its results are all that the caller learns
+	Stops    Outside = "Exits"    // it ends the program or the test, or panics
+	Consumes Outside = "Consumes" // it takes input that cannot be given again
+)
+
+// OutsideOf returns what a function of a package does to the world outside, or "".
+func OutsideOf(f *types.Func) Outside {
+	rule, _ := lookup(f, nil)
+	return rule.outside
 }
 
 // A Keeper is a part of the library that keeps references from one call to the next.

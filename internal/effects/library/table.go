@@ -20,9 +20,17 @@ const (
 )
 
 var (
-	readOnly = Rule{}
-	worst    = Rule{writes: all, Keeper: Any, obstacle: isUnknown}
+	readOnly  = Rule{}
+	worst     = Rule{writes: all, Keeper: Any, obstacle: isUnknown}
+	writesOut = Rule{writes: "0", obstacle: prints}
+	logs      = Rule{Uses: Log, obstacle: prints}
+	setsUpLog = Rule{writes: all, Keeper: Log, obstacle: isUnknown}
 )
+
+func (r Rule) and(outside Outside) Rule {
+	r.outside = outside
+	return r
+}
 
 // table has the rules by package. The first that matches holds.
 var table = map[string][]entry{
@@ -60,27 +68,51 @@ var table = map[string][]entry{
 		{"Sprint* Errorf", readOnly},
 		{"Append*", Rule{writes: "0"}},
 		{"Sscan*", Rule{writes: all}},
-		{"Print*", Rule{obstacle: prints}},
-		{"Fprint*", Rule{writes: "0", obstacle: prints}},
-		{"Scan* Fscan*", Rule{writes: all, obstacle: takesInput}},
+		{"Print*", Rule{obstacle: prints, outside: Prints}},
+		{"Fprint*", writesOut},
+		{"ScanState.*", Rule{writes: all, obstacle: takesInput}},
+		{"Scan* Fscan*", Rule{writes: all, obstacle: takesInput, outside: Consumes}},
 		{"Stringer.String", readOnly},
 	},
 	"log": {
-		{"Print* Fatal* Panic* Logger.Print* Logger.Fatal* Logger.Panic*", Rule{Uses: Log, obstacle: prints}},
-		{"*", Rule{writes: all, Keeper: Log, obstacle: isUnknown}},
+		{"Print* Logger.Print*", logs.and(Prints)},
+		{"Fatal* Panic* Logger.Fatal* Logger.Panic*", logs.and(Stops)},
+		{"Output Set* Logger.Output Logger.Set*", setsUpLog.and(Prints)},
+		{"*", setsUpLog},
 	},
 	"log/slog": {
-		{"Debug* Info* Warn* Error* Logger.Debug* Logger.Info* Logger.Warn* Logger.Error* String Int Int64 Float64 Bool Duration", Rule{Uses: Log, obstacle: prints}},
-		{"*", Rule{writes: all, Keeper: Log, obstacle: isUnknown}},
+		{"Debug* Info* Warn* Error* Logger.Debug* Logger.Info* Logger.Warn* Logger.Error*", logs.and(Prints)},
+		{"String Int Int64 Float64 Bool Duration", logs},
+		{"Log LogAttrs *.Log*", setsUpLog.and(Prints)},
+		{"*", setsUpLog},
 	},
-	"testing": {{"*.Log* *.Error* *.Fatal* *.Skip* *.Helper Short Verbose", Rule{obstacle: prints}}},
-	"flag":    {{"*", Rule{writes: all, Keeper: Flag, obstacle: isUnknown}}},
+	"testing": {
+		{"*.Fatal* *.Skip*", Rule{obstacle: prints, outside: Stops}},
+		{"*.Log* *.Error*", Rule{obstacle: prints, outside: Prints}},
+		{"*.Helper Short Verbose", Rule{obstacle: prints}},
+		{"*.FailNow", worst.and(Stops)},
+		{"*.Fail*", worst.and(Prints)},
+	},
+	"flag": {{"*", Rule{writes: all, Keeper: Flag, obstacle: isUnknown}}},
 	"time": {
 		{"Duration.*", readOnly},
-		{"Now Since Until Sleep Time.Sub Time.Add Time.After Time.Before Time.Unix* Time.Format Time.String", Rule{obstacle: clocks}},
+		{"Now Since Until", Rule{obstacle: clocks, outside: Answers}},
+		{"Sleep", Rule{obstacle: clocks, outside: Prints}},
+		{"Time.Sub Time.Add Time.After Time.Before Time.Unix* Time.Format Time.String", Rule{obstacle: clocks}},
 	},
-	"math/rand":    {{"*.*", worst}, {"Read", Rule{writes: "0", obstacle: draws}}, {"*", Rule{obstacle: draws}}},
-	"math/rand/v2": {{"*.*", worst}, {"*", Rule{obstacle: draws}}},
+	"math/rand": {
+		{"*.*", worst},
+		{"New*", Rule{obstacle: draws}},
+		{"Read", Rule{writes: "0", obstacle: draws, outside: Consumes}},
+		{"Shuffle", Rule{obstacle: draws, outside: Consumes}},
+		{"*", Rule{obstacle: draws, outside: Answers}},
+	},
+	"math/rand/v2": {
+		{"*.*", worst},
+		{"New*", Rule{obstacle: draws}},
+		{"Shuffle", Rule{obstacle: draws, outside: Consumes}},
+		{"*", Rule{obstacle: draws, outside: Answers}},
+	},
 	"sync": {
 		// Such goroutines can be run again as any callback can: whatever else they synchronize with is an obstacle of its own.
 		{"WaitGroup.Go WaitGroup.Wait", Rule{only: forkAndJoin, writes: "0"}},
@@ -92,26 +124,46 @@ var table = map[string][]entry{
 	},
 	"runtime": {{"GC Gosched NumCPU GOMAXPROCS KeepAlive", Rule{obstacle: isUnknown}}},
 	"os": {
-		{"Create Open OpenFile ReadFile WriteFile Mkdir* Remove* Getenv LookupEnv Exit", Rule{obstacle: isUnknown}},
-		{"File.Write File.WriteString File.WriteAt File.Close File.Sync", Rule{writes: "0", obstacle: prints}},
+		{"Exit", Rule{obstacle: isUnknown, outside: Stops}},
+		{"ReadFile Getenv LookupEnv", Rule{obstacle: isUnknown}},
+		{"Create Open OpenFile WriteFile Mkdir* Remove*", Rule{obstacle: isUnknown, outside: Answers}},
+		{"File.Write File.WriteString File.WriteAt File.Close File.Sync", writesOut.and(Answers)},
+		{"Get* Is* Stat ReadDir *.Is* *.Stat *.ReadDir *.ReadFile", worst},
+		{"Read* *.Read* StartProcess Pipe", worst.and(Consumes)},
+		{"*", worst.and(Answers)},
 	},
-	"io":    {{"Writer.Write StringWriter.WriteString WriteString Closer.Close", Rule{writes: "0", obstacle: prints}}},
-	"bufio": {{"Writer.Write Writer.WriteByte Writer.WriteRune Writer.WriteString Writer.Flush", Rule{writes: "0", obstacle: prints}}},
+	"io": {
+		{"Writer.Write StringWriter.WriteString WriteString", writesOut},
+		{"Closer.Close", writesOut.and(Answers)},
+		{"*.Close* *.Seek", worst.and(Answers)},
+		{"ReadA* ReadFull Copy* *.Read*", worst.and(Consumes)},
+	},
+	"bufio": {
+		{"Writer.Write* Writer.Flush", writesOut.and(Answers)},
+		{"Reader.WriteTo", worst.and(Answers)},
+		{"Scan[BLRW]* *.Scan *.Read* *.Peek *.Discard", worst.and(Consumes)},
+	},
+	"text/tabwriter": {{"Writer.Write Writer.Flush", worst.and(Answers)}},
+	"crypto/rand":    {{"*", worst.and(Consumes)}},
+	"os/exec":        {{"*", worst.and(Consumes)}},
+	"net":            {{"*", worst.and(Consumes)}},
+	"net/http":       {{"*", worst.and(Consumes)}},
+	"syscall":        {{"*", worst.and(Consumes)}},
 	"encoding/binary": {
 		{"*Endian.Put* *Endian.Append* ByteOrder.Put*", Rule{writes: "1"}},
 		{"*Endian.Uint* ByteOrder.Uint*", readOnly},
-		{"Write", Rule{writes: "0", obstacle: prints}},
+		{"Write", writesOut},
 		{"Read", Rule{writes: "02", obstacle: takesInput}},
 	},
-	"encoding/csv": {{"Writer.Write Writer.WriteAll Writer.Flush", Rule{writes: "0", obstacle: prints}}},
+	"encoding/csv": {{"Writer.Write Writer.WriteAll Writer.Flush", writesOut.and(Answers)}},
 	"encoding/gob": {
-		{"Encoder.Encode", Rule{writes: "0", obstacle: prints}},
+		{"Encoder.Encode", writesOut},
 		{"Decoder.Decode", Rule{writes: all, obstacle: takesInput}},
 	},
 	"encoding/json": {
 		{"Marshal MarshalIndent", Rule{obstacle: isUnknown}},
 		{"Unmarshal", Rule{writes: "1", obstacle: isUnknown}},
-		{"Encoder.Encode", Rule{writes: "0", obstacle: prints}},
+		{"Encoder.Encode", writesOut.and(Answers)},
 		{"Decoder.Decode", Rule{writes: all, obstacle: takesInput}},
 	},
 }

@@ -37,7 +37,10 @@ var bigResults = []string{"Float.Int z", "Float.MantExp mant", "Float.Rat z", "I
 // Every parameter that a rule says is not written, or not kept, is followed through the library's source.
 func TestRulesAgreeWithTheSource(t *testing.T) {
 	t.Parallel()
-	paths := slices.DeleteFunc(slices.Sorted(maps.Keys(table)), func(p string) bool { return strings.HasPrefix(p, sweep.Runtime) })
+	paths := slices.DeleteFunc(slices.Sorted(maps.Keys(table)), func(p string) bool {
+		// There is nothing to check where the worst is assumed of a whole package.
+		return strings.HasPrefix(p, sweep.Runtime) || table[p][0].patterns == "*" && table[p][0].Keeper == Any
+	})
 	loaded, err := packages.Load(&packages.Config{Mode: packages.LoadAllSyntax}, paths...)
 	if err != nil {
 		t.Fatal(err)

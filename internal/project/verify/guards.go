@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
-	"slices"
 	"strings"
 
 	"github.com/adprof/adprof/internal/diff"
+	"github.com/adprof/adprof/internal/effects/library"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
@@ -68,19 +68,19 @@ func (g guard) wrap(n ast.Node, opening, closing string) {
 	g.editor.Insert(g.Offset(n.End()), closing)
 }
 
-func (g guard) outside(effect, name string) string {
+func (g guard) outside(effect library.Outside, name string) string {
 	return fmt.Sprintf("%s.Outside(%[1]s.%s, %q, ", g.checker(), effect, name)
 }
 
 func (g guard) guardCall(call *ast.CallExpr) {
 	if id, ok := call.Fun.(*ast.Ident); ok && g.TypesInfo.Types[id].IsBuiltin() && strings.HasPrefix(id.Name, "print") {
-		g.wrap(call, g.outside("Prints", id.Name)+"func() { ", " })()")
+		g.wrap(call, g.outside(library.Prints, id.Name)+"func() { ", " })()")
 	}
 	fn := g.CalleeOf(call)
 	if fn == nil || fn.Pkg() == nil || g.Program.PackageOf(fn.Pkg()) != nil {
 		return
 	}
-	if effect := effectOf(fn); effect != "" {
+	if effect := library.OutsideOf(fn); effect != "" {
 		instance := ""
 		if sel, ok := call.Fun.(*ast.SelectorExpr); ok && fn.Signature().TypeParams().Len() > 0 {
 			// Only rand.N is generic, and its argument has the type of its result.
@@ -106,56 +106,3 @@ func (g guard) guardCall(call *ast.CallExpr) {
 }
 
 func isWriter(t types.Type) bool { return t != nil && t.String() == "io.Writer" }
-
-// An outsider is some functions of the standard library that deal with the world outside: those
-// of a package whose names start in one of some ways. Its effect is a constant of package check.
-type outsider struct{ effect, path, prefixes string }
-
-// outsiders is searched in order. An empty effect makes an exception.
-var outsiders = []outsider{
-	{"Prints", "fmt", "Print"},
-	{"Consumes", "fmt", "Scan Fscan"},
-	{"Exits", "log", "Fatal Panic"},
-	{"Prints", "log", "Print Output Set"},
-	{"Prints", "log/slog", "Debug Info Warn Error Log"},
-	{"Exits", "testing", "Fatal FailNow Skip"},
-	{"Prints", "testing", "Log Error Fail"},
-	{"Prints", "time", "Sleep"},
-	{"Answers", "time", "Now Since Until"},
-	{"", "math/rand", "New"},
-	{"Consumes", "math/rand", "Shuffle Read"},
-	{"Answers", "math/rand", "*"},
-	{"", "math/rand/v2", "New"},
-	{"Consumes", "math/rand/v2", "Shuffle"},
-	{"Answers", "math/rand/v2", "*"},
-	{"Consumes", "crypto/rand", "*"},
-	{"Exits", "os", "Exit"},
-	{"", "os", "Get Is LookupEnv ReadFile ReadDir Stat"},
-	{"Consumes", "os", "Read StartProcess Pipe"},
-	{"Answers", "os", "*"},
-	{"Consumes", "io", "Read Copy"},
-	{"Answers", "io", "Close Seek"},
-	{"Consumes", "bufio", "Read Scan Peek Discard"},
-	{"Answers", "bufio", "Write Flush"},
-	{"Answers", "encoding/csv", "Write Flush"},
-	{"Answers", "encoding/json", "Encode"},
-	{"Answers", "text/tabwriter", "Write Flush"},
-	{"Consumes", "os/exec", "*"},
-	{"Consumes", "net", "*"},
-	{"Consumes", "net/http", "*"},
-	{"Consumes", "syscall", "*"},
-}
-
-// effectOf returns what a function does to the world outside, or "".
-func effectOf(fn *types.Func) string {
-	if strings.HasPrefix(fn.Pkg().Path(), "math/") && fn.Signature().Recv() != nil {
-		return "" // A generator of the program's own is memory like any other.
-	}
-	for _, o := range outsiders {
-		starts := func(prefix string) bool { return prefix == "*" || strings.HasPrefix(fn.Name(), prefix) }
-		if o.path == fn.Pkg().Path() && slices.ContainsFunc(strings.Fields(o.prefixes), starts) {
-			return o.effect
-		}
-	}
-	return ""
-}
