@@ -23,7 +23,7 @@ type test struct {
 	tolerance bool // it compares floats by size
 }
 
-// declareTests finds the tests, and returns the declaration of their variable and its field in an ad.FixedLoop.
+// declareTests finds the tests, and returns the declaration of their variable and its field in a gen.FixedLoop.
 func (a *regionWriter) declareTests() (declaration, field string) {
 	if s, ok := a.Loop.(*ast.ForStmt); ok && s.Cond != nil {
 		a.findTests(s.Cond, true)
@@ -41,7 +41,7 @@ func (a *regionWriter) declareTests() (declaration, field string) {
 		return "", ""
 	}
 	a.tester = a.names.Fresh("tests")
-	return fmt.Sprintf("%s := &%s.Tests{%s}\n", a.tester, a.Runtime(), unseen), fmt.Sprintf("Tests: %s,\n", a.tester)
+	return fmt.Sprintf("%s := &%s.Tests{%s}\n", a.tester, a.Gen(), unseen), fmt.Sprintf("Tests: %s,\n", a.tester)
 }
 
 func (a *regionWriter) findTests(e ast.Expr, stays bool) {

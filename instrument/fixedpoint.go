@@ -79,7 +79,7 @@ func (a *markedRegion) excludes(b *markedRegion) (apart bool) {
 	return apart
 }
 
-// fixedPointFields returns the fields of an ad.Region that only a fixed-point loop has.
+// fixedPointFields returns the fields of a gen.Region that only a fixed-point loop has.
 func (a *regionWriter) fixedPointFields(memory string) (text string) {
 	if !a.Generated() {
 		text = a.listField("Iterated", memory, a.iterated(memory, effects.Iterated)) + a.listField("Lasting", memory, a.iterated(memory, effects.Lasting))
@@ -90,7 +90,7 @@ func (a *regionWriter) fixedPointFields(memory string) (text string) {
 	return text
 }
 
-// stateFields returns the fields of an ad.FixedLoop that list its state. In generated sweeps the directive
+// stateFields returns the fields of a gen.FixedLoop that list its state. In generated sweeps the directive
 // starts with the variables that have adjoints of their own, and the rest is what the user named.
 func (a *regionWriter) stateFields() string {
 	memory := a.names.Fresh("memory")
@@ -102,10 +102,10 @@ func (a *regionWriter) stateFields() string {
 	name := a.names.Fresh("roots")
 	all, active := a.roots(name, nil), a.roots(name, a.Passive)
 	if all != "" {
-		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.Runtime(), all)
+		text += fmt.Sprintf("Roots: func(%s *%s.Roots) {\n%s},\n", name, a.Gen(), all)
 	}
 	if active != all {
-		text += fmt.Sprintf("Active: func(%s *%s.Roots) {\n%s},\n", name, a.Runtime(), active)
+		text += fmt.Sprintf("Active: func(%s *%s.Roots) {\n%s},\n", name, a.Gen(), active)
 	}
 	return text
 }
@@ -205,8 +205,8 @@ func (a *regionWriter) repeat() (finish func()) {
 	start := a.Offset(a.Pos())
 	a.Editor.Insert(start, "{\n")
 	a.enter(start)
-	a.Editor.Replace(start, a.Offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[2]s.Repeat(%[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s})\n%[8]sfor %[1]s.Again() ",
-		repetition, a.tape, a.siteVariable(a.partner), a.Runtime(), strings.Join(limits, ", "), memory, list(memory, a.state), a.label()))
+	a.Editor.Replace(start, a.Offset(a.Body().Lbrace), fmt.Sprintf("%[1]s := %[4]s.Repeat(%[2]s, %[3]s, %[4]s.Convergence{%[5]s}, func(%[6]s *%[4]s.Memory) {\n%[7]s})\n%[8]sfor %[1]s.Again() ",
+		repetition, a.tape, a.siteVariable(a.partner), a.Gen(), strings.Join(limits, ", "), memory, list(memory, a.state), a.label()))
 	return func() { a.Editor.Replace(a.Offset(a.End())-1, a.Offset(a.End()), "}\n}") }
 }
 

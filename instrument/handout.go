@@ -61,22 +61,22 @@ func (c checkpointer) firstRun(name, primal string) {
 	if c.site.handsOut() {
 		c.Printf("// %s runs %s with its pushes discarded, and notes the memory that it hands out.", name, c.site.callee.Name())
 		c.Printf("func %s%s {", name, c.signature())
-		c.Printf("%s := %s.FirstRun(func(%s *%s.Memory) {\n%s}, %s)", run, c.tape, memory, c.Runtime(), c.inputs(memory, effects.Moved, c.site), c.site.fields(effects.Floats))
+		c.Printf("%s := %s.FirstRun(%s, func(%s *%s.Memory) {\n%s}, %s)", run, c.Gen(), c.tape, memory, c.Gen(), c.inputs(memory, effects.Moved, c.site), c.site.fields(effects.Floats))
 		c.Printf("%s%s\n%s.End(%s)", assign, c.invoke(c.site.callee), run, results)
 	} else {
 		c.Printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
 		c.Printf("func %s%s {", name, c.signature())
-		c.returnIf("!"+c.Runtime()+".Fuses", primal)
-		c.Printf("%s := %s.FirstRun(nil)", run, c.tape)
+		c.returnIf("!"+c.Gen()+".Fuses", primal)
+		c.Printf("%s := %s.FirstRun(%s, nil)", run, c.Gen(), c.tape)
 		c.Printf("%s%s\n%s.End()", assign, c.invoke(c.site.callee), run)
 	}
 	c.close(results)
 }
 
-// untapedFields returns the fields of an ad.Region that say how generated code runs untaped.
+// untapedFields returns the fields of a gen.Region that say how generated code runs untaped.
 func (a *regionWriter) untapedFields(memory string) string {
 	if !a.site.handsOut() {
-		return "Discard: " + a.Runtime() + ".Fuses,\n"
+		return "Discard: " + a.Gen() + ".Fuses,\n"
 	}
 	h := hold.Into(memory, effects.Moved, a.Imports, a.names.Fresh)
 	for _, v := range a.locals {
@@ -84,7 +84,7 @@ func (a *regionWriter) untapedFields(memory string) string {
 			h.Self(v.Name())
 		}
 	}
-	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.Runtime(), a.places(h))
+	text := fmt.Sprintf("Discard: true,\nStores: func(%s *%s.Memory) {\n%s},\n", memory, a.Gen(), a.places(h))
 	if fields := a.site.fields(effects.Floats); fields != "" {
 		text += "Fields: []string{" + fields + "},\n"
 	}

@@ -50,7 +50,7 @@ func (s *shape) inhibited(name string) {
 	s.Printf("func %s%s {", name, s.signature())
 	s.guard()
 	s.Printf("%s%s", assign, s.invoke(s.call.callee))
-	s.Printf("%s.Inhibited()", s.tape)
+	s.Printf("%s.Inhibited(%s)", s.Gen(), s.tape)
 	s.close(results)
 }
 
@@ -62,7 +62,7 @@ func (c *call) leavesGenerated() bool {
 // guard keeps a hand-written forward sweep from a run whose pushes are discarded, since it may pop them again.
 func (s *shape) guard() {
 	if s.call.leavesGenerated() {
-		s.returnIf(s.tape+".Discarding()", s.invoke(sweep.Sibling(s.call.callee, sweep.Primal)))
+		s.returnIf(s.Gen()+".Discarding("+s.tape+")", s.invoke(sweep.Sibling(s.call.callee, sweep.Primal)))
 	}
 }
 
@@ -89,10 +89,10 @@ func (s *shape) reverse(name string) {
 	reversal := s.local("reversal")
 	s.Printf("// %s calls %s, after replaying the forward call if that was checkpointed.", name, s.call.callee.Name())
 	s.Printf("func %s%s {", name, s.signature())
-	s.Printf("%s := %s.Replay(%q)", reversal, s.tape, sweep.Name(s.call.callee))
+	s.Printf("%s := %s.Replay(%s, %q)", reversal, s.Gen(), s.tape, sweep.Name(s.call.callee))
 	s.Printf("%s%s", assign, s.invoke(s.call.callee))
 	if s.Profile {
-		s.Printf("%s.EndReverse(%s.End())", s.tape, reversal)
+		s.Printf("%s.EndReverse(%s, %s.End())", s.Gen(), s.tape, reversal)
 	} else {
 		s.Printf("%s.End()", reversal)
 	}
@@ -124,7 +124,7 @@ func (s *shape) checkpoint(site *Site) {
 // describeSite declares the variable that tells the runtime about a site or a loop.
 func (w *rewriter) describeSite(name string, s *Site) {
 	path, line := w.Position(s.Pos())
-	w.Printf("var %s = &%s.Site{", name, w.Runtime())
+	w.Printf("var %s = &%s.Site{", name, w.Gen())
 	w.Printf("ID: %q, Callee: %q, File: %q, Line: %d,", s.ID, s.Name(), w.Relative(path), line)
 	w.Printf("Package: %q, Module: %q,", w.PkgPath, w.Module.Path)
 	if s.joint {
@@ -137,7 +137,7 @@ func (w *rewriter) describeSite(name string, s *Site) {
 
 func (c checkpointer) callback(name string) {
 	if c.Profile {
-		c.Printf("%s.%s(%s)", c.tape, name, c.variable)
+		c.Printf("%s.%s(%s, %s)", c.Gen(), name, c.tape, c.variable)
 	}
 }
 
@@ -152,7 +152,7 @@ func (c checkpointer) advance() {
 	if m := c.site.saving(); m != nil && m.decl == nil {
 		// The expressions belong to the caller's scope, so the caller passes them in a closure.
 		save, closure := c.local("save"), c.callerSaves(m)
-		params, args = append(params, fmt.Sprintf("%s func(*%s.Memory)", save, c.Runtime())), append(args, closure.text)
+		params, args = append(params, fmt.Sprintf("%s func(*%s.Memory)", save, c.Gen())), append(args, closure.text)
 		holds = fmt.Sprintf("%s(%s)\n", save, snapshot)
 	}
 	c.redirect(c.name, args...)
@@ -161,16 +161,16 @@ func (c checkpointer) advance() {
 	c.Printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
 	c.Printf("func %s%s {", c.name, c.signature(params...))
 	if c.Generated() {
-		c.returnIf(c.tape+".Discarding()", untaped)
+		c.returnIf(c.Gen()+".Discarding("+c.tape+")", untaped)
 	}
 	c.callback("SNPWrite")
-	start := fmt.Sprintf("%s.Checkpoint(%s, %s%s)", c.tape, c.variable, c.replay, c.instance())
+	start := fmt.Sprintf("%s.Checkpoint(%s, %s, %s%s)", c.Gen(), c.tape, c.variable, c.replay, c.instance())
 	if holds != "" {
 		start = snapshot + " := " + start
 	}
 	c.Printf("%s", start)
 	for _, p := range c.arguments() {
-		c.Printf("%s.PushArg(%s, %s)", c.Runtime(), c.tape, p.name)
+		c.Printf("%s.PushArg(%s, %s)", c.Gen(), c.tape, p.name)
 	}
 	c.Append(holds)
 	c.callback("BeginAdvance")
@@ -197,20 +197,20 @@ func (c checkpointer) restore() {
 	if undo && c.site.saving() == nil {
 		holds = c.inputs(aside, effects.Aside, c.site).String()
 	}
-	start := fmt.Sprintf("%s.Restore(%t)", c.tape, undo)
+	start := fmt.Sprintf("%s.Restore(%s, %t)", c.Gen(), c.tape, undo)
 	if holds != "" {
 		start = aside + " := " + start
 	}
 	c.Printf("%s", start)
 	for _, p := range slices.Backward(c.arguments()) {
-		c.Printf("%s := %s.PopArg[%s](%s)", p.name, c.Runtime(), c.Imports.Type(p.typ), c.tape)
+		c.Printf("%s := %s.PopArg[%s](%s)", p.name, c.Gen(), c.Imports.Type(p.typ), c.tape)
 	}
 	c.Append(holds)
 	c.callback("BeginReverse")
 	if !c.site.joint {
 		c.run(c.invoke(c.site.callee), true)
 		if undo {
-			c.Printf("%s.PutBack()", c.tape)
+			c.Printf("%s.PutBack(%s)", c.Gen(), c.tape)
 		}
 		c.callback("TurnAt")
 	}
@@ -222,7 +222,7 @@ func (c checkpointer) run(call string, replay bool) string {
 	after := ""
 	if replay && c.site.handsOut() {
 		end := c.local("end")
-		c.Printf("%s := %s.Rerun()", end, c.tape)
+		c.Printf("%s := %s.Rerun(%s)", end, c.Gen(), c.tape)
 		after = "\n" + end + "()"
 	}
 	verify := c.Verify && !c.site.joint
@@ -247,7 +247,7 @@ func (c checkpointer) snapshot(memory string) string {
 	}
 	holds := c.inputs(memory, effects.Snapshot, c.site).String()
 	if rest := c.inputs(memory, effects.Wary, c.site).String(); rest != "" {
-		holds += fmt.Sprintf("if %s.Wary() {\n%s}\n", c.tape, rest)
+		holds += fmt.Sprintf("if %s.SavesAll(%s) {\n%s}\n", c.Gen(), c.tape, rest)
 	}
 	return holds
 }

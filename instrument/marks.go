@@ -31,7 +31,7 @@ func (w *rewriter) markRoundTrips() {
 		}
 		name, first, last := locals.Fresh("trip"), t.Stmts[0], t.Stmts[len(t.Stmts)-1]
 		path, line := w.Position(first.Pos())
-		begin := fmt.Sprintf("%s := %s.Begin(%q)\n", name, tape, fmt.Sprintf("%s:%d", w.Relative(path), line))
+		begin := fmt.Sprintf("%s := %s.Begin(%s, %q)\n", name, w.Gen(), tape, fmt.Sprintf("%s:%d", w.Relative(path), line))
 		if vouch {
 			begin += w.vouch(t, name)
 		}
@@ -92,15 +92,15 @@ func (w *rewriter) vouch(t RoundTrip, name string) string {
 	}
 	h.Globals(layout.Globals, w.CanName)
 	if !matters() {
-		return fmt.Sprintf("%s.Vouch(%q, nil)\n", name, w.Module.Path)
+		return fmt.Sprintf("%s.Analysed(%q, nil)\n", name, w.Module.Path)
 	}
 
-	helper, typ := "layout", "*"+w.Runtime()+".Layout"
+	helper, typ := "layout", "*"+w.Gen()+".Layout"
 	if t.Decl != nil {
 		helper += "Of" + gosource.Title(t.Decl.Name.Name)
 	}
 	helper = w.Names.Fresh(helper)
 	w.Printf("// %s lists the memory that a round trip is given. If classes turn out to overlap, snapshots hold more.", helper)
 	w.Printf("func %s%s%s {\n%sreturn %s\n}\n", helper, s.signature(l+" "+typ), typ, h, l)
-	return fmt.Sprintf("%s.Vouch(%q, %s%s(%s))\n", name, w.Module.Path, helper, s.instance(), strings.Join(args, ", "))
+	return fmt.Sprintf("%s.Analysed(%q, %s%s(%s))\n", name, w.Module.Path, helper, s.instance(), strings.Join(args, ", "))
 }

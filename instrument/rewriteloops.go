@@ -46,17 +46,17 @@ func (a *regionWriter) openLoop() (finish func()) {
 	add("%s", a.declareExits())
 	end := "},\n})"
 	if a.Kind == directives.Binomial {
-		add("%s.Binomial(%s, int(%s), %s, int(%s), ", a.tape, a.describe(), a.Steps.Text, steps, a.site.SnapshotCount())
+		add("%s.Binomial(%s, %s, int(%s), %s, int(%s), ", a.Gen(), a.tape, a.describe(), a.Steps.Text, steps, a.site.SnapshotCount())
 	} else {
 		// An extra iteration may leave the loop otherwise than the primal does.
 		if a.exit != "" {
 			a.hidden = slices.Concat(a.hidden, []string{a.exit}, a.results)
 		}
 		declaration, field := a.declareTests()
-		add("%s%s.Iterate(%s, %s.FixedLoop{\n%s%sRegion: ", declaration, a.tape, a.describe(), a.Runtime(), a.stateFields(), field)
+		add("%s%s.Iterate(%s, %s, %s.FixedLoop{\n%s%sRegion: ", declaration, a.Gen(), a.tape, a.describe(), a.Gen(), a.stateFields(), field)
 		end = "},\n},\n})"
 	}
-	add("%s.Region{\nMore: func() bool { return ", a.Runtime())
+	add("%s.Region{\nMore: func() bool { return ", a.Gen())
 	a.condition(start)
 	add(" },\n%s", a.lists())
 

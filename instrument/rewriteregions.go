@@ -53,7 +53,7 @@ func (a *regionWriter) open() (finish func()) {
 		return a.openFragment()
 	case a.Generated():
 		// The backward sweep calls Reach whatever the schedule.
-		return func() { a.Editor.Insert(a.Offset(a.End()), "\n"+a.tape+".Inhibited()") }
+		return func() { a.Editor.Insert(a.Offset(a.End()), "\n"+a.Gen()+".Inhibited("+a.tape+")") }
 	}
 	return func() {}
 }
@@ -82,11 +82,11 @@ func (a *regionWriter) openFragment() (finish func()) {
 		keep += fmt.Sprintf("\n%s = %s", kept, v.Name())
 		restore += fmt.Sprintf("\n%s := %s", v.Name(), kept)
 	}
-	call := ".InhibitedFragment("
+	call := ".InhibitedFragment(" + a.tape + ", "
 	if a.site.Active {
-		call = ".Fragment(" + a.describe() + ", "
+		call = ".Fragment(" + a.tape + ", " + a.describe() + ", "
 	}
-	a.Editor.Insert(start, fmt.Sprintf("%s%s%s%s.Region{\n%s", declare, a.tape, call, a.Runtime(), a.lists()))
+	a.Editor.Insert(start, fmt.Sprintf("%s%s%s%s.Region{\n%s", declare, a.Gen(), call, a.Gen(), a.lists()))
 	if !a.site.handsOut() {
 		untaped := a.Editor.Excerpt(start, end)
 		a.untape(untaped, a.Stmts)
@@ -98,17 +98,17 @@ func (a *regionWriter) openFragment() (finish func()) {
 	return func() { a.Editor.Insert(end, keep+"\nreturn true\n},\n})"+restore) }
 }
 
-// lists returns the fields of an ad.Region that list memory.
+// lists returns the fields of a gen.Region that list memory.
 func (a *regionWriter) lists() string {
 	memory := a.names.Fresh("memory")
 	reads := a.snapshot(memory).String()
 	for _, v := range a.hidden {
-		reads += fmt.Sprintf("%s.Hold(%s, &%s)\n", a.Runtime(), memory, v)
+		reads += fmt.Sprintf("%s.Hold(%s, &%s)\n", a.Gen(), memory, v)
 	}
 	text := ""
 	if a.site.saving() == nil {
 		if wary := a.holding(memory, effects.Wary).String(); wary != "" {
-			reads += fmt.Sprintf("if %s.Wary() {\n%s}\n", a.tape, wary)
+			reads += fmt.Sprintf("if %s.SavesAll(%s) {\n%s}\n", a.Gen(), a.tape, wary)
 		}
 		text = a.listField("Writes", memory, a.holding(memory, effects.Aside).String())
 	}
@@ -124,12 +124,12 @@ func (a *regionWriter) lists() string {
 	return a.listField("Reads", memory, reads) + text + a.watchField()
 }
 
-// listField returns the field of an ad.Region that lists memory. Only Reads must be there when it is empty.
+// listField returns the field of a gen.Region that lists memory. Only Reads must be there when it is empty.
 func (a *regionWriter) listField(name, memory, body string) string {
 	if body == "" && name != "Reads" {
 		return ""
 	}
-	return fmt.Sprintf("%s: func(%s *%s.Memory) {\n%s},\n", name, memory, a.Runtime(), body)
+	return fmt.Sprintf("%s: func(%s *%s.Memory) {\n%s},\n", name, memory, a.Gen(), body)
 }
 
 // snapshot holds the locals that may change, and the memory that is inferred or listed.
@@ -211,7 +211,7 @@ func (w *rewriter) placeReaches() {
 	for _, group := range w.AST.Comments {
 		for _, c := range group.List {
 			if c.Text == region.ReachMark && w.Generated() {
-				w.Replace(c.Pos(), c.End(), w.tapeInScope(c.Pos())+".Reach()")
+				w.Replace(c.Pos(), c.End(), w.Gen()+".Reach("+w.tapeInScope(c.Pos())+")")
 			}
 		}
 	}

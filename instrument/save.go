@@ -173,5 +173,5 @@ func (w *rewriter) callerSaves(m *marking) closure {
 	}
 	// On one line, so that the call keeps its position.
 	body := strings.NewReplacer("{\n", "{ ", "\n", "; ").Replace(h.String())
-	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.Runtime(), body), h.Held}
+	return closure{fmt.Sprintf("func(%s *%s.Memory) { %s }", memory, w.Gen(), body), h.Held}
 }

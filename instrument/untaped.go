@@ -26,7 +26,7 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 				return false
 			}
 		case *ast.CallExpr:
-			if fn := f.CalleeOf(n); fn != nil && sweep.InRuntime(fn) && fn.Name() == "StashLater" {
+			if fn := f.CalleeOf(n); fn != nil && sweep.InRuntime(fn) && (fn.Name() == "SavePlacesLater" || fn.Name() == "StashLater") {
 				replace(n, "func() {}")
 				return false
 			}
@@ -45,8 +45,8 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 	return stray
 }
 
-// bookkeeping lists what generated forward sweeps tell the runtime, besides pushes.
-var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Captures", "Stash", "Track"}
+// bookkeeping lists what generated forward sweeps tell the runtime, besides pushes. Stash is SavePlaces in those of earlier releases.
+var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Captures", "SavePlaces", "Stash", "Track"}
 
 func (f *file) isBookkeeping(call *ast.CallExpr) bool {
 	fn := f.CalleeOf(call)
@@ -81,7 +81,7 @@ func (f *file) callPrimal(e *gosource.Editor, call *ast.CallExpr, visit func(ast
 	primal, args := f.primalName(call), call.Args
 	lookup, _ := call.Fun.(*ast.CallExpr)
 	switch {
-	case lookup != nil && f.Generated(): // ad.Forward[…](t, f)(t, …)
+	case lookup != nil && f.Generated(): // gen.Forward[…](t, f)(t, …)
 		e.Replace(f.Offset(lookup.Pos()), f.Offset(lookup.Args[1].Pos()), "")
 		e.Replace(f.Offset(lookup.Args[1].End()), f.Offset(lookup.End()), "")
 	case strings.HasPrefix(primal, "."): // a dispatcher, whose first argument is the receiver

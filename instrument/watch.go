@@ -16,7 +16,7 @@ const inputNeeds = effects.Snapshot | effects.Wary
 
 // lister spells a function that fills a list of places.
 func (w *rewriter) lister(memory string, body *hold.Writer) string {
-	return fmt.Sprintf("func(%s *%s.Memory) {\n%s}", memory, w.Runtime(), body)
+	return fmt.Sprintf("func(%s *%s.Memory) {\n%s}", memory, w.Gen(), body)
 }
 
 // watch writes what precedes a run of a site's callee under --verify, and returns what follows it.
@@ -28,7 +28,7 @@ func (c checkpointer) watch(replay bool, results string) (after string) {
 			inputs.Self(p.name)
 		}
 	}
-	c.Printf("%s := %s.WatchCall(%s, %t, %s, %s, %s)", done, c.tape, c.variable, replay,
+	c.Printf("%s := %s.WatchCall(%s, %s, %t, %s, %s, %s)", done, c.Gen(), c.tape, c.variable, replay,
 		c.lister(memory, inputs), c.lister(memory, c.inputs(memory, effects.Output, c.site)), c.site.fields(effects.Output))
 	// A result may also lead to memory that the call has nothing to do with, such as its owner.
 	reached := hold.Into(memory, effects.Output, c.Imports, c.local)
@@ -38,7 +38,7 @@ func (c checkpointer) watch(replay bool, results string) (after string) {
 	return fmt.Sprintf("\n%s(%s, %s)", done, c.lister(memory, reached), results)
 }
 
-// watchField returns the field Watch of an ad.Region, which only --verify sets.
+// watchField returns the field Watch of a gen.Region, which only --verify sets.
 func (a *regionWriter) watchField() string {
 	if !a.Verify || a.Kind == directives.FixedPoint {
 		return ""
@@ -56,5 +56,5 @@ func (a *regionWriter) watchField() string {
 	for _, name := range a.kept {
 		outputs.Self(name)
 	}
-	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s, %s),\n", a.tape, a.siteVariable(a.markedRegion), a.lister(memory, inputs), a.lister(memory, outputs), a.site.fields(effects.Output))
+	return fmt.Sprintf("Watch: %s.WatchRegion(%s, %s, %s, %s, %s),\n", a.Gen(), a.tape, a.siteVariable(a.markedRegion), a.lister(memory, inputs), a.lister(memory, outputs), a.site.fields(effects.Output))
 }

@@ -1,10 +1,6 @@
 package ad
 
-import (
-	"fmt"
-	"runtime"
-	"unsafe"
-)
+import "unsafe"
 
 // PushSlice pushes the elements of s. It is for generated code.
 func PushSlice[S ~[]T, T any](t *Tape, s S) {
@@ -63,16 +59,3 @@ func Uncopy[D ~[]T, S ~[]T, T any](t *Tape, dst D, src S) {
 
 // Unclear is the adjoint of overwriting s with constants. It is for generated code.
 func Unclear[S ~[]T, T any](t *Tape, s S) { clear(Shadow(t, s)) }
-
-// CheckOverlap panics if dst starts inside src, after its first element. The library
-// function of that name would then overwrite elements that it has yet to read, and
-// which of them depends on the processor. It is for generated code: that function's forward sweep.
-func CheckOverlap(name string, dst, src []float64) {
-	offset := uintptr(unsafe.Pointer(unsafe.SliceData(dst))) - uintptr(unsafe.Pointer(unsafe.SliceData(src)))
-	if len(dst) == 0 || offset == 0 || offset >= uintptr(len(src))*unsafe.Sizeof(src[0]) {
-		return
-	}
-	_, file, line, _ := runtime.Caller(2)
-	panic(fmt.Errorf("adprof: %s:%d: cannot differentiate this call of %s: its destination overlaps a part of its source, so the result depends on the processor\n"+
-		"    pass it a copy of the source, or write the loop yourself", file, line, name))
-}

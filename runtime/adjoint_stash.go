@@ -85,12 +85,3 @@ func (t *Tape) Unstash() {
 		}
 	}
 }
-
-// exposed is filled by init functions, and only read after.
-var exposed = map[string]any{}
-
-// Expose gives the address of an unexported variable to the sweeps of other packages. It is for generated code.
-func Expose(name string, address any) { exposed[name] = address }
-
-// Exposed returns what Expose was given. It is for generated code.
-func Exposed(name string) any { return exposed[name] }

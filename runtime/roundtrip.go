@@ -154,3 +154,6 @@ func (l *Layout) overlaps() bool {
 	}
 	return false
 }
+
+// Analysed is Vouch.
+func (r *RoundTrip) Analysed(module string, layout *Layout) { r.Vouch(module, layout) }

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/gen"
 	"github.com/adprof/adprof/runtime/slope"
 )
 
@@ -25,12 +26,12 @@ func init() {
 func MisfitAdj(t *ad.Tape, logRates []float64, logRatesb []float64, observed []census, seed float64) float64 {
 	adprofRecord.Check()
 //line model.go:43
-	gradient := t.Gradient("MisfitAdj")
+	gradient := gen.Gradient(t, "MisfitAdj")
 	defer gradient.Close()
-	ad.Track(t, logRates)
-	ad.Input(gradient, "logRates", logRates, logRatesb)
-	trip := t.Begin("examples/fit/model.go:42")
-	trip.Vouch("github.com/adprof/adprof", nil)
+	gen.Track(t, logRates)
+	gen.Input(gradient, "logRates", logRates, logRatesb)
+	trip := gen.Begin(t, "examples/fit/model.go:42")
+	trip.Analysed("github.com/adprof/adprof", nil)
 //line model.go:42
 	result := MisfitFwd(t, logRates, observed)
 //line model.go:42
@@ -72,7 +73,7 @@ func MisfitFwd(t *ad.Tape, logRates []float64, observed []census) (sum float64) 
 func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) {
 	simulateValue := ad.Pop[[]census](t)
 	var sumb2 float64
-	simulateValueb := ad.Shadow(t, simulateValue)
+	simulateValueb := gen.Shadow(t, simulateValue)
 	// return sum
 //line model.go:49
 	sumb2 += sumb
@@ -117,22 +118,22 @@ func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) 
 //line model.go:25
 func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 	birth := math.Exp(logRates[0])
-	ad.KeepVar(t, &birth)
+	gen.KeepVar(t, &birth)
 //line model.go:26
 	predation := math.Exp(logRates[1])
-	ad.KeepVar(t, &predation)
+	gen.KeepVar(t, &predation)
 //line model.go:26
 	death := math.Exp(logRates[2])
-	ad.KeepVar(t, &death)
+	gen.KeepVar(t, &death)
 //line model.go:26
 	growth := math.Exp(logRates[3])
-	ad.KeepVar(t, &growth)
+	gen.KeepVar(t, &growth)
 //line model.go:27
 	rate := func(c census) census {
 		return census{c[0] * (birth - predation*c[1]), c[1] * (growth*c[0] - death)}
 	}
-	ad.Captures(t, rate, &birth, &predation, &growth, &death)
-	ad.Closure(t, rate,
+	gen.Captures(t, rate, &birth, &predation, &growth, &death)
+	gen.Closure(t, rate,
 		func(t *ad.Tape, arg census) census {
 			return simulateFunc1Fwd(t, &birth, &predation, &growth, &death, arg)
 		},
@@ -141,7 +142,7 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 		})
 //line model.go:30
 	history := []census{census{3, 0.5}}
-	ad.Keep(t, history)
+	gen.Keep(t, history)
 //line model.go:31
 	tmp := years - 1
 //line model.go:31
@@ -154,7 +155,7 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 			c = rungeKuttaValue
 		}
 		history2 := append(history, c)
-		ad.Appended(t, history, history2)
+		gen.Appended(t, history, history2)
 		ad.Push(t, history)
 //line model.go:36
 		history = history2
@@ -180,11 +181,11 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 	death := ad.Pop[*float64](t)
 	predation := ad.Pop[*float64](t)
 	birth := ad.Pop[*float64](t)
-	logRatesb := ad.Shadow(t, logRates)
-	birthb := ad.ShadowOf(t, birth)
-	predationb := ad.ShadowOf(t, predation)
-	deathb := ad.ShadowOf(t, death)
-	growthb := ad.ShadowOf(t, growth)
+	logRatesb := gen.Shadow(t, logRates)
+	birthb := gen.ShadowOf(t, birth)
+	predationb := gen.ShadowOf(t, predation)
+	deathb := gen.ShadowOf(t, death)
+	growthb := gen.ShadowOf(t, growth)
 	tmp := years - 1
 	// for year := range years - 1
 //line model.go:31
@@ -193,7 +194,7 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 		history2 := ad.Pop[[]census](t)
 		var c census
 		var cb census
-		history2b := ad.Shadow(t, history2)
+		history2b := gen.Shadow(t, history2)
 		// history = append(history, c)
 //line model.go:36
 		history = ad.Pop[[]census](t)
@@ -204,7 +205,7 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 				cb[k] += b[k]
 			}
 		}
-		ad.Unappend(t, history, history2)
+		gen.Unappend(t, history, history2)
 		// for range 12
 //line model.go:33
 		for range 12 {
@@ -225,34 +226,34 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 		// c := history[year]
 //line model.go:32
 		for k2 := range 2 {
-			ad.Shadow(t, history)[year][k2] += cb[k2]
+			gen.Shadow(t, history)[year][k2] += cb[k2]
 		}
 	}
 	// history := []census{{3, 0.5}}
 //line model.go:30
-	t.Release()
+	gen.Release(t)
 	// rate := func(c census) census
 //line model.go:27
-	ad.Forget(t, rate)
-	ad.Forget(t, rate)
+	gen.Forget(t, rate)
+	gen.Forget(t, rate)
 	// birth, predation, death, growth := math.Exp(logRates[0]), math.Exp(logRates[1]), math.Exp(logRates[2]), math.Exp(logRates[3])
 //line model.go:26
 	if b := *growthb; b != 0 {
 		logRatesb[3] += slope.Times(b, math.Exp(logRates[3]))
 	}
-	t.Release()
+	gen.Release(t)
 	if b := *deathb; b != 0 {
 		logRatesb[2] += slope.Times(b, math.Exp(logRates[2]))
 	}
-	t.Release()
+	gen.Release(t)
 	if b := *predationb; b != 0 {
 		logRatesb[1] += slope.Times(b, math.Exp(logRates[1]))
 	}
-	t.Release()
+	gen.Release(t)
 	if b := *birthb; b != 0 {
 		logRatesb[0] += slope.Times(b, math.Exp(logRates[0]))
 	}
-	t.Release()
+	gen.Release(t)
 }
 
 // rungeKuttaFwd is the forward sweep of rungeKutta (model.go:15).
@@ -260,16 +261,16 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 //go:noinline
 //line model.go:15
 func rungeKuttaFwd(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	k1 := ad.Forward[func(*ad.Tape, census) census](t, rate)(t, c)
+	k1 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, c)
 	plusValue := checkpointCensusPlusInRungeKutta(c, t, h/2, k1)
 //line model.go:17
-	k2 := ad.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue)
+	k2 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue)
 	plusValue2 := checkpointCensusPlusInRungeKutta2(c, t, h/2, k2)
 //line model.go:18
-	k3 := ad.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue2)
+	k3 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue2)
 	plusValue3 := checkpointCensusPlusInRungeKutta3(c, t, h, k3)
 //line model.go:19
-	k4 := ad.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue3)
+	k4 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue3)
 	plusValue4 := checkpointCensusPlusInRungeKutta4(c, t, h/6, k1)
 //line model.go:20
 	plusValue5 := checkpointCensusPlusInRungeKutta5(plusValue4, t, h/3, k2)
@@ -342,7 +343,7 @@ func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, re
 	}
 	// k4 := rate(c.plus(h, k3))
 //line model.go:19
-	argb9 := ad.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue3, k4b)
+	argb9 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue3, k4b)
 	for k := range 2 {
 		plusValue3b[k] += argb9[k]
 	}
@@ -356,7 +357,7 @@ func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, re
 	}
 	// k3 := rate(c.plus(h/2, k2))
 //line model.go:18
-	argb12 := ad.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue2, k3b)
+	argb12 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue2, k3b)
 	for k := range 2 {
 		plusValue2b[k] += argb12[k]
 	}
@@ -370,7 +371,7 @@ func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, re
 	}
 	// k2 := rate(c.plus(h/2, k1))
 //line model.go:17
-	argb15 := ad.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue, k2b)
+	argb15 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue, k2b)
 	for k := range 2 {
 		plusValueb[k] += argb15[k]
 	}
@@ -384,7 +385,7 @@ func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, re
 	}
 	// k1 := rate(c)
 //line model.go:16
-	argb18 := ad.Backward[func(*ad.Tape, census, census) census](t, rate)(t, c, k1b)
+	argb18 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, c, k1b)
 	for k := range 2 {
 		cb[k] += argb18[k]
 	}
@@ -430,10 +431,10 @@ func simulateFunc1Fwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 //go:noinline
 //line model.go:27
 func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *float64, death *float64, c census, resultb census) (cb2 census) {
-	birthb2 := ad.ShadowOf(t, birth)
-	predationb2 := ad.ShadowOf(t, predation)
-	growthb2 := ad.ShadowOf(t, growth)
-	deathb2 := ad.ShadowOf(t, death)
+	birthb2 := gen.ShadowOf(t, birth)
+	predationb2 := gen.ShadowOf(t, predation)
+	growthb2 := gen.ShadowOf(t, growth)
+	deathb2 := gen.ShadowOf(t, death)
 	// return census{c[0] * (birth - predation*c[1]), c[1] * (growth*c[0] - death)}
 //line model.go:28
 	if resultb[0] != 0 {
@@ -455,7 +456,7 @@ func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:459
+//line sweeps_adprof.go:460
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/fit",
 	Module:  "github.com/adprof/adprof",
@@ -471,14 +472,14 @@ var adprofRecord = stalecheck.Record{
 	},
 }
 
-var siteSimulateInMisfit = &ad.Site{
+var siteSimulateInMisfit = &gen.Site{
 	ID: "main.Misfit/simulate#1", Callee: "simulate", File: "examples/fit/model.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // advanceSimulate runs simulateFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceSimulate(t *ad.Tape, logRates []float64, years int) []census {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	}, "[:cap]")
 	result := simulateFwd(t, logRates, years)
 	run.End(result)
@@ -487,14 +488,14 @@ func advanceSimulate(t *ad.Tape, logRates []float64, years int) []census {
 
 // checkpointSimulateInMisfit pushes a snapshot and runs simulate untaped.
 func checkpointSimulateInMisfit(t *ad.Tape, logRates []float64, years int) []census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceSimulate(t, logRates, years)
 	}
-	snapshot := t.Checkpoint(siteSimulateInMisfit, replaySimulateInMisfit)
-	ad.PushArg(t, logRates)
-	ad.PushArg(t, years)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, logRates)
+	snapshot := gen.Checkpoint(t, siteSimulateInMisfit, replaySimulateInMisfit)
+	gen.PushArg(t, logRates)
+	gen.PushArg(t, years)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, logRates)
 	}
 	result2 := advanceSimulate(t, logRates, years)
 	return result2
@@ -502,32 +503,32 @@ func checkpointSimulateInMisfit(t *ad.Tape, logRates []float64, years int) []cen
 
 // replaySimulateInMisfit pops the snapshot of checkpointSimulateInMisfit, and has the call taped.
 func replaySimulateInMisfit(t *ad.Tape) {
-	t.Restore(false)
-	years := ad.PopArg[int](t)
-	logRates := ad.PopArg[[]float64](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	years := gen.PopArg[int](t)
+	logRates := gen.PopArg[[]float64](t)
+	end := gen.Rerun(t)
 	simulateFwd(t, logRates, years)
 	end()
 }
 
 // reverseSimulate calls simulateBwd, after replaying the forward call if that was checkpointed.
 func reverseSimulate(t *ad.Tape, logRates []float64, years int) {
-	reversal := t.Replay("simulate")
+	reversal := gen.Replay(t, "simulate")
 	simulateBwd(t, logRates, years)
 	reversal.End()
 }
 
-var siteRungeKuttaInSimulate = &ad.Site{
+var siteRungeKuttaInSimulate = &gen.Site{
 	ID: "main.simulate/rungeKutta#1", Callee: "rungeKutta", File: "examples/fit/model.go", Line: 34,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // advanceRungeKutta runs rungeKutta untaped, and rounds as its replay will.
 func advanceRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return rungeKutta(rate, c, h)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := rungeKuttaFwd(t, rate, c, h)
 	run.End()
 	return result
@@ -535,15 +536,15 @@ func advanceRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64
 
 // checkpointRungeKuttaInSimulate pushes a snapshot and runs rungeKutta untaped.
 func checkpointRungeKuttaInSimulate(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceRungeKutta(t, rate, c, h)
 	}
-	snapshot := t.Checkpoint(siteRungeKuttaInSimulate, replayRungeKuttaInSimulate)
-	ad.PushArg(t, rate)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	if t.Wary() {
-		ad.HoldDeep(snapshot, rate, "func")
+	snapshot := gen.Checkpoint(t, siteRungeKuttaInSimulate, replayRungeKuttaInSimulate)
+	gen.PushArg(t, rate)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	if gen.SavesAll(t) {
+		gen.HoldDeep(snapshot, rate, "func")
 	}
 	result2 := advanceRungeKutta(t, rate, c, h)
 	return result2
@@ -551,32 +552,32 @@ func checkpointRungeKuttaInSimulate(t *ad.Tape, rate func(census) census, c cens
 
 // replayRungeKuttaInSimulate pops the snapshot of checkpointRungeKuttaInSimulate, and has the call taped.
 func replayRungeKuttaInSimulate(t *ad.Tape) {
-	t.Restore(false)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
-	rate := ad.PopArg[func(census) census](t)
+	gen.Restore(t, false)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
+	rate := gen.PopArg[func(census) census](t)
 	rungeKuttaFwd(t, rate, c, h)
 }
 
 // reverseRungeKutta calls rungeKuttaBwd, after replaying the forward call if that was checkpointed.
 func reverseRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64, resultb census) census {
-	reversal := t.Replay("rungeKutta")
+	reversal := gen.Replay(t, "rungeKutta")
 	result := rungeKuttaBwd(t, rate, c, h, resultb)
 	reversal.End()
 	return result
 }
 
-var siteCensusPlusInRungeKutta = &ad.Site{
+var siteCensusPlusInRungeKutta = &gen.Site{
 	ID: "main.rungeKutta/census.plus#1", Callee: "census.plus", File: "examples/fit/model.go", Line: 17,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // advanceCensusPlus runs census.plus untaped, and rounds as its replay will.
 func advanceCensusPlus(c census, t *ad.Tape, h float64, rate census) census {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return c.plus(h, rate)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := c.plusFwd(t, h, rate)
 	run.End()
 	return result
@@ -584,191 +585,191 @@ func advanceCensusPlus(c census, t *ad.Tape, h float64, rate census) census {
 
 // checkpointCensusPlusInRungeKutta pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta, replayCensusPlusInRungeKutta)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta, replayCensusPlusInRungeKutta)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result2 := advanceCensusPlus(c, t, h, rate)
 	return result2
 }
 
 // replayCensusPlusInRungeKutta pops the snapshot of checkpointCensusPlusInRungeKutta, and has the call taped.
 func replayCensusPlusInRungeKutta(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta2 = &ad.Site{
+var siteCensusPlusInRungeKutta2 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#2", Callee: "census.plus", File: "examples/fit/model.go", Line: 18,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta2 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta2(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta2, replayCensusPlusInRungeKutta2)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta2, replayCensusPlusInRungeKutta2)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta2 pops the snapshot of checkpointCensusPlusInRungeKutta2, and has the call taped.
 func replayCensusPlusInRungeKutta2(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta3 = &ad.Site{
+var siteCensusPlusInRungeKutta3 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#3", Callee: "census.plus", File: "examples/fit/model.go", Line: 19,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta3 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta3(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta3, replayCensusPlusInRungeKutta3)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta3, replayCensusPlusInRungeKutta3)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta3 pops the snapshot of checkpointCensusPlusInRungeKutta3, and has the call taped.
 func replayCensusPlusInRungeKutta3(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta4 = &ad.Site{
+var siteCensusPlusInRungeKutta4 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#4", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta4 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta4(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta4, replayCensusPlusInRungeKutta4)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta4, replayCensusPlusInRungeKutta4)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta4 pops the snapshot of checkpointCensusPlusInRungeKutta4, and has the call taped.
 func replayCensusPlusInRungeKutta4(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta5 = &ad.Site{
+var siteCensusPlusInRungeKutta5 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#5", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta5 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta5(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta5, replayCensusPlusInRungeKutta5)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta5, replayCensusPlusInRungeKutta5)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta5 pops the snapshot of checkpointCensusPlusInRungeKutta5, and has the call taped.
 func replayCensusPlusInRungeKutta5(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta6 = &ad.Site{
+var siteCensusPlusInRungeKutta6 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#6", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta6 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta6(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta6, replayCensusPlusInRungeKutta6)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta6, replayCensusPlusInRungeKutta6)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta6 pops the snapshot of checkpointCensusPlusInRungeKutta6, and has the call taped.
 func replayCensusPlusInRungeKutta6(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
-var siteCensusPlusInRungeKutta7 = &ad.Site{
+var siteCensusPlusInRungeKutta7 = &gen.Site{
 	ID: "main.rungeKutta/census.plus#7", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
 }
 
 // checkpointCensusPlusInRungeKutta7 pushes a snapshot and runs plus untaped.
 func checkpointCensusPlusInRungeKutta7(c census, t *ad.Tape, h float64, rate census) census {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCensusPlus(c, t, h, rate)
 	}
-	t.Checkpoint(siteCensusPlusInRungeKutta7, replayCensusPlusInRungeKutta7)
-	ad.PushArg(t, c)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
+	gen.Checkpoint(t, siteCensusPlusInRungeKutta7, replayCensusPlusInRungeKutta7)
+	gen.PushArg(t, c)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
 	result := advanceCensusPlus(c, t, h, rate)
 	return result
 }
 
 // replayCensusPlusInRungeKutta7 pops the snapshot of checkpointCensusPlusInRungeKutta7, and has the call taped.
 func replayCensusPlusInRungeKutta7(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[census](t)
-	h := ad.PopArg[float64](t)
-	c := ad.PopArg[census](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[census](t)
+	h := gen.PopArg[float64](t)
+	c := gen.PopArg[census](t)
 	c.plusFwd(t, h, rate)
 }
 
 // reverseCensusPlus calls plusBwd, after replaying the forward call if that was checkpointed.
 func reverseCensusPlus(receiver census, t *ad.Tape, h float64, resultb census) (census, census) {
-	reversal := t.Replay("census.plus")
+	reversal := gen.Replay(t, "census.plus")
 	result, result2 := receiver.plusBwd(t, h, resultb)
 	reversal.End()
 	return result, result2

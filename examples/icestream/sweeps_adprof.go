@@ -10,6 +10,7 @@ import (
 	"math"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/gen"
 	"github.com/adprof/adprof/runtime/slope"
 )
 
@@ -25,14 +26,14 @@ func init() {
 func MisfitAdj(t *ad.Tape, v *valley, logFriction []float64, logFrictionb []float64, thickness []float64, thicknessb []float64, surveys []survey, steps int, seed float64) float64 {
 	adprofRecord.Check()
 //line misfit.go:32
-	gradient := t.Gradient("MisfitAdj")
+	gradient := gen.Gradient(t, "MisfitAdj")
 	defer gradient.Close()
-	ad.Track(t, logFriction)
-	ad.Input(gradient, "logFriction", logFriction, logFrictionb)
-	ad.Track(t, thickness)
-	ad.Input(gradient, "thickness", thickness, thicknessb)
-	trip := t.Begin("examples/icestream/misfit.go:31")
-	trip.Vouch("github.com/adprof/adprof", nil)
+	gen.Track(t, logFriction)
+	gen.Input(gradient, "logFriction", logFriction, logFrictionb)
+	gen.Track(t, thickness)
+	gen.Input(gradient, "thickness", thickness, thicknessb)
+	trip := gen.Begin(t, "examples/icestream/misfit.go:31")
+	trip.Analysed("github.com/adprof/adprof", nil)
 //line misfit.go:31
 	result := MisfitFwd(t, v, logFriction, thickness, surveys, steps)
 //line misfit.go:31
@@ -57,59 +58,59 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 //line misfit.go:35
 		n := 1
 //line misfit.go:35
-		t.Binomial(siteLoopInMisfit, int(steps), int(min(uint64((steps)-(n)), uint64(^uint(0)>>2)))+1, int(steps), ad.Region{
+		gen.Binomial(t, siteLoopInMisfit, int(steps), int(min(uint64((steps)-(n)), uint64(^uint(0)>>2)))+1, int(steps), gen.Region{
 			More: func() bool { return n <= steps },
-			Reads: func(memory2 *ad.Memory) {
-				ad.Hold(memory2, &n)
-				ad.Hold(memory2, &cost)
+			Reads: func(memory2 *gen.Memory) {
+				gen.Hold(memory2, &n)
+				gen.Hold(memory2, &cost)
 				if g != nil {
-					ad.Hold(memory2, &g.valley)
-					ad.Hold(memory2, &g.friction)
-					ad.Hold(memory2, &g.thickness)
-					ad.HoldSlice(memory2, g.thickness[:cap(g.thickness)])
-					ad.Hold(memory2, &g.velocity)
-					ad.HoldSlice(memory2, g.velocity[:cap(g.velocity)])
-					ad.Hold(memory2, &g.atCorners)
-					ad.HoldSlice(memory2, g.atCorners)
-					ad.Hold(memory2, &g.surface)
-					ad.HoldSlice(memory2, g.surface[:cap(g.surface)])
-					ad.Hold(memory2, &g.pressure)
-					ad.HoldSlice(memory2, g.pressure[:cap(g.pressure)])
-					ad.Hold(memory2, &g.momentum.viscosity)
-					ad.HoldSlice(memory2, g.momentum.viscosity)
-					ad.Hold(memory2, &g.momentum.drag)
-					ad.HoldSlice(memory2, g.momentum.drag)
-					ad.Hold(memory2, &g.momentum.matrix)
-					ad.HoldSlice(memory2, g.momentum.matrix)
-					ad.Hold(memory2, &g.momentum.factor)
-					ad.HoldSlice(memory2, g.momentum.factor)
-					ad.Hold(memory2, &g.momentum.load)
-					ad.HoldSlice(memory2, g.momentum.load)
-					ad.Hold(memory2, &g.momentum.solution)
-					ad.HoldSlice(memory2, g.momentum.solution)
-					ad.Hold(memory2, &g.transport)
-					ad.HoldSlice(memory2, g.transport.predicted)
-					ad.HoldSlice(memory2, g.transport.rate[:cap(g.transport.rate)])
+					gen.Hold(memory2, &g.valley)
+					gen.Hold(memory2, &g.friction)
+					gen.Hold(memory2, &g.thickness)
+					gen.HoldSlice(memory2, g.thickness[:cap(g.thickness)])
+					gen.Hold(memory2, &g.velocity)
+					gen.HoldSlice(memory2, g.velocity[:cap(g.velocity)])
+					gen.Hold(memory2, &g.atCorners)
+					gen.HoldSlice(memory2, g.atCorners)
+					gen.Hold(memory2, &g.surface)
+					gen.HoldSlice(memory2, g.surface[:cap(g.surface)])
+					gen.Hold(memory2, &g.pressure)
+					gen.HoldSlice(memory2, g.pressure[:cap(g.pressure)])
+					gen.Hold(memory2, &g.momentum.viscosity)
+					gen.HoldSlice(memory2, g.momentum.viscosity)
+					gen.Hold(memory2, &g.momentum.drag)
+					gen.HoldSlice(memory2, g.momentum.drag)
+					gen.Hold(memory2, &g.momentum.matrix)
+					gen.HoldSlice(memory2, g.momentum.matrix)
+					gen.Hold(memory2, &g.momentum.factor)
+					gen.HoldSlice(memory2, g.momentum.factor)
+					gen.Hold(memory2, &g.momentum.load)
+					gen.HoldSlice(memory2, g.momentum.load)
+					gen.Hold(memory2, &g.momentum.solution)
+					gen.HoldSlice(memory2, g.momentum.solution)
+					gen.Hold(memory2, &g.transport)
+					gen.HoldSlice(memory2, g.transport.predicted)
+					gen.HoldSlice(memory2, g.transport.rate[:cap(g.transport.rate)])
 				}
-				if t.Wary() {
+				if gen.SavesAll(t) {
 					if g != nil {
 						if g.valley != nil {
-							ad.Hold(memory2, g.valley)
-							ad.HoldSlice(memory2, g.valley.bed)
+							gen.Hold(memory2, g.valley)
+							gen.HoldSlice(memory2, g.valley.bed)
 						}
-						ad.HoldSlice(memory2, g.friction)
-						ad.Hold(memory2, &g.momentum.element)
+						gen.HoldSlice(memory2, g.friction)
+						gen.Hold(memory2, &g.momentum.element)
 					}
-					ad.HoldSlice(memory2, surveys)
+					gen.HoldSlice(memory2, surveys)
 					for i4 := range surveys {
-						ad.HoldSlice(memory2, surveys[i4].surface)
-						ad.HoldSlice(memory2, surveys[i4].velocity)
+						gen.HoldSlice(memory2, surveys[i4].surface)
+						gen.HoldSlice(memory2, surveys[i4].velocity)
 					}
-					ad.Hold(memory2, &tolerance)
+					gen.Hold(memory2, &tolerance)
 				}
 			},
 			Direct:  true,
-			Discard: ad.Fuses,
+			Discard: gen.Fuses,
 			Advance: func() bool {
 //line misfit.go:35
 				{
@@ -162,7 +163,7 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 		n--
 		// if n%stepsPerSurvey == 0
 		//
-		t.Reach()
+		gen.Reach(t)
 //line misfit.go:37
 		if n%stepsPerSurvey == 0 {
 			var mismatchValueb float64
@@ -197,10 +198,10 @@ func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []flo
 	unknownsValue := v.unknowns()
 //line glacier.go:24
 	array := make([]float64, unknownsValue)
-	ad.Keep(t, array)
+	gen.Keep(t, array)
 //line glacier.go:24
 	array2 := make([][4]vector, v.nx*v.ny)
-	ad.Keep(t, array2)
+	gen.Keep(t, array2)
 //line glacier.go:27
 	newFieldValue3 := checkpointValleyNewFieldInNewGlacier3(v, t)
 //line glacier.go:27
@@ -211,7 +212,7 @@ func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []flo
 	newTransportValue := checkpointNewTransportInNewGlacier(t, v)
 //line glacier.go:24
 	v2 := glacier{valley: v, friction: newFieldValue, thickness: newFieldValue2, velocity: array, atCorners: array2, surface: newFieldValue3, pressure: newFieldValue4, momentum: newMomentumValue, transport: newTransportValue}
-	ad.KeepVar(t, &v2)
+	gen.KeepVar(t, &v2)
 //line glacier.go:24
 	g := &v2
 //line glacier.go:29
@@ -237,17 +238,17 @@ func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []flo
 //line glacier.go:23
 func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 	v2 := ad.Pop[*glacier](t)
-	logFrictionb := ad.Shadow(t, logFriction)
+	logFrictionb := gen.Shadow(t, logFriction)
 	g := v2
 	// g.settle()
 //line glacier.go:33
 	reverseGlacierSettle(g, t)
 	// copy(g.thickness, thickness)
 //line glacier.go:32
-	ad.Uncopy(t, g.thickness, thickness)
+	gen.Uncopy(t, g.thickness, thickness)
 	// for c, f := range logFriction
 //line glacier.go:29
-	frictionb := ad.Shadow(t, ad.Safe(g).friction)
+	frictionb := gen.Shadow(t, gen.Safe(g).friction)
 	for c := len(logFriction); c > 0; {
 		c--
 		exp := t.PopFloat64()
@@ -264,15 +265,15 @@ func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 	}
 	// g := &glacier
 //line glacier.go:24
-	t.Release()
+	gen.Release(t)
 //line glacier.go:27
 	reverseNewTransport(t)
 //line glacier.go:27
 	reverseNewMomentum(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
-	t.Release()
-	t.Release()
+	gen.Release(t)
+	gen.Release(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
 }
@@ -415,9 +416,9 @@ func (g *glacier) settleFwd(t *ad.Tape) {
 func (g *glacier) settleBwd(t *ad.Tape) {
 	// for c, h := range g.thickness
 //line glacier.go:60
-	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
-	surfaceb := ad.Shadow(t, ad.Safe(g).surface)
-	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
+	pressureb := gen.Shadow(t, gen.Safe(g).pressure)
+	surfaceb := gen.Shadow(t, gen.Safe(g).surface)
+	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	for c := len(g.thickness); c > 0; {
 		c--
 		h := g.thickness[c]
@@ -479,7 +480,7 @@ func (v *valley) slopeFwd(t *ad.Tape, field []float64, i int, j int) vector {
 //go:noinline
 //line valley.go:77
 func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vector) {
-	fieldb := ad.Shadow(t, field)
+	fieldb := gen.Shadow(t, field)
 	west := max(i-1, 0)
 	east := min(i+1, v.nx-1)
 	south := max(j-1, 0)
@@ -518,65 +519,65 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 		//adprof:whole
 		//adprof:passive g:factor
 		{
-			tests := &ad.Tests{}
-			t.Iterate(siteLoopInGlacierBalanceMomentum, ad.FixedLoop{
-				Named: func(memory3 *ad.Memory) {
-					ad.Hold(memory3, &g.velocity)
-					ad.HoldSlice(memory3, g.velocity)
+			tests := &gen.Tests{}
+			gen.Iterate(t, siteLoopInGlacierBalanceMomentum, gen.FixedLoop{
+				Named: func(memory3 *gen.Memory) {
+					gen.Hold(memory3, &g.velocity)
+					gen.HoldSlice(memory3, g.velocity)
 				},
-				Roots: func(roots *ad.Roots) {
+				Roots: func(roots *gen.Roots) {
 					roots.Add(&g, "atCorners", "drag", "factor", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
 				},
-				Active: func(roots *ad.Roots) {
+				Active: func(roots *gen.Roots) {
 					roots.Add(&g, "atCorners", "drag", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
 				},
 				Tests: tests,
-				Region: ad.Region{
+				Region: gen.Region{
 					More: func() bool { return (change > tolerance || tests.Tolerance()) },
-					Reads: func(memory4 *ad.Memory) {
-						ad.Hold(memory4, &change)
-						ad.Hold(memory4, &trips)
+					Reads: func(memory4 *gen.Memory) {
+						gen.Hold(memory4, &change)
+						gen.Hold(memory4, &trips)
 						if g != nil {
-							ad.Hold(memory4, &g.valley)
-							ad.Hold(memory4, &g.friction)
-							ad.Hold(memory4, &g.thickness)
-							ad.HoldSlice(memory4, g.thickness)
-							ad.Hold(memory4, &g.velocity)
-							ad.HoldSlice(memory4, g.velocity[:cap(g.velocity)])
-							ad.Hold(memory4, &g.atCorners)
-							ad.HoldSlice(memory4, g.atCorners)
-							ad.Hold(memory4, &g.pressure)
-							ad.HoldSlice(memory4, g.pressure)
-							ad.Hold(memory4, &g.momentum.viscosity)
-							ad.HoldSlice(memory4, g.momentum.viscosity)
-							ad.Hold(memory4, &g.momentum.drag)
-							ad.HoldSlice(memory4, g.momentum.drag)
-							ad.Hold(memory4, &g.momentum.matrix)
-							ad.HoldSlice(memory4, g.momentum.matrix)
-							ad.Hold(memory4, &g.momentum.factor)
-							ad.HoldSlice(memory4, g.momentum.factor)
-							ad.Hold(memory4, &g.momentum.load)
-							ad.HoldSlice(memory4, g.momentum.load)
-							ad.Hold(memory4, &g.momentum.solution)
-							ad.HoldSlice(memory4, g.momentum.solution)
+							gen.Hold(memory4, &g.valley)
+							gen.Hold(memory4, &g.friction)
+							gen.Hold(memory4, &g.thickness)
+							gen.HoldSlice(memory4, g.thickness)
+							gen.Hold(memory4, &g.velocity)
+							gen.HoldSlice(memory4, g.velocity[:cap(g.velocity)])
+							gen.Hold(memory4, &g.atCorners)
+							gen.HoldSlice(memory4, g.atCorners)
+							gen.Hold(memory4, &g.pressure)
+							gen.HoldSlice(memory4, g.pressure)
+							gen.Hold(memory4, &g.momentum.viscosity)
+							gen.HoldSlice(memory4, g.momentum.viscosity)
+							gen.Hold(memory4, &g.momentum.drag)
+							gen.HoldSlice(memory4, g.momentum.drag)
+							gen.Hold(memory4, &g.momentum.matrix)
+							gen.HoldSlice(memory4, g.momentum.matrix)
+							gen.Hold(memory4, &g.momentum.factor)
+							gen.HoldSlice(memory4, g.momentum.factor)
+							gen.Hold(memory4, &g.momentum.load)
+							gen.HoldSlice(memory4, g.momentum.load)
+							gen.Hold(memory4, &g.momentum.solution)
+							gen.HoldSlice(memory4, g.momentum.solution)
 						}
-						if t.Wary() {
-							ad.Hold(memory4, &g)
+						if gen.SavesAll(t) {
+							gen.Hold(memory4, &g)
 							if g != nil {
 								if g.valley != nil {
-									ad.Hold(memory4, &g.valley.nx)
-									ad.Hold(memory4, &g.valley.ny)
-									ad.Hold(memory4, &g.valley.dx)
-									ad.Hold(memory4, &g.valley.dy)
+									gen.Hold(memory4, &g.valley.nx)
+									gen.Hold(memory4, &g.valley.ny)
+									gen.Hold(memory4, &g.valley.dx)
+									gen.Hold(memory4, &g.valley.dy)
 								}
-								ad.HoldSlice(memory4, g.friction)
-								ad.Hold(memory4, &g.momentum.element)
+								gen.HoldSlice(memory4, g.friction)
+								gen.Hold(memory4, &g.momentum.element)
 							}
-							ad.Hold(memory4, &tolerance)
+							gen.Hold(memory4, &tolerance)
 						}
 					},
 					Direct:  true,
-					Discard: ad.Fuses,
+					Discard: gen.Fuses,
 					Advance: func() bool {
 //line momentum.go:35
 						{
@@ -610,9 +611,9 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 							bandValue := g.valley.band()
 //line momentum.go:40
 							checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
-							t.Stash(func(memory *ad.Memory) {
-								ad.HoldSlice(memory, g.momentum.factor)
-								ad.HoldSlice(memory, g.momentum.solution)
+							gen.Stash(t, func(memory *gen.Memory) {
+								gen.HoldSlice(memory, g.momentum.factor)
+								gen.HoldSlice(memory, g.momentum.solution)
 							})
 //line momentum.go:41
 							relaxValue := checkpointRelaxInGlacierBalanceMomentum(t, g.velocity, g.momentum.solution)
@@ -638,14 +639,14 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	{
 		// for change := 1.0; change > tolerance;
 //line momentum.go:35
-		matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
-		loadb := ad.Shadow(t, ad.Safe(g).momentum.load)
-		solutionb := ad.Shadow(t, ad.Safe(g).momentum.solution)
+		matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
+		loadb := gen.Shadow(t, gen.Safe(g).momentum.load)
+		solutionb := gen.Shadow(t, gen.Safe(g).momentum.solution)
 		// $AD FP-LOOP "_" adj_reduction=1e-10
 		{
 //line momentum.go:35
 			_ = t.PopInt()
-			repetition := t.Repeat(siteLoopInGlacierBalanceMomentum, ad.Convergence{Reduction: 1e-10}, func(memory5 *ad.Memory) {
+			repetition := gen.Repeat(t, siteLoopInGlacierBalanceMomentum, gen.Convergence{Reduction: 1e-10}, func(memory5 *gen.Memory) {
 			})
 			for repetition.Again() {
 //line momentum.go:36
@@ -655,7 +656,7 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 				reverseRelax(t, g.velocity, g.momentum.solution)
 				// solve(g.band(), g.matrix, g.factor, g.load, g.solution)
 //line momentum.go:40
-				t.Unstash()
+				gen.RestorePlaces(t)
 //line momentum.go:40
 				reverseSolve(t, bandValue, matrixb, g.momentum.factor, loadb, g.momentum.solution, solutionb)
 				// g.assemble()
@@ -681,7 +682,7 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	reverseGlacierAddDrivingStress(g, t)
 	// clear(g.load)
 //line momentum.go:31
-	ad.Unclear(t, g.momentum.load)
+	gen.Unclear(t, g.momentum.load)
 }
 
 // gatherFwd is the forward sweep of glacier.gather (glacier.go:46).
@@ -714,8 +715,8 @@ func (g *glacier) gatherFwd(t *ad.Tape) {
 func (g *glacier) gatherBwd(t *ad.Tape) {
 	// for i := range g.nx
 //line glacier.go:47
-	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
-	velocityb := ad.Shadow(t, ad.Safe(g).velocity)
+	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
+	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -774,8 +775,8 @@ func (g *glacier) moveIceFwd(t *ad.Tape) {
 func (g *glacier) moveIceBwd(t *ad.Tape) {
 	// for c, h := range g.predicted
 //line transport.go:21
-	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	predictedb := ad.Shadow(t, ad.Safe(g).transport.predicted)
+	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
+	predictedb := gen.Shadow(t, gen.Safe(g).transport.predicted)
 	for c := len(g.transport.predicted); c > 0; {
 		c--
 		var hb float64
@@ -826,7 +827,7 @@ func meanSquareFwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 //go:noinline
 //line misfit.go:48
 func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64, sumb float64) {
-	modelledb := ad.Shadow(t, modelled)
+	modelledb := gen.Shadow(t, modelled)
 	var sumb2 float64
 	// return sum / float64(len(modelled))
 //line misfit.go:53
@@ -914,7 +915,7 @@ func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 //line momentum.go:60
 			cornersValue := g.valley.corners(i, j)
 //line momentum.go:60
-			corners := ad.WorkVar[[4]int](t, cornersValue)
+			corners := gen.WorkVar[[4]int](t, cornersValue)
 			checkpointSpreadInGlacierAddDrivingStress(t, g.momentum.load, (*corners)[:], vector{-weight * slope2.x, -weight * slope2.y})
 			ad.Push(t, slope2)
 			ad.Push(t, corners)
@@ -929,7 +930,7 @@ func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	// for i := range g.nx
 //line momentum.go:57
-	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
+	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -955,7 +956,7 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 			}
 			// slope, corners := g.slope(g.surface, i, j), g.corners(i, j)
 //line momentum.go:60
-			t.Free()
+			gen.Free(t)
 //line momentum.go:60
 			reverseValleySlope(g.valley, t, g.surface, i, j, slope2b)
 			// weight := iceWeight * g.thickness[g.cell(i, j)] * g.dx * g.dy
@@ -977,7 +978,7 @@ func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 //line momentum.go:69
 		cornersValue := g.valley.corners(g.valley.nx-1, j)
 //line momentum.go:69
-		corners := ad.WorkVar[[4]int](t, cornersValue)
+		corners := gen.WorkVar[[4]int](t, cornersValue)
 		h := g.thickness[c]
 		baseValue := checkpointBaseInGlacierAddFrontPressure(t, h, g.valley.bed[c])
 //line momentum.go:71
@@ -996,7 +997,7 @@ func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 	// for j := range g.ny
 //line momentum.go:68
-	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
+	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	for j := g.valley.ny; j > 0; {
 		j--
 		draft := t.PopFloat64()
@@ -1030,7 +1031,7 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 		thicknessb[c] += hb
 		// c, corners := g.cell(g.nx-1, j), g.corners(g.nx-1, j)
 //line momentum.go:69
-		t.Free()
+		gen.Free(t)
 	}
 }
 
@@ -1057,9 +1058,9 @@ func (g *glacier) updateViscosityFwd(t *ad.Tape) {
 func (g *glacier) updateViscosityBwd(t *ad.Tape) {
 	// for c := range g.viscosity
 //line rheology.go:40
-	viscosityb := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
-	thicknessb := ad.Shadow(t, ad.Safe(g).thickness)
-	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	viscosityb := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
+	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
+	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
 	for c := len(g.momentum.viscosity); c > 0; {
 		c--
 		glenValue := t.PopFloat64()
@@ -1109,10 +1110,10 @@ func (g *glacier) updateDragFwd(t *ad.Tape) {
 func (g *glacier) updateDragBwd(t *ad.Tape) {
 	// for c := range g.drag
 //line rheology.go:46
-	dragb := ad.Shadow(t, ad.Safe(g).momentum.drag)
-	frictionb := ad.Shadow(t, ad.Safe(g).friction)
-	pressureb := ad.Shadow(t, ad.Safe(g).pressure)
-	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	dragb := gen.Shadow(t, gen.Safe(g).momentum.drag)
+	frictionb := gen.Shadow(t, gen.Safe(g).friction)
+	pressureb := gen.Shadow(t, gen.Safe(g).pressure)
+	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
 	for c := len(g.momentum.drag); c > 0; {
 		c--
 		centreValue := ad.Pop[vector](t)
@@ -1161,7 +1162,7 @@ func (g *glacier) assembleBwd(t *ad.Tape) {
 	reverseGlacierAddMembraneStress(g, t)
 	// clear(g.matrix)
 //line momentum.go:87
-	ad.Unclear(t, g.momentum.matrix)
+	gen.Unclear(t, g.momentum.matrix)
 }
 
 // relaxFwd is the forward sweep of relax (momentum.go:46).
@@ -1192,8 +1193,8 @@ func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
 //go:noinline
 //line momentum.go:46
 func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
-	velocityb := ad.Shadow(t, velocity)
-	solutionb := ad.Shadow(t, solution)
+	velocityb := gen.Shadow(t, velocity)
+	solutionb := gen.Shadow(t, solution)
 	// for k, u := range solution
 //line momentum.go:48
 	for k := len(solution); k > 0; {
@@ -1244,7 +1245,7 @@ func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 //go:noinline
 //line transport.go:33
 func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
-	hb := ad.Shadow(t, h)
+	hb := gen.Shadow(t, h)
 	// g.flowAcross(h)
 //line transport.go:39
 	reverseGlacierFlowAcross(g, t, h)
@@ -1253,7 +1254,7 @@ func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 	reverseGlacierFlowAlong(g, t, h)
 	// for c, bed := range g.bed
 //line transport.go:34
-	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
+	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
 	for c := len(g.valley.bed); c > 0; {
 		c--
 		underside := t.PopFloat64()
@@ -1301,9 +1302,9 @@ func advanceFwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 //go:noinline
 //line transport.go:26
 func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	nextb := ad.Shadow(t, next)
-	hb := ad.Shadow(t, h)
-	rateb := ad.Shadow(t, rate)
+	nextb := gen.Shadow(t, next)
+	hb := gen.Shadow(t, h)
+	rateb := gen.Shadow(t, rate)
 	// for c := range next
 //line transport.go:27
 	for c := len(next); c > 0; {
@@ -1343,7 +1344,7 @@ func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 //go:noinline
 //line momentum.go:77
 func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
-	loadb := ad.Shadow(t, load)
+	loadb := gen.Shadow(t, load)
 	// for _, n := range nodes
 //line momentum.go:78
 	for i := len(nodes); i > 0; {
@@ -1586,8 +1587,8 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
 //line momentum.go:94
-	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
-	viscosityb2 := ad.Shadow(t, ad.Safe(g).momentum.viscosity)
+	matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
+	viscosityb2 := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -1662,8 +1663,8 @@ func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
 //line momentum.go:111
-	matrixb := ad.Shadow(t, ad.Safe(g).momentum.matrix)
-	dragb := ad.Shadow(t, ad.Safe(g).momentum.drag)
+	matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
+	dragb := gen.Shadow(t, gen.Safe(g).momentum.drag)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -1792,11 +1793,11 @@ func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 //go:noinline
 //line transport.go:51
 func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
-	hb := ad.Shadow(t, h)
+	hb := gen.Shadow(t, h)
 	// for i := range g.nx
 //line transport.go:52
-	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
-	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
+	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -1881,11 +1882,11 @@ func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 //go:noinline
 //line transport.go:65
 func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
-	hb := ad.Shadow(t, h)
+	hb := gen.Shadow(t, h)
 	// for i := range g.nx
 //line transport.go:66
-	rateb := ad.Shadow(t, ad.Safe(g).transport.rate)
-	atCornersb := ad.Shadow(t, ad.Safe(g).atCorners)
+	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
+	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
 	for i := g.valley.nx; i > 0; {
 		i--
 		tmp := g.valley.ny - 1
@@ -2038,7 +2039,7 @@ func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 func (v *valley) newFieldFwd(t *ad.Tape) []float64 {
 //line valley.go:42
 	array := make([]float64, v.nx*v.ny)
-	ad.Keep(t, array)
+	gen.Keep(t, array)
 //line valley.go:42
 	return array
 }
@@ -2050,7 +2051,7 @@ func (v *valley) newFieldFwd(t *ad.Tape) []float64 {
 func (_ *valley) newFieldBwd(t *ad.Tape) {
 	// return make([]float64, v.nx*v.ny)
 //line valley.go:42
-	t.Release()
+	gen.Release(t)
 }
 
 // newMomentumFwd is the forward sweep of newMomentum (momentum.go:19).
@@ -2069,17 +2070,17 @@ func newMomentumFwd(t *ad.Tape, v *valley) momentum {
 	bandValue := v.band()
 //line momentum.go:21
 	array := make([]float64, n*bandValue)
-	ad.Keep(t, array)
+	gen.Keep(t, array)
 //line momentum.go:21
 	bandValue2 := v.band()
 //line momentum.go:21
 	array2 := make([]float64, n*bandValue2)
 //line momentum.go:21
 	array3 := make([]float64, n)
-	ad.Keep(t, array3)
+	gen.Keep(t, array3)
 //line momentum.go:21
 	array4 := make([]float64, n)
-	ad.Keep(t, array4)
+	gen.Keep(t, array4)
 //line momentum.go:21
 	return momentum{element: stiffnessValue, viscosity: newFieldValue, drag: newFieldValue2, matrix: array, factor: array2, load: array3, solution: array4}
 }
@@ -2090,9 +2091,9 @@ func newMomentumFwd(t *ad.Tape, v *valley) momentum {
 //line momentum.go:19
 func newMomentumBwd(t *ad.Tape) {
 	// return momentum
-	t.Release()
-	t.Release()
-	t.Release()
+	gen.Release(t)
+	gen.Release(t)
+	gen.Release(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
 }
@@ -2122,7 +2123,7 @@ func newTransportBwd(t *ad.Tape) {
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:2126
+//line sweeps_adprof.go:2127
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
 	Module:  "github.com/adprof/adprof",
@@ -2149,24 +2150,24 @@ var adprofRecord = stalecheck.Record{
 	},
 }
 
-var siteLoopInMisfit = &ad.Site{
+var siteLoopInMisfit = &gen.Site{
 	ID: "main.Misfit/loop#1", Callee: "loop", File: "examples/icestream/misfit.go", Line: 35,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
-var siteLoopInGlacierBalanceMomentum = &ad.Site{
+var siteLoopInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/loop#1", Callee: "loop", File: "examples/icestream/momentum.go", Line: 35,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
-var siteNewGlacierInMisfit = &ad.Site{
+var siteNewGlacierInMisfit = &gen.Site{
 	ID: "main.Misfit/newGlacier#1", Callee: "newGlacier", File: "examples/icestream/misfit.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceNewGlacier runs newGlacierFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceNewGlacier(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	}, "[:cap]", "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
 	result := newGlacierFwd(t, v, logFriction, thickness)
 	run.End(result)
@@ -2175,20 +2176,20 @@ func advanceNewGlacier(t *ad.Tape, v *valley, logFriction []float64, thickness [
 
 // checkpointNewGlacierInMisfit pushes a snapshot and runs newGlacier untaped.
 func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceNewGlacier(t, v, logFriction, thickness)
 	}
-	snapshot := t.Checkpoint(siteNewGlacierInMisfit, replayNewGlacierInMisfit)
-	ad.PushArg(t, v)
-	ad.PushArg(t, logFriction)
-	ad.PushArg(t, thickness)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteNewGlacierInMisfit, replayNewGlacierInMisfit)
+	gen.PushArg(t, v)
+	gen.PushArg(t, logFriction)
+	gen.PushArg(t, thickness)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, v)
-			ad.HoldSlice(snapshot, v.bed)
+			gen.Hold(snapshot, v)
+			gen.HoldSlice(snapshot, v.bed)
 		}
-		ad.HoldSlice(snapshot, logFriction)
-		ad.HoldSlice(snapshot, thickness)
+		gen.HoldSlice(snapshot, logFriction)
+		gen.HoldSlice(snapshot, thickness)
 	}
 	result2 := advanceNewGlacier(t, v, logFriction, thickness)
 	return result2
@@ -2196,26 +2197,26 @@ func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, 
 
 // replayNewGlacierInMisfit pops the snapshot of checkpointNewGlacierInMisfit, and has the call taped.
 func replayNewGlacierInMisfit(t *ad.Tape) {
-	t.Restore(false)
-	thickness := ad.PopArg[[]float64](t)
-	logFriction := ad.PopArg[[]float64](t)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	thickness := gen.PopArg[[]float64](t)
+	logFriction := gen.PopArg[[]float64](t)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	newGlacierFwd(t, v, logFriction, thickness)
 	end()
 }
 
-var siteValleyRoughnessInMisfit = &ad.Site{
+var siteValleyRoughnessInMisfit = &gen.Site{
 	ID: "main.Misfit/valley.roughness#1", Callee: "valley.roughness", File: "examples/icestream/misfit.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyRoughness runs valley.roughness untaped, and rounds as its replay will.
 func advanceValleyRoughness(v *valley, t *ad.Tape, field []float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return v.roughness(field)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := v.roughnessFwd(t, field)
 	run.End()
 	return result
@@ -2223,20 +2224,20 @@ func advanceValleyRoughness(v *valley, t *ad.Tape, field []float64) float64 {
 
 // checkpointValleyRoughnessInMisfit pushes a snapshot and runs roughness untaped.
 func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyRoughness(v, t, field)
 	}
-	snapshot := t.Checkpoint(siteValleyRoughnessInMisfit, replayValleyRoughnessInMisfit)
-	ad.PushArg(t, v)
-	ad.PushArg(t, field)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyRoughnessInMisfit, replayValleyRoughnessInMisfit)
+	gen.PushArg(t, v)
+	gen.PushArg(t, field)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
-			ad.Hold(snapshot, &v.dx)
-			ad.Hold(snapshot, &v.dy)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.dx)
+			gen.Hold(snapshot, &v.dy)
 		}
-		ad.HoldSlice(snapshot, field)
+		gen.HoldSlice(snapshot, field)
 	}
 	result2 := advanceValleyRoughness(v, t, field)
 	return result2
@@ -2244,97 +2245,97 @@ func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) f
 
 // replayValleyRoughnessInMisfit pops the snapshot of checkpointValleyRoughnessInMisfit, and has the call taped.
 func replayValleyRoughnessInMisfit(t *ad.Tape) {
-	t.Restore(false)
-	field := ad.PopArg[[]float64](t)
-	v := ad.PopArg[*valley](t)
+	gen.Restore(t, false)
+	field := gen.PopArg[[]float64](t)
+	v := gen.PopArg[*valley](t)
 	v.roughnessFwd(t, field)
 }
 
-var siteGlacierStepInMisfit = &ad.Site{
+var siteGlacierStepInMisfit = &gen.Site{
 	ID: "main.Misfit/glacier.step#1", Callee: "glacier.step", File: "examples/icestream/misfit.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierStep runs glacier.step untaped, and rounds as its replay will.
 func advanceGlacierStep(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.step()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.stepFwd(t)
 	run.End()
 }
 
 // checkpointGlacierStepInMisfit pushes a snapshot and runs step untaped.
 func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierStep(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierStepInMisfit, replayGlacierStepInMisfit)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierStepInMisfit, replayGlacierStepInMisfit)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.friction)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
-		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
-		ad.Hold(snapshot, &g.momentum.viscosity)
-		ad.HoldSlice(snapshot, g.momentum.viscosity)
-		ad.Hold(snapshot, &g.momentum.drag)
-		ad.HoldSlice(snapshot, g.momentum.drag)
-		ad.Hold(snapshot, &g.momentum.matrix)
-		ad.HoldSlice(snapshot, g.momentum.matrix)
-		ad.Hold(snapshot, &g.momentum.factor)
-		ad.HoldSlice(snapshot, g.momentum.factor)
-		ad.Hold(snapshot, &g.momentum.load)
-		ad.HoldSlice(snapshot, g.momentum.load)
-		ad.Hold(snapshot, &g.momentum.solution)
-		ad.HoldSlice(snapshot, g.momentum.solution)
-		ad.Hold(snapshot, &g.transport)
-		ad.HoldSlice(snapshot, g.transport.predicted)
-		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.friction)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface[:cap(g.surface)])
+		gen.Hold(snapshot, &g.pressure)
+		gen.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
+		gen.Hold(snapshot, &g.momentum.viscosity)
+		gen.HoldSlice(snapshot, g.momentum.viscosity)
+		gen.Hold(snapshot, &g.momentum.drag)
+		gen.HoldSlice(snapshot, g.momentum.drag)
+		gen.Hold(snapshot, &g.momentum.matrix)
+		gen.HoldSlice(snapshot, g.momentum.matrix)
+		gen.Hold(snapshot, &g.momentum.factor)
+		gen.HoldSlice(snapshot, g.momentum.factor)
+		gen.Hold(snapshot, &g.momentum.load)
+		gen.HoldSlice(snapshot, g.momentum.load)
+		gen.Hold(snapshot, &g.momentum.solution)
+		gen.HoldSlice(snapshot, g.momentum.solution)
+		gen.Hold(snapshot, &g.transport)
+		gen.HoldSlice(snapshot, g.transport.predicted)
+		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, g.valley)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, g.valley)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
-			ad.HoldSlice(snapshot, g.friction)
-			ad.Hold(snapshot, &g.momentum.element)
+			gen.HoldSlice(snapshot, g.friction)
+			gen.Hold(snapshot, &g.momentum.element)
 		}
-		ad.Hold(snapshot, &tolerance)
+		gen.Hold(snapshot, &tolerance)
 	}
 	advanceGlacierStep(g, t)
 }
 
 // replayGlacierStepInMisfit pops the snapshot of checkpointGlacierStepInMisfit, and has the call taped.
 func replayGlacierStepInMisfit(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.stepFwd(t)
 }
 
-var siteGlacierMismatchInMisfit = &ad.Site{
+var siteGlacierMismatchInMisfit = &gen.Site{
 	ID: "main.Misfit/glacier.mismatch#1", Callee: "glacier.mismatch", File: "examples/icestream/misfit.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierMismatch runs glacier.mismatch untaped, and rounds as its replay will.
 func advanceGlacierMismatch(g *glacier, t *ad.Tape, s survey) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return g.mismatch(s)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := g.mismatchFwd(t, s)
 	run.End()
 	return result
@@ -2342,21 +2343,21 @@ func advanceGlacierMismatch(g *glacier, t *ad.Tape, s survey) float64 {
 
 // checkpointGlacierMismatchInMisfit pushes a snapshot and runs mismatch untaped.
 func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGlacierMismatch(g, t, s)
 	}
-	snapshot := t.Checkpoint(siteGlacierMismatchInMisfit, replayGlacierMismatchInMisfit)
-	ad.PushArg(t, g)
-	ad.PushArg(t, s)
+	snapshot := gen.Checkpoint(t, siteGlacierMismatchInMisfit, replayGlacierMismatchInMisfit)
+	gen.PushArg(t, g)
+	gen.PushArg(t, s)
 	if g != nil {
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface)
 	}
-	if t.Wary() {
-		ad.HoldSlice(snapshot, s.surface)
-		ad.HoldSlice(snapshot, s.velocity)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, s.surface)
+		gen.HoldSlice(snapshot, s.velocity)
 	}
 	result2 := advanceGlacierMismatch(g, t, s)
 	return result2
@@ -2364,48 +2365,48 @@ func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64
 
 // replayGlacierMismatchInMisfit pops the snapshot of checkpointGlacierMismatchInMisfit, and has the call taped.
 func replayGlacierMismatchInMisfit(t *ad.Tape) {
-	t.Restore(false)
-	s := ad.PopArg[survey](t)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	s := gen.PopArg[survey](t)
+	g := gen.PopArg[*glacier](t)
 	g.mismatchFwd(t, s)
 }
 
 // reverseGlacierMismatch calls mismatchBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierMismatch(g *glacier, t *ad.Tape, s survey, resultb float64) {
-	reversal := t.Replay("glacier.mismatch")
+	reversal := gen.Replay(t, "glacier.mismatch")
 	g.mismatchBwd(t, s, resultb)
 	reversal.End()
 }
 
 // reverseGlacierStep calls stepBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierStep(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.step")
+	reversal := gen.Replay(t, "glacier.step")
 	g.stepBwd(t)
 	reversal.End()
 }
 
 // reverseValleyRoughness calls roughnessBwd, after replaying the forward call if that was checkpointed.
 func reverseValleyRoughness(v *valley, t *ad.Tape, field []float64, sumb float64) {
-	reversal := t.Replay("valley.roughness")
+	reversal := gen.Replay(t, "valley.roughness")
 	v.roughnessBwd(t, field, sumb)
 	reversal.End()
 }
 
 // reverseNewGlacier calls newGlacierBwd, after replaying the forward call if that was checkpointed.
 func reverseNewGlacier(t *ad.Tape, logFriction []float64, thickness []float64) {
-	reversal := t.Replay("newGlacier")
+	reversal := gen.Replay(t, "newGlacier")
 	newGlacierBwd(t, logFriction, thickness)
 	reversal.End()
 }
 
-var siteValleyNewFieldInNewGlacier = &ad.Site{
+var siteValleyNewFieldInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -2414,15 +2415,15 @@ func advanceValleyNewField(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewGlacier pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier, replayValleyNewFieldInNewGlacier)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier, replayValleyNewFieldInNewGlacier)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField(v, t)
@@ -2431,21 +2432,21 @@ func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewGlacier pops the snapshot of checkpointValleyNewFieldInNewGlacier, and has the call taped.
 func replayValleyNewFieldInNewGlacier(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewGlacier2 = &ad.Site{
+var siteValleyNewFieldInNewGlacier2 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField2 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField2(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -2454,15 +2455,15 @@ func advanceValleyNewField2(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewGlacier2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField2(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier2, replayValleyNewFieldInNewGlacier2)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier2, replayValleyNewFieldInNewGlacier2)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField2(v, t)
@@ -2471,21 +2472,21 @@ func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewGlacier2 pops the snapshot of checkpointValleyNewFieldInNewGlacier2, and has the call taped.
 func replayValleyNewFieldInNewGlacier2(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewGlacier3 = &ad.Site{
+var siteValleyNewFieldInNewGlacier3 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField3 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField3(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -2494,15 +2495,15 @@ func advanceValleyNewField3(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewGlacier3 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField3(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier3, replayValleyNewFieldInNewGlacier3)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier3, replayValleyNewFieldInNewGlacier3)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField3(v, t)
@@ -2511,21 +2512,21 @@ func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewGlacier3 pops the snapshot of checkpointValleyNewFieldInNewGlacier3, and has the call taped.
 func replayValleyNewFieldInNewGlacier3(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewGlacier4 = &ad.Site{
+var siteValleyNewFieldInNewGlacier4 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField4 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField4(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -2534,15 +2535,15 @@ func advanceValleyNewField4(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewGlacier4 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField4(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewGlacier4, replayValleyNewFieldInNewGlacier4)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier4, replayValleyNewFieldInNewGlacier4)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField4(v, t)
@@ -2551,21 +2552,21 @@ func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewGlacier4 pops the snapshot of checkpointValleyNewFieldInNewGlacier4, and has the call taped.
 func replayValleyNewFieldInNewGlacier4(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteNewMomentumInNewGlacier = &ad.Site{
+var siteNewMomentumInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceNewMomentum runs newMomentumFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceNewMomentum(t *ad.Tape, v *valley) momentum {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	}, "drag", "factor", "load", "matrix", "solution", "viscosity")
 	result := newMomentumFwd(t, v)
 	run.End(result)
@@ -2574,17 +2575,17 @@ func advanceNewMomentum(t *ad.Tape, v *valley) momentum {
 
 // checkpointNewMomentumInNewGlacier pushes a snapshot and runs newMomentum untaped.
 func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceNewMomentum(t, v)
 	}
-	snapshot := t.Checkpoint(siteNewMomentumInNewGlacier, replayNewMomentumInNewGlacier)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteNewMomentumInNewGlacier, replayNewMomentumInNewGlacier)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
-			ad.Hold(snapshot, &v.dx)
-			ad.Hold(snapshot, &v.dy)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.dx)
+			gen.Hold(snapshot, &v.dy)
 		}
 	}
 	result2 := advanceNewMomentum(t, v)
@@ -2593,21 +2594,21 @@ func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
 
 // replayNewMomentumInNewGlacier pops the snapshot of checkpointNewMomentumInNewGlacier, and has the call taped.
 func replayNewMomentumInNewGlacier(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	newMomentumFwd(t, v)
 	end()
 }
 
-var siteNewTransportInNewGlacier = &ad.Site{
+var siteNewTransportInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 27,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceNewTransport runs newTransportFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceNewTransport(t *ad.Tape, v *valley) transport {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	}, "predicted", "rate")
 	result := newTransportFwd(t, v)
 	run.End(result)
@@ -2616,15 +2617,15 @@ func advanceNewTransport(t *ad.Tape, v *valley) transport {
 
 // checkpointNewTransportInNewGlacier pushes a snapshot and runs newTransport untaped.
 func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceNewTransport(t, v)
 	}
-	snapshot := t.Checkpoint(siteNewTransportInNewGlacier, replayNewTransportInNewGlacier)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteNewTransportInNewGlacier, replayNewTransportInNewGlacier)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceNewTransport(t, v)
@@ -2633,51 +2634,51 @@ func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
 
 // replayNewTransportInNewGlacier pops the snapshot of checkpointNewTransportInNewGlacier, and has the call taped.
 func replayNewTransportInNewGlacier(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	newTransportFwd(t, v)
 	end()
 }
 
-var siteGlacierSettleInNewGlacier = &ad.Site{
+var siteGlacierSettleInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierSettle runs glacier.settle untaped, and rounds as its replay will.
 func advanceGlacierSettle(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.settle()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.settleFwd(t)
 	run.End()
 }
 
 // checkpointGlacierSettleInNewGlacier pushes a snapshot and runs settle untaped.
 func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierSettle(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierSettleInNewGlacier, replayGlacierSettleInNewGlacier)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierSettleInNewGlacier, replayGlacierSettleInNewGlacier)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
-		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface[:cap(g.surface)])
+		gen.Hold(snapshot, &g.pressure)
+		gen.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.bed)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, &g.valley.bed)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -2686,50 +2687,50 @@ func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
 
 // replayGlacierSettleInNewGlacier pops the snapshot of checkpointGlacierSettleInNewGlacier, and has the call taped.
 func replayGlacierSettleInNewGlacier(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.settleFwd(t)
 }
 
 // reverseGlacierSettle calls settleBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierSettle(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.settle")
+	reversal := gen.Replay(t, "glacier.settle")
 	g.settleBwd(t)
 	reversal.End()
 }
 
 // reverseNewTransport calls newTransportBwd, after replaying the forward call if that was checkpointed.
 func reverseNewTransport(t *ad.Tape) {
-	reversal := t.Replay("newTransport")
+	reversal := gen.Replay(t, "newTransport")
 	newTransportBwd(t)
 	reversal.End()
 }
 
 // reverseNewMomentum calls newMomentumBwd, after replaying the forward call if that was checkpointed.
 func reverseNewMomentum(t *ad.Tape) {
-	reversal := t.Replay("newMomentum")
+	reversal := gen.Replay(t, "newMomentum")
 	newMomentumBwd(t)
 	reversal.End()
 }
 
 // reverseValleyNewField calls newFieldBwd, after replaying the forward call if that was checkpointed.
 func reverseValleyNewField(receiver *valley, t *ad.Tape) {
-	reversal := t.Replay("valley.newField")
+	reversal := gen.Replay(t, "valley.newField")
 	receiver.newFieldBwd(t)
 	reversal.End()
 }
 
-var siteValleySlopeInValleyRoughness = &ad.Site{
+var siteValleySlopeInValleyRoughness = &gen.Site{
 	ID: "main.valley.roughness/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/misfit.go", Line: 59,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleySlope runs valley.slope untaped, and rounds as its replay will.
 func advanceValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return v.slope(field, i, j)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := v.slopeFwd(t, field, i, j)
 	run.End()
 	return result
@@ -2737,22 +2738,22 @@ func advanceValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int) ve
 
 // checkpointValleySlopeInValleyRoughness pushes a snapshot and runs slope untaped.
 func checkpointValleySlopeInValleyRoughness(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleySlope(v, t, field, i, j)
 	}
-	snapshot := t.Checkpoint(siteValleySlopeInValleyRoughness, replayValleySlopeInValleyRoughness)
-	ad.PushArg(t, v)
-	ad.PushArg(t, field)
-	ad.PushArg(t, i)
-	ad.PushArg(t, j)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleySlopeInValleyRoughness, replayValleySlopeInValleyRoughness)
+	gen.PushArg(t, v)
+	gen.PushArg(t, field)
+	gen.PushArg(t, i)
+	gen.PushArg(t, j)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
-			ad.Hold(snapshot, &v.dx)
-			ad.Hold(snapshot, &v.dy)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.dx)
+			gen.Hold(snapshot, &v.dy)
 		}
-		ad.HoldSlice(snapshot, field)
+		gen.HoldSlice(snapshot, field)
 	}
 	result2 := advanceValleySlope(v, t, field, i, j)
 	return result2
@@ -2760,128 +2761,128 @@ func checkpointValleySlopeInValleyRoughness(v *valley, t *ad.Tape, field []float
 
 // replayValleySlopeInValleyRoughness pops the snapshot of checkpointValleySlopeInValleyRoughness, and has the call taped.
 func replayValleySlopeInValleyRoughness(t *ad.Tape) {
-	t.Restore(false)
-	j := ad.PopArg[int](t)
-	i := ad.PopArg[int](t)
-	field := ad.PopArg[[]float64](t)
-	v := ad.PopArg[*valley](t)
+	gen.Restore(t, false)
+	j := gen.PopArg[int](t)
+	i := gen.PopArg[int](t)
+	field := gen.PopArg[[]float64](t)
+	v := gen.PopArg[*valley](t)
 	v.slopeFwd(t, field, i, j)
 }
 
 // reverseValleySlope calls slopeBwd, after replaying the forward call if that was checkpointed.
 func reverseValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int, resultb vector) {
-	reversal := t.Replay("valley.slope")
+	reversal := gen.Replay(t, "valley.slope")
 	v.slopeBwd(t, field, i, j, resultb)
 	reversal.End()
 }
 
-var siteGlacierBalanceMomentumInGlacierStep = &ad.Site{
+var siteGlacierBalanceMomentumInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierBalanceMomentum runs glacier.balanceMomentum untaped, and rounds as its replay will.
 func advanceGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.balanceMomentum()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.balanceMomentumFwd(t)
 	run.End()
 }
 
 // checkpointGlacierBalanceMomentumInGlacierStep pushes a snapshot and runs balanceMomentum untaped.
 func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierBalanceMomentum(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierBalanceMomentumInGlacierStep, replayGlacierBalanceMomentumInGlacierStep)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierBalanceMomentumInGlacierStep, replayGlacierBalanceMomentumInGlacierStep)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.friction)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
-		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure)
-		ad.Hold(snapshot, &g.momentum.viscosity)
-		ad.HoldSlice(snapshot, g.momentum.viscosity)
-		ad.Hold(snapshot, &g.momentum.drag)
-		ad.HoldSlice(snapshot, g.momentum.drag)
-		ad.Hold(snapshot, &g.momentum.matrix)
-		ad.HoldSlice(snapshot, g.momentum.matrix)
-		ad.Hold(snapshot, &g.momentum.factor)
-		ad.HoldSlice(snapshot, g.momentum.factor)
-		ad.Hold(snapshot, &g.momentum.load)
-		ad.HoldSlice(snapshot, g.momentum.load)
-		ad.Hold(snapshot, &g.momentum.solution)
-		ad.HoldSlice(snapshot, g.momentum.solution)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.friction)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface)
+		gen.Hold(snapshot, &g.pressure)
+		gen.HoldSlice(snapshot, g.pressure)
+		gen.Hold(snapshot, &g.momentum.viscosity)
+		gen.HoldSlice(snapshot, g.momentum.viscosity)
+		gen.Hold(snapshot, &g.momentum.drag)
+		gen.HoldSlice(snapshot, g.momentum.drag)
+		gen.Hold(snapshot, &g.momentum.matrix)
+		gen.HoldSlice(snapshot, g.momentum.matrix)
+		gen.Hold(snapshot, &g.momentum.factor)
+		gen.HoldSlice(snapshot, g.momentum.factor)
+		gen.Hold(snapshot, &g.momentum.load)
+		gen.HoldSlice(snapshot, g.momentum.load)
+		gen.Hold(snapshot, &g.momentum.solution)
+		gen.HoldSlice(snapshot, g.momentum.solution)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, g.valley)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, g.valley)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
-			ad.HoldSlice(snapshot, g.friction)
-			ad.Hold(snapshot, &g.momentum.element)
+			gen.HoldSlice(snapshot, g.friction)
+			gen.Hold(snapshot, &g.momentum.element)
 		}
-		ad.Hold(snapshot, &tolerance)
+		gen.Hold(snapshot, &tolerance)
 	}
 	advanceGlacierBalanceMomentum(g, t)
 }
 
 // replayGlacierBalanceMomentumInGlacierStep pops the snapshot of checkpointGlacierBalanceMomentumInGlacierStep, and has the call taped.
 func replayGlacierBalanceMomentumInGlacierStep(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.balanceMomentumFwd(t)
 }
 
-var siteGlacierGatherInGlacierStep = &ad.Site{
+var siteGlacierGatherInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/glacier.go", Line: 40,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierGather runs glacier.gather untaped, and rounds as its replay will.
 func advanceGlacierGather(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.gather()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.gatherFwd(t)
 	run.End()
 }
 
 // checkpointGlacierGatherInGlacierStep pushes a snapshot and runs gather untaped.
 func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierGather(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierGatherInGlacierStep, replayGlacierGatherInGlacierStep)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierGatherInGlacierStep, replayGlacierGatherInGlacierStep)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
 			}
 		}
 	}
@@ -2890,50 +2891,50 @@ func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
 
 // replayGlacierGatherInGlacierStep pops the snapshot of checkpointGlacierGatherInGlacierStep, and has the call taped.
 func replayGlacierGatherInGlacierStep(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.gatherFwd(t)
 }
 
-var siteGlacierMoveIceInGlacierStep = &ad.Site{
+var siteGlacierMoveIceInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierMoveIce runs glacier.moveIce untaped, and rounds as its replay will.
 func advanceGlacierMoveIce(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.moveIce()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.moveIceFwd(t)
 	run.End()
 }
 
 // checkpointGlacierMoveIceInGlacierStep pushes a snapshot and runs moveIce untaped.
 func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierMoveIce(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierMoveIceInGlacierStep, replayGlacierMoveIceInGlacierStep)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierMoveIceInGlacierStep, replayGlacierMoveIceInGlacierStep)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.transport)
-		ad.HoldSlice(snapshot, g.transport.predicted)
-		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.transport)
+		gen.HoldSlice(snapshot, g.transport.predicted)
+		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, g.valley)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, g.valley)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -2942,38 +2943,38 @@ func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 
 // replayGlacierMoveIceInGlacierStep pops the snapshot of checkpointGlacierMoveIceInGlacierStep, and has the call taped.
 func replayGlacierMoveIceInGlacierStep(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.moveIceFwd(t)
 }
 
-var siteGlacierSettleInGlacierStep = &ad.Site{
+var siteGlacierSettleInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 42,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointGlacierSettleInGlacierStep pushes a snapshot and runs settle untaped.
 func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierSettle(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierSettleInGlacierStep, replayGlacierSettleInGlacierStep)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierSettleInGlacierStep, replayGlacierSettleInGlacierStep)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface[:cap(g.surface)])
-		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface[:cap(g.surface)])
+		gen.Hold(snapshot, &g.pressure)
+		gen.HoldSlice(snapshot, g.pressure[:cap(g.pressure)])
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.bed)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, &g.valley.bed)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -2982,43 +2983,43 @@ func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
 
 // replayGlacierSettleInGlacierStep pops the snapshot of checkpointGlacierSettleInGlacierStep, and has the call taped.
 func replayGlacierSettleInGlacierStep(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.settleFwd(t)
 }
 
 // reverseGlacierMoveIce calls moveIceBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierMoveIce(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.moveIce")
+	reversal := gen.Replay(t, "glacier.moveIce")
 	g.moveIceBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierGather calls gatherBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierGather(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.gather")
+	reversal := gen.Replay(t, "glacier.gather")
 	g.gatherBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierBalanceMomentum calls balanceMomentumBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.balanceMomentum")
+	reversal := gen.Replay(t, "glacier.balanceMomentum")
 	g.balanceMomentumBwd(t)
 	reversal.End()
 }
 
-var siteMeanSquareInGlacierMismatch = &ad.Site{
+var siteMeanSquareInGlacierMismatch = &gen.Site{
 	ID: "main.glacier.mismatch/meanSquare#1", Callee: "meanSquare", File: "examples/icestream/misfit.go", Line: 45,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceMeanSquare runs meanSquare untaped, and rounds as its replay will.
 func advanceMeanSquare(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return meanSquare(modelled, observed, standardError)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := meanSquareFwd(t, modelled, observed, standardError)
 	run.End()
 	return result
@@ -3026,16 +3027,16 @@ func advanceMeanSquare(t *ad.Tape, modelled []float64, observed []float64, stand
 
 // checkpointMeanSquareInGlacierMismatch pushes a snapshot and runs meanSquare untaped.
 func checkpointMeanSquareInGlacierMismatch(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceMeanSquare(t, modelled, observed, standardError)
 	}
-	snapshot := t.Checkpoint(siteMeanSquareInGlacierMismatch, replayMeanSquareInGlacierMismatch)
-	ad.PushArg(t, modelled)
-	ad.PushArg(t, observed)
-	ad.PushArg(t, standardError)
-	ad.HoldSlice(snapshot, modelled)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, observed)
+	snapshot := gen.Checkpoint(t, siteMeanSquareInGlacierMismatch, replayMeanSquareInGlacierMismatch)
+	gen.PushArg(t, modelled)
+	gen.PushArg(t, observed)
+	gen.PushArg(t, standardError)
+	gen.HoldSlice(snapshot, modelled)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, observed)
 	}
 	result2 := advanceMeanSquare(t, modelled, observed, standardError)
 	return result2
@@ -3043,30 +3044,30 @@ func checkpointMeanSquareInGlacierMismatch(t *ad.Tape, modelled []float64, obser
 
 // replayMeanSquareInGlacierMismatch pops the snapshot of checkpointMeanSquareInGlacierMismatch, and has the call taped.
 func replayMeanSquareInGlacierMismatch(t *ad.Tape) {
-	t.Restore(false)
-	standardError := ad.PopArg[float64](t)
-	observed := ad.PopArg[[]float64](t)
-	modelled := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	standardError := gen.PopArg[float64](t)
+	observed := gen.PopArg[[]float64](t)
+	modelled := gen.PopArg[[]float64](t)
 	meanSquareFwd(t, modelled, observed, standardError)
 }
 
-var siteMeanSquareInGlacierMismatch2 = &ad.Site{
+var siteMeanSquareInGlacierMismatch2 = &gen.Site{
 	ID: "main.glacier.mismatch/meanSquare#2", Callee: "meanSquare", File: "examples/icestream/misfit.go", Line: 45,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointMeanSquareInGlacierMismatch2 pushes a snapshot and runs meanSquare untaped.
 func checkpointMeanSquareInGlacierMismatch2(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceMeanSquare(t, modelled, observed, standardError)
 	}
-	snapshot := t.Checkpoint(siteMeanSquareInGlacierMismatch2, replayMeanSquareInGlacierMismatch2)
-	ad.PushArg(t, modelled)
-	ad.PushArg(t, observed)
-	ad.PushArg(t, standardError)
-	ad.HoldSlice(snapshot, modelled)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, observed)
+	snapshot := gen.Checkpoint(t, siteMeanSquareInGlacierMismatch2, replayMeanSquareInGlacierMismatch2)
+	gen.PushArg(t, modelled)
+	gen.PushArg(t, observed)
+	gen.PushArg(t, standardError)
+	gen.HoldSlice(snapshot, modelled)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, observed)
 	}
 	result := advanceMeanSquare(t, modelled, observed, standardError)
 	return result
@@ -3074,31 +3075,31 @@ func checkpointMeanSquareInGlacierMismatch2(t *ad.Tape, modelled []float64, obse
 
 // replayMeanSquareInGlacierMismatch2 pops the snapshot of checkpointMeanSquareInGlacierMismatch2, and has the call taped.
 func replayMeanSquareInGlacierMismatch2(t *ad.Tape) {
-	t.Restore(false)
-	standardError := ad.PopArg[float64](t)
-	observed := ad.PopArg[[]float64](t)
-	modelled := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	standardError := gen.PopArg[float64](t)
+	observed := gen.PopArg[[]float64](t)
+	modelled := gen.PopArg[[]float64](t)
 	meanSquareFwd(t, modelled, observed, standardError)
 }
 
 // reverseMeanSquare calls meanSquareBwd, after replaying the forward call if that was checkpointed.
 func reverseMeanSquare(t *ad.Tape, modelled []float64, observed []float64, standardError float64, sumb float64) {
-	reversal := t.Replay("meanSquare")
+	reversal := gen.Replay(t, "meanSquare")
 	meanSquareBwd(t, modelled, observed, standardError, sumb)
 	reversal.End()
 }
 
-var siteBaseInGlacierSettle = &ad.Site{
+var siteBaseInGlacierSettle = &gen.Site{
 	ID: "main.glacier.settle/base#1", Callee: "base", File: "examples/icestream/glacier.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceBase runs base untaped, and rounds as its replay will.
 func advanceBase(t *ad.Tape, thickness float64, bed float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return base(thickness, bed)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := baseFwd(t, thickness, bed)
 	run.End()
 	return result
@@ -3106,35 +3107,35 @@ func advanceBase(t *ad.Tape, thickness float64, bed float64) float64 {
 
 // checkpointBaseInGlacierSettle pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceBase(t, thickness, bed)
 	}
-	t.Checkpoint(siteBaseInGlacierSettle, replayBaseInGlacierSettle)
-	ad.PushArg(t, thickness)
-	ad.PushArg(t, bed)
+	gen.Checkpoint(t, siteBaseInGlacierSettle, replayBaseInGlacierSettle)
+	gen.PushArg(t, thickness)
+	gen.PushArg(t, bed)
 	result2 := advanceBase(t, thickness, bed)
 	return result2
 }
 
 // replayBaseInGlacierSettle pops the snapshot of checkpointBaseInGlacierSettle, and has the call taped.
 func replayBaseInGlacierSettle(t *ad.Tape) {
-	t.Restore(false)
-	bed := ad.PopArg[float64](t)
-	thickness := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	bed := gen.PopArg[float64](t)
+	thickness := gen.PopArg[float64](t)
 	baseFwd(t, thickness, bed)
 }
 
-var siteEffectivePressureInGlacierSettle = &ad.Site{
+var siteEffectivePressureInGlacierSettle = &gen.Site{
 	ID: "main.glacier.settle/effectivePressure#1", Callee: "effectivePressure", File: "examples/icestream/glacier.go", Line: 62,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceEffectivePressure runs effectivePressure untaped, and rounds as its replay will.
 func advanceEffectivePressure(t *ad.Tape, thickness float64, bed float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return effectivePressure(thickness, bed)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := effectivePressureFwd(t, thickness, bed)
 	run.End()
 	return result
@@ -3142,27 +3143,27 @@ func advanceEffectivePressure(t *ad.Tape, thickness float64, bed float64) float6
 
 // checkpointEffectivePressureInGlacierSettle pushes a snapshot and runs effectivePressure untaped.
 func checkpointEffectivePressureInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceEffectivePressure(t, thickness, bed)
 	}
-	t.Checkpoint(siteEffectivePressureInGlacierSettle, replayEffectivePressureInGlacierSettle)
-	ad.PushArg(t, thickness)
-	ad.PushArg(t, bed)
+	gen.Checkpoint(t, siteEffectivePressureInGlacierSettle, replayEffectivePressureInGlacierSettle)
+	gen.PushArg(t, thickness)
+	gen.PushArg(t, bed)
 	result2 := advanceEffectivePressure(t, thickness, bed)
 	return result2
 }
 
 // replayEffectivePressureInGlacierSettle pops the snapshot of checkpointEffectivePressureInGlacierSettle, and has the call taped.
 func replayEffectivePressureInGlacierSettle(t *ad.Tape) {
-	t.Restore(false)
-	bed := ad.PopArg[float64](t)
-	thickness := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	bed := gen.PopArg[float64](t)
+	thickness := gen.PopArg[float64](t)
 	effectivePressureFwd(t, thickness, bed)
 }
 
 // reverseEffectivePressure calls effectivePressureBwd, after replaying the forward call if that was checkpointed.
 func reverseEffectivePressure(t *ad.Tape, thickness float64, bed float64, resultb float64) float64 {
-	reversal := t.Replay("effectivePressure")
+	reversal := gen.Replay(t, "effectivePressure")
 	result := effectivePressureBwd(t, thickness, bed, resultb)
 	reversal.End()
 	return result
@@ -3170,52 +3171,52 @@ func reverseEffectivePressure(t *ad.Tape, thickness float64, bed float64, result
 
 // reverseBase calls baseBwd, after replaying the forward call if that was checkpointed.
 func reverseBase(t *ad.Tape, thickness float64, bed float64, resultb float64) float64 {
-	reversal := t.Replay("base")
+	reversal := gen.Replay(t, "base")
 	result := baseBwd(t, thickness, bed, resultb)
 	reversal.End()
 	return result
 }
 
-var siteGlacierAddDrivingStressInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierAddDrivingStressInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.addDrivingStress#1", Callee: "glacier.addDrivingStress", File: "examples/icestream/momentum.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierAddDrivingStress runs glacier.addDrivingStress untaped, and rounds as its replay will.
 func advanceGlacierAddDrivingStress(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.addDrivingStress()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.addDrivingStressFwd(t)
 	run.End()
 }
 
 // checkpointGlacierAddDrivingStressInGlacierBalanceMomentum pushes a snapshot and runs addDrivingStress untaped.
 func checkpointGlacierAddDrivingStressInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierAddDrivingStress(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierAddDrivingStressInGlacierBalanceMomentum, replayGlacierAddDrivingStressInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierAddDrivingStressInGlacierBalanceMomentum, replayGlacierAddDrivingStressInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.surface)
-		ad.HoldSlice(snapshot, g.surface)
-		ad.Hold(snapshot, &g.momentum.load)
-		ad.HoldSlice(snapshot, g.momentum.load)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.surface)
+		gen.HoldSlice(snapshot, g.surface)
+		gen.Hold(snapshot, &g.momentum.load)
+		gen.HoldSlice(snapshot, g.momentum.load)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dx)
-				ad.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dx)
+				gen.Hold(snapshot, &g.valley.dy)
 			}
 		}
 	}
@@ -3224,50 +3225,50 @@ func checkpointGlacierAddDrivingStressInGlacierBalanceMomentum(g *glacier, t *ad
 
 // replayGlacierAddDrivingStressInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAddDrivingStressInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierAddDrivingStressInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.addDrivingStressFwd(t)
 }
 
-var siteGlacierAddFrontPressureInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierAddFrontPressureInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.addFrontPressure#1", Callee: "glacier.addFrontPressure", File: "examples/icestream/momentum.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierAddFrontPressure runs glacier.addFrontPressure untaped, and rounds as its replay will.
 func advanceGlacierAddFrontPressure(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.addFrontPressure()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.addFrontPressureFwd(t)
 	run.End()
 }
 
 // checkpointGlacierAddFrontPressureInGlacierBalanceMomentum pushes a snapshot and runs addFrontPressure untaped.
 func checkpointGlacierAddFrontPressureInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierAddFrontPressure(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierAddFrontPressureInGlacierBalanceMomentum, replayGlacierAddFrontPressureInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierAddFrontPressureInGlacierBalanceMomentum, replayGlacierAddFrontPressureInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.momentum.load)
-		ad.HoldSlice(snapshot, g.momentum.load)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.momentum.load)
+		gen.HoldSlice(snapshot, g.momentum.load)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dy)
-				ad.Hold(snapshot, &g.valley.bed)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.bed)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -3276,36 +3277,36 @@ func checkpointGlacierAddFrontPressureInGlacierBalanceMomentum(g *glacier, t *ad
 
 // replayGlacierAddFrontPressureInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAddFrontPressureInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierAddFrontPressureInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.addFrontPressureFwd(t)
 }
 
-var siteGlacierGatherInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierGatherInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/momentum.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointGlacierGatherInGlacierBalanceMomentum pushes a snapshot and runs gather untaped.
 func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierGather(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierGatherInGlacierBalanceMomentum, replayGlacierGatherInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierGatherInGlacierBalanceMomentum, replayGlacierGatherInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.velocity)
-		ad.HoldSlice(snapshot, g.velocity)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
 			}
 		}
 	}
@@ -3314,48 +3315,48 @@ func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 
 // replayGlacierGatherInGlacierBalanceMomentum pops the snapshot of checkpointGlacierGatherInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierGatherInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.gatherFwd(t)
 }
 
-var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierUpdateViscosity runs glacier.updateViscosity untaped, and rounds as its replay will.
 func advanceGlacierUpdateViscosity(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.updateViscosity()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.updateViscosityFwd(t)
 	run.End()
 }
 
 // checkpointGlacierUpdateViscosityInGlacierBalanceMomentum pushes a snapshot and runs updateViscosity untaped.
 func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierUpdateViscosity(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierUpdateViscosityInGlacierBalanceMomentum, replayGlacierUpdateViscosityInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierUpdateViscosityInGlacierBalanceMomentum, replayGlacierUpdateViscosityInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.thickness)
-		ad.HoldSlice(snapshot, g.thickness)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.momentum.viscosity)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.thickness)
+		gen.HoldSlice(snapshot, g.thickness)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.momentum.viscosity)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.dx)
-				ad.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.dx)
+				gen.Hold(snapshot, &g.valley.dy)
 			}
 		}
 	}
@@ -3364,46 +3365,46 @@ func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.
 
 // replayGlacierUpdateViscosityInGlacierBalanceMomentum pops the snapshot of checkpointGlacierUpdateViscosityInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierUpdateViscosityInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.updateViscosityFwd(t)
 }
 
-var siteGlacierUpdateDragInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierUpdateDragInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierUpdateDrag runs glacier.updateDrag untaped, and rounds as its replay will.
 func advanceGlacierUpdateDrag(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.updateDrag()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.updateDragFwd(t)
 	run.End()
 }
 
 // checkpointGlacierUpdateDragInGlacierBalanceMomentum pushes a snapshot and runs updateDrag untaped.
 func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierUpdateDrag(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.friction)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.pressure)
-		ad.HoldSlice(snapshot, g.pressure)
-		ad.Hold(snapshot, &g.momentum.drag)
+		gen.Hold(snapshot, &g.friction)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.pressure)
+		gen.HoldSlice(snapshot, g.pressure)
+		gen.Hold(snapshot, &g.momentum.drag)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.HoldSlice(snapshot, g.friction)
+			gen.HoldSlice(snapshot, g.friction)
 		}
 	}
 	advanceGlacierUpdateDrag(g, t)
@@ -3411,53 +3412,53 @@ func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape)
 
 // replayGlacierUpdateDragInGlacierBalanceMomentum pops the snapshot of checkpointGlacierUpdateDragInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierUpdateDragInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.updateDragFwd(t)
 }
 
-var siteGlacierAssembleInGlacierBalanceMomentum = &ad.Site{
+var siteGlacierAssembleInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierAssemble runs glacier.assemble untaped, and rounds as its replay will.
 func advanceGlacierAssemble(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.assemble()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.assembleFwd(t)
 	run.End()
 }
 
 // checkpointGlacierAssembleInGlacierBalanceMomentum pushes a snapshot and runs assemble untaped.
 func checkpointGlacierAssembleInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierAssemble(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierAssembleInGlacierBalanceMomentum, replayGlacierAssembleInGlacierBalanceMomentum)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierAssembleInGlacierBalanceMomentum, replayGlacierAssembleInGlacierBalanceMomentum)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.momentum.viscosity)
-		ad.HoldSlice(snapshot, g.momentum.viscosity)
-		ad.Hold(snapshot, &g.momentum.drag)
-		ad.HoldSlice(snapshot, g.momentum.drag)
-		ad.Hold(snapshot, &g.momentum.matrix)
-		ad.HoldSlice(snapshot, g.momentum.matrix)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.momentum.viscosity)
+		gen.HoldSlice(snapshot, g.momentum.viscosity)
+		gen.Hold(snapshot, &g.momentum.drag)
+		gen.HoldSlice(snapshot, g.momentum.drag)
+		gen.Hold(snapshot, &g.momentum.matrix)
+		gen.HoldSlice(snapshot, g.momentum.matrix)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dx)
-				ad.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dx)
+				gen.Hold(snapshot, &g.valley.dy)
 			}
-			ad.Hold(snapshot, &g.momentum.element)
+			gen.Hold(snapshot, &g.momentum.element)
 		}
 	}
 	advanceGlacierAssemble(g, t)
@@ -3465,58 +3466,58 @@ func checkpointGlacierAssembleInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 
 // replayGlacierAssembleInGlacierBalanceMomentum pops the snapshot of checkpointGlacierAssembleInGlacierBalanceMomentum, and has the call taped.
 func replayGlacierAssembleInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.assembleFwd(t)
 }
 
-var siteSolveInGlacierBalanceMomentum = &ad.Site{
+var siteSolveInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 40,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointSolveInGlacierBalanceMomentum pushes a snapshot and runs solve untaped.
 func checkpointSolveInGlacierBalanceMomentum(t *ad.Tape, band int, a []float64, factor []float64, b []float64, x []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		solve(band, a, factor, b, x)
 		return
 	}
-	snapshot := t.Checkpoint(siteSolveInGlacierBalanceMomentum, replaySolveInGlacierBalanceMomentum)
-	ad.PushArg(t, band)
-	ad.PushArg(t, a)
-	ad.PushArg(t, factor)
-	ad.PushArg(t, b)
-	ad.PushArg(t, x)
-	ad.HoldSlice(snapshot, a)
-	ad.HoldSlice(snapshot, factor)
-	ad.HoldSlice(snapshot, b)
-	ad.HoldSlice(snapshot, x)
+	snapshot := gen.Checkpoint(t, siteSolveInGlacierBalanceMomentum, replaySolveInGlacierBalanceMomentum)
+	gen.PushArg(t, band)
+	gen.PushArg(t, a)
+	gen.PushArg(t, factor)
+	gen.PushArg(t, b)
+	gen.PushArg(t, x)
+	gen.HoldSlice(snapshot, a)
+	gen.HoldSlice(snapshot, factor)
+	gen.HoldSlice(snapshot, b)
+	gen.HoldSlice(snapshot, x)
 	solve(band, a, factor, b, x)
 }
 
 // replaySolveInGlacierBalanceMomentum pops the snapshot of checkpointSolveInGlacierBalanceMomentum, and has the call taped.
 func replaySolveInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(true)
-	x := ad.PopArg[[]float64](t)
-	b := ad.PopArg[[]float64](t)
-	factor := ad.PopArg[[]float64](t)
-	a := ad.PopArg[[]float64](t)
-	band := ad.PopArg[int](t)
+	gen.Restore(t, true)
+	x := gen.PopArg[[]float64](t)
+	b := gen.PopArg[[]float64](t)
+	factor := gen.PopArg[[]float64](t)
+	a := gen.PopArg[[]float64](t)
+	band := gen.PopArg[int](t)
 	solveFwd(t, band, a, factor, b, x)
-	t.PutBack()
+	gen.PutBack(t)
 }
 
-var siteRelaxInGlacierBalanceMomentum = &ad.Site{
+var siteRelaxInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceRelax runs relax untaped, and rounds as its replay will.
 func advanceRelax(t *ad.Tape, velocity []float64, solution []float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return relax(velocity, solution)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := relaxFwd(t, velocity, solution)
 	run.End()
 	return result
@@ -3524,113 +3525,113 @@ func advanceRelax(t *ad.Tape, velocity []float64, solution []float64) float64 {
 
 // checkpointRelaxInGlacierBalanceMomentum pushes a snapshot and runs relax untaped.
 func checkpointRelaxInGlacierBalanceMomentum(t *ad.Tape, velocity []float64, solution []float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceRelax(t, velocity, solution)
 	}
-	snapshot := t.Checkpoint(siteRelaxInGlacierBalanceMomentum, replayRelaxInGlacierBalanceMomentum)
-	ad.PushArg(t, velocity)
-	ad.PushArg(t, solution)
-	ad.HoldSlice(snapshot, velocity[:cap(velocity)])
-	ad.HoldSlice(snapshot, solution)
+	snapshot := gen.Checkpoint(t, siteRelaxInGlacierBalanceMomentum, replayRelaxInGlacierBalanceMomentum)
+	gen.PushArg(t, velocity)
+	gen.PushArg(t, solution)
+	gen.HoldSlice(snapshot, velocity[:cap(velocity)])
+	gen.HoldSlice(snapshot, solution)
 	result2 := advanceRelax(t, velocity, solution)
 	return result2
 }
 
 // replayRelaxInGlacierBalanceMomentum pops the snapshot of checkpointRelaxInGlacierBalanceMomentum, and has the call taped.
 func replayRelaxInGlacierBalanceMomentum(t *ad.Tape) {
-	t.Restore(false)
-	solution := ad.PopArg[[]float64](t)
-	velocity := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	solution := gen.PopArg[[]float64](t)
+	velocity := gen.PopArg[[]float64](t)
 	relaxFwd(t, velocity, solution)
 }
 
 // reverseRelax calls relaxBwd, after replaying the forward call if that was checkpointed.
 func reverseRelax(t *ad.Tape, velocity []float64, solution []float64) {
-	reversal := t.Replay("relax")
+	reversal := gen.Replay(t, "relax")
 	relaxBwd(t, velocity, solution)
 	reversal.End()
 }
 
 // reverseSolve calls solveBwd, after replaying the forward call if that was checkpointed.
 func reverseSolve(t *ad.Tape, band int, ab []float64, factor []float64, bb []float64, x []float64, xb []float64) {
-	reversal := t.Replay("solve")
+	reversal := gen.Replay(t, "solve")
 	solveBwd(t, band, ab, factor, bb, x, xb)
 	reversal.End()
 }
 
 // reverseGlacierAssemble calls assembleBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierAssemble(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.assemble")
+	reversal := gen.Replay(t, "glacier.assemble")
 	g.assembleBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierUpdateDrag calls updateDragBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierUpdateDrag(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.updateDrag")
+	reversal := gen.Replay(t, "glacier.updateDrag")
 	g.updateDragBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierUpdateViscosity calls updateViscosityBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierUpdateViscosity(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.updateViscosity")
+	reversal := gen.Replay(t, "glacier.updateViscosity")
 	g.updateViscosityBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierAddFrontPressure calls addFrontPressureBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierAddFrontPressure(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.addFrontPressure")
+	reversal := gen.Replay(t, "glacier.addFrontPressure")
 	g.addFrontPressureBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierAddDrivingStress calls addDrivingStressBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierAddDrivingStress(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.addDrivingStress")
+	reversal := gen.Replay(t, "glacier.addDrivingStress")
 	g.addDrivingStressBwd(t)
 	reversal.End()
 }
 
-var siteGlacierThickeningInGlacierMoveIce = &ad.Site{
+var siteGlacierThickeningInGlacierMoveIce = &gen.Site{
 	ID: "main.glacier.moveIce/glacier.thickening#1", Callee: "glacier.thickening", File: "examples/icestream/transport.go", Line: 17,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierThickening runs glacier.thickening untaped, and rounds as its replay will.
 func advanceGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.thickening(h)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.thickeningFwd(t, h)
 	run.End()
 }
 
 // checkpointGlacierThickeningInGlacierMoveIce pushes a snapshot and runs thickening untaped.
 func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierThickening(g, t, h)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierThickeningInGlacierMoveIce, replayGlacierThickeningInGlacierMoveIce)
-	ad.PushArg(t, g)
-	ad.PushArg(t, h)
+	snapshot := gen.Checkpoint(t, siteGlacierThickeningInGlacierMoveIce, replayGlacierThickeningInGlacierMoveIce)
+	gen.PushArg(t, g)
+	gen.PushArg(t, h)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.transport.rate)
+		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
-	ad.HoldSlice(snapshot, h)
-	if t.Wary() {
+	gen.HoldSlice(snapshot, h)
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, g.valley)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, g.valley)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -3639,80 +3640,80 @@ func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []flo
 
 // replayGlacierThickeningInGlacierMoveIce pops the snapshot of checkpointGlacierThickeningInGlacierMoveIce, and has the call taped.
 func replayGlacierThickeningInGlacierMoveIce(t *ad.Tape) {
-	t.Restore(false)
-	h := ad.PopArg[[]float64](t)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	h := gen.PopArg[[]float64](t)
+	g := gen.PopArg[*glacier](t)
 	g.thickeningFwd(t, h)
 }
 
-var siteAdvanceInGlacierMoveIce = &ad.Site{
+var siteAdvanceInGlacierMoveIce = &gen.Site{
 	ID: "main.glacier.moveIce/advance#1", Callee: "advance", File: "examples/icestream/transport.go", Line: 18,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceAdvance runs advance untaped, and rounds as its replay will.
 func advanceAdvance(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		advance(next, h, rate)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	advanceFwd(t, next, h, rate)
 	run.End()
 }
 
 // checkpointAdvanceInGlacierMoveIce pushes a snapshot and runs advance untaped.
 func checkpointAdvanceInGlacierMoveIce(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceAdvance(t, next, h, rate)
 		return
 	}
-	snapshot := t.Checkpoint(siteAdvanceInGlacierMoveIce, replayAdvanceInGlacierMoveIce)
-	ad.PushArg(t, next)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
-	ad.HoldSlice(snapshot, next)
-	ad.HoldSlice(snapshot, h)
-	ad.HoldSlice(snapshot, rate)
+	snapshot := gen.Checkpoint(t, siteAdvanceInGlacierMoveIce, replayAdvanceInGlacierMoveIce)
+	gen.PushArg(t, next)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
+	gen.HoldSlice(snapshot, next)
+	gen.HoldSlice(snapshot, h)
+	gen.HoldSlice(snapshot, rate)
 	advanceAdvance(t, next, h, rate)
 }
 
 // replayAdvanceInGlacierMoveIce pops the snapshot of checkpointAdvanceInGlacierMoveIce, and has the call taped.
 func replayAdvanceInGlacierMoveIce(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[[]float64](t)
-	h := ad.PopArg[[]float64](t)
-	next := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[[]float64](t)
+	h := gen.PopArg[[]float64](t)
+	next := gen.PopArg[[]float64](t)
 	advanceFwd(t, next, h, rate)
 }
 
-var siteGlacierThickeningInGlacierMoveIce2 = &ad.Site{
+var siteGlacierThickeningInGlacierMoveIce2 = &gen.Site{
 	ID: "main.glacier.moveIce/glacier.thickening#2", Callee: "glacier.thickening", File: "examples/icestream/transport.go", Line: 19,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointGlacierThickeningInGlacierMoveIce2 pushes a snapshot and runs thickening untaped.
 func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierThickening(g, t, h)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierThickeningInGlacierMoveIce2, replayGlacierThickeningInGlacierMoveIce2)
-	ad.PushArg(t, g)
-	ad.PushArg(t, h)
+	snapshot := gen.Checkpoint(t, siteGlacierThickeningInGlacierMoveIce2, replayGlacierThickeningInGlacierMoveIce2)
+	gen.PushArg(t, g)
+	gen.PushArg(t, h)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.atCorners)
-		ad.HoldSlice(snapshot, g.atCorners)
-		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.atCorners)
+		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.transport.rate)
+		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
-	ad.HoldSlice(snapshot, h)
-	if t.Wary() {
+	gen.HoldSlice(snapshot, h)
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, g.valley)
-				ad.HoldSlice(snapshot, g.valley.bed)
+				gen.Hold(snapshot, g.valley)
+				gen.HoldSlice(snapshot, g.valley.bed)
 			}
 		}
 	}
@@ -3721,78 +3722,78 @@ func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []fl
 
 // replayGlacierThickeningInGlacierMoveIce2 pops the snapshot of checkpointGlacierThickeningInGlacierMoveIce2, and has the call taped.
 func replayGlacierThickeningInGlacierMoveIce2(t *ad.Tape) {
-	t.Restore(false)
-	h := ad.PopArg[[]float64](t)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	h := gen.PopArg[[]float64](t)
+	g := gen.PopArg[*glacier](t)
 	g.thickeningFwd(t, h)
 }
 
-var siteAdvanceInGlacierMoveIce2 = &ad.Site{
+var siteAdvanceInGlacierMoveIce2 = &gen.Site{
 	ID: "main.glacier.moveIce/advance#2", Callee: "advance", File: "examples/icestream/transport.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointAdvanceInGlacierMoveIce2 pushes a snapshot and runs advance untaped.
 func checkpointAdvanceInGlacierMoveIce2(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceAdvance(t, next, h, rate)
 		return
 	}
-	snapshot := t.Checkpoint(siteAdvanceInGlacierMoveIce2, replayAdvanceInGlacierMoveIce2)
-	ad.PushArg(t, next)
-	ad.PushArg(t, h)
-	ad.PushArg(t, rate)
-	ad.HoldSlice(snapshot, next)
-	ad.HoldSlice(snapshot, h)
-	ad.HoldSlice(snapshot, rate)
+	snapshot := gen.Checkpoint(t, siteAdvanceInGlacierMoveIce2, replayAdvanceInGlacierMoveIce2)
+	gen.PushArg(t, next)
+	gen.PushArg(t, h)
+	gen.PushArg(t, rate)
+	gen.HoldSlice(snapshot, next)
+	gen.HoldSlice(snapshot, h)
+	gen.HoldSlice(snapshot, rate)
 	advanceAdvance(t, next, h, rate)
 }
 
 // replayAdvanceInGlacierMoveIce2 pops the snapshot of checkpointAdvanceInGlacierMoveIce2, and has the call taped.
 func replayAdvanceInGlacierMoveIce2(t *ad.Tape) {
-	t.Restore(false)
-	rate := ad.PopArg[[]float64](t)
-	h := ad.PopArg[[]float64](t)
-	next := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	rate := gen.PopArg[[]float64](t)
+	h := gen.PopArg[[]float64](t)
+	next := gen.PopArg[[]float64](t)
 	advanceFwd(t, next, h, rate)
 }
 
 // reverseAdvance calls advanceBwd, after replaying the forward call if that was checkpointed.
 func reverseAdvance(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	reversal := t.Replay("advance")
+	reversal := gen.Replay(t, "advance")
 	advanceBwd(t, next, h, rate)
 	reversal.End()
 }
 
 // reverseGlacierThickening calls thickeningBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
-	reversal := t.Replay("glacier.thickening")
+	reversal := gen.Replay(t, "glacier.thickening")
 	g.thickeningBwd(t, h)
 	reversal.End()
 }
 
-var siteValleySlopeInGlacierAddDrivingStress = &ad.Site{
+var siteValleySlopeInGlacierAddDrivingStress = &gen.Site{
 	ID: "main.glacier.addDrivingStress/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/momentum.go", Line: 60,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointValleySlopeInGlacierAddDrivingStress pushes a snapshot and runs slope untaped.
 func checkpointValleySlopeInGlacierAddDrivingStress(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleySlope(v, t, field, i, j)
 	}
-	snapshot := t.Checkpoint(siteValleySlopeInGlacierAddDrivingStress, replayValleySlopeInGlacierAddDrivingStress)
-	ad.PushArg(t, v)
-	ad.PushArg(t, field)
-	ad.PushArg(t, i)
-	ad.PushArg(t, j)
-	ad.HoldSlice(snapshot, field)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleySlopeInGlacierAddDrivingStress, replayValleySlopeInGlacierAddDrivingStress)
+	gen.PushArg(t, v)
+	gen.PushArg(t, field)
+	gen.PushArg(t, i)
+	gen.PushArg(t, j)
+	gen.HoldSlice(snapshot, field)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
-			ad.Hold(snapshot, &v.dx)
-			ad.Hold(snapshot, &v.dy)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.dx)
+			gen.Hold(snapshot, &v.dy)
 		}
 	}
 	result := advanceValleySlope(v, t, field, i, j)
@@ -3801,131 +3802,131 @@ func checkpointValleySlopeInGlacierAddDrivingStress(v *valley, t *ad.Tape, field
 
 // replayValleySlopeInGlacierAddDrivingStress pops the snapshot of checkpointValleySlopeInGlacierAddDrivingStress, and has the call taped.
 func replayValleySlopeInGlacierAddDrivingStress(t *ad.Tape) {
-	t.Restore(false)
-	j := ad.PopArg[int](t)
-	i := ad.PopArg[int](t)
-	field := ad.PopArg[[]float64](t)
-	v := ad.PopArg[*valley](t)
+	gen.Restore(t, false)
+	j := gen.PopArg[int](t)
+	i := gen.PopArg[int](t)
+	field := gen.PopArg[[]float64](t)
+	v := gen.PopArg[*valley](t)
 	v.slopeFwd(t, field, i, j)
 }
 
-var siteSpreadInGlacierAddDrivingStress = &ad.Site{
+var siteSpreadInGlacierAddDrivingStress = &gen.Site{
 	ID: "main.glacier.addDrivingStress/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceSpread runs spread untaped, and rounds as its replay will.
 func advanceSpread(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		spread(load, nodes, force)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	spreadFwd(t, load, nodes, force)
 	run.End()
 }
 
 // checkpointSpreadInGlacierAddDrivingStress pushes a snapshot and runs spread untaped.
 func checkpointSpreadInGlacierAddDrivingStress(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceSpread(t, load, nodes, force)
 		return
 	}
-	snapshot := t.Checkpoint(siteSpreadInGlacierAddDrivingStress, replaySpreadInGlacierAddDrivingStress)
-	ad.PushArg(t, load)
-	ad.PushArg(t, nodes)
-	ad.PushArg(t, force)
-	ad.HoldSlice(snapshot, load)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, nodes)
+	snapshot := gen.Checkpoint(t, siteSpreadInGlacierAddDrivingStress, replaySpreadInGlacierAddDrivingStress)
+	gen.PushArg(t, load)
+	gen.PushArg(t, nodes)
+	gen.PushArg(t, force)
+	gen.HoldSlice(snapshot, load)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, nodes)
 	}
 	advanceSpread(t, load, nodes, force)
 }
 
 // replaySpreadInGlacierAddDrivingStress pops the snapshot of checkpointSpreadInGlacierAddDrivingStress, and has the call taped.
 func replaySpreadInGlacierAddDrivingStress(t *ad.Tape) {
-	t.Restore(false)
-	force := ad.PopArg[vector](t)
-	nodes := ad.PopArg[[]int](t)
-	load := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	force := gen.PopArg[vector](t)
+	nodes := gen.PopArg[[]int](t)
+	load := gen.PopArg[[]float64](t)
 	spreadFwd(t, load, nodes, force)
 }
 
 // reverseSpread calls spreadBwd, after replaying the forward call if that was checkpointed.
 func reverseSpread(t *ad.Tape, load []float64, nodes []int) vector {
-	reversal := t.Replay("spread")
+	reversal := gen.Replay(t, "spread")
 	result := spreadBwd(t, load, nodes)
 	reversal.End()
 	return result
 }
 
-var siteBaseInGlacierAddFrontPressure = &ad.Site{
+var siteBaseInGlacierAddFrontPressure = &gen.Site{
 	ID: "main.glacier.addFrontPressure/base#1", Callee: "base", File: "examples/icestream/momentum.go", Line: 71,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointBaseInGlacierAddFrontPressure pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierAddFrontPressure(t *ad.Tape, thickness float64, bed float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceBase(t, thickness, bed)
 	}
-	t.Checkpoint(siteBaseInGlacierAddFrontPressure, replayBaseInGlacierAddFrontPressure)
-	ad.PushArg(t, thickness)
-	ad.PushArg(t, bed)
+	gen.Checkpoint(t, siteBaseInGlacierAddFrontPressure, replayBaseInGlacierAddFrontPressure)
+	gen.PushArg(t, thickness)
+	gen.PushArg(t, bed)
 	result := advanceBase(t, thickness, bed)
 	return result
 }
 
 // replayBaseInGlacierAddFrontPressure pops the snapshot of checkpointBaseInGlacierAddFrontPressure, and has the call taped.
 func replayBaseInGlacierAddFrontPressure(t *ad.Tape) {
-	t.Restore(false)
-	bed := ad.PopArg[float64](t)
-	thickness := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	bed := gen.PopArg[float64](t)
+	thickness := gen.PopArg[float64](t)
 	baseFwd(t, thickness, bed)
 }
 
-var siteSpreadInGlacierAddFrontPressure = &ad.Site{
+var siteSpreadInGlacierAddFrontPressure = &gen.Site{
 	ID: "main.glacier.addFrontPressure/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 72,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointSpreadInGlacierAddFrontPressure pushes a snapshot and runs spread untaped.
 func checkpointSpreadInGlacierAddFrontPressure(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceSpread(t, load, nodes, force)
 		return
 	}
-	snapshot := t.Checkpoint(siteSpreadInGlacierAddFrontPressure, replaySpreadInGlacierAddFrontPressure)
-	ad.PushArg(t, load)
-	ad.PushArg(t, nodes)
-	ad.PushArg(t, force)
-	ad.HoldSlice(snapshot, load)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, nodes)
+	snapshot := gen.Checkpoint(t, siteSpreadInGlacierAddFrontPressure, replaySpreadInGlacierAddFrontPressure)
+	gen.PushArg(t, load)
+	gen.PushArg(t, nodes)
+	gen.PushArg(t, force)
+	gen.HoldSlice(snapshot, load)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, nodes)
 	}
 	advanceSpread(t, load, nodes, force)
 }
 
 // replaySpreadInGlacierAddFrontPressure pops the snapshot of checkpointSpreadInGlacierAddFrontPressure, and has the call taped.
 func replaySpreadInGlacierAddFrontPressure(t *ad.Tape) {
-	t.Restore(false)
-	force := ad.PopArg[vector](t)
-	nodes := ad.PopArg[[]int](t)
-	load := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	force := gen.PopArg[vector](t)
+	nodes := gen.PopArg[[]int](t)
+	load := gen.PopArg[[]float64](t)
 	spreadFwd(t, load, nodes, force)
 }
 
-var siteValleyStrainRateInGlacierUpdateViscosity = &ad.Site{
+var siteValleyStrainRateInGlacierUpdateViscosity = &gen.Site{
 	ID: "main.glacier.updateViscosity/valley.strainRate#1", Callee: "valley.strainRate", File: "examples/icestream/rheology.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyStrainRate runs valley.strainRate untaped, and rounds as its replay will.
 func advanceValleyStrainRate(v *valley, t *ad.Tape, corners [4]vector) strain {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return v.strainRate(corners)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := v.strainRateFwd(t, corners)
 	run.End()
 	return result
@@ -3933,16 +3934,16 @@ func advanceValleyStrainRate(v *valley, t *ad.Tape, corners [4]vector) strain {
 
 // checkpointValleyStrainRateInGlacierUpdateViscosity pushes a snapshot and runs strainRate untaped.
 func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, corners [4]vector) strain {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyStrainRate(v, t, corners)
 	}
-	snapshot := t.Checkpoint(siteValleyStrainRateInGlacierUpdateViscosity, replayValleyStrainRateInGlacierUpdateViscosity)
-	ad.PushArg(t, v)
-	ad.PushArg(t, corners)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyStrainRateInGlacierUpdateViscosity, replayValleyStrainRateInGlacierUpdateViscosity)
+	gen.PushArg(t, v)
+	gen.PushArg(t, corners)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.dx)
-			ad.Hold(snapshot, &v.dy)
+			gen.Hold(snapshot, &v.dx)
+			gen.Hold(snapshot, &v.dy)
 		}
 	}
 	result2 := advanceValleyStrainRate(v, t, corners)
@@ -3951,23 +3952,23 @@ func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, c
 
 // replayValleyStrainRateInGlacierUpdateViscosity pops the snapshot of checkpointValleyStrainRateInGlacierUpdateViscosity, and has the call taped.
 func replayValleyStrainRateInGlacierUpdateViscosity(t *ad.Tape) {
-	t.Restore(false)
-	corners := ad.PopArg[[4]vector](t)
-	v := ad.PopArg[*valley](t)
+	gen.Restore(t, false)
+	corners := gen.PopArg[[4]vector](t)
+	v := gen.PopArg[*valley](t)
 	v.strainRateFwd(t, corners)
 }
 
-var siteGlenInGlacierUpdateViscosity = &ad.Site{
+var siteGlenInGlacierUpdateViscosity = &gen.Site{
 	ID: "main.glacier.updateViscosity/glen#1", Callee: "glen", File: "examples/icestream/rheology.go", Line: 41,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlen runs glen untaped, and rounds as its replay will.
 func advanceGlen(t *ad.Tape, e strain) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return glen(e)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := glenFwd(t, e)
 	run.End()
 	return result
@@ -3975,25 +3976,25 @@ func advanceGlen(t *ad.Tape, e strain) float64 {
 
 // checkpointGlenInGlacierUpdateViscosity pushes a snapshot and runs glen untaped.
 func checkpointGlenInGlacierUpdateViscosity(t *ad.Tape, e strain) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGlen(t, e)
 	}
-	t.Checkpoint(siteGlenInGlacierUpdateViscosity, replayGlenInGlacierUpdateViscosity)
-	ad.PushArg(t, e)
+	gen.Checkpoint(t, siteGlenInGlacierUpdateViscosity, replayGlenInGlacierUpdateViscosity)
+	gen.PushArg(t, e)
 	result2 := advanceGlen(t, e)
 	return result2
 }
 
 // replayGlenInGlacierUpdateViscosity pops the snapshot of checkpointGlenInGlacierUpdateViscosity, and has the call taped.
 func replayGlenInGlacierUpdateViscosity(t *ad.Tape) {
-	t.Restore(false)
-	e := ad.PopArg[strain](t)
+	gen.Restore(t, false)
+	e := gen.PopArg[strain](t)
 	glenFwd(t, e)
 }
 
 // reverseGlen calls glenBwd, after replaying the forward call if that was checkpointed.
 func reverseGlen(t *ad.Tape, e strain, resultb float64) strain {
-	reversal := t.Replay("glen")
+	reversal := gen.Replay(t, "glen")
 	result := glenBwd(t, e, resultb)
 	reversal.End()
 	return result
@@ -4001,23 +4002,23 @@ func reverseGlen(t *ad.Tape, e strain, resultb float64) strain {
 
 // reverseValleyStrainRate calls strainRateBwd, after replaying the forward call if that was checkpointed.
 func reverseValleyStrainRate(receiver *valley, t *ad.Tape, eb strain) [4]vector {
-	reversal := t.Replay("valley.strainRate")
+	reversal := gen.Replay(t, "valley.strainRate")
 	result := receiver.strainRateBwd(t, eb)
 	reversal.End()
 	return result
 }
 
-var siteCentreInGlacierUpdateDrag = &ad.Site{
+var siteCentreInGlacierUpdateDrag = &gen.Site{
 	ID: "main.glacier.updateDrag/centre#1", Callee: "centre", File: "examples/icestream/rheology.go", Line: 47,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceCentre runs centre untaped, and rounds as its replay will.
 func advanceCentre(t *ad.Tape, u [4]vector) vector {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return centre(u)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := centreFwd(t, u)
 	run.End()
 	return result
@@ -4025,33 +4026,33 @@ func advanceCentre(t *ad.Tape, u [4]vector) vector {
 
 // checkpointCentreInGlacierUpdateDrag pushes a snapshot and runs centre untaped.
 func checkpointCentreInGlacierUpdateDrag(t *ad.Tape, u [4]vector) vector {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceCentre(t, u)
 	}
-	t.Checkpoint(siteCentreInGlacierUpdateDrag, replayCentreInGlacierUpdateDrag)
-	ad.PushArg(t, u)
+	gen.Checkpoint(t, siteCentreInGlacierUpdateDrag, replayCentreInGlacierUpdateDrag)
+	gen.PushArg(t, u)
 	result2 := advanceCentre(t, u)
 	return result2
 }
 
 // replayCentreInGlacierUpdateDrag pops the snapshot of checkpointCentreInGlacierUpdateDrag, and has the call taped.
 func replayCentreInGlacierUpdateDrag(t *ad.Tape) {
-	t.Restore(false)
-	u := ad.PopArg[[4]vector](t)
+	gen.Restore(t, false)
+	u := gen.PopArg[[4]vector](t)
 	centreFwd(t, u)
 }
 
-var siteSlidingInGlacierUpdateDrag = &ad.Site{
+var siteSlidingInGlacierUpdateDrag = &gen.Site{
 	ID: "main.glacier.updateDrag/sliding#1", Callee: "sliding", File: "examples/icestream/rheology.go", Line: 47,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceSliding runs sliding untaped, and rounds as its replay will.
 func advanceSliding(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return sliding(u, friction, pressure)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := slidingFwd(t, u, friction, pressure)
 	run.End()
 	return result
@@ -4059,29 +4060,29 @@ func advanceSliding(t *ad.Tape, u vector, friction float64, pressure float64) fl
 
 // checkpointSlidingInGlacierUpdateDrag pushes a snapshot and runs sliding untaped.
 func checkpointSlidingInGlacierUpdateDrag(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceSliding(t, u, friction, pressure)
 	}
-	t.Checkpoint(siteSlidingInGlacierUpdateDrag, replaySlidingInGlacierUpdateDrag)
-	ad.PushArg(t, u)
-	ad.PushArg(t, friction)
-	ad.PushArg(t, pressure)
+	gen.Checkpoint(t, siteSlidingInGlacierUpdateDrag, replaySlidingInGlacierUpdateDrag)
+	gen.PushArg(t, u)
+	gen.PushArg(t, friction)
+	gen.PushArg(t, pressure)
 	result2 := advanceSliding(t, u, friction, pressure)
 	return result2
 }
 
 // replaySlidingInGlacierUpdateDrag pops the snapshot of checkpointSlidingInGlacierUpdateDrag, and has the call taped.
 func replaySlidingInGlacierUpdateDrag(t *ad.Tape) {
-	t.Restore(false)
-	pressure := ad.PopArg[float64](t)
-	friction := ad.PopArg[float64](t)
-	u := ad.PopArg[vector](t)
+	gen.Restore(t, false)
+	pressure := gen.PopArg[float64](t)
+	friction := gen.PopArg[float64](t)
+	u := gen.PopArg[vector](t)
 	slidingFwd(t, u, friction, pressure)
 }
 
 // reverseSliding calls slidingBwd, after replaying the forward call if that was checkpointed.
 func reverseSliding(t *ad.Tape, u vector, friction float64, pressure float64, resultb float64) (vector, float64, float64) {
-	reversal := t.Replay("sliding")
+	reversal := gen.Replay(t, "sliding")
 	result, result2, result3 := slidingBwd(t, u, friction, pressure, resultb)
 	reversal.End()
 	return result, result2, result3
@@ -4089,50 +4090,50 @@ func reverseSliding(t *ad.Tape, u vector, friction float64, pressure float64, re
 
 // reverseCentre calls centreBwd, after replaying the forward call if that was checkpointed.
 func reverseCentre(t *ad.Tape, resultb vector) [4]vector {
-	reversal := t.Replay("centre")
+	reversal := gen.Replay(t, "centre")
 	result := centreBwd(t, resultb)
 	reversal.End()
 	return result
 }
 
-var siteGlacierAddMembraneStressInGlacierAssemble = &ad.Site{
+var siteGlacierAddMembraneStressInGlacierAssemble = &gen.Site{
 	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 88,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierAddMembraneStress runs glacier.addMembraneStress untaped, and rounds as its replay will.
 func advanceGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.addMembraneStress()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.addMembraneStressFwd(t)
 	run.End()
 }
 
 // checkpointGlacierAddMembraneStressInGlacierAssemble pushes a snapshot and runs addMembraneStress untaped.
 func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierAddMembraneStress(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierAddMembraneStressInGlacierAssemble, replayGlacierAddMembraneStressInGlacierAssemble)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierAddMembraneStressInGlacierAssemble, replayGlacierAddMembraneStressInGlacierAssemble)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.momentum.viscosity)
-		ad.HoldSlice(snapshot, g.momentum.viscosity)
-		ad.Hold(snapshot, &g.momentum.matrix)
-		ad.HoldSlice(snapshot, g.momentum.matrix)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.momentum.viscosity)
+		gen.HoldSlice(snapshot, g.momentum.viscosity)
+		gen.Hold(snapshot, &g.momentum.matrix)
+		gen.HoldSlice(snapshot, g.momentum.matrix)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
 			}
-			ad.Hold(snapshot, &g.momentum.element)
+			gen.Hold(snapshot, &g.momentum.element)
 		}
 	}
 	advanceGlacierAddMembraneStress(g, t)
@@ -4140,49 +4141,49 @@ func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape)
 
 // replayGlacierAddMembraneStressInGlacierAssemble pops the snapshot of checkpointGlacierAddMembraneStressInGlacierAssemble, and has the call taped.
 func replayGlacierAddMembraneStressInGlacierAssemble(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.addMembraneStressFwd(t)
 }
 
-var siteGlacierAddBasalStressInGlacierAssemble = &ad.Site{
+var siteGlacierAddBasalStressInGlacierAssemble = &gen.Site{
 	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 89,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierAddBasalStress runs glacier.addBasalStress untaped, and rounds as its replay will.
 func advanceGlacierAddBasalStress(g *glacier, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.addBasalStress()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.addBasalStressFwd(t)
 	run.End()
 }
 
 // checkpointGlacierAddBasalStressInGlacierAssemble pushes a snapshot and runs addBasalStress untaped.
 func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierAddBasalStress(g, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierAddBasalStressInGlacierAssemble, replayGlacierAddBasalStressInGlacierAssemble)
-	ad.PushArg(t, g)
+	snapshot := gen.Checkpoint(t, siteGlacierAddBasalStressInGlacierAssemble, replayGlacierAddBasalStressInGlacierAssemble)
+	gen.PushArg(t, g)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.momentum.drag)
-		ad.HoldSlice(snapshot, g.momentum.drag)
-		ad.Hold(snapshot, &g.momentum.matrix)
-		ad.HoldSlice(snapshot, g.momentum.matrix)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.momentum.drag)
+		gen.HoldSlice(snapshot, g.momentum.drag)
+		gen.Hold(snapshot, &g.momentum.matrix)
+		gen.HoldSlice(snapshot, g.momentum.matrix)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dx)
-				ad.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dx)
+				gen.Hold(snapshot, &g.valley.dy)
 			}
 		}
 	}
@@ -4191,61 +4192,61 @@ func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
 
 // replayGlacierAddBasalStressInGlacierAssemble pops the snapshot of checkpointGlacierAddBasalStressInGlacierAssemble, and has the call taped.
 func replayGlacierAddBasalStressInGlacierAssemble(t *ad.Tape) {
-	t.Restore(false)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	g := gen.PopArg[*glacier](t)
 	g.addBasalStressFwd(t)
 }
 
 // reverseGlacierAddBasalStress calls addBasalStressBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierAddBasalStress(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.addBasalStress")
+	reversal := gen.Replay(t, "glacier.addBasalStress")
 	g.addBasalStressBwd(t)
 	reversal.End()
 }
 
 // reverseGlacierAddMembraneStress calls addMembraneStressBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
-	reversal := t.Replay("glacier.addMembraneStress")
+	reversal := gen.Replay(t, "glacier.addMembraneStress")
 	g.addMembraneStressBwd(t)
 	reversal.End()
 }
 
-var siteBaseInGlacierThickening = &ad.Site{
+var siteBaseInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/base#1", Callee: "base", File: "examples/icestream/transport.go", Line: 35,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointBaseInGlacierThickening pushes a snapshot and runs base untaped.
 func checkpointBaseInGlacierThickening(t *ad.Tape, thickness float64, bed float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceBase(t, thickness, bed)
 	}
-	t.Checkpoint(siteBaseInGlacierThickening, replayBaseInGlacierThickening)
-	ad.PushArg(t, thickness)
-	ad.PushArg(t, bed)
+	gen.Checkpoint(t, siteBaseInGlacierThickening, replayBaseInGlacierThickening)
+	gen.PushArg(t, thickness)
+	gen.PushArg(t, bed)
 	result := advanceBase(t, thickness, bed)
 	return result
 }
 
 // replayBaseInGlacierThickening pops the snapshot of checkpointBaseInGlacierThickening, and has the call taped.
 func replayBaseInGlacierThickening(t *ad.Tape) {
-	t.Restore(false)
-	bed := ad.PopArg[float64](t)
-	thickness := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	bed := gen.PopArg[float64](t)
+	thickness := gen.PopArg[float64](t)
 	baseFwd(t, thickness, bed)
 }
 
-var siteSnowfallInGlacierThickening = &ad.Site{
+var siteSnowfallInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/snowfall#1", Callee: "snowfall", File: "examples/icestream/transport.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceSnowfall runs snowfall untaped, and rounds as its replay will.
 func advanceSnowfall(t *ad.Tape, surface float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return snowfall(surface)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := snowfallFwd(t, surface)
 	run.End()
 	return result
@@ -4253,33 +4254,33 @@ func advanceSnowfall(t *ad.Tape, surface float64) float64 {
 
 // checkpointSnowfallInGlacierThickening pushes a snapshot and runs snowfall untaped.
 func checkpointSnowfallInGlacierThickening(t *ad.Tape, surface float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceSnowfall(t, surface)
 	}
-	t.Checkpoint(siteSnowfallInGlacierThickening, replaySnowfallInGlacierThickening)
-	ad.PushArg(t, surface)
+	gen.Checkpoint(t, siteSnowfallInGlacierThickening, replaySnowfallInGlacierThickening)
+	gen.PushArg(t, surface)
 	result2 := advanceSnowfall(t, surface)
 	return result2
 }
 
 // replaySnowfallInGlacierThickening pops the snapshot of checkpointSnowfallInGlacierThickening, and has the call taped.
 func replaySnowfallInGlacierThickening(t *ad.Tape) {
-	t.Restore(false)
-	surface := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	surface := gen.PopArg[float64](t)
 	snowfallFwd(t, surface)
 }
 
-var siteMeltInGlacierThickening = &ad.Site{
+var siteMeltInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/melt#1", Callee: "melt", File: "examples/icestream/transport.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceMelt runs melt untaped, and rounds as its replay will.
 func advanceMelt(t *ad.Tape, underside float64, bed float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return melt(underside, bed)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := meltFwd(t, underside, bed)
 	run.End()
 	return result
@@ -4287,67 +4288,67 @@ func advanceMelt(t *ad.Tape, underside float64, bed float64) float64 {
 
 // checkpointMeltInGlacierThickening pushes a snapshot and runs melt untaped.
 func checkpointMeltInGlacierThickening(t *ad.Tape, underside float64, bed float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceMelt(t, underside, bed)
 	}
-	t.Checkpoint(siteMeltInGlacierThickening, replayMeltInGlacierThickening)
-	ad.PushArg(t, underside)
-	ad.PushArg(t, bed)
+	gen.Checkpoint(t, siteMeltInGlacierThickening, replayMeltInGlacierThickening)
+	gen.PushArg(t, underside)
+	gen.PushArg(t, bed)
 	result2 := advanceMelt(t, underside, bed)
 	return result2
 }
 
 // replayMeltInGlacierThickening pops the snapshot of checkpointMeltInGlacierThickening, and has the call taped.
 func replayMeltInGlacierThickening(t *ad.Tape) {
-	t.Restore(false)
-	bed := ad.PopArg[float64](t)
-	underside := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	bed := gen.PopArg[float64](t)
+	underside := gen.PopArg[float64](t)
 	meltFwd(t, underside, bed)
 }
 
-var siteGlacierFlowAlongInGlacierThickening = &ad.Site{
+var siteGlacierFlowAlongInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/glacier.flowAlong#1", Callee: "glacier.flowAlong", File: "examples/icestream/transport.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierFlowAlong runs glacier.flowAlong untaped, and rounds as its replay will.
 func advanceGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.flowAlong(h)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.flowAlongFwd(t, h)
 	run.End()
 }
 
 // checkpointGlacierFlowAlongInGlacierThickening pushes a snapshot and runs flowAlong untaped.
 func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierFlowAlong(g, t, h)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierFlowAlongInGlacierThickening, replayGlacierFlowAlongInGlacierThickening)
-	ad.PushArg(t, g)
-	ad.PushArg(t, h)
+	snapshot := gen.Checkpoint(t, siteGlacierFlowAlongInGlacierThickening, replayGlacierFlowAlongInGlacierThickening)
+	gen.PushArg(t, g)
+	gen.PushArg(t, h)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.atCorners)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.atCorners)
 		for i := range g.atCorners {
 			for j := range g.atCorners[i] {
-				ad.Hold(snapshot, &g.atCorners[i][j].x)
+				gen.Hold(snapshot, &g.atCorners[i][j].x)
 			}
 		}
-		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		gen.Hold(snapshot, &g.transport.rate)
+		gen.HoldSlice(snapshot, g.transport.rate)
 	}
-	ad.HoldSlice(snapshot, h)
-	if t.Wary() {
+	gen.HoldSlice(snapshot, h)
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dx)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dx)
 			}
 		}
 	}
@@ -4356,55 +4357,55 @@ func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []f
 
 // replayGlacierFlowAlongInGlacierThickening pops the snapshot of checkpointGlacierFlowAlongInGlacierThickening, and has the call taped.
 func replayGlacierFlowAlongInGlacierThickening(t *ad.Tape) {
-	t.Restore(false)
-	h := ad.PopArg[[]float64](t)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	h := gen.PopArg[[]float64](t)
+	g := gen.PopArg[*glacier](t)
 	g.flowAlongFwd(t, h)
 }
 
-var siteGlacierFlowAcrossInGlacierThickening = &ad.Site{
+var siteGlacierFlowAcrossInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/glacier.flowAcross#1", Callee: "glacier.flowAcross", File: "examples/icestream/transport.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceGlacierFlowAcross runs glacier.flowAcross untaped, and rounds as its replay will.
 func advanceGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		g.flowAcross(h)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	g.flowAcrossFwd(t, h)
 	run.End()
 }
 
 // checkpointGlacierFlowAcrossInGlacierThickening pushes a snapshot and runs flowAcross untaped.
 func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceGlacierFlowAcross(g, t, h)
 		return
 	}
-	snapshot := t.Checkpoint(siteGlacierFlowAcrossInGlacierThickening, replayGlacierFlowAcrossInGlacierThickening)
-	ad.PushArg(t, g)
-	ad.PushArg(t, h)
+	snapshot := gen.Checkpoint(t, siteGlacierFlowAcrossInGlacierThickening, replayGlacierFlowAcrossInGlacierThickening)
+	gen.PushArg(t, g)
+	gen.PushArg(t, h)
 	if g != nil {
-		ad.Hold(snapshot, &g.valley)
-		ad.Hold(snapshot, &g.atCorners)
+		gen.Hold(snapshot, &g.valley)
+		gen.Hold(snapshot, &g.atCorners)
 		for i := range g.atCorners {
 			for j := range g.atCorners[i] {
-				ad.Hold(snapshot, &g.atCorners[i][j].y)
+				gen.Hold(snapshot, &g.atCorners[i][j].y)
 			}
 		}
-		ad.Hold(snapshot, &g.transport.rate)
-		ad.HoldSlice(snapshot, g.transport.rate)
+		gen.Hold(snapshot, &g.transport.rate)
+		gen.HoldSlice(snapshot, g.transport.rate)
 	}
-	ad.HoldSlice(snapshot, h)
-	if t.Wary() {
+	gen.HoldSlice(snapshot, h)
+	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
-				ad.Hold(snapshot, &g.valley.nx)
-				ad.Hold(snapshot, &g.valley.ny)
-				ad.Hold(snapshot, &g.valley.dy)
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+				gen.Hold(snapshot, &g.valley.dy)
 			}
 		}
 	}
@@ -4413,29 +4414,29 @@ func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []
 
 // replayGlacierFlowAcrossInGlacierThickening pops the snapshot of checkpointGlacierFlowAcrossInGlacierThickening, and has the call taped.
 func replayGlacierFlowAcrossInGlacierThickening(t *ad.Tape) {
-	t.Restore(false)
-	h := ad.PopArg[[]float64](t)
-	g := ad.PopArg[*glacier](t)
+	gen.Restore(t, false)
+	h := gen.PopArg[[]float64](t)
+	g := gen.PopArg[*glacier](t)
 	g.flowAcrossFwd(t, h)
 }
 
 // reverseGlacierFlowAcross calls flowAcrossBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64) {
-	reversal := t.Replay("glacier.flowAcross")
+	reversal := gen.Replay(t, "glacier.flowAcross")
 	g.flowAcrossBwd(t, h)
 	reversal.End()
 }
 
 // reverseGlacierFlowAlong calls flowAlongBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64) {
-	reversal := t.Replay("glacier.flowAlong")
+	reversal := gen.Replay(t, "glacier.flowAlong")
 	g.flowAlongBwd(t, h)
 	reversal.End()
 }
 
 // reverseMelt calls meltBwd, after replaying the forward call if that was checkpointed.
 func reverseMelt(t *ad.Tape, underside float64, bed float64, resultb float64) float64 {
-	reversal := t.Replay("melt")
+	reversal := gen.Replay(t, "melt")
 	result := meltBwd(t, underside, bed, resultb)
 	reversal.End()
 	return result
@@ -4443,23 +4444,23 @@ func reverseMelt(t *ad.Tape, underside float64, bed float64, resultb float64) fl
 
 // reverseSnowfall calls snowfallBwd, after replaying the forward call if that was checkpointed.
 func reverseSnowfall(t *ad.Tape, resultb float64) float64 {
-	reversal := t.Replay("snowfall")
+	reversal := gen.Replay(t, "snowfall")
 	result := snowfallBwd(t, resultb)
 	reversal.End()
 	return result
 }
 
-var siteFluxInGlacierFlowAlong = &ad.Site{
+var siteFluxInGlacierFlowAlong = &gen.Site{
 	ID: "main.glacier.flowAlong/flux#1", Callee: "flux", File: "examples/icestream/transport.go", Line: 56,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceFlux runs flux untaped, and rounds as its replay will.
 func advanceFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return flux(u, h0, h1, h2, h3)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := fluxFwd(t, u, h0, h1, h2, h3)
 	run.End()
 	return result
@@ -4467,80 +4468,80 @@ func advanceFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 f
 
 // checkpointFluxInGlacierFlowAlong pushes a snapshot and runs flux untaped.
 func checkpointFluxInGlacierFlowAlong(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceFlux(t, u, h0, h1, h2, h3)
 	}
-	t.Checkpoint(siteFluxInGlacierFlowAlong, replayFluxInGlacierFlowAlong)
-	ad.PushArg(t, u)
-	ad.PushArg(t, h0)
-	ad.PushArg(t, h1)
-	ad.PushArg(t, h2)
-	ad.PushArg(t, h3)
+	gen.Checkpoint(t, siteFluxInGlacierFlowAlong, replayFluxInGlacierFlowAlong)
+	gen.PushArg(t, u)
+	gen.PushArg(t, h0)
+	gen.PushArg(t, h1)
+	gen.PushArg(t, h2)
+	gen.PushArg(t, h3)
 	result2 := advanceFlux(t, u, h0, h1, h2, h3)
 	return result2
 }
 
 // replayFluxInGlacierFlowAlong pops the snapshot of checkpointFluxInGlacierFlowAlong, and has the call taped.
 func replayFluxInGlacierFlowAlong(t *ad.Tape) {
-	t.Restore(false)
-	h3 := ad.PopArg[float64](t)
-	h2 := ad.PopArg[float64](t)
-	h1 := ad.PopArg[float64](t)
-	h0 := ad.PopArg[float64](t)
-	u := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	h3 := gen.PopArg[float64](t)
+	h2 := gen.PopArg[float64](t)
+	h1 := gen.PopArg[float64](t)
+	h0 := gen.PopArg[float64](t)
+	u := gen.PopArg[float64](t)
 	fluxFwd(t, u, h0, h1, h2, h3)
 }
 
 // reverseFlux calls fluxBwd, after replaying the forward call if that was checkpointed.
 func reverseFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64, resultb float64) (float64, float64, float64, float64, float64) {
-	reversal := t.Replay("flux")
+	reversal := gen.Replay(t, "flux")
 	result, result2, result3, result4, result5 := fluxBwd(t, u, h0, h1, h2, h3, resultb)
 	reversal.End()
 	return result, result2, result3, result4, result5
 }
 
-var siteFluxInGlacierFlowAcross = &ad.Site{
+var siteFluxInGlacierFlowAcross = &gen.Site{
 	ID: "main.glacier.flowAcross/flux#1", Callee: "flux", File: "examples/icestream/transport.go", Line: 70,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointFluxInGlacierFlowAcross pushes a snapshot and runs flux untaped.
 func checkpointFluxInGlacierFlowAcross(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceFlux(t, u, h0, h1, h2, h3)
 	}
-	t.Checkpoint(siteFluxInGlacierFlowAcross, replayFluxInGlacierFlowAcross)
-	ad.PushArg(t, u)
-	ad.PushArg(t, h0)
-	ad.PushArg(t, h1)
-	ad.PushArg(t, h2)
-	ad.PushArg(t, h3)
+	gen.Checkpoint(t, siteFluxInGlacierFlowAcross, replayFluxInGlacierFlowAcross)
+	gen.PushArg(t, u)
+	gen.PushArg(t, h0)
+	gen.PushArg(t, h1)
+	gen.PushArg(t, h2)
+	gen.PushArg(t, h3)
 	result := advanceFlux(t, u, h0, h1, h2, h3)
 	return result
 }
 
 // replayFluxInGlacierFlowAcross pops the snapshot of checkpointFluxInGlacierFlowAcross, and has the call taped.
 func replayFluxInGlacierFlowAcross(t *ad.Tape) {
-	t.Restore(false)
-	h3 := ad.PopArg[float64](t)
-	h2 := ad.PopArg[float64](t)
-	h1 := ad.PopArg[float64](t)
-	h0 := ad.PopArg[float64](t)
-	u := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	h3 := gen.PopArg[float64](t)
+	h2 := gen.PopArg[float64](t)
+	h1 := gen.PopArg[float64](t)
+	h0 := gen.PopArg[float64](t)
+	u := gen.PopArg[float64](t)
 	fluxFwd(t, u, h0, h1, h2, h3)
 }
 
-var siteLimitedInFlux = &ad.Site{
+var siteLimitedInFlux = &gen.Site{
 	ID: "main.flux/limited#1", Callee: "limited", File: "examples/icestream/transport.go", Line: 81,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceLimited runs limited untaped, and rounds as its replay will.
 func advanceLimited(t *ad.Tape, a float64, b float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return limited(a, b)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := limitedFwd(t, a, b)
 	run.End()
 	return result
@@ -4548,65 +4549,65 @@ func advanceLimited(t *ad.Tape, a float64, b float64) float64 {
 
 // checkpointLimitedInFlux pushes a snapshot and runs limited untaped.
 func checkpointLimitedInFlux(t *ad.Tape, a float64, b float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceLimited(t, a, b)
 	}
-	t.Checkpoint(siteLimitedInFlux, replayLimitedInFlux)
-	ad.PushArg(t, a)
-	ad.PushArg(t, b)
+	gen.Checkpoint(t, siteLimitedInFlux, replayLimitedInFlux)
+	gen.PushArg(t, a)
+	gen.PushArg(t, b)
 	result2 := advanceLimited(t, a, b)
 	return result2
 }
 
 // replayLimitedInFlux pops the snapshot of checkpointLimitedInFlux, and has the call taped.
 func replayLimitedInFlux(t *ad.Tape) {
-	t.Restore(false)
-	b := ad.PopArg[float64](t)
-	a := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	b := gen.PopArg[float64](t)
+	a := gen.PopArg[float64](t)
 	limitedFwd(t, a, b)
 }
 
-var siteLimitedInFlux2 = &ad.Site{
+var siteLimitedInFlux2 = &gen.Site{
 	ID: "main.flux/limited#2", Callee: "limited", File: "examples/icestream/transport.go", Line: 83,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // checkpointLimitedInFlux2 pushes a snapshot and runs limited untaped.
 func checkpointLimitedInFlux2(t *ad.Tape, a float64, b float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceLimited(t, a, b)
 	}
-	t.Checkpoint(siteLimitedInFlux2, replayLimitedInFlux2)
-	ad.PushArg(t, a)
-	ad.PushArg(t, b)
+	gen.Checkpoint(t, siteLimitedInFlux2, replayLimitedInFlux2)
+	gen.PushArg(t, a)
+	gen.PushArg(t, b)
 	result := advanceLimited(t, a, b)
 	return result
 }
 
 // replayLimitedInFlux2 pops the snapshot of checkpointLimitedInFlux2, and has the call taped.
 func replayLimitedInFlux2(t *ad.Tape) {
-	t.Restore(false)
-	b := ad.PopArg[float64](t)
-	a := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	b := gen.PopArg[float64](t)
+	a := gen.PopArg[float64](t)
 	limitedFwd(t, a, b)
 }
 
 // reverseLimited calls limitedBwd, after replaying the forward call if that was checkpointed.
 func reverseLimited(t *ad.Tape, a float64, b float64, resultb float64) (float64, float64) {
-	reversal := t.Replay("limited")
+	reversal := gen.Replay(t, "limited")
 	result, result2 := limitedBwd(t, a, b, resultb)
 	reversal.End()
 	return result, result2
 }
 
-var siteValleyNewFieldInNewMomentum = &ad.Site{
+var siteValleyNewFieldInNewMomentum = &gen.Site{
 	ID: "main.newMomentum/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/momentum.go", Line: 22,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField5 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField5(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -4615,15 +4616,15 @@ func advanceValleyNewField5(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewMomentum pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField5(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewMomentum, replayValleyNewFieldInNewMomentum)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewMomentum, replayValleyNewFieldInNewMomentum)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField5(v, t)
@@ -4632,21 +4633,21 @@ func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewMomentum pops the snapshot of checkpointValleyNewFieldInNewMomentum, and has the call taped.
 func replayValleyNewFieldInNewMomentum(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewMomentum2 = &ad.Site{
+var siteValleyNewFieldInNewMomentum2 = &gen.Site{
 	ID: "main.newMomentum/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/momentum.go", Line: 22,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField6 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField6(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -4655,15 +4656,15 @@ func advanceValleyNewField6(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewMomentum2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField6(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewMomentum2, replayValleyNewFieldInNewMomentum2)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewMomentum2, replayValleyNewFieldInNewMomentum2)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField6(v, t)
@@ -4672,21 +4673,21 @@ func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewMomentum2 pops the snapshot of checkpointValleyNewFieldInNewMomentum2, and has the call taped.
 func replayValleyNewFieldInNewMomentum2(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewTransport = &ad.Site{
+var siteValleyNewFieldInNewTransport = &gen.Site{
 	ID: "main.newTransport/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/transport.go", Line: 13,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField7 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField7(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -4695,15 +4696,15 @@ func advanceValleyNewField7(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewTransport pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField7(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewTransport, replayValleyNewFieldInNewTransport)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewTransport, replayValleyNewFieldInNewTransport)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField7(v, t)
@@ -4712,21 +4713,21 @@ func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewTransport pops the snapshot of checkpointValleyNewFieldInNewTransport, and has the call taped.
 func replayValleyNewFieldInNewTransport(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }
 
-var siteValleyNewFieldInNewTransport2 = &ad.Site{
+var siteValleyNewFieldInNewTransport2 = &gen.Site{
 	ID: "main.newTransport/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/transport.go", Line: 13,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
 // advanceValleyNewField8 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceValleyNewField8(v *valley, t *ad.Tape) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := v.newFieldFwd(t)
 	run.End(result)
@@ -4735,15 +4736,15 @@ func advanceValleyNewField8(v *valley, t *ad.Tape) []float64 {
 
 // checkpointValleyNewFieldInNewTransport2 pushes a snapshot and runs newField untaped.
 func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceValleyNewField8(v, t)
 	}
-	snapshot := t.Checkpoint(siteValleyNewFieldInNewTransport2, replayValleyNewFieldInNewTransport2)
-	ad.PushArg(t, v)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewTransport2, replayValleyNewFieldInNewTransport2)
+	gen.PushArg(t, v)
+	if gen.SavesAll(t) {
 		if v != nil {
-			ad.Hold(snapshot, &v.nx)
-			ad.Hold(snapshot, &v.ny)
+			gen.Hold(snapshot, &v.nx)
+			gen.Hold(snapshot, &v.ny)
 		}
 	}
 	result2 := advanceValleyNewField8(v, t)
@@ -4752,9 +4753,9 @@ func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
 
 // replayValleyNewFieldInNewTransport2 pops the snapshot of checkpointValleyNewFieldInNewTransport2, and has the call taped.
 func replayValleyNewFieldInNewTransport2(t *ad.Tape) {
-	t.Restore(false)
-	v := ad.PopArg[*valley](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	v := gen.PopArg[*valley](t)
+	end := gen.Rerun(t)
 	v.newFieldFwd(t)
 	end()
 }

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/gen"
 	"github.com/adprof/adprof/runtime/slope"
 )
 
@@ -25,12 +26,12 @@ func init() {
 func UptakeAdj(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64, surfaceTemperatureb []float64, steps int, seed float64) float64 {
 	adprofRecord.Check()
 //line ocean.go:42
-	gradient := t.Gradient("UptakeAdj")
+	gradient := gen.Gradient(t, "UptakeAdj")
 	defer gradient.Close()
-	ad.Track(t, surfaceTemperature)
-	ad.Input(gradient, "surfaceTemperature", surfaceTemperature, surfaceTemperatureb)
-	trip := t.Begin("examples/ocean/ocean.go:41")
-	trip.Vouch("github.com/adprof/adprof", nil)
+	gen.Track(t, surfaceTemperature)
+	gen.Input(gradient, "surfaceTemperature", surfaceTemperature, surfaceTemperatureb)
+	trip := gen.Begin(t, "examples/ocean/ocean.go:41")
+	trip.Analysed("github.com/adprof/adprof", nil)
 //line ocean.go:41
 	result := UptakeFwd(t, g, flow, surfaceTemperature, steps)
 //line ocean.go:41
@@ -108,19 +109,19 @@ func newOceanFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []fl
 	sampleValue7 := checkpointGridSampleInNewOcean5(g, t, meanOrganic)
 //line ocean.go:29
 	array := make([]float64, n)
-	ad.Keep(t, array)
+	gen.Keep(t, array)
 //line ocean.go:29
 	array2 := make([]float64, n)
-	ad.Keep(t, array2)
+	gen.Keep(t, array2)
 //line ocean.go:29
 	array3 := make([]float64, n)
-	ad.Keep(t, array3)
+	gen.Keep(t, array3)
 //line ocean.go:29
 	array4 := make([]float64, n)
-	ad.Keep(t, array4)
+	gen.Keep(t, array4)
 //line ocean.go:29
 	g2 := ocean{grid: g, flow: flow, sunlight: sampleValue, wind: sampleValue2[:columnsValue], temperature: sampleValue3, carbon: sampleValue4, alkalinity: sampleValue5, phosphate: sampleValue6, organic: sampleValue7, gain: array, mixing: array2, coupling: array3, released: array4}
-	ad.KeepVar(t, &g2)
+	gen.KeepVar(t, &g2)
 //line ocean.go:29
 	o := &g2
 //line ocean.go:35
@@ -139,14 +140,14 @@ func newOceanBwd(t *ad.Tape, surfaceTemperature []float64) {
 	o := g2
 	// copy(o.temperature, surfaceTemperature)
 //line ocean.go:35
-	ad.Uncopy(t, o.temperature, surfaceTemperature)
+	gen.Uncopy(t, o.temperature, surfaceTemperature)
 	// o := &ocean
 //line ocean.go:29
-	t.Release()
-	t.Release()
-	t.Release()
-	t.Release()
-	t.Release()
+	gen.Release(t)
+	gen.Release(t)
+	gen.Release(t)
+	gen.Release(t)
+	gen.Release(t)
 	reverseGridSample((*grid)(nil), t)
 	reverseGridSample((*grid)(nil), t)
 	reverseGridSample((*grid)(nil), t)
@@ -234,10 +235,10 @@ func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
 //go:noinline
 //line surface.go:8
 func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64) {
-	surfaceTemperatureb := ad.Shadow(t, surfaceTemperature)
+	surfaceTemperatureb := gen.Shadow(t, surfaceTemperature)
 	// for c, target := range surfaceTemperature
 //line surface.go:10
-	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
+	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
 	for c := len(surfaceTemperature); c > 0; {
 		c--
 		var targetb float64
@@ -310,10 +311,10 @@ func (o *ocean) growBwd(t *ad.Tape) {
 	n := o.grid.columns()
 	// for column, wet := range o.wet
 //line biology.go:17
-	releasedb := ad.Shadow(t, ad.Safe(o).released)
-	organicb := ad.Shadow(t, ad.Safe(o).organic)
-	phosphateb := ad.Shadow(t, ad.Safe(o).phosphate)
-	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
+	releasedb := gen.Shadow(t, gen.Safe(o).released)
+	organicb := gen.Shadow(t, gen.Safe(o).organic)
+	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
+	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
 	for column := len(o.grid.wet); column > 0; {
 		column--
 		if t.PopBool() {
@@ -417,11 +418,11 @@ func (o *ocean) recycleFwd(t *ad.Tape) {
 //line biology.go:49
 func (o *ocean) recycleBwd(t *ad.Tape) {
 	// for c, organic := range o.organic
-	alkalinityb := ad.Shadow(t, ad.Safe(o).alkalinity)
-	carbonb := ad.Shadow(t, ad.Safe(o).carbon)
-	phosphateb := ad.Shadow(t, ad.Safe(o).phosphate)
-	organicb := ad.Shadow(t, ad.Safe(o).organic)
-	releasedb2 := ad.Shadow(t, ad.Safe(o).released)
+	alkalinityb := gen.Shadow(t, gen.Safe(o).alkalinity)
+	carbonb := gen.Shadow(t, gen.Safe(o).carbon)
+	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
+	organicb := gen.Shadow(t, gen.Safe(o).organic)
+	releasedb2 := gen.Shadow(t, gen.Safe(o).released)
 	for c := len(o.organic); c > 0; {
 		c--
 		var organicb2 float64
@@ -496,8 +497,8 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 	tmp := o.grid.nz - 1
 	// for k := range o.nz - 1
 //line mixing.go:8
-	mixingb := ad.Shadow(t, ad.Safe(o).mixing)
-	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
+	mixingb := gen.Shadow(t, gen.Safe(o).mixing)
+	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
 	for k := tmp; k > 0; {
 		k--
 		depthValue := o.grid.depth(k + 1)
@@ -589,9 +590,9 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 	uptakeb2 += uptakeb
 	// for c, wet := range o.wet
 //line surface.go:17
-	carbonb := ad.Shadow(t, ad.Safe(o).carbon)
-	temperatureb := ad.Shadow(t, ad.Safe(o).temperature)
-	alkalinityb := ad.Shadow(t, ad.Safe(o).alkalinity)
+	carbonb := gen.Shadow(t, gen.Safe(o).carbon)
+	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
+	alkalinityb := gen.Shadow(t, gen.Safe(o).alkalinity)
 	for c := len(o.grid.wet); c > 0; {
 		c--
 		wet := o.grid.wet[c]
@@ -734,10 +735,10 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 //go:noinline
 //line transport.go:4
 func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
-	tracerb := ad.Shadow(t, tracer)
+	tracerb := gen.Shadow(t, tracer)
 	// for c, gain := range o.gain
 //line transport.go:11
-	gainb2 := ad.Shadow(t, ad.Safe(o).gain)
+	gainb2 := gen.Shadow(t, gen.Safe(o).gain)
 	for c := len(o.gain); c > 0; {
 		c--
 		var gainb float64
@@ -770,7 +771,7 @@ func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
 	reverseAdvect(t, o.gain, tracer, o.flow.east)
 	// clear(o.gain)
 //line transport.go:5
-	ad.Unclear(t, o.gain)
+	gen.Unclear(t, o.gain)
 }
 
 // mixFwd is the forward sweep of ocean.mix (mixing.go:24).
@@ -814,12 +815,12 @@ func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 //go:noinline
 //line mixing.go:24
 func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
-	tracerb := ad.Shadow(t, tracer)
+	tracerb := gen.Shadow(t, tracer)
 	n := o.grid.columns()
 	tmp := len(tracer) - n - 1
 	// for c := len(tracer) - n - 1; c >= 0; c--
 //line mixing.go:37
-	couplingb := ad.Shadow(t, ad.Safe(o).coupling)
+	couplingb := gen.Shadow(t, gen.Safe(o).coupling)
 	for c := 0 - 1; c < tmp; {
 		c++
 		// tracer[c] += o.coupling[c] * tracer[c+n]
@@ -835,8 +836,8 @@ func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
 	}
 	// for k := range o.nz
 //line mixing.go:26
-	couplingb2 := ad.Shadow(t, ad.Safe(o).coupling)
-	mixingb := ad.Shadow(t, ad.Safe(o).mixing)
+	couplingb2 := gen.Shadow(t, gen.Safe(o).coupling)
+	mixingb := gen.Shadow(t, gen.Safe(o).mixing)
 	for k := o.grid.nz; k > 0; {
 		k--
 		dz := o.grid.dz(k)
@@ -1122,8 +1123,8 @@ func advectFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //go:noinline
 //line transport.go:18
 func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	gainb := ad.Shadow(t, gain)
-	tracerb := ad.Shadow(t, tracer)
+	gainb := gen.Shadow(t, gain)
+	tracerb := gen.Shadow(t, tracer)
 	// for _, f := range faces
 //line transport.go:19
 	for i := len(faces); i > 0; {
@@ -1177,8 +1178,8 @@ func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //go:noinline
 //line transport.go:39
 func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	gainb := ad.Shadow(t, gain)
-	tracerb := ad.Shadow(t, tracer)
+	gainb := gen.Shadow(t, gain)
+	tracerb := gen.Shadow(t, tracer)
 	// for _, f := range faces
 //line transport.go:40
 	for i := len(faces); i > 0; {
@@ -1327,7 +1328,7 @@ func (g *grid) sampleFwd(t *ad.Tape, f func(latitude float64, depth float64) flo
 	cellsValue := g.cells()
 //line grid.go:69
 	field := make([]float64, cellsValue)
-	ad.Keep(t, field)
+	gen.Keep(t, field)
 //line grid.go:70
 	for c := range field {
 		latitudeValue := g.latitude(float64(c/g.nx%g.ny) + 0.5)
@@ -1351,7 +1352,7 @@ func (g *grid) sampleFwd(t *ad.Tape, f func(latitude float64, depth float64) flo
 //line grid.go:68
 func (_ *grid) sampleBwd(t *ad.Tape) {
 	field := ad.Pop[[]float64](t)
-	fieldb := ad.Shadow(t, field)
+	fieldb := gen.Shadow(t, field)
 	// for c := range field
 //line grid.go:70
 	for c := len(field); c > 0; {
@@ -1362,7 +1363,7 @@ func (_ *grid) sampleBwd(t *ad.Tape) {
 	}
 	// field := make([]float64, g.cells())
 //line grid.go:69
-	t.Release()
+	gen.Release(t)
 }
 
 // teragramsPerMole is a copy of the teragramsPerMole at ocean.go:42.
@@ -1400,7 +1401,7 @@ const centimetrePerHour = 1.0 / 360000.0
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:1404
+//line sweeps_adprof.go:1405
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/ocean",
 	Module:  "github.com/adprof/adprof",
@@ -1427,14 +1428,14 @@ var adprofRecord = stalecheck.Record{
 	},
 }
 
-var siteNewOceanInUptake = &ad.Site{
+var siteNewOceanInUptake = &gen.Site{
 	ID: "main.Uptake/newOcean#1", Callee: "newOcean", File: "examples/ocean/ocean.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceNewOcean runs newOceanFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceNewOcean(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64) *ocean {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	}, "[:cap]", "alkalinity", "carbon", "coupling", "gain", "mixing", "organic", "phosphate", "released", "sunlight", "temperature", "wind")
 	result := newOceanFwd(t, g, flow, surfaceTemperature)
 	run.End(result)
@@ -1443,22 +1444,22 @@ func advanceNewOcean(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature 
 
 // checkpointNewOceanInUptake pushes a snapshot and runs newOcean untaped.
 func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []float64) *ocean {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceNewOcean(t, g, flow, surfaceTemperature)
 	}
-	snapshot := t.Checkpoint(siteNewOceanInUptake, replayNewOceanInUptake)
-	ad.PushArg(t, g)
-	ad.PushArg(t, flow)
-	ad.PushArg(t, surfaceTemperature)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteNewOceanInUptake, replayNewOceanInUptake)
+	gen.PushArg(t, g)
+	gen.PushArg(t, flow)
+	gen.PushArg(t, surfaceTemperature)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
-		ad.HoldSlice(snapshot, surfaceTemperature)
+		gen.HoldSlice(snapshot, surfaceTemperature)
 	}
 	result2 := advanceNewOcean(t, g, flow, surfaceTemperature)
 	return result2
@@ -1466,26 +1467,26 @@ func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceT
 
 // replayNewOceanInUptake pops the snapshot of checkpointNewOceanInUptake, and has the call taped.
 func replayNewOceanInUptake(t *ad.Tape) {
-	t.Restore(false)
-	surfaceTemperature := ad.PopArg[[]float64](t)
-	flow := ad.PopArg[*circulation](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	surfaceTemperature := gen.PopArg[[]float64](t)
+	flow := gen.PopArg[*circulation](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	newOceanFwd(t, g, flow, surfaceTemperature)
 	end()
 }
 
-var siteOceanStepInUptake = &ad.Site{
+var siteOceanStepInUptake = &gen.Site{
 	ID: "main.Uptake/ocean.step#1", Callee: "ocean.step", File: "examples/ocean/ocean.go", Line: 45,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanStep runs ocean.step untaped, and rounds as its replay will.
 func advanceOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return o.step(surfaceTemperature)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := o.stepFwd(t, surfaceTemperature)
 	run.End()
 	return result
@@ -1493,43 +1494,43 @@ func advanceOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) float6
 
 // checkpointOceanStepInUptake pushes a snapshot and runs step untaped.
 func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceOceanStep(o, t, surfaceTemperature)
 	}
-	snapshot := t.Checkpoint(siteOceanStepInUptake, replayOceanStepInUptake)
-	ad.PushArg(t, o)
-	ad.PushArg(t, surfaceTemperature)
+	snapshot := gen.Checkpoint(t, siteOceanStepInUptake, replayOceanStepInUptake)
+	gen.PushArg(t, o)
+	gen.PushArg(t, surfaceTemperature)
 	if o != nil {
-		ad.Hold(snapshot, o)
-		ad.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
-		ad.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
-		ad.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
-		ad.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
-		ad.HoldSlice(snapshot, o.organic[:cap(o.organic)])
-		ad.HoldSlice(snapshot, o.gain)
-		ad.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
-		ad.HoldSlice(snapshot, o.coupling)
-		ad.HoldSlice(snapshot, o.released)
+		gen.Hold(snapshot, o)
+		gen.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
+		gen.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
+		gen.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
+		gen.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
+		gen.HoldSlice(snapshot, o.organic[:cap(o.organic)])
+		gen.HoldSlice(snapshot, o.gain)
+		gen.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
+		gen.HoldSlice(snapshot, o.coupling)
+		gen.HoldSlice(snapshot, o.released)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, o.grid)
-				ad.HoldSlice(snapshot, o.grid.wet)
-				ad.HoldSlice(snapshot, o.grid.area)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, o.grid)
+				gen.HoldSlice(snapshot, o.grid.wet)
+				gen.HoldSlice(snapshot, o.grid.area)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
-			ad.HoldSlice(snapshot, o.sunlight)
-			ad.HoldSlice(snapshot, o.wind)
+			gen.HoldSlice(snapshot, o.sunlight)
+			gen.HoldSlice(snapshot, o.wind)
 		}
-		ad.HoldSlice(snapshot, surfaceTemperature)
+		gen.HoldSlice(snapshot, surfaceTemperature)
 	}
 	result2 := advanceOceanStep(o, t, surfaceTemperature)
 	return result2
@@ -1537,34 +1538,34 @@ func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []floa
 
 // replayOceanStepInUptake pops the snapshot of checkpointOceanStepInUptake, and has the call taped.
 func replayOceanStepInUptake(t *ad.Tape) {
-	t.Restore(false)
-	surfaceTemperature := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	surfaceTemperature := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.stepFwd(t, surfaceTemperature)
 }
 
 // reverseOceanStep calls stepBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64, resultb float64) {
-	reversal := t.Replay("ocean.step")
+	reversal := gen.Replay(t, "ocean.step")
 	o.stepBwd(t, surfaceTemperature, resultb)
 	reversal.End()
 }
 
 // reverseNewOcean calls newOceanBwd, after replaying the forward call if that was checkpointed.
 func reverseNewOcean(t *ad.Tape, surfaceTemperature []float64) {
-	reversal := t.Replay("newOcean")
+	reversal := gen.Replay(t, "newOcean")
 	newOceanBwd(t, surfaceTemperature)
 	reversal.End()
 }
 
-var siteGridSampleInNewOcean = &ad.Site{
+var siteGridSampleInNewOcean = &gen.Site{
 	ID: "main.newOcean/grid.sample#1", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceGridSample runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceGridSample(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := g.sampleFwd(t, f)
 	run.End(result)
@@ -1573,19 +1574,19 @@ func advanceGridSample(g *grid, t *ad.Tape, f func(latitude float64, depth float
 
 // checkpointGridSampleInNewOcean pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGridSample(g, t, f)
 	}
-	snapshot := t.Checkpoint(siteGridSampleInNewOcean, replayGridSampleInNewOcean)
-	ad.PushArg(t, g)
-	ad.PushArg(t, f)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean, replayGridSampleInNewOcean)
+	gen.PushArg(t, g)
+	gen.PushArg(t, f)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
 	}
 	result2 := advanceGridSample(g, t, f)
@@ -1594,22 +1595,22 @@ func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64
 
 // replayGridSampleInNewOcean pops the snapshot of checkpointGridSampleInNewOcean, and has the call taped.
 func replayGridSampleInNewOcean(t *ad.Tape) {
-	t.Restore(false)
-	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	f := gen.PopArg[func(latitude float64, depth float64) float64](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	g.sampleFwd(t, f)
 	end()
 }
 
-var siteGridSampleInNewOcean2 = &ad.Site{
+var siteGridSampleInNewOcean2 = &gen.Site{
 	ID: "main.newOcean/grid.sample#2", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceGridSample2 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceGridSample2(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := g.sampleFwd(t, f)
 	run.End(result)
@@ -1618,19 +1619,19 @@ func advanceGridSample2(g *grid, t *ad.Tape, f func(latitude float64, depth floa
 
 // checkpointGridSampleInNewOcean2 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGridSample2(g, t, f)
 	}
-	snapshot := t.Checkpoint(siteGridSampleInNewOcean2, replayGridSampleInNewOcean2)
-	ad.PushArg(t, g)
-	ad.PushArg(t, f)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean2, replayGridSampleInNewOcean2)
+	gen.PushArg(t, g)
+	gen.PushArg(t, f)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
 	}
 	result2 := advanceGridSample2(g, t, f)
@@ -1639,22 +1640,22 @@ func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float6
 
 // replayGridSampleInNewOcean2 pops the snapshot of checkpointGridSampleInNewOcean2, and has the call taped.
 func replayGridSampleInNewOcean2(t *ad.Tape) {
-	t.Restore(false)
-	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	f := gen.PopArg[func(latitude float64, depth float64) float64](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	g.sampleFwd(t, f)
 	end()
 }
 
-var siteGridSampleInNewOcean3 = &ad.Site{
+var siteGridSampleInNewOcean3 = &gen.Site{
 	ID: "main.newOcean/grid.sample#3", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceGridSample3 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceGridSample3(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := g.sampleFwd(t, f)
 	run.End(result)
@@ -1663,19 +1664,19 @@ func advanceGridSample3(g *grid, t *ad.Tape, f func(latitude float64, depth floa
 
 // checkpointGridSampleInNewOcean3 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGridSample3(g, t, f)
 	}
-	snapshot := t.Checkpoint(siteGridSampleInNewOcean3, replayGridSampleInNewOcean3)
-	ad.PushArg(t, g)
-	ad.PushArg(t, f)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean3, replayGridSampleInNewOcean3)
+	gen.PushArg(t, g)
+	gen.PushArg(t, f)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
 	}
 	result2 := advanceGridSample3(g, t, f)
@@ -1684,22 +1685,22 @@ func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float6
 
 // replayGridSampleInNewOcean3 pops the snapshot of checkpointGridSampleInNewOcean3, and has the call taped.
 func replayGridSampleInNewOcean3(t *ad.Tape) {
-	t.Restore(false)
-	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	f := gen.PopArg[func(latitude float64, depth float64) float64](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	g.sampleFwd(t, f)
 	end()
 }
 
-var siteGridSampleInNewOcean4 = &ad.Site{
+var siteGridSampleInNewOcean4 = &gen.Site{
 	ID: "main.newOcean/grid.sample#4", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceGridSample4 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceGridSample4(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := g.sampleFwd(t, f)
 	run.End(result)
@@ -1708,19 +1709,19 @@ func advanceGridSample4(g *grid, t *ad.Tape, f func(latitude float64, depth floa
 
 // checkpointGridSampleInNewOcean4 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGridSample4(g, t, f)
 	}
-	snapshot := t.Checkpoint(siteGridSampleInNewOcean4, replayGridSampleInNewOcean4)
-	ad.PushArg(t, g)
-	ad.PushArg(t, f)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean4, replayGridSampleInNewOcean4)
+	gen.PushArg(t, g)
+	gen.PushArg(t, f)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
 	}
 	result2 := advanceGridSample4(g, t, f)
@@ -1729,22 +1730,22 @@ func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float6
 
 // replayGridSampleInNewOcean4 pops the snapshot of checkpointGridSampleInNewOcean4, and has the call taped.
 func replayGridSampleInNewOcean4(t *ad.Tape) {
-	t.Restore(false)
-	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	f := gen.PopArg[func(latitude float64, depth float64) float64](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	g.sampleFwd(t, f)
 	end()
 }
 
-var siteGridSampleInNewOcean5 = &ad.Site{
+var siteGridSampleInNewOcean5 = &gen.Site{
 	ID: "main.newOcean/grid.sample#5", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceGridSample5 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceGridSample5(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	run := t.FirstRun(func(stores *ad.Memory) {
+	run := gen.FirstRun(t, func(stores *gen.Memory) {
 	})
 	result := g.sampleFwd(t, f)
 	run.End(result)
@@ -1753,19 +1754,19 @@ func advanceGridSample5(g *grid, t *ad.Tape, f func(latitude float64, depth floa
 
 // checkpointGridSampleInNewOcean5 pushes a snapshot and runs sample untaped.
 func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float64, depth float64) float64) []float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceGridSample5(g, t, f)
 	}
-	snapshot := t.Checkpoint(siteGridSampleInNewOcean5, replayGridSampleInNewOcean5)
-	ad.PushArg(t, g)
-	ad.PushArg(t, f)
-	if t.Wary() {
+	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean5, replayGridSampleInNewOcean5)
+	gen.PushArg(t, g)
+	gen.PushArg(t, f)
+	if gen.SavesAll(t) {
 		if g != nil {
-			ad.Hold(snapshot, &g.nx)
-			ad.Hold(snapshot, &g.ny)
-			ad.Hold(snapshot, &g.nz)
-			ad.Hold(snapshot, &g.top)
-			ad.HoldSlice(snapshot, g.top)
+			gen.Hold(snapshot, &g.nx)
+			gen.Hold(snapshot, &g.ny)
+			gen.Hold(snapshot, &g.nz)
+			gen.Hold(snapshot, &g.top)
+			gen.HoldSlice(snapshot, g.top)
 		}
 	}
 	result2 := advanceGridSample5(g, t, f)
@@ -1774,111 +1775,111 @@ func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float6
 
 // replayGridSampleInNewOcean5 pops the snapshot of checkpointGridSampleInNewOcean5, and has the call taped.
 func replayGridSampleInNewOcean5(t *ad.Tape) {
-	t.Restore(false)
-	f := ad.PopArg[func(latitude float64, depth float64) float64](t)
-	g := ad.PopArg[*grid](t)
-	end := t.Rerun()
+	gen.Restore(t, false)
+	f := gen.PopArg[func(latitude float64, depth float64) float64](t)
+	g := gen.PopArg[*grid](t)
+	end := gen.Rerun(t)
 	g.sampleFwd(t, f)
 	end()
 }
 
 // reverseGridSample calls sampleBwd, after replaying the forward call if that was checkpointed.
 func reverseGridSample(receiver *grid, t *ad.Tape) {
-	reversal := t.Replay("grid.sample")
+	reversal := gen.Replay(t, "grid.sample")
 	receiver.sampleBwd(t)
 	reversal.End()
 }
 
-var siteOceanExchangeHeatInOceanStep = &ad.Site{
+var siteOceanExchangeHeatInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.exchangeHeat#1", Callee: "ocean.exchangeHeat", File: "examples/ocean/ocean.go", Line: 52,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanExchangeHeat runs ocean.exchangeHeat untaped, and rounds as its replay will.
 func advanceOceanExchangeHeat(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.exchangeHeat(surfaceTemperature)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.exchangeHeatFwd(t, surfaceTemperature)
 	run.End()
 }
 
 // checkpointOceanExchangeHeatInOceanStep pushes a snapshot and runs exchangeHeat untaped.
 func checkpointOceanExchangeHeatInOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanExchangeHeat(o, t, surfaceTemperature)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanExchangeHeatInOceanStep, replayOceanExchangeHeatInOceanStep)
-	ad.PushArg(t, o)
-	ad.PushArg(t, surfaceTemperature)
+	snapshot := gen.Checkpoint(t, siteOceanExchangeHeatInOceanStep, replayOceanExchangeHeatInOceanStep)
+	gen.PushArg(t, o)
+	gen.PushArg(t, surfaceTemperature)
 	if o != nil {
-		ad.Hold(snapshot, &o.temperature)
-		ad.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
+		gen.Hold(snapshot, &o.temperature)
+		gen.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
 	}
-	if t.Wary() {
-		ad.HoldSlice(snapshot, surfaceTemperature)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, surfaceTemperature)
 	}
 	advanceOceanExchangeHeat(o, t, surfaceTemperature)
 }
 
 // replayOceanExchangeHeatInOceanStep pops the snapshot of checkpointOceanExchangeHeatInOceanStep, and has the call taped.
 func replayOceanExchangeHeatInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	surfaceTemperature := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	surfaceTemperature := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.exchangeHeatFwd(t, surfaceTemperature)
 }
 
-var siteOceanGrowInOceanStep = &ad.Site{
+var siteOceanGrowInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.grow#1", Callee: "ocean.grow", File: "examples/ocean/ocean.go", Line: 53,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanGrow runs ocean.grow untaped, and rounds as its replay will.
 func advanceOceanGrow(o *ocean, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.grow()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.growFwd(t)
 	run.End()
 }
 
 // checkpointOceanGrowInOceanStep pushes a snapshot and runs grow untaped.
 func checkpointOceanGrowInOceanStep(o *ocean, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanGrow(o, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanGrowInOceanStep, replayOceanGrowInOceanStep)
-	ad.PushArg(t, o)
+	snapshot := gen.Checkpoint(t, siteOceanGrowInOceanStep, replayOceanGrowInOceanStep)
+	gen.PushArg(t, o)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.sunlight)
-		ad.Hold(snapshot, &o.temperature)
-		ad.HoldSlice(snapshot, o.temperature)
-		ad.Hold(snapshot, &o.phosphate)
-		ad.HoldSlice(snapshot, o.phosphate)
-		ad.Hold(snapshot, &o.organic)
-		ad.HoldSlice(snapshot, o.organic)
-		ad.Hold(snapshot, &o.released)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.sunlight)
+		gen.Hold(snapshot, &o.temperature)
+		gen.HoldSlice(snapshot, o.temperature)
+		gen.Hold(snapshot, &o.phosphate)
+		gen.HoldSlice(snapshot, o.phosphate)
+		gen.Hold(snapshot, &o.organic)
+		gen.HoldSlice(snapshot, o.organic)
+		gen.Hold(snapshot, &o.released)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.wet)
-				ad.HoldSlice(snapshot, o.grid.wet)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.wet)
+				gen.HoldSlice(snapshot, o.grid.wet)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
 			}
-			ad.HoldSlice(snapshot, o.sunlight)
+			gen.HoldSlice(snapshot, o.sunlight)
 		}
 	}
 	advanceOceanGrow(o, t)
@@ -1886,96 +1887,96 @@ func checkpointOceanGrowInOceanStep(o *ocean, t *ad.Tape) {
 
 // replayOceanGrowInOceanStep pops the snapshot of checkpointOceanGrowInOceanStep, and has the call taped.
 func replayOceanGrowInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	o := gen.PopArg[*ocean](t)
 	o.growFwd(t)
 }
 
-var siteOceanRecycleInOceanStep = &ad.Site{
+var siteOceanRecycleInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.recycle#1", Callee: "ocean.recycle", File: "examples/ocean/ocean.go", Line: 54,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanRecycle runs ocean.recycle untaped, and rounds as its replay will.
 func advanceOceanRecycle(o *ocean, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.recycle()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.recycleFwd(t)
 	run.End()
 }
 
 // checkpointOceanRecycleInOceanStep pushes a snapshot and runs recycle untaped.
 func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanRecycle(o, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanRecycleInOceanStep, replayOceanRecycleInOceanStep)
-	ad.PushArg(t, o)
+	snapshot := gen.Checkpoint(t, siteOceanRecycleInOceanStep, replayOceanRecycleInOceanStep)
+	gen.PushArg(t, o)
 	if o != nil {
-		ad.Hold(snapshot, &o.carbon)
-		ad.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
-		ad.Hold(snapshot, &o.alkalinity)
-		ad.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
-		ad.Hold(snapshot, &o.phosphate)
-		ad.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
-		ad.Hold(snapshot, &o.organic)
-		ad.HoldSlice(snapshot, o.organic)
-		ad.Hold(snapshot, &o.released)
-		ad.HoldSlice(snapshot, o.released)
+		gen.Hold(snapshot, &o.carbon)
+		gen.HoldSlice(snapshot, o.carbon[:cap(o.carbon)])
+		gen.Hold(snapshot, &o.alkalinity)
+		gen.HoldSlice(snapshot, o.alkalinity[:cap(o.alkalinity)])
+		gen.Hold(snapshot, &o.phosphate)
+		gen.HoldSlice(snapshot, o.phosphate[:cap(o.phosphate)])
+		gen.Hold(snapshot, &o.organic)
+		gen.HoldSlice(snapshot, o.organic)
+		gen.Hold(snapshot, &o.released)
+		gen.HoldSlice(snapshot, o.released)
 	}
 	advanceOceanRecycle(o, t)
 }
 
 // replayOceanRecycleInOceanStep pops the snapshot of checkpointOceanRecycleInOceanStep, and has the call taped.
 func replayOceanRecycleInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	o := gen.PopArg[*ocean](t)
 	o.recycleFwd(t)
 }
 
-var siteOceanUpdateMixingInOceanStep = &ad.Site{
+var siteOceanUpdateMixingInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.updateMixing#1", Callee: "ocean.updateMixing", File: "examples/ocean/ocean.go", Line: 55,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanUpdateMixing runs ocean.updateMixing untaped, and rounds as its replay will.
 func advanceOceanUpdateMixing(o *ocean, t *ad.Tape) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.updateMixing()
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.updateMixingFwd(t)
 	run.End()
 }
 
 // checkpointOceanUpdateMixingInOceanStep pushes a snapshot and runs updateMixing untaped.
 func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanUpdateMixing(o, t)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanUpdateMixingInOceanStep, replayOceanUpdateMixingInOceanStep)
-	ad.PushArg(t, o)
+	snapshot := gen.Checkpoint(t, siteOceanUpdateMixingInOceanStep, replayOceanUpdateMixingInOceanStep)
+	gen.PushArg(t, o)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.temperature)
-		ad.HoldSlice(snapshot, o.temperature)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.temperature)
+		gen.HoldSlice(snapshot, o.temperature)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing[:cap(o.mixing)])
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
 			}
 		}
 	}
@@ -1984,63 +1985,63 @@ func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
 
 // replayOceanUpdateMixingInOceanStep pops the snapshot of checkpointOceanUpdateMixingInOceanStep, and has the call taped.
 func replayOceanUpdateMixingInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	o := gen.PopArg[*ocean](t)
 	o.updateMixingFwd(t)
 }
 
-var siteOceanMoveInOceanStep = &ad.Site{
+var siteOceanMoveInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.move#1", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 56,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanMove runs ocean.move untaped, and rounds as its replay will.
 func advanceOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.move(tracer)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.moveFwd(t, tracer)
 	run.End()
 }
 
 // checkpointOceanMoveInOceanStep pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMoveInOceanStep, replayOceanMoveInOceanStep)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep, replayOceanMoveInOceanStep)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2049,53 +2050,53 @@ func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMoveInOceanStep pops the snapshot of checkpointOceanMoveInOceanStep, and has the call taped.
 func replayOceanMoveInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.moveFwd(t, tracer)
 }
 
-var siteOceanMoveInOceanStep2 = &ad.Site{
+var siteOceanMoveInOceanStep2 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#2", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 57,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointOceanMoveInOceanStep2 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMoveInOceanStep2, replayOceanMoveInOceanStep2)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep2, replayOceanMoveInOceanStep2)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2104,53 +2105,53 @@ func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMoveInOceanStep2 pops the snapshot of checkpointOceanMoveInOceanStep2, and has the call taped.
 func replayOceanMoveInOceanStep2(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.moveFwd(t, tracer)
 }
 
-var siteOceanMoveInOceanStep3 = &ad.Site{
+var siteOceanMoveInOceanStep3 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#3", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 58,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointOceanMoveInOceanStep3 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMoveInOceanStep3, replayOceanMoveInOceanStep3)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep3, replayOceanMoveInOceanStep3)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2159,53 +2160,53 @@ func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMoveInOceanStep3 pops the snapshot of checkpointOceanMoveInOceanStep3, and has the call taped.
 func replayOceanMoveInOceanStep3(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.moveFwd(t, tracer)
 }
 
-var siteOceanMoveInOceanStep4 = &ad.Site{
+var siteOceanMoveInOceanStep4 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#4", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 59,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointOceanMoveInOceanStep4 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMoveInOceanStep4, replayOceanMoveInOceanStep4)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep4, replayOceanMoveInOceanStep4)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2214,53 +2215,53 @@ func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMoveInOceanStep4 pops the snapshot of checkpointOceanMoveInOceanStep4, and has the call taped.
 func replayOceanMoveInOceanStep4(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.moveFwd(t, tracer)
 }
 
-var siteOceanMoveInOceanStep5 = &ad.Site{
+var siteOceanMoveInOceanStep5 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#5", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 60,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointOceanMoveInOceanStep5 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMoveInOceanStep5, replayOceanMoveInOceanStep5)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep5, replayOceanMoveInOceanStep5)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2269,23 +2270,23 @@ func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMoveInOceanStep5 pops the snapshot of checkpointOceanMoveInOceanStep5, and has the call taped.
 func replayOceanMoveInOceanStep5(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.moveFwd(t, tracer)
 }
 
-var siteOceanExchangeCarbonInOceanStep = &ad.Site{
+var siteOceanExchangeCarbonInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.exchangeCarbon#1", Callee: "ocean.exchangeCarbon", File: "examples/ocean/ocean.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanExchangeCarbon runs ocean.exchangeCarbon untaped, and rounds as its replay will.
 func advanceOceanExchangeCarbon(o *ocean, t *ad.Tape) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return o.exchangeCarbon()
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := o.exchangeCarbonFwd(t)
 	run.End()
 	return result
@@ -2293,32 +2294,32 @@ func advanceOceanExchangeCarbon(o *ocean, t *ad.Tape) float64 {
 
 // checkpointOceanExchangeCarbonInOceanStep pushes a snapshot and runs exchangeCarbon untaped.
 func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceOceanExchangeCarbon(o, t)
 	}
-	snapshot := t.Checkpoint(siteOceanExchangeCarbonInOceanStep, replayOceanExchangeCarbonInOceanStep)
-	ad.PushArg(t, o)
+	snapshot := gen.Checkpoint(t, siteOceanExchangeCarbonInOceanStep, replayOceanExchangeCarbonInOceanStep)
+	gen.PushArg(t, o)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.wind)
-		ad.Hold(snapshot, &o.temperature)
-		ad.HoldSlice(snapshot, o.temperature)
-		ad.Hold(snapshot, &o.carbon)
-		ad.HoldSlice(snapshot, o.carbon)
-		ad.Hold(snapshot, &o.alkalinity)
-		ad.HoldSlice(snapshot, o.alkalinity)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.wind)
+		gen.Hold(snapshot, &o.temperature)
+		gen.HoldSlice(snapshot, o.temperature)
+		gen.Hold(snapshot, &o.carbon)
+		gen.HoldSlice(snapshot, o.carbon)
+		gen.Hold(snapshot, &o.alkalinity)
+		gen.HoldSlice(snapshot, o.alkalinity)
 	}
-	if t.Wary() {
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.wet)
-				ad.HoldSlice(snapshot, o.grid.wet)
-				ad.Hold(snapshot, &o.grid.area)
-				ad.HoldSlice(snapshot, o.grid.area)
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.wet)
+				gen.HoldSlice(snapshot, o.grid.wet)
+				gen.Hold(snapshot, &o.grid.area)
+				gen.HoldSlice(snapshot, o.grid.area)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
-			ad.HoldSlice(snapshot, o.wind)
+			gen.HoldSlice(snapshot, o.wind)
 		}
 	}
 	result2 := advanceOceanExchangeCarbon(o, t)
@@ -2327,64 +2328,64 @@ func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
 
 // replayOceanExchangeCarbonInOceanStep pops the snapshot of checkpointOceanExchangeCarbonInOceanStep, and has the call taped.
 func replayOceanExchangeCarbonInOceanStep(t *ad.Tape) {
-	t.Restore(false)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	o := gen.PopArg[*ocean](t)
 	o.exchangeCarbonFwd(t)
 }
 
 // reverseOceanExchangeCarbon calls exchangeCarbonBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanExchangeCarbon(o *ocean, t *ad.Tape, uptakeb float64) {
-	reversal := t.Replay("ocean.exchangeCarbon")
+	reversal := gen.Replay(t, "ocean.exchangeCarbon")
 	o.exchangeCarbonBwd(t, uptakeb)
 	reversal.End()
 }
 
 // reverseOceanMove calls moveBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
-	reversal := t.Replay("ocean.move")
+	reversal := gen.Replay(t, "ocean.move")
 	o.moveBwd(t, tracer)
 	reversal.End()
 }
 
 // reverseOceanUpdateMixing calls updateMixingBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanUpdateMixing(o *ocean, t *ad.Tape) {
-	reversal := t.Replay("ocean.updateMixing")
+	reversal := gen.Replay(t, "ocean.updateMixing")
 	o.updateMixingBwd(t)
 	reversal.End()
 }
 
 // reverseOceanRecycle calls recycleBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanRecycle(o *ocean, t *ad.Tape) {
-	reversal := t.Replay("ocean.recycle")
+	reversal := gen.Replay(t, "ocean.recycle")
 	o.recycleBwd(t)
 	reversal.End()
 }
 
 // reverseOceanGrow calls growBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanGrow(o *ocean, t *ad.Tape) {
-	reversal := t.Replay("ocean.grow")
+	reversal := gen.Replay(t, "ocean.grow")
 	o.growBwd(t)
 	reversal.End()
 }
 
 // reverseOceanExchangeHeat calls exchangeHeatBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanExchangeHeat(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	reversal := t.Replay("ocean.exchangeHeat")
+	reversal := gen.Replay(t, "ocean.exchangeHeat")
 	o.exchangeHeatBwd(t, surfaceTemperature)
 	reversal.End()
 }
 
-var siteProductionInOceanGrow = &ad.Site{
+var siteProductionInOceanGrow = &gen.Site{
 	ID: "main.ocean.grow/production#1", Callee: "production", File: "examples/ocean/biology.go", Line: 26,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceProduction runs production untaped, and rounds as its replay will.
 func advanceProduction(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return production(phosphate, temperature, light)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := productionFwd(t, phosphate, temperature, light)
 	run.End()
 	return result
@@ -2392,45 +2393,45 @@ func advanceProduction(t *ad.Tape, phosphate float64, temperature float64, light
 
 // checkpointProductionInOceanGrow pushes a snapshot and runs production untaped.
 func checkpointProductionInOceanGrow(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceProduction(t, phosphate, temperature, light)
 	}
-	t.Checkpoint(siteProductionInOceanGrow, replayProductionInOceanGrow)
-	ad.PushArg(t, phosphate)
-	ad.PushArg(t, temperature)
-	ad.PushArg(t, light)
+	gen.Checkpoint(t, siteProductionInOceanGrow, replayProductionInOceanGrow)
+	gen.PushArg(t, phosphate)
+	gen.PushArg(t, temperature)
+	gen.PushArg(t, light)
 	result2 := advanceProduction(t, phosphate, temperature, light)
 	return result2
 }
 
 // replayProductionInOceanGrow pops the snapshot of checkpointProductionInOceanGrow, and has the call taped.
 func replayProductionInOceanGrow(t *ad.Tape) {
-	t.Restore(false)
-	light := ad.PopArg[float64](t)
-	temperature := ad.PopArg[float64](t)
-	phosphate := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	light := gen.PopArg[float64](t)
+	temperature := gen.PopArg[float64](t)
+	phosphate := gen.PopArg[float64](t)
 	productionFwd(t, phosphate, temperature, light)
 }
 
 // reverseProduction calls productionBwd, after replaying the forward call if that was checkpointed.
 func reverseProduction(t *ad.Tape, phosphate float64, light float64, resultb float64) (float64, float64) {
-	reversal := t.Replay("production")
+	reversal := gen.Replay(t, "production")
 	result, result2 := productionBwd(t, phosphate, light, resultb)
 	reversal.End()
 	return result, result2
 }
 
-var siteDiffusivityInOceanUpdateMixing = &ad.Site{
+var siteDiffusivityInOceanUpdateMixing = &gen.Site{
 	ID: "main.ocean.updateMixing/diffusivity#1", Callee: "diffusivity", File: "examples/ocean/mixing.go", Line: 11,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceDiffusivity runs diffusivity untaped, and rounds as its replay will.
 func advanceDiffusivity(t *ad.Tape, stratification float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return diffusivity(stratification)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := diffusivityFwd(t, stratification)
 	run.End()
 	return result
@@ -2438,73 +2439,73 @@ func advanceDiffusivity(t *ad.Tape, stratification float64) float64 {
 
 // checkpointDiffusivityInOceanUpdateMixing pushes a snapshot and runs diffusivity untaped.
 func checkpointDiffusivityInOceanUpdateMixing(t *ad.Tape, stratification float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceDiffusivity(t, stratification)
 	}
-	t.Checkpoint(siteDiffusivityInOceanUpdateMixing, replayDiffusivityInOceanUpdateMixing)
-	ad.PushArg(t, stratification)
+	gen.Checkpoint(t, siteDiffusivityInOceanUpdateMixing, replayDiffusivityInOceanUpdateMixing)
+	gen.PushArg(t, stratification)
 	result2 := advanceDiffusivity(t, stratification)
 	return result2
 }
 
 // replayDiffusivityInOceanUpdateMixing pops the snapshot of checkpointDiffusivityInOceanUpdateMixing, and has the call taped.
 func replayDiffusivityInOceanUpdateMixing(t *ad.Tape) {
-	t.Restore(false)
-	stratification := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	stratification := gen.PopArg[float64](t)
 	diffusivityFwd(t, stratification)
 }
 
 // reverseDiffusivity calls diffusivityBwd, after replaying the forward call if that was checkpointed.
 func reverseDiffusivity(t *ad.Tape, stratification float64, resultb float64) float64 {
-	reversal := t.Replay("diffusivity")
+	reversal := gen.Replay(t, "diffusivity")
 	result := diffusivityBwd(t, stratification, resultb)
 	reversal.End()
 	return result
 }
 
-var siteOceanTransportInOceanMove = &ad.Site{
+var siteOceanTransportInOceanMove = &gen.Site{
 	ID: "main.ocean.move/ocean.transport#1", Callee: "ocean.transport", File: "examples/ocean/ocean.go", Line: 65,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanTransport runs ocean.transport untaped, and rounds as its replay will.
 func advanceOceanTransport(o *ocean, t *ad.Tape, tracer []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.transport(tracer)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.transportFwd(t, tracer)
 	run.End()
 }
 
 // checkpointOceanTransportInOceanMove pushes a snapshot and runs transport untaped.
 func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanTransport(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanTransportInOceanMove, replayOceanTransportInOceanMove)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanTransportInOceanMove, replayOceanTransportInOceanMove)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.flow)
-		ad.Hold(snapshot, &o.gain)
-		ad.HoldSlice(snapshot, o.gain)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.flow)
+		gen.Hold(snapshot, &o.gain)
+		gen.HoldSlice(snapshot, o.gain)
 	}
-	ad.HoldSlice(snapshot, tracer[:cap(tracer)])
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer[:cap(tracer)])
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.volume)
-				ad.HoldSlice(snapshot, o.grid.volume)
+				gen.Hold(snapshot, &o.grid.volume)
+				gen.HoldSlice(snapshot, o.grid.volume)
 			}
 			if o.flow != nil {
-				ad.Hold(snapshot, o.flow)
-				ad.HoldSlice(snapshot, o.flow.east)
-				ad.HoldSlice(snapshot, o.flow.north)
-				ad.HoldSlice(snapshot, o.flow.down)
+				gen.Hold(snapshot, o.flow)
+				gen.HoldSlice(snapshot, o.flow.east)
+				gen.HoldSlice(snapshot, o.flow.north)
+				gen.HoldSlice(snapshot, o.flow.down)
 			}
 		}
 	}
@@ -2513,53 +2514,53 @@ func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64)
 
 // replayOceanTransportInOceanMove pops the snapshot of checkpointOceanTransportInOceanMove, and has the call taped.
 func replayOceanTransportInOceanMove(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.transportFwd(t, tracer)
 }
 
-var siteOceanMixInOceanMove = &ad.Site{
+var siteOceanMixInOceanMove = &gen.Site{
 	ID: "main.ocean.move/ocean.mix#1", Callee: "ocean.mix", File: "examples/ocean/ocean.go", Line: 66,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceOceanMix runs ocean.mix untaped, and rounds as its replay will.
 func advanceOceanMix(o *ocean, t *ad.Tape, tracer []float64) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		o.mix(tracer)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	o.mixFwd(t, tracer)
 	run.End()
 }
 
 // checkpointOceanMixInOceanMove pushes a snapshot and runs mix untaped.
 func checkpointOceanMixInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceOceanMix(o, t, tracer)
 		return
 	}
-	snapshot := t.Checkpoint(siteOceanMixInOceanMove, replayOceanMixInOceanMove)
-	ad.PushArg(t, o)
-	ad.PushArg(t, tracer)
+	snapshot := gen.Checkpoint(t, siteOceanMixInOceanMove, replayOceanMixInOceanMove)
+	gen.PushArg(t, o)
+	gen.PushArg(t, tracer)
 	if o != nil {
-		ad.Hold(snapshot, &o.grid)
-		ad.Hold(snapshot, &o.mixing)
-		ad.HoldSlice(snapshot, o.mixing)
-		ad.Hold(snapshot, &o.coupling)
-		ad.HoldSlice(snapshot, o.coupling)
+		gen.Hold(snapshot, &o.grid)
+		gen.Hold(snapshot, &o.mixing)
+		gen.HoldSlice(snapshot, o.mixing)
+		gen.Hold(snapshot, &o.coupling)
+		gen.HoldSlice(snapshot, o.coupling)
 	}
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
 		if o != nil {
 			if o.grid != nil {
-				ad.Hold(snapshot, &o.grid.nx)
-				ad.Hold(snapshot, &o.grid.ny)
-				ad.Hold(snapshot, &o.grid.nz)
-				ad.Hold(snapshot, &o.grid.top)
-				ad.HoldSlice(snapshot, o.grid.top)
+				gen.Hold(snapshot, &o.grid.nx)
+				gen.Hold(snapshot, &o.grid.ny)
+				gen.Hold(snapshot, &o.grid.nz)
+				gen.Hold(snapshot, &o.grid.top)
+				gen.HoldSlice(snapshot, o.grid.top)
 			}
 		}
 	}
@@ -2568,37 +2569,37 @@ func checkpointOceanMixInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
 
 // replayOceanMixInOceanMove pops the snapshot of checkpointOceanMixInOceanMove, and has the call taped.
 func replayOceanMixInOceanMove(t *ad.Tape) {
-	t.Restore(false)
-	tracer := ad.PopArg[[]float64](t)
-	o := ad.PopArg[*ocean](t)
+	gen.Restore(t, false)
+	tracer := gen.PopArg[[]float64](t)
+	o := gen.PopArg[*ocean](t)
 	o.mixFwd(t, tracer)
 }
 
 // reverseOceanMix calls mixBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanMix(o *ocean, t *ad.Tape, tracer []float64) {
-	reversal := t.Replay("ocean.mix")
+	reversal := gen.Replay(t, "ocean.mix")
 	o.mixBwd(t, tracer)
 	reversal.End()
 }
 
 // reverseOceanTransport calls transportBwd, after replaying the forward call if that was checkpointed.
 func reverseOceanTransport(o *ocean, t *ad.Tape, tracer []float64) {
-	reversal := t.Replay("ocean.transport")
+	reversal := gen.Replay(t, "ocean.transport")
 	o.transportBwd(t, tracer)
 	reversal.End()
 }
 
-var siteEquilibriaAtInOceanExchangeCarbon = &ad.Site{
+var siteEquilibriaAtInOceanExchangeCarbon = &gen.Site{
 	ID: "main.ocean.exchangeCarbon/equilibriaAt#1", Callee: "equilibriaAt", File: "examples/ocean/surface.go", Line: 19,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceEquilibriaAt runs equilibriaAt untaped, and rounds as its replay will.
 func advanceEquilibriaAt(tape *ad.Tape, temperature float64) equilibria {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return equilibriaAt(temperature)
 	}
-	run := tape.FirstRun(nil)
+	run := gen.FirstRun(tape, nil)
 	result := equilibriaAtFwd(tape, temperature)
 	run.End()
 	return result
@@ -2606,33 +2607,33 @@ func advanceEquilibriaAt(tape *ad.Tape, temperature float64) equilibria {
 
 // checkpointEquilibriaAtInOceanExchangeCarbon pushes a snapshot and runs equilibriaAt untaped.
 func checkpointEquilibriaAtInOceanExchangeCarbon(tape *ad.Tape, temperature float64) equilibria {
-	if tape.Discarding() {
+	if gen.Discarding(tape) {
 		return advanceEquilibriaAt(tape, temperature)
 	}
-	tape.Checkpoint(siteEquilibriaAtInOceanExchangeCarbon, replayEquilibriaAtInOceanExchangeCarbon)
-	ad.PushArg(tape, temperature)
+	gen.Checkpoint(tape, siteEquilibriaAtInOceanExchangeCarbon, replayEquilibriaAtInOceanExchangeCarbon)
+	gen.PushArg(tape, temperature)
 	result2 := advanceEquilibriaAt(tape, temperature)
 	return result2
 }
 
 // replayEquilibriaAtInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaAtInOceanExchangeCarbon, and has the call taped.
 func replayEquilibriaAtInOceanExchangeCarbon(tape *ad.Tape) {
-	tape.Restore(false)
-	temperature := ad.PopArg[float64](tape)
+	gen.Restore(tape, false)
+	temperature := gen.PopArg[float64](tape)
 	equilibriaAtFwd(tape, temperature)
 }
 
-var siteEquilibriaDissolvedGasInOceanExchangeCarbon = &ad.Site{
+var siteEquilibriaDissolvedGasInOceanExchangeCarbon = &gen.Site{
 	ID: "main.ocean.exchangeCarbon/equilibria.dissolvedGas#1", Callee: "equilibria.dissolvedGas", File: "examples/ocean/surface.go", Line: 20,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceEquilibriaDissolvedGas runs equilibria.dissolvedGas untaped, and rounds as its replay will.
 func advanceEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return k.dissolvedGas(carbon, alkalinity)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := k.dissolvedGasFwd(t, carbon, alkalinity)
 	run.End()
 	return result
@@ -2640,37 +2641,37 @@ func advanceEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alk
 
 // checkpointEquilibriaDissolvedGasInOceanExchangeCarbon pushes a snapshot and runs dissolvedGas untaped.
 func checkpointEquilibriaDissolvedGasInOceanExchangeCarbon(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
 	}
-	t.Checkpoint(siteEquilibriaDissolvedGasInOceanExchangeCarbon, replayEquilibriaDissolvedGasInOceanExchangeCarbon)
-	ad.PushArg(t, k)
-	ad.PushArg(t, carbon)
-	ad.PushArg(t, alkalinity)
+	gen.Checkpoint(t, siteEquilibriaDissolvedGasInOceanExchangeCarbon, replayEquilibriaDissolvedGasInOceanExchangeCarbon)
+	gen.PushArg(t, k)
+	gen.PushArg(t, carbon)
+	gen.PushArg(t, alkalinity)
 	result2 := advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
 	return result2
 }
 
 // replayEquilibriaDissolvedGasInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaDissolvedGasInOceanExchangeCarbon, and has the call taped.
 func replayEquilibriaDissolvedGasInOceanExchangeCarbon(t *ad.Tape) {
-	t.Restore(false)
-	alkalinity := ad.PopArg[float64](t)
-	carbon := ad.PopArg[float64](t)
-	k := ad.PopArg[equilibria](t)
+	gen.Restore(t, false)
+	alkalinity := gen.PopArg[float64](t)
+	carbon := gen.PopArg[float64](t)
+	k := gen.PopArg[equilibria](t)
 	k.dissolvedGasFwd(t, carbon, alkalinity)
 }
 
-var sitePistonVelocityInOceanExchangeCarbon = &ad.Site{
+var sitePistonVelocityInOceanExchangeCarbon = &gen.Site{
 	ID: "main.ocean.exchangeCarbon/pistonVelocity#1", Callee: "pistonVelocity", File: "examples/ocean/surface.go", Line: 21,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advancePistonVelocity runs pistonVelocity untaped, and rounds as its replay will.
 func advancePistonVelocity(tape *ad.Tape, wind float64, t float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return pistonVelocity(wind, t)
 	}
-	run := tape.FirstRun(nil)
+	run := gen.FirstRun(tape, nil)
 	result := pistonVelocityFwd(tape, wind, t)
 	run.End()
 	return result
@@ -2678,27 +2679,27 @@ func advancePistonVelocity(tape *ad.Tape, wind float64, t float64) float64 {
 
 // checkpointPistonVelocityInOceanExchangeCarbon pushes a snapshot and runs pistonVelocity untaped.
 func checkpointPistonVelocityInOceanExchangeCarbon(tape *ad.Tape, wind float64, t float64) float64 {
-	if tape.Discarding() {
+	if gen.Discarding(tape) {
 		return advancePistonVelocity(tape, wind, t)
 	}
-	tape.Checkpoint(sitePistonVelocityInOceanExchangeCarbon, replayPistonVelocityInOceanExchangeCarbon)
-	ad.PushArg(tape, wind)
-	ad.PushArg(tape, t)
+	gen.Checkpoint(tape, sitePistonVelocityInOceanExchangeCarbon, replayPistonVelocityInOceanExchangeCarbon)
+	gen.PushArg(tape, wind)
+	gen.PushArg(tape, t)
 	result2 := advancePistonVelocity(tape, wind, t)
 	return result2
 }
 
 // replayPistonVelocityInOceanExchangeCarbon pops the snapshot of checkpointPistonVelocityInOceanExchangeCarbon, and has the call taped.
 func replayPistonVelocityInOceanExchangeCarbon(tape *ad.Tape) {
-	tape.Restore(false)
-	t := ad.PopArg[float64](tape)
-	wind := ad.PopArg[float64](tape)
+	gen.Restore(tape, false)
+	t := gen.PopArg[float64](tape)
+	wind := gen.PopArg[float64](tape)
 	pistonVelocityFwd(tape, wind, t)
 }
 
 // reversePistonVelocity calls pistonVelocityBwd, after replaying the forward call if that was checkpointed.
 func reversePistonVelocity(tape *ad.Tape, wind float64, t float64, resultb float64) float64 {
-	reversal := tape.Replay("pistonVelocity")
+	reversal := gen.Replay(tape, "pistonVelocity")
 	result := pistonVelocityBwd(tape, wind, t, resultb)
 	reversal.End()
 	return result
@@ -2706,7 +2707,7 @@ func reversePistonVelocity(tape *ad.Tape, wind float64, t float64, resultb float
 
 // reverseEquilibriaDissolvedGas calls dissolvedGasBwd, after replaying the forward call if that was checkpointed.
 func reverseEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64, resultb float64) (equilibria, float64, float64) {
-	reversal := t.Replay("equilibria.dissolvedGas")
+	reversal := gen.Replay(t, "equilibria.dissolvedGas")
 	result, result2, result3 := k.dissolvedGasBwd(t, carbon, alkalinity, resultb)
 	reversal.End()
 	return result, result2, result3
@@ -2714,219 +2715,219 @@ func reverseEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alk
 
 // reverseEquilibriaAt calls equilibriaAtBwd, after replaying the forward call if that was checkpointed.
 func reverseEquilibriaAt(tape *ad.Tape, temperature float64, resultb equilibria) float64 {
-	reversal := tape.Replay("equilibriaAt")
+	reversal := gen.Replay(tape, "equilibriaAt")
 	result := equilibriaAtBwd(tape, temperature, resultb)
 	reversal.End()
 	return result
 }
 
-var siteAdvectInOceanTransport = &ad.Site{
+var siteAdvectInOceanTransport = &gen.Site{
 	ID: "main.ocean.transport/advect#1", Callee: "advect", File: "examples/ocean/transport.go", Line: 6,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceAdvect runs advect untaped, and rounds as its replay will.
 func advanceAdvect(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		advect(gain, tracer, faces)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	advectFwd(t, gain, tracer, faces)
 	run.End()
 }
 
 // checkpointAdvectInOceanTransport pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
 		return
 	}
-	snapshot := t.Checkpoint(siteAdvectInOceanTransport, replayAdvectInOceanTransport)
-	ad.PushArg(t, gain)
-	ad.PushArg(t, tracer)
-	ad.PushArg(t, faces)
-	ad.HoldSlice(snapshot, gain)
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, faces)
+	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport, replayAdvectInOceanTransport)
+	gen.PushArg(t, gain)
+	gen.PushArg(t, tracer)
+	gen.PushArg(t, faces)
+	gen.HoldSlice(snapshot, gain)
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, faces)
 	}
 	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport pops the snapshot of checkpointAdvectInOceanTransport, and has the call taped.
 func replayAdvectInOceanTransport(t *ad.Tape) {
-	t.Restore(false)
-	faces := ad.PopArg[[]face](t)
-	tracer := ad.PopArg[[]float64](t)
-	gain := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	faces := gen.PopArg[[]face](t)
+	tracer := gen.PopArg[[]float64](t)
+	gain := gen.PopArg[[]float64](t)
 	advectFwd(t, gain, tracer, faces)
 }
 
-var siteAdvectInOceanTransport2 = &ad.Site{
+var siteAdvectInOceanTransport2 = &gen.Site{
 	ID: "main.ocean.transport/advect#2", Callee: "advect", File: "examples/ocean/transport.go", Line: 7,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointAdvectInOceanTransport2 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
 		return
 	}
-	snapshot := t.Checkpoint(siteAdvectInOceanTransport2, replayAdvectInOceanTransport2)
-	ad.PushArg(t, gain)
-	ad.PushArg(t, tracer)
-	ad.PushArg(t, faces)
-	ad.HoldSlice(snapshot, gain)
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, faces)
+	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport2, replayAdvectInOceanTransport2)
+	gen.PushArg(t, gain)
+	gen.PushArg(t, tracer)
+	gen.PushArg(t, faces)
+	gen.HoldSlice(snapshot, gain)
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, faces)
 	}
 	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport2 pops the snapshot of checkpointAdvectInOceanTransport2, and has the call taped.
 func replayAdvectInOceanTransport2(t *ad.Tape) {
-	t.Restore(false)
-	faces := ad.PopArg[[]face](t)
-	tracer := ad.PopArg[[]float64](t)
-	gain := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	faces := gen.PopArg[[]face](t)
+	tracer := gen.PopArg[[]float64](t)
+	gain := gen.PopArg[[]float64](t)
 	advectFwd(t, gain, tracer, faces)
 }
 
-var siteAdvectInOceanTransport3 = &ad.Site{
+var siteAdvectInOceanTransport3 = &gen.Site{
 	ID: "main.ocean.transport/advect#3", Callee: "advect", File: "examples/ocean/transport.go", Line: 8,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointAdvectInOceanTransport3 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport3(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
 		return
 	}
-	snapshot := t.Checkpoint(siteAdvectInOceanTransport3, replayAdvectInOceanTransport3)
-	ad.PushArg(t, gain)
-	ad.PushArg(t, tracer)
-	ad.PushArg(t, faces)
-	ad.HoldSlice(snapshot, gain)
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, faces)
+	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport3, replayAdvectInOceanTransport3)
+	gen.PushArg(t, gain)
+	gen.PushArg(t, tracer)
+	gen.PushArg(t, faces)
+	gen.HoldSlice(snapshot, gain)
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, faces)
 	}
 	advanceAdvect(t, gain, tracer, faces)
 }
 
 // replayAdvectInOceanTransport3 pops the snapshot of checkpointAdvectInOceanTransport3, and has the call taped.
 func replayAdvectInOceanTransport3(t *ad.Tape) {
-	t.Restore(false)
-	faces := ad.PopArg[[]face](t)
-	tracer := ad.PopArg[[]float64](t)
-	gain := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	faces := gen.PopArg[[]face](t)
+	tracer := gen.PopArg[[]float64](t)
+	gain := gen.PopArg[[]float64](t)
 	advectFwd(t, gain, tracer, faces)
 }
 
-var siteDiffuseInOceanTransport = &ad.Site{
+var siteDiffuseInOceanTransport = &gen.Site{
 	ID: "main.ocean.transport/diffuse#1", Callee: "diffuse", File: "examples/ocean/transport.go", Line: 9,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceDiffuse runs diffuse untaped, and rounds as its replay will.
 func advanceDiffuse(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		diffuse(gain, tracer, faces)
 		return
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	diffuseFwd(t, gain, tracer, faces)
 	run.End()
 }
 
 // checkpointDiffuseInOceanTransport pushes a snapshot and runs diffuse untaped.
 func checkpointDiffuseInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceDiffuse(t, gain, tracer, faces)
 		return
 	}
-	snapshot := t.Checkpoint(siteDiffuseInOceanTransport, replayDiffuseInOceanTransport)
-	ad.PushArg(t, gain)
-	ad.PushArg(t, tracer)
-	ad.PushArg(t, faces)
-	ad.HoldSlice(snapshot, gain)
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, faces)
+	snapshot := gen.Checkpoint(t, siteDiffuseInOceanTransport, replayDiffuseInOceanTransport)
+	gen.PushArg(t, gain)
+	gen.PushArg(t, tracer)
+	gen.PushArg(t, faces)
+	gen.HoldSlice(snapshot, gain)
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, faces)
 	}
 	advanceDiffuse(t, gain, tracer, faces)
 }
 
 // replayDiffuseInOceanTransport pops the snapshot of checkpointDiffuseInOceanTransport, and has the call taped.
 func replayDiffuseInOceanTransport(t *ad.Tape) {
-	t.Restore(false)
-	faces := ad.PopArg[[]face](t)
-	tracer := ad.PopArg[[]float64](t)
-	gain := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	faces := gen.PopArg[[]face](t)
+	tracer := gen.PopArg[[]float64](t)
+	gain := gen.PopArg[[]float64](t)
 	diffuseFwd(t, gain, tracer, faces)
 }
 
-var siteDiffuseInOceanTransport2 = &ad.Site{
+var siteDiffuseInOceanTransport2 = &gen.Site{
 	ID: "main.ocean.transport/diffuse#2", Callee: "diffuse", File: "examples/ocean/transport.go", Line: 10,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // checkpointDiffuseInOceanTransport2 pushes a snapshot and runs diffuse untaped.
 func checkpointDiffuseInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		advanceDiffuse(t, gain, tracer, faces)
 		return
 	}
-	snapshot := t.Checkpoint(siteDiffuseInOceanTransport2, replayDiffuseInOceanTransport2)
-	ad.PushArg(t, gain)
-	ad.PushArg(t, tracer)
-	ad.PushArg(t, faces)
-	ad.HoldSlice(snapshot, gain)
-	ad.HoldSlice(snapshot, tracer)
-	if t.Wary() {
-		ad.HoldSlice(snapshot, faces)
+	snapshot := gen.Checkpoint(t, siteDiffuseInOceanTransport2, replayDiffuseInOceanTransport2)
+	gen.PushArg(t, gain)
+	gen.PushArg(t, tracer)
+	gen.PushArg(t, faces)
+	gen.HoldSlice(snapshot, gain)
+	gen.HoldSlice(snapshot, tracer)
+	if gen.SavesAll(t) {
+		gen.HoldSlice(snapshot, faces)
 	}
 	advanceDiffuse(t, gain, tracer, faces)
 }
 
 // replayDiffuseInOceanTransport2 pops the snapshot of checkpointDiffuseInOceanTransport2, and has the call taped.
 func replayDiffuseInOceanTransport2(t *ad.Tape) {
-	t.Restore(false)
-	faces := ad.PopArg[[]face](t)
-	tracer := ad.PopArg[[]float64](t)
-	gain := ad.PopArg[[]float64](t)
+	gen.Restore(t, false)
+	faces := gen.PopArg[[]face](t)
+	tracer := gen.PopArg[[]float64](t)
+	gain := gen.PopArg[[]float64](t)
 	diffuseFwd(t, gain, tracer, faces)
 }
 
 // reverseDiffuse calls diffuseBwd, after replaying the forward call if that was checkpointed.
 func reverseDiffuse(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	reversal := t.Replay("diffuse")
+	reversal := gen.Replay(t, "diffuse")
 	diffuseBwd(t, gain, tracer, faces)
 	reversal.End()
 }
 
 // reverseAdvect calls advectBwd, after replaying the forward call if that was checkpointed.
 func reverseAdvect(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	reversal := t.Replay("advect")
+	reversal := gen.Replay(t, "advect")
 	advectBwd(t, gain, tracer, faces)
 	reversal.End()
 }
 
-var siteEquilibriaAcidityInEquilibriaDissolvedGas = &ad.Site{
+var siteEquilibriaAcidityInEquilibriaDissolvedGas = &gen.Site{
 	ID: "main.equilibria.dissolvedGas/equilibria.acidity#1", Callee: "equilibria.acidity", File: "examples/ocean/chemistry.go", Line: 48,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceEquilibriaAcidity runs equilibria.acidity untaped, and rounds as its replay will.
 func advanceEquilibriaAcidity(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return k.acidity(carbon, alkalinity)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := k.acidityFwd(t, carbon, alkalinity)
 	run.End()
 	return result
@@ -2934,45 +2935,45 @@ func advanceEquilibriaAcidity(k equilibria, t *ad.Tape, carbon float64, alkalini
 
 // checkpointEquilibriaAcidityInEquilibriaDissolvedGas pushes a snapshot and runs acidity untaped.
 func checkpointEquilibriaAcidityInEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceEquilibriaAcidity(k, t, carbon, alkalinity)
 	}
-	t.Checkpoint(siteEquilibriaAcidityInEquilibriaDissolvedGas, replayEquilibriaAcidityInEquilibriaDissolvedGas)
-	ad.PushArg(t, k)
-	ad.PushArg(t, carbon)
-	ad.PushArg(t, alkalinity)
+	gen.Checkpoint(t, siteEquilibriaAcidityInEquilibriaDissolvedGas, replayEquilibriaAcidityInEquilibriaDissolvedGas)
+	gen.PushArg(t, k)
+	gen.PushArg(t, carbon)
+	gen.PushArg(t, alkalinity)
 	result2 := advanceEquilibriaAcidity(k, t, carbon, alkalinity)
 	return result2
 }
 
 // replayEquilibriaAcidityInEquilibriaDissolvedGas pops the snapshot of checkpointEquilibriaAcidityInEquilibriaDissolvedGas, and has the call taped.
 func replayEquilibriaAcidityInEquilibriaDissolvedGas(t *ad.Tape) {
-	t.Restore(false)
-	alkalinity := ad.PopArg[float64](t)
-	carbon := ad.PopArg[float64](t)
-	k := ad.PopArg[equilibria](t)
+	gen.Restore(t, false)
+	alkalinity := gen.PopArg[float64](t)
+	carbon := gen.PopArg[float64](t)
+	k := gen.PopArg[equilibria](t)
 	k.acidityFwd(t, carbon, alkalinity)
 }
 
 // reverseEquilibriaAcidity calls acidityBwd, after replaying the forward call if that was checkpointed.
 func reverseEquilibriaAcidity(k equilibria, t *ad.Tape, alkalinity float64, resultb float64) (equilibria, float64, float64) {
-	reversal := t.Replay("equilibria.acidity")
+	reversal := gen.Replay(t, "equilibria.acidity")
 	result, result2, result3 := k.acidityBwd(t, alkalinity, resultb)
 	reversal.End()
 	return result, result2, result3
 }
 
-var siteVanLeerInAdvect = &ad.Site{
+var siteVanLeerInAdvect = &gen.Site{
 	ID: "main.advect/vanLeer#1", Callee: "vanLeer", File: "examples/ocean/transport.go", Line: 24,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
 }
 
 // advanceVanLeer runs vanLeer untaped, and rounds as its replay will.
 func advanceVanLeer(t *ad.Tape, a float64, b float64) float64 {
-	if !ad.Fuses {
+	if !gen.Fuses {
 		return vanLeer(a, b)
 	}
-	run := t.FirstRun(nil)
+	run := gen.FirstRun(t, nil)
 	result := vanLeerFwd(t, a, b)
 	run.End()
 	return result
@@ -2980,27 +2981,27 @@ func advanceVanLeer(t *ad.Tape, a float64, b float64) float64 {
 
 // checkpointVanLeerInAdvect pushes a snapshot and runs vanLeer untaped.
 func checkpointVanLeerInAdvect(t *ad.Tape, a float64, b float64) float64 {
-	if t.Discarding() {
+	if gen.Discarding(t) {
 		return advanceVanLeer(t, a, b)
 	}
-	t.Checkpoint(siteVanLeerInAdvect, replayVanLeerInAdvect)
-	ad.PushArg(t, a)
-	ad.PushArg(t, b)
+	gen.Checkpoint(t, siteVanLeerInAdvect, replayVanLeerInAdvect)
+	gen.PushArg(t, a)
+	gen.PushArg(t, b)
 	result2 := advanceVanLeer(t, a, b)
 	return result2
 }
 
 // replayVanLeerInAdvect pops the snapshot of checkpointVanLeerInAdvect, and has the call taped.
 func replayVanLeerInAdvect(t *ad.Tape) {
-	t.Restore(false)
-	b := ad.PopArg[float64](t)
-	a := ad.PopArg[float64](t)
+	gen.Restore(t, false)
+	b := gen.PopArg[float64](t)
+	a := gen.PopArg[float64](t)
 	vanLeerFwd(t, a, b)
 }
 
 // reverseVanLeer calls vanLeerBwd, after replaying the forward call if that was checkpointed.
 func reverseVanLeer(t *ad.Tape, a float64, b float64, resultb float64) (float64, float64) {
-	reversal := t.Replay("vanLeer")
+	reversal := gen.Replay(t, "vanLeer")
 	result, result2 := vanLeerBwd(t, a, b, resultb)
 	reversal.End()
 	return result, result2

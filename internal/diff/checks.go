@@ -23,7 +23,7 @@ type Checks struct {
 
 // An EntryCheck describes an entry point, in the names of its own variables.
 type EntryCheck struct {
-	Name, Run string // Run is its *ad.GradientRun
+	Name, Run string // Run is its *gen.GradientRun
 	Roots     []Root // the parameters, and then the package-level variables
 	Returned  []string
 	Results   []string

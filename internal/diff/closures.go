@@ -313,7 +313,7 @@ func (c *call) dynamicSignature() *types.Signature {
 
 func (c *call) lookedUp(role, typ string, value func(*expr) string) string {
 	if c.lookup == "Method" {
-		return fmt.Sprintf("%s.%sMethod[%s](%s, %q)", c.f.out.runtime, role, typ, value(c.args[0]), c.callee.Name())
+		return fmt.Sprintf("%s.%sMethod[%s](%s, %q)", c.f.out.gen, role, typ, value(c.args[0]), c.callee.Name())
 	}
 	return c.f.helper(role+"["+typ+"]", value(c.value))
 }
@@ -440,7 +440,7 @@ func (g *generator) registerVariable(p *types.Package, spec *ast.ValueSpec, lit 
 		f := g.lifted(lit, &speller{source: g.sourceOf(g.packages[p], spec), g: g, out: g.outputOf(p)})
 		f.uniform = true
 		// A variable is initialized before any init function can change it.
-		f.out.extras = append(f.out.extras, fmt.Sprintf("var _ = func() bool {\n%s.Function(%s, %s, %s)\nreturn true\n}()\n", f.out.runtime, name, f.forwardName, f.backwardName))
+		f.out.extras = append(f.out.extras, fmt.Sprintf("var _ = func() bool {\n%s.Function(%s, %s, %s)\nreturn true\n}()\n", f.out.gen, name, f.forwardName, f.backwardName))
 	}
 }
 
@@ -468,7 +468,7 @@ func (g *generator) register(c *call, t effects.Target) {
 	f := g.glue(s, at, gosource.Untitle(t.Func.Name())+"Value", "the value of "+t.Func.Name(), sig, func(l *lowerer) {
 		l.forwardTo(at, t.Func.Origin(), t.TypeArgs, nil, exprsOf(l.f.params))
 	})
-	f.out.inits = append(f.out.inits, fmt.Sprintf("%s.Function(%s%s, %s, %s)", f.out.runtime, f.object(t.Func.Origin()), f.instance(t.TypeArgs), f.forwardName, f.backwardName))
+	f.out.inits = append(f.out.inits, fmt.Sprintf("%s.Function(%s%s, %s, %s)", f.out.gen, f.object(t.Func.Origin()), f.instance(t.TypeArgs), f.forwardName, f.backwardName))
 }
 
 func (g *generator) boundMethod(maker *function, at token.Pos, method *types.Func, held *variable) *function {

@@ -134,11 +134,11 @@ func (u *custom) invoke(fn *types.Func, args []printed) string {
 
 func (u *custom) forward(w *forward) {
 	if !u.earlier.empty() {
-		w.line("%s.Stash(%s)", w.tape, u.list(w, u.earlier))
+		w.line("%s", w.helper("Stash", u.list(w, u.earlier)))
 	}
 	later := w.once("stash "+u.key(), "stash")
 	if !u.inputs.empty() {
-		w.line("%s := %s.StashLater(%s)", later, w.tape, u.list(w, u.inputs))
+		w.line("%s := %s", later, w.helper("StashLater", u.list(w, u.inputs)))
 	}
 	text := w.value(u.primal())
 	if u.fwd != nil {
@@ -156,7 +156,7 @@ func (u *custom) forward(w *forward) {
 		w.line("%s()", later)
 	}
 	if !u.outputs.empty() {
-		w.line("%s.Stash(%s)", w.tape, u.list(w, u.outputs))
+		w.line("%s", w.helper("Stash", u.list(w, u.outputs)))
 	}
 }
 
@@ -168,7 +168,7 @@ func (u *custom) backward(w *backward) {
 	}
 	for _, stashed := range []selection{u.outputs, u.inputs} {
 		if !stashed.empty() {
-			w.line("%s.Unstash()", w.tape)
+			w.line("%s", w.helper("RestorePlaces"))
 		}
 	}
 	var args []printed
@@ -192,13 +192,13 @@ func (u *custom) backward(w *backward) {
 	// The adjoints of numbers are passed on last, when their operands are as they were before the call.
 	w.passOn(given, mark(u.at), u.invoke(u.bwd, args), func() {
 		if slices.ContainsFunc(args, func(p printed) bool { return strings.Contains(p.text, ".Mirror(") }) {
-			w.line("%s.Unmirror()", w.tape)
+			w.line("%s", w.helper("UnlinkShadows"))
 		}
 		if !u.earlier.empty() {
-			w.line("%s.Unstash()", w.tape)
+			w.line("%s", w.helper("RestorePlaces"))
 		}
 		if hidden != "" {
-			w.line("%s.PutBack()", w.tape)
+			w.line("%s", w.helper("PutBack"))
 		}
 	})
 	for _, finish := range after {
@@ -212,7 +212,7 @@ func (u *custom) argument(w *backward, s slot) (string, func()) {
 		if slice, ok := effects.Core(e.typ).(*types.Slice); ok && !effects.HasReferences(slice.Elem()) {
 			return w.shadow(e)
 		}
-		return w.helper("Mirror", w.value(e))
+		return w.helper("LinkShadows", w.value(e))
 	}
 	switch {
 	case s.kind == valueSlot:

@@ -135,7 +135,7 @@ var unsaved = refusal{"this call: its hand-written sweeps use %s, and changes be
 // expose has a variable's package give its address to the runtime.
 func (g *generator) expose(v *types.Var) {
 	out := g.outputOf(v.Pkg())
-	if text := fmt.Sprintf("%s.Expose(%q, &%s)", out.runtime, exposedName(v), v.Name()); !slices.Contains(out.inits, text) {
+	if text := fmt.Sprintf("%s.Expose(%q, &%s)", out.gen, exposedName(v), v.Name()); !slices.Contains(out.inits, text) {
 		out.inits = append(out.inits, text)
 	}
 }
@@ -143,11 +143,11 @@ func (g *generator) expose(v *types.Var) {
 func exposedName(v *types.Var) string { return v.Pkg().Path() + "." + v.Name() }
 
 func (f *function) holdExposed(memory string, v effects.Global) string {
-	args := []string{memory, fmt.Sprintf("%s.Exposed(%q)", f.out.runtime, exposedName(v.Var))}
+	args := []string{memory, fmt.Sprintf("%s.Exposed(%q)", f.out.gen, exposedName(v.Var))}
 	for _, name := range v.Place.Names(effects.Snapshot) {
 		args = append(args, fmt.Sprintf("%q", name))
 	}
-	return fmt.Sprintf("%s.HoldDeep(%s)\n", f.out.runtime, strings.Join(args, ", "))
+	return fmt.Sprintf("%s.HoldDeep(%s)\n", f.out.gen, strings.Join(args, ", "))
 }
 
 // list spells the function that lists a selection.
@@ -165,7 +165,7 @@ func (u *custom) list(w *forward, s selection) string {
 			exposed += w.holdExposed(memory, v)
 		}
 	}
-	return fmt.Sprintf("func(%s *%s.Memory) {\n%s%s}", memory, w.out.runtime, h, exposed)
+	return fmt.Sprintf("func(%s *%s.Memory) {\n%s%s}", memory, w.out.gen, h, exposed)
 }
 
 // hiddenVariables spells the setting aside of the unexported variables of other packages that the backward call
@@ -181,5 +181,5 @@ func (u *custom) hiddenVariables(f *function) string {
 	if text == "" {
 		return ""
 	}
-	return fmt.Sprintf("{\n%s := %s.SetAside()\n%s}", aside, f.tape, text)
+	return fmt.Sprintf("{\n%s := %s\n%s}", aside, f.helper("SetAside"), text)
 }

@@ -244,7 +244,7 @@ func (w *backward) accumulate(adjoint printed, d term, t types.Type) {
 			return
 		}
 	}
-	w.line("%s.Add(%s, %s)", w.out.runtime, address(adjoint).text, d.text)
+	w.line("%s.Add(%s, %s)", w.out.gen, address(adjoint).text, d.text)
 }
 
 func (w *backward) nameable(s *types.Struct) bool {

@@ -108,7 +108,7 @@ func (g *generator) resolveMethod(c *call) {
 			d.remote, d.built = true, false
 		}
 		if home := g.dispatcherOf(&speller{g: g, out: g.outputOf(hidden.Pkg())}, c); home.add(t) {
-			home.out.inits = append(home.out.inits, fmt.Sprintf("%s.Method[%s](%q, %s, %s)", home.out.runtime, home.typ(t), c.callee.Name(), home.forwardName, home.backwardName))
+			home.out.inits = append(home.out.inits, fmt.Sprintf("%s.Method[%s](%q, %s, %s)", home.out.gen, home.typ(t), c.callee.Name(), home.forwardName, home.backwardName))
 		}
 	}
 }
@@ -175,7 +175,7 @@ func (d *dispatcher) lower(l *lowerer) {
 	}
 	b.addArm(otherExpr(nil, "default"), l.nested(nil, func() {
 		if !d.remote {
-			l.emit(&eval{value: otherExpr(nil, fmt.Sprintf("panic(%s.NoSweeps(%%s, %q))", d.out.runtime, d.method.Name()), receiver.expr()), panics: true})
+			l.emit(&eval{value: otherExpr(nil, fmt.Sprintf("panic(%s.NoSweeps(%%s, %q))", d.out.gen, d.method.Name()), receiver.expr()), panics: true})
 			return
 		}
 		c := l.glueCall(d.origin, d.method, exprsOf(d.params[1:]))

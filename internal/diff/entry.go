@@ -37,7 +37,7 @@ func (e *entry) text() string {
 	e.run = e.local("gradient")
 	e.line("// %s runs %s and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.", e.sig.name, sweep.Name(e.head.Func))
 	e.line("%s%s {", mark(e.syntax.Pos()), e.sig.declaration(e.typeParams(e.generics), e.typ))
-	e.line("%s := %s.Gradient(%q)\ndefer %[1]s.Close()", e.run, e.sig.tape, e.sig.name)
+	e.line("%s := %s.Gradient(%s, %q)\ndefer %[1]s.Close()", e.run, e.out.gen, e.sig.tape, e.sig.name)
 	e.before()
 
 	assign := ""
@@ -98,9 +98,9 @@ func (e *entry) holdAll(h *hold.Writer) *hold.Writer {
 func (e *entry) pair(verb string, i int, t types.Type) {
 	x, xb := e.sig.inputs[i], e.sig.adjoints[i]
 	if byReference(t) {
-		e.line("%s.%s(%s, %q, %s, %s)", e.out.runtime, verb, e.run, x, x, xb)
+		e.line("%s.%s(%s, %q, %s, %s)", e.out.gen, verb, e.run, x, x, xb)
 	} else if effects.HasReferences(t) {
-		e.line("if %s != nil {\n%s.%s(%s, %q, %s, *%s)\n}", xb, e.out.runtime, verb, e.run, x, x, xb)
+		e.line("if %s != nil {\n%s.%s(%s, %q, %s, *%s)\n}", xb, e.out.gen, verb, e.run, x, x, xb)
 	}
 }
 
@@ -109,7 +109,7 @@ func (e *entry) before() {
 	moves := false
 	for i, r := range params {
 		if moves = moves || r.place.Needs(effects.Moved); effects.HasReferences(r.typ) && r.place.Needs(effects.Floats) {
-			e.line("%s.Track(%s, %s)", e.out.runtime, e.sig.tape, hold.Reaching(r.text, r.place))
+			e.line("%s.Track(%s, %s)", e.out.gen, e.sig.tape, hold.Reaching(r.text, r.place))
 		}
 		if e.sig.adjoints[i] != "" {
 			e.pair("Input", i, r.typ)
@@ -117,7 +117,7 @@ func (e *entry) before() {
 	}
 	for _, g := range globals {
 		if moves = moves || g.Place.Needs(effects.Moved); g.Place.Needs(effects.Floats) && e.out.canName(g.Var) {
-			e.line("%s.Track(%s, %s)", e.out.runtime, e.sig.tape, hold.Reaching("&"+e.object(g.Var), g.Place))
+			e.line("%s.Track(%s, %s)", e.out.gen, e.sig.tape, hold.Reaching("&"+e.object(g.Var), g.Place))
 		}
 	}
 	layout := e.local("layout")
@@ -136,7 +136,7 @@ func (e *entry) turn() {
 	for i, r := range e.function.results {
 		h.References(e.results[i], r.typ, e.scope.Result(i).Place())
 		if e.sig.seeds[i] != "" && effects.HasReferences(r.typ) {
-			e.line("%s.Seed(%s, %q, %s, %s)", e.out.runtime, e.run, "the result", e.results[i], e.sig.seeds[i])
+			e.line("%s.Seed(%s, %q, %s, %s)", e.out.gen, e.run, "the result", e.results[i], e.sig.seeds[i])
 		}
 	}
 	for i, v := range sweep.Inputs(e.head.Func.Signature()) {

@@ -251,7 +251,7 @@ func (l *lowerer) boxed(value *expr, t types.Type, active bool) *expr {
 
 // unboxed returns the place of the value of type t in an interface.
 func (l *lowerer) unboxed(iface *expr, t types.Type) *expr {
-	place := derefExpr(otherExpr(types.NewPointer(t), l.f.out.runtime+".Unbox["+escaped(l.f.typ(t))+"](%s)", iface))
+	place := derefExpr(otherExpr(types.NewPointer(t), l.f.out.gen+".Unbox["+escaped(l.f.typ(t))+"](%s)", iface))
 	place.active = true
 	return place
 }

@@ -42,6 +42,7 @@ type output struct {
 	pkg                  *packages.Package
 	imports              *gosource.Imports
 	runtime, math, slope string
+	gen                  string
 	declared             gosource.Names // at package level
 	locals               gosource.Names // in any generated function
 	methods              map[string]bool
@@ -67,6 +68,7 @@ func (g *generator) outputOf(p *types.Package) *output {
 		}
 	}
 	o.runtime, o.math, o.slope = o.imports.Name(sweep.Runtime, "ad"), o.imports.Name("math", "math"), o.imports.Name(sweep.Runtime+"/slope", "slope")
+	o.gen = o.imports.Name(sweep.Gen, "gen")
 	g.outputs[p] = o
 	return o
 }

@@ -71,7 +71,7 @@ func (w *backward) shadow(reference *expr) string {
 		var lookup string
 		w.noteLoads(reference)
 		w.on(&l.base, func() {
-			lookup = w.lookup(reference, printer{backward: true, use: w.need, safe: w.out.runtime}.text(reference))
+			lookup = w.lookup(reference, printer{backward: true, use: w.need, safe: w.out.gen}.text(reference))
 		})
 		h := handle{w.once(lookup+l.key(), hint(reference)+"b"), lookup}
 		if !slices.Contains(l.handles, h) {

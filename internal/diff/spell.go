@@ -227,7 +227,7 @@ func (s *speller) visible(obj types.Object) bool {
 
 // accessor returns the format that takes the address of a struct to that of a field that cannot be named.
 func (s *speller) accessor(f *types.Var, i int) string {
-	return fmt.Sprintf("%s.Field[%s](%%s, %d)", s.out.runtime, escaped(s.typ(f.Type())), i)
+	return fmt.Sprintf("%s.Field[%s](%%s, %d)", s.out.gen, escaped(s.typ(f.Type())), i)
 }
 
 // hiddenMethodCall respells a call of a dependency's unexported method as one of its copy.

@@ -30,7 +30,7 @@ func (l *lowerer) deferToLibrary() {
 	i := slices.IndexFunc(f.params, func(v *variable) bool { return v.object.Name() == "dst" })
 	for _, src := range f.params {
 		if i >= 0 && src != f.params[i] && is[*types.Slice](src.typ) {
-			check := otherExpr(nil, f.out.runtime+".CheckOverlap("+strconv.Quote(f.about)+", %s, %s)", f.params[i].expr(), src.expr())
+			check := otherExpr(nil, f.out.gen+".CheckOverlap("+strconv.Quote(f.about)+", %s, %s)", f.params[i].expr(), src.expr())
 			f.body.stmts = slices.Insert(f.body.stmts, 0, stmt(&eval{base: base{pos: f.body.pos, end: f.body.pos + 1}, value: check}))
 		}
 	}

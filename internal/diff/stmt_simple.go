@@ -192,9 +192,9 @@ func (k *keep) backward(w *backward) {
 		k.reused, k.reusable = k.reusable(), nil
 	}
 	if k.reused {
-		w.line("%s.Free()", w.tape)
+		w.line("%s", w.helper("Free"))
 	} else {
-		w.line("%s.Release()", w.tape)
+		w.line("%s", w.helper("Release"))
 	}
 }
 
@@ -206,7 +206,7 @@ type box struct {
 }
 
 func (b *box) forward(w *forward)   { w.line("%s", w.helper("Box["+w.typ(b.held)+"]", "&"+b.v.name)) }
-func (b *box) backward(w *backward) { w.line("%s.Release()", w.tape) }
+func (b *box) backward(w *backward) { w.line("%s", w.helper("Release")) }
 
 // A fill is copy or clear. With no source it is clear.
 type fill struct {
@@ -220,7 +220,7 @@ func (c *fill) overwritten(f *function, value func(*expr) string) string {
 	if c.src == nil {
 		return value(c.dst)
 	}
-	return fmt.Sprintf("%s.Copied(%s, %s)", f.out.runtime, value(c.dst), value(c.src))
+	return fmt.Sprintf("%s.Copied(%s, %s)", f.out.gen, value(c.dst), value(c.src))
 }
 
 func (c *fill) forward(w *forward) {
@@ -257,7 +257,7 @@ type grow struct {
 }
 
 func (a *grow) spare(f *function, value func(*expr) string) string {
-	return fmt.Sprintf("%s.Spare(%s, %s)", f.out.runtime, value(a.old), value(a.count))
+	return fmt.Sprintf("%s.Spare(%s, %s)", f.out.gen, value(a.old), value(a.count))
 }
 
 func (a *grow) forward(w *forward) {

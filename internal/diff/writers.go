@@ -85,7 +85,7 @@ func (f *function) popVariable(v *variable) string {
 
 // helper returns a call of a function of the runtime that takes the tape.
 func (f *function) helper(name string, args ...string) string {
-	return fmt.Sprintf("%s.%s(%s)", f.out.runtime, name, strings.Join(slices.Insert(args, 0, f.tape), ", "))
+	return fmt.Sprintf("%s.%s(%s)", f.out.gen, name, strings.Join(slices.Insert(args, 0, f.tape), ", "))
 }
 
 // A choice is one of n ways that control went, which the tape has to remember.

@@ -74,7 +74,7 @@ func writeTokens(text *bytes.Buffer, src []byte) {
 
 // recordBuild returns the statement that puts a build in the profile.
 func recordBuild(w *code.Copy, b *profile.Build) string {
-	call := fmt.Sprintf("%s.Build(%q, %q", w.Runtime(), b.Package, b.Source)
+	call := fmt.Sprintf("%s.Build(%q, %q", w.Gen(), b.Package, b.Source)
 	if len(b.Inhibited) > 0 {
 		call += ",\n"
 	}
@@ -89,7 +89,7 @@ func recordBuild(w *code.Copy, b *profile.Build) string {
 func startProfiling(w *code.Copy, digests map[string]string, build *profile.Build) string {
 	sources := "nil"
 	if len(digests) > 0 {
-		sources = w.Runtime() + ".Sources{\n"
+		sources = w.Gen() + ".Sources{\n"
 		for _, path := range slices.Sorted(maps.Keys(digests)) {
 			sources += fmt.Sprintf("%q: %q,\n", w.Beside(path), digests[path])
 		}
@@ -99,5 +99,5 @@ func startProfiling(w *code.Copy, digests map[string]string, build *profile.Buil
 	if build != nil {
 		recorded = recordBuild(w, build)
 	}
-	return fmt.Sprintf("%s.Profile(%s)\n%s", w.Runtime(), sources, recorded)
+	return fmt.Sprintf("%s.Profile(%s)\n%s", w.Gen(), sources, recorded)
 }

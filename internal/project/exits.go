@@ -62,7 +62,7 @@ func (u *unit) hookExits(w *code.Copy) string {
 		if w.Source.CalleeOf(call).Name() == "Exit" {
 			operand = call.Args[0]
 		}
-		w.Replace(operand.Pos(), operand.Pos(), w.Runtime()+".Exiting(")
+		w.Replace(operand.Pos(), operand.Pos(), w.Gen()+".Exiting(")
 		w.Replace(operand.End(), operand.End(), ")")
 	}
 	main := mainOf(w.Source)
@@ -71,7 +71,7 @@ func (u *unit) hookExits(w *code.Copy) string {
 	}
 	w.Prepend(main.Body, "defer "+w.Runtime()+".Report()")
 	// A program that handles signals itself ends by one of the other ways.
-	return fmt.Sprintf("%s.ExitHook(%t)\n", w.Runtime(), !u.dependsOnSignals())
+	return fmt.Sprintf("%s.ExitHook(%t)\n", w.Gen(), !u.dependsOnSignals())
 }
 
 func (u *unit) dependsOnSignals() bool {
@@ -85,7 +85,7 @@ func (u *unit) testHooks() (change.Set, error) {
 		return nil, nil
 	}
 	const alias = "adprofRuntime"
-	hook := fmt.Sprintf("package %s\n\nimport %s %q\n\nfunc init() { %[2]s.ExitHook(true) }\n", u.Name, alias, sweep.Runtime)
+	hook := fmt.Sprintf("package %s\n\nimport %s %q\n\nfunc init() { %[2]s.ExitHook(true) }\n", u.Name, alias, sweep.Gen)
 	hookFile := change.File{Path: filepath.Join(u.Dir, "exit_adprof_test.go")}
 	var files change.Set
 	for _, path := range paths {
@@ -98,7 +98,7 @@ func (u *unit) testHooks() (change.Set, error) {
 		}
 	}
 	if len(files) == 0 {
-		hook = strings.Replace(hook, "\n\nimport", "\n\nimport \"testing\"\nimport", 1) + "\nfunc TestMain(m *testing.M) { m.Run(); " + alias + ".Report() }\n"
+		hook = strings.Replace(hook, "\n\nimport", "\n\nimport \"testing\"\nimport", 1) + "\nfunc TestMain(m *testing.M) { " + alias + ".Exiting(m.Run()) }\n"
 	}
 	hookFile.Content = []byte(hook)
 	return append(files, hookFile), nil
@@ -118,8 +118,8 @@ func hookTestMain(src []byte, alias string) []byte {
 			continue
 		}
 		e := gosource.NewEditor(src)
-		e.Insert(offset(syntax.Name.End()), fmt.Sprintf("; import %s %q", alias, sweep.Runtime))
-		e.Insert(offset(fn.Body.Lbrace)+1, "defer "+alias+".Report(); ")
+		e.Insert(offset(syntax.Name.End()), fmt.Sprintf("; import %s %q", alias, sweep.Gen))
+		e.Insert(offset(fn.Body.Lbrace)+1, "defer "+alias+".Exiting(0); ")
 		for n := range ast.Preorder(fn.Body) {
 			if call, ok := n.(*ast.CallExpr); ok && len(call.Args) == 1 && string(src[offset(call.Pos()):offset(call.Lparen)]) == "os.Exit" {
 				e.Insert(offset(call.Args[0].Pos()), alias+".Exiting(")

@@ -1,15 +1,18 @@
 package project
 
 import (
+	"bytes"
 	"go/token"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"github.com/adprof/adprof/internal/project/stale"
 	"github.com/adprof/adprof/internal/source/change"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Write generates the selected packages, and changes all of their files or none.
@@ -73,6 +76,11 @@ func (p *Project) Generate() (change.Set, error) {
 		} else {
 			copies = append(copies, change.File{Path: path, Content: text})
 		}
+	}
+	// A module may have the runtime of an earlier release.
+	importsGen := func(f change.File) bool { return bytes.Contains(f.Content, []byte(strconv.Quote(sweep.Gen))) }
+	if err := p.source.Loaded.Lacks(sweep.Gen); err != nil && slices.ContainsFunc(copies, importsGen) {
+		return nil, err
 	}
 	embeds, notes, err := check.EmbedFiles(copies)
 	if err != nil {

@@ -59,7 +59,7 @@ func (h *Writer) Globals(globals []effects.Global, nameable func(types.Object) b
 }
 
 func (h *Writer) emit(verb string, p *effects.Place, args, words string) {
-	fmt.Fprintf(&h.code, "%s.%s(%s, %s)\n", h.Imports.Name(sweep.Runtime, "ad"), verb, h.Memory(p), args)
+	fmt.Fprintf(&h.code, "%s.%s(%s, %s)\n", h.Imports.Name(sweep.Gen, "gen"), verb, h.Memory(p), args)
 	h.Held = append(h.Held, words)
 }
 

@@ -45,9 +45,9 @@ func (w *writer) checkGradient(decl *ast.FuncDecl, e *diff.EntryCheck) {
 	if len(e.Results) > 0 {
 		primal = fmt.Sprintf("%s := %s\n%s.Results(%s)", strings.Join(e.Results, ", "), primal, checked, listed("&", e.Results))
 	}
-	start := fmt.Sprintf("\n%s := %s.Check(%s)\ndefer %[1]s.Close()\nif %[1]s.Due() {\n%[4]s := %[4]s\n", checked, e.Run, entry, variables)
+	start := fmt.Sprintf("\n%s := %s.Check(%s, %s)\ndefer %[1]s.Close()\nif %[1]s.Due() {\n%[5]s := %[5]s\n", checked, w.Gen(), e.Run, entry, variables)
 	start += fmt.Sprintf("%s.Start([]%s.Root{\n%s}, []interface{}{%s}, func() {\n%s\n}, func() {\n%s\n})\n}\n",
-		checked, w.checker(), roots, listed("&", e.Seeds), primal, e.Adjoint(fmt.Sprintf("%s.Again(%s)", e.Run, checked)))
+		checked, w.checker(), roots, listed("&", e.Seeds), primal, e.Adjoint(fmt.Sprintf("%s.Again(%s, %s)", w.Gen(), e.Run, checked)))
 	for _, stmt := range decl.Body.List {
 		switch s := stmt.(type) {
 		case *ast.DeferStmt:

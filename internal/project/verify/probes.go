@@ -34,7 +34,7 @@ func (p *probedPair) ifProbed(now, deferred string) string {
 	if deferred != "" {
 		deferred = fmt.Sprintf("; defer func() { %s.%s }()", p.probe, deferred)
 	}
-	return fmt.Sprintf("if %s := %s.Probe(); %[1]s != nil { %[1]s.%[3]s%[4]s }", p.probe, p.tape(), now, deferred)
+	return fmt.Sprintf("if %s := %s.Probe(%s); %[1]s != nil { %[1]s.%[4]s%[5]s }", p.probe, p.Gen(), p.tape(), now, deferred)
 }
 
 func (p *probedPair) addProbes() {
@@ -170,7 +170,7 @@ func (p *probedPair) probeBranches() {
 			return a.Kind == directives.FixedPoint && a.Contains(n.Pos()) && !code.Contains(cond, isEquality)
 		}
 		if cond != nil && !slices.ContainsFunc(p.regions, tossUp) {
-			p.Editor.Insert(p.Offset(cond.Pos()), fmt.Sprintf("%s.Branch(%s.Probe(), %q, ", p.checker(), p.tape(), p.branchAt(n, stack)))
+			p.Editor.Insert(p.Offset(cond.Pos()), fmt.Sprintf("%s.Branch(%s.Probe(%s), %q, ", p.checker(), p.Gen(), p.tape(), p.branchAt(n, stack)))
 			p.Editor.Insert(p.Offset(cond.End()), ")")
 		}
 	})
@@ -189,7 +189,9 @@ func (p *probedPair) branchAt(n ast.Node, stack []ast.Node) string {
 }
 
 func (p *probedPair) probeSwitch(s *ast.SwitchStmt, where string) {
-	took := func(arm int) string { return fmt.Sprintf("\n%s.Probe().Took(%q, %d)\n", p.tape(), where, arm) }
+	took := func(arm int) string {
+		return fmt.Sprintf("\n%s.Probe(%s).Took(%q, %d)\n", p.Gen(), p.tape(), where, arm)
+	}
 	otherwise := "\ndefault:" + took(-1)
 	for i, stmt := range s.Body.List {
 		clause := stmt.(*ast.CaseClause)

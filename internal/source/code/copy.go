@@ -66,7 +66,7 @@ func (f *File) NewCopy(names gosource.Names) *Copy {
 	for _, spec := range f.AST.Imports {
 		// Helpers stand at the top level, but calls of the runtime also go in the user's functions.
 		pkg := f.TypesInfo.PkgNameOf(spec)
-		if pkg != nil && pkg.Name() != "_" && pkg.Name() != "." && (!declared[pkg.Name()] || pkg.Imported().Path() != sweep.Runtime) {
+		if pkg != nil && pkg.Name() != "_" && pkg.Name() != "." && (!declared[pkg.Name()] || pkg.Imported().Path() != sweep.Runtime && pkg.Imported().Path() != sweep.Gen) {
 			c.Imports.Have(pkg.Imported().Path(), pkg.Name())
 		}
 	}
@@ -75,6 +75,9 @@ func (f *File) NewCopy(names gosource.Names) *Copy {
 
 // Runtime returns the name by which the copy imports the runtime.
 func (c *Copy) Runtime() string { return c.Imports.Name(sweep.Runtime, "ad") }
+
+// Gen returns the name by which the copy imports the runtime's package for generated code.
+func (c *Copy) Gen() string { return c.Imports.Name(sweep.Gen, "gen") }
 
 // Append adds text after the source.
 func (c *Copy) Append(text string) { c.tail.WriteString(text) }

@@ -141,7 +141,7 @@ func Load(req Request) (*Program, error) {
 }
 
 // GeneratedImports are the packages that generated code may import, whether or not the source does.
-var GeneratedImports = []string{sweep.Runtime, sweep.Runtime + "/slope"}
+var GeneratedImports = []string{sweep.Runtime, sweep.Gen, sweep.Runtime + "/slope"}
 
 // graph returns the packages that patterns match, with their files and imports but without types.
 func (env *Env) graph(more packages.LoadMode, patterns []string) ([]*packages.Package, error) {

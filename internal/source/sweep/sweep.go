@@ -11,6 +11,9 @@ import (
 // Runtime is the import path of the package that has the tape.
 const Runtime = "github.com/adprof/adprof/runtime"
 
+// Gen is the import path of the package that has what only generated code calls.
+const Gen = Runtime + "/gen"
+
 // A Role is the part that a function plays in an adjoint.
 type Role int
 
@@ -37,8 +40,10 @@ func IsTape(t types.Type) bool {
 	return ok && n.Obj().Name() == "Tape" && InRuntime(n.Obj())
 }
 
-// InRuntime reports whether the runtime declares obj.
-func InRuntime(obj types.Object) bool { return obj.Pkg() != nil && obj.Pkg().Path() == Runtime }
+// InRuntime reports whether the runtime, or its package for generated code, declares obj.
+func InRuntime(obj types.Object) bool {
+	return obj.Pkg() != nil && (obj.Pkg().Path() == Runtime || obj.Pkg().Path() == Gen)
+}
 
 // Split returns the role that a name suggests, and the name of the primal.
 func Split(name string) (Role, string) {

@@ -14,11 +14,11 @@ var ad, snapshot, result, trip, cap = 1.0, 2.0, 3.0, 4.0, 5.0
 func checkpointFInMain() {}
 func reverseF()          {}
 
-func f(tools []float64, i, reversal int) { snapshot += ad; tools[:i][reversal] *= snapshot }
-func fFwd(f *Tape, tools []float64, i, reversal int) {
+func f(tools []float64, gen, reversal int) { snapshot += ad; tools[:gen][reversal] *= snapshot }
+func fFwd(f *Tape, tools []float64, gen, reversal int) {
 	snapshot += ad
 	f.PushFloat64(snapshot)
-	tools[:i][reversal] *= snapshot
+	tools[:gen][reversal] *= snapshot
 }
 func fBwd(t *Tape, ub []float64) { ub[0] *= t.PopFloat64() }
 

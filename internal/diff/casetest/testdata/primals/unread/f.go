@@ -9,9 +9,9 @@ type model struct {
 	u, probe []float64
 }
 
-func (m *model) step() {
+func (m *model) step(gen int) {
 	for i, v := range m.u {
-		m.u[i] = math.Sin(v + m.u[0])
+		m.u[i] = math.Sin(v + m.u[gen])
 	}
 }
 
@@ -20,8 +20,8 @@ func F(x []float64) float64 {
 	copy(m.u, x)
 	m.probe = m.u
 	// $AD BINOMIAL-CKP 6 3
-	for range 6 {
-		m.step()
+	for gen := 0; gen < 6; gen++ {
+		m.step(gen)
 	}
 	m.probe = m.u[4:]
 	return m.probe[0] + m.probe[1]

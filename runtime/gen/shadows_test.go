@@ -1,4 +1,4 @@
-package ad
+package gen
 
 import (
 	"fmt"
@@ -17,7 +17,7 @@ func TestCheckOverlap(t *testing.T) {
 			return ""
 		}()
 		want := length < start && start < 2*length
-		if got := strings.Contains(message, "adjoint_slices_test.go:") && strings.Contains(message, "floats.Sub"); got != want {
+		if got := strings.Contains(message, "shadows_test.go:") && strings.Contains(message, "floats.Sub"); got != want {
 			t.Errorf("a destination at %d and a source at %d give the panic %s", start, length, message)
 		}
 	}
