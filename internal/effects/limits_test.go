@@ -1,23 +1,10 @@
-package pointsto
+package effects
 
 import (
 	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/adprof/adprof/internal/effects/callgraph"
-	"github.com/adprof/adprof/internal/source/load"
-	"github.com/adprof/adprof/internal/testkit/testmod"
 )
-
-func analyse(t *testing.T, source string) (*Program, error) {
-	t.Helper()
-	m := testmod.New(t)
-	m.Write("p.go", "package p\n"+source)
-	prog, err := load.Load(load.Request{Dir: m.Dir, Patterns: []string{"."}})
-	m.Must(err)
-	return Summarize(callgraph.New(prog, callgraph.Config{}), Config{})
-}
 
 // web returns types that all point to one another, and levels of functions that each call all those of the next.
 // Unfolded, the graph at the top has a cell for each of kinds^levels paths.
@@ -42,12 +29,12 @@ func web(kinds, levels int) string {
 
 func TestGraphsDoNotGrowWithTheDepthOfCalls(t *testing.T) {
 	t.Parallel()
-	a, err := analyse(t, web(8, 12))
+	a, err := Analyze(newProgram(t, web(8, 12)).Program, Query{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range a.Components {
-		if n := len(c.CallerCells()); n > foldLinkedAbove {
+	for _, c := range a.prog.Components {
+		if n := len(c.CallerCells()); n > 400 {
 			t.Fatalf("%s has %d cells", c.Members[0].Fn, n)
 		}
 	}
@@ -65,7 +52,7 @@ func TestTooManyFieldsAreRefused(t *testing.T) {
 		fmt.Fprintf(&b, "r%d row\n", i)
 	}
 	b.WriteString("}\nfunc reset(t *table) { *t = table{} }\n")
-	if _, err := analyse(t, b.String()); err == nil || !strings.Contains(err.Error(), "p.go:306:6: cannot analyse p.reset") {
+	if _, err := Analyze(newProgram(t, b.String()).Program, Query{}); err == nil || !strings.Contains(err.Error(), "p.go:305:6: cannot analyse p.reset") {
 		t.Errorf("got %v", err)
 	}
 }
