@@ -45,7 +45,9 @@ func (b *builder) block(block *ssa.BasicBlock) {
 			b.DebugRefs = append(b.DebugRefs, ref)
 			continue
 		}
-		if instr.Pos().IsValid() {
+		if next, ok := instr.(*ssa.Next); ok {
+			pos = next.Iter.Pos() // It starts its block, and must count as a part of any region around its loop.
+		} else if instr.Pos().IsValid() {
 			pos = instr.Pos()
 		}
 		b.at = &Instr{SSA: instr, Pos: pos, fatal: fatal}

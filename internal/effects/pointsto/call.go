@@ -209,6 +209,9 @@ func (bound Binding) Formats() bool {
 }
 
 func (b *builder) builtin(name string, args []ssa.Value, result *Cell) {
+	if name == "print" || name == "println" {
+		b.obstruct("it prints")
+	}
 	if len(args) == 0 {
 		return
 	}
@@ -241,8 +244,6 @@ func (b *builder) builtin(name string, args []ssa.Value, result *Cell) {
 		}
 	case "close":
 		b.obstruct("it closes a channel")
-	case "print", "println":
-		b.obstruct("it prints")
 	case "Add", "Slice", "SliceData", "String", "StringData":
 		b.obstruct("it uses package unsafe")
 		unify(result, operand)
