@@ -18,7 +18,19 @@ import (
 	"github.com/adprof/adprof/internal/source/diag"
 )
 
-func main() { os.Exit(execute()) }
+func main() {
+	delayCollecting()
+	os.Exit(execute())
+}
+
+// delayCollecting puts off the first garbage collection until the heap has 128 MiB. Most runs
+// end before that, and would otherwise spend a third of their time collecting a tiny heap.
+func delayCollecting() {
+	const firstHeap = 3200 // in hundredths of the 4 MiB that Go starts with
+	if os.Getenv("GOGC") == "" {
+		runtime.AddCleanup(new([64]byte), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(firstHeap))
+	}
+}
 
 // A usageError is a fault in the command line.
 type usageError struct{ error }

@@ -28,11 +28,15 @@ func TestScripts(t *testing.T) {
 		t.Fatal(err)
 	}
 	caches := strings.Split(string(cache), "\n")
+	testmod.DependOnRuntime(t)
 	testscript.Run(t, testscript.Params{
 		UpdateScripts: *update,
+		WorkdirRoot:   testmod.StableDir(t),
 		Dir:           "testdata/script",
 		Setup: func(env *testscript.Env) error {
-			env.Vars = append(env.Vars, "GOCACHE="+caches[0], "GOMODCACHE="+caches[1], "GOPROXY=off", "GOFLAGS=-buildvcs=false", "ROOT="+testmod.Root())
+			env.Vars = append(env.Vars, "GOCACHE="+caches[0], "GOMODCACHE="+caches[1], "GOPROXY=off", "ROOT="+testmod.Root())
+			// The go command's tools run briefly, and are quicker with less collecting and without debugging information.
+			env.Vars = append(env.Vars, "GOGC=800", "GOFLAGS=-buildvcs=false -ldflags=-s")
 			return os.WriteFile(filepath.Join(env.WorkDir, "go.mod"), []byte(testmod.GoMod()), 0o666)
 		},
 		Condition: func(name string) (bool, error) {

@@ -10,6 +10,8 @@ import (
 	"golang.org/x/exp/apidiff"
 	"golang.org/x/tools/go/packages"
 	"golang.org/x/tools/txtar"
+
+	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
 const module = "github.com/adprof/adprof/"
@@ -22,6 +24,8 @@ func (im importer) Import(path string) (*types.Package, error) { return im[path]
 // Package instrument is left out, since its functions take internal types and so only adprof can call them.
 func TestNoExportedNameHasChanged(t *testing.T) {
 	t.Parallel()
+	testmod.DependOnRuntime(t)
+	testmod.DependOn(t, "directives")
 	api, err := txtar.ParseFile("testdata/api.txtar")
 	if err != nil {
 		t.Fatal(err)

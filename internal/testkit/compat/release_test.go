@@ -41,6 +41,7 @@ func TestGeneratedCodeStillRuns(t *testing.T) {
 
 func TestCommandsReadTheProfileAndTheSettings(t *testing.T) {
 	t.Parallel()
+	testmod.DependOn(t, "cmd", "directives", "instrument", "internal")
 	adprof := filepath.Join(t.TempDir(), "adprof.exe")
 	checkout := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", adprof, "../../../cmd/adprof")
 	if out, err := checkout.CombinedOutput(); err != nil {

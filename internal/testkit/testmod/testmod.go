@@ -51,11 +51,10 @@ type Module struct {
 // New returns a module that starts as a copy of the folders given.
 func New(t testing.TB, from ...string) *Module {
 	t.Helper()
-	dir, err := filepath.EvalSymlinks(t.TempDir())
-	m := &Module{Dir: dir, t: t}
-	m.Must(err)
+	DependOnRuntime(t)
+	m := &Module{Dir: StableDir(t), t: t}
 	for _, folder := range from {
-		m.Must(os.CopyFS(dir, os.DirFS(folder)))
+		m.Must(os.CopyFS(m.Dir, os.DirFS(folder)))
 	}
 	m.Write("go.mod", GoMod())
 	return m
