@@ -246,7 +246,7 @@ func (c checkpointer) snapshot(memory string) string {
 		return ""
 	}
 	holds := c.inputs(memory, effects.Snapshot, c.site).String()
-	if rest := c.inputs(memory, effects.Wary, c.site).String(); rest != "" {
+	if rest := c.inputs(memory, effects.ReadOnly, c.site).String(); rest != "" {
 		holds += fmt.Sprintf("if %s.SavesAll(%s) {\n%s}\n", c.Gen(), c.tape, rest)
 	}
 	return holds
@@ -262,7 +262,7 @@ func (s *shape) inputs(memory string, need effects.Need, site *Site) *hold.Write
 	}
 	h.Globals(site.replay.Globals, func(v types.Object) bool {
 		// Only the user's own variables can be changed by a caller that is not seen.
-		return s.CanName(v) && (need != effects.Wary || s.program.unitOf[v.Pkg()] != nil)
+		return s.CanName(v) && (need != effects.ReadOnly || s.program.unitOf[v.Pkg()] != nil)
 	})
 	return h
 }

@@ -15,12 +15,14 @@ import (
 )
 
 // markRoundTrips tells the runtime where each round trip begins and ends: for the
-// profile, and to vouch for snapshots that leave out what nothing overwrites.
+// profile, and so that snapshots within it can leave out what nothing overwrites.
 func (w *rewriter) markRoundTrips() {
-	vouch := slices.ContainsFunc(w.program.units, func(u *unit) bool { return slices.ContainsFunc(slices.Concat(u.sites, u.loops), (*Site).wary) })
+	readOnly := slices.ContainsFunc(w.program.units, func(u *unit) bool {
+		return slices.ContainsFunc(slices.Concat(u.sites, u.loops), (*Site).hasReadOnlyInputs)
+	})
 	// The end of a round trip also replays any region that nothing has popped from.
 	regions := slices.ContainsFunc(w.program.files, func(f *file) bool { return len(f.regions) > 0 })
-	if !vouch && !regions && !w.Profile {
+	if !readOnly && !regions && !w.Profile {
 		return
 	}
 	locals := maps.Clone(w.Names)
@@ -29,11 +31,11 @@ func (w *rewriter) markRoundTrips() {
 		if tape == "" {
 			continue
 		}
-		name, first, last := locals.Fresh("trip"), t.Stmts[0], t.Stmts[len(t.Stmts)-1]
+		name, first, last := locals.Fresh("roundTrip"), t.Stmts[0], t.Stmts[len(t.Stmts)-1]
 		path, line := w.Position(first.Pos())
 		begin := fmt.Sprintf("%s := %s.Begin(%s, %q)\n", name, w.Gen(), tape, fmt.Sprintf("%s:%d", w.Relative(path), line))
-		if vouch {
-			begin += w.vouch(t, name)
+		if readOnly {
+			begin += w.markAnalysed(t, name)
 		}
 		ends := !terminates(last)
 		if !ends || slices.ContainsFunc(t.Stmts, code.Returns) {
@@ -46,10 +48,10 @@ func (w *rewriter) markRoundTrips() {
 	}
 }
 
-// wary reports whether the site's snapshot is smaller when its round trip is vouched for.
-func (s *Site) wary() bool {
-	return s.Active && s.saving() == nil && (slices.ContainsFunc(s.replay.Args, func(p *effects.Place) bool { return p.Needs(effects.Wary) }) ||
-		slices.ContainsFunc(s.replay.Globals, func(g effects.Global) bool { return g.Place.Needs(effects.Wary) }))
+// hasReadOnlyInputs reports whether the site's snapshot is smaller in a round trip that was analysed.
+func (s *Site) hasReadOnlyInputs() bool {
+	return s.Active && s.saving() == nil && (slices.ContainsFunc(s.replay.Args, func(p *effects.Place) bool { return p.Needs(effects.ReadOnly) }) ||
+		slices.ContainsFunc(s.replay.Globals, func(g effects.Global) bool { return g.Place.Needs(effects.ReadOnly) }))
 }
 
 // terminates reports whether control may never leave a statement by its end.
@@ -67,8 +69,8 @@ func terminates(stmt ast.Stmt) bool {
 	return code.Returns(stmt)
 }
 
-// vouch returns the statement that vouches for a round trip, with the check of its layout in a helper.
-func (w *rewriter) vouch(t RoundTrip, name string) string {
+// markAnalysed returns the statement that says that a round trip was analysed, with the check of its layout in a helper.
+func (w *rewriter) markAnalysed(t RoundTrip, name string) string {
 	scope := w.Types.Scope().Innermost(t.Stmts[0].Pos())
 	layout := w.program.analysis.Layout(t.Stmts, scope)
 	if layout.Open {

@@ -107,8 +107,8 @@ func (a *regionWriter) lists() string {
 	}
 	text := ""
 	if a.site.saving() == nil {
-		if wary := a.holding(memory, effects.Wary).String(); wary != "" {
-			reads += fmt.Sprintf("if %s.SavesAll(%s) {\n%s}\n", a.Gen(), a.tape, wary)
+		if readOnly := a.holding(memory, effects.ReadOnly).String(); readOnly != "" {
+			reads += fmt.Sprintf("if %s.SavesAll(%s) {\n%s}\n", a.Gen(), a.tape, readOnly)
 		}
 		text = a.listField("Writes", memory, a.holding(memory, effects.Aside).String())
 	}
@@ -163,7 +163,7 @@ func (a *regionWriter) places(h *hold.Writer) *hold.Writer {
 		h.References(a.over, a.TypesInfo.TypeOf(r.X), a.rerun.Ranged)
 	}
 	h.Globals(a.rerun.Globals, func(v types.Object) bool {
-		return a.CanName(v) && (h.Need != effects.Wary || a.program.unitOf[v.Pkg()] != nil)
+		return a.CanName(v) && (h.Need != effects.ReadOnly || a.program.unitOf[v.Pkg()] != nil)
 	})
 	return h
 }

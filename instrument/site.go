@@ -204,7 +204,7 @@ func (p *Program) analyze() error {
 		return nil
 	}
 	var err error
-	if p.analysis, err = effects.Analyze(p.source.Loaded, effects.Query{Sites: calls, Trips: roundTrips, Regions: regions, Generated: p.source.InSweeps, Externals: p.Externals}); err != nil {
+	if p.analysis, err = effects.Analyze(p.source.Loaded, effects.Query{Sites: calls, RoundTrips: roundTrips, Regions: regions, Generated: p.source.InSweeps, Externals: p.Externals}); err != nil {
 		return err
 	}
 	for _, u := range p.units {

@@ -12,7 +12,7 @@ import (
 )
 
 // inputNeeds is all that a replay reads.
-const inputNeeds = effects.Snapshot | effects.Wary
+const inputNeeds = effects.Snapshot | effects.ReadOnly
 
 // lister spells a function that fills a list of places.
 func (w *rewriter) lister(memory string, body *hold.Writer) string {

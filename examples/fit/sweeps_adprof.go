@@ -30,13 +30,13 @@ func MisfitAdj(t *ad.Tape, logRates []float64, logRatesb []float64, observed []c
 	defer gradient.Close()
 	gen.Track(t, logRates)
 	gen.Input(gradient, "logRates", logRates, logRatesb)
-	trip := gen.Begin(t, "examples/fit/model.go:42")
-	trip.Analysed("github.com/adprof/adprof", nil)
+	roundTrip := gen.Begin(t, "examples/fit/model.go:42")
+	roundTrip.Analysed("github.com/adprof/adprof", nil)
 //line model.go:42
 	result := MisfitFwd(t, logRates, observed)
 //line model.go:42
 	MisfitBwd(t, logRates, observed, seed)
-	trip.End()
+	roundTrip.End()
 //line model.go:43
 	gradient.Finish()
 	return result

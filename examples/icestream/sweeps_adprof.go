@@ -32,13 +32,13 @@ func MisfitAdj(t *ad.Tape, v *valley, logFriction []float64, logFrictionb []floa
 	gen.Input(gradient, "logFriction", logFriction, logFrictionb)
 	gen.Track(t, thickness)
 	gen.Input(gradient, "thickness", thickness, thicknessb)
-	trip := gen.Begin(t, "examples/icestream/misfit.go:31")
-	trip.Analysed("github.com/adprof/adprof", nil)
+	roundTrip := gen.Begin(t, "examples/icestream/misfit.go:31")
+	roundTrip.Analysed("github.com/adprof/adprof", nil)
 //line misfit.go:31
 	result := MisfitFwd(t, v, logFriction, thickness, surveys, steps)
 //line misfit.go:31
 	MisfitBwd(t, v, logFriction, thickness, surveys, steps, seed)
-	trip.End()
+	roundTrip.End()
 //line misfit.go:32
 	gradient.Finish()
 	return result

@@ -30,13 +30,13 @@ func UptakeAdj(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []floa
 	defer gradient.Close()
 	gen.Track(t, surfaceTemperature)
 	gen.Input(gradient, "surfaceTemperature", surfaceTemperature, surfaceTemperatureb)
-	trip := gen.Begin(t, "examples/ocean/ocean.go:41")
-	trip.Analysed("github.com/adprof/adprof", nil)
+	roundTrip := gen.Begin(t, "examples/ocean/ocean.go:41")
+	roundTrip.Analysed("github.com/adprof/adprof", nil)
 //line ocean.go:41
 	result := UptakeFwd(t, g, flow, surfaceTemperature, steps)
 //line ocean.go:41
 	UptakeBwd(t, surfaceTemperature, steps, seed)
-	trip.End()
+	roundTrip.End()
 //line ocean.go:42
 	gradient.Finish()
 	return result

@@ -41,9 +41,9 @@ type Obstacle = pt.Obstacle
 
 // A Query says what an analysis is for.
 type Query struct {
-	Sites   []*ast.CallExpr
-	Trips   []RoundTrip
-	Regions []ast.Node
+	Sites      []*ast.CallExpr
+	RoundTrips []RoundTrip
+	Regions    []ast.Node
 	// Generated reports whether adprof diff wrote the code at a position.
 	Generated func(token.Pos) bool
 	Externals external.Set
@@ -55,7 +55,7 @@ func Analyze(prog *load.Program, q Query) (*Analysis, error) {
 	if len(q.Regions) > 0 {
 		config.Mode = ssa.GlobalDebug // which ties values to the names of variables
 	}
-	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: q.Externals, Sites: q.Sites, RoundTrips: q.Trips})
+	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: q.Externals, Sites: q.Sites, RoundTrips: q.RoundTrips})
 	if err != nil {
 		return nil, err
 	}

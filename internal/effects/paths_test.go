@@ -125,7 +125,7 @@ func rootsOf(globals []Global) (roots []root) {
 	return roots
 }
 
-var needNames = strings.Fields("Snapshot Wary Aside Output Iterated Lasting Avoid Read Written Floats Changed Moved")
+var needNames = strings.Fields("Snapshot ReadOnly Aside Output Iterated Lasting Avoid Read Written Floats Changed Moved")
 
 // show lists the needs of all that some places lead to, or the question's view of each.
 func (q *question) show(roots []root, remark string) string {

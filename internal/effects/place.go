@@ -16,7 +16,7 @@ type Need uint16
 // The reasons.
 const (
 	Snapshot Need = 1 << iota // the replay reads it, and it may change first
-	Wary                      // the replay reads it, and no round trip that is seen changes it
+	ReadOnly                  // the replay reads it, and no round trip that is seen changes it
 	Aside                     // the replay writes it, and the snapshot does not hold it
 	Output                    // both the primal and its forward sweep may write it
 	Iterated                  // a loop writes it
@@ -30,7 +30,7 @@ const (
 )
 
 // sized is the needs whose lists of places count as tape.
-const sized = Snapshot | Wary | Aside | Output | Iterated | Lasting
+const sized = Snapshot | ReadOnly | Aside | Output | Iterated | Lasting
 
 // A Place is a variable or value, and the part of the memory reached from it
 // that is needed. Places can form cycles. An array and its elements are one place.

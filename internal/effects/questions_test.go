@@ -153,7 +153,7 @@ func (p *program) analyze(t *testing.T) {
 		return slices.ContainsFunc(p.Syntax[0].Comments, func(c *ast.CommentGroup) bool { return c.List[0].Text == "// Generated." && c.Pos() < pos })
 	}}
 	if body := p.roundTrip(); body != nil {
-		query.Trips = []RoundTrip{body.List}
+		query.RoundTrips = []RoundTrip{body.List}
 	}
 	for _, q := range p.questions {
 		switch q.name {

@@ -100,7 +100,7 @@ func splitNeed(f pt.Flags, overwritten func() bool) (n Need) {
 	case has(pt.Read|pt.PrimalRead) && (has(pt.Deep) || overwritten()):
 		n = Snapshot
 	case has(pt.Read | pt.PrimalRead):
-		n = Wary
+		n = ReadOnly
 	}
 	if has(pt.Written) && n != Snapshot {
 		n |= Aside
@@ -118,7 +118,7 @@ func generatedNeed(c *pt.Cell, f pt.Flags, overwritten func() bool, fresh bool) 
 	if used := f&pt.Read != 0 || f&pt.Written != 0 && c.Refers(); used && (f&pt.Deep != 0 || overwritten()) {
 		n = Snapshot
 	} else if used {
-		n = Wary
+		n = ReadOnly
 	}
 	if f&pt.Written != 0 && n != Snapshot {
 		n |= Aside

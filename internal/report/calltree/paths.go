@@ -72,7 +72,7 @@ func (t *Tree) unfold(p *Path) (children []*Path) {
 	byOwner := map[Owner]*Path{}
 	// Each turn takes the inner round trips that the one before it found.
 	for pending := p.nodes; len(pending) > 0; {
-		trips := counts{}
+		roundTrips := counts{}
 		for _, node := range pending.nodes() {
 			p.Self.add(t.own(node), pending[node])
 			parts := t.body(node).parts
@@ -85,11 +85,11 @@ func (t *Tree) unfold(p *Path) (children []*Path) {
 					}
 					byOwner[owner].nodes[part] += times
 				} else if t.nodes[part].Kind != profile.FixedPoint {
-					trips[part] += times
+					roundTrips[part] += times
 				}
 			}
 		}
-		pending = trips
+		pending = roundTrips
 	}
 	p.nodes = nil
 	return children

@@ -102,8 +102,8 @@ func (d *drawing) line(at, width float64, from, to int64) {
 	}
 }
 
-// trip draws both sweeps of a node's body, on a tape of size base.
-func (d *drawing) trip(node int, at float64, base int64) {
+// roundTrip draws both sweeps of a node's body, on a tape of size base.
+func (d *drawing) roundTrip(node int, at float64, base int64) {
 	d.forwardBody(node, at, base)
 	d.backwardBody(node, at+d.bodyLength(node).forward, base)
 }
@@ -163,11 +163,11 @@ func (d *drawing) node(node int, s sweep, at float64, base int64) {
 		d.line(at, width, base, peak)
 	case n.Kind == profile.Call:
 		d.line(at, float64(n.Snapshot), base+n.Snapshot, base)
-		d.trip(node, at+float64(n.Snapshot), base)
+		d.roundTrip(node, at+float64(n.Snapshot), base)
 	case n.Kind == profile.Binomial:
 		d.loop(node, at, base)
 	case n.Kind == profile.ForwardTrip || n.Kind == profile.BackwardTrip:
-		d.trip(node, at, base)
+		d.roundTrip(node, at, base)
 	case s == forward:
 		d.forwardBody(node, at, base)
 	default:
@@ -230,7 +230,7 @@ func (d *drawing) loop(node int, at float64, base int64) {
 			d.line(x, width, size, size)
 		case steps == 1:
 			d.line(x, float64(snapshot), s.under, s.under)
-			d.trip(r.node, x+float64(snapshot), s.under)
+			d.roundTrip(r.node, x+float64(snapshot), s.under)
 		default:
 			middle := s.First + binomial.Split(steps, s.Snapshots)
 			waiting = append(waiting,

@@ -1,4 +1,4 @@
-// Package saved replaces inferred snapshots, and vouches for a callee that logs.
+// Package saved replaces inferred snapshots, and lets a callee that logs be replayed.
 package saved
 
 import (
