@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/internal/project"
-	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
 )
@@ -44,41 +43,11 @@ Names are separated by commas or spaces. Packages default to ./...`,
 			if err != nil {
 				return err
 			}
-			return choose(p, names, state)
+			notes, err := p.Apply(names, state)
+			note(notes...)
+			return err
 		},
 	}
-}
-
-func choose(p *project.Project, names []string, state schedule.State) error {
-	profiles, unread := report.ReadFiles(nil)
-	predict := func() *report.Prediction {
-		if unread != nil {
-			return nil // The choice needs no profile.
-		}
-		if s, ok := p.Schedule(profiles.Merged()); ok {
-			return profiles.Predict(s)
-		}
-		return nil
-	}
-	before := predict()
-	notes, err := p.Choose(names, state)
-	if err == nil {
-		notes, err = regenerate(p, notes)
-	}
-	if err != nil {
-		return err
-	}
-	if after := predict(); after != nil {
-		notes = append(notes, after.Describe(before))
-	}
-	note(notes...)
-	return nil
-}
-
-// regenerate writes the code, and adds its summary to notes.
-func regenerate(p *project.Project, notes []string) ([]string, error) {
-	err := p.Write()
-	return append(notes, p.Summary()...), err
 }
 
 // splitArguments tells names from packages. An import path may look like the id of a site, but only it is in the module.

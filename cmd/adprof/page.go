@@ -23,9 +23,7 @@ func (f *reportFlags) writePage(w io.Writer, files report.Files, paths []string)
 	if p != nil {
 		problem.Fixed = p.Fixed(merged)
 		r.Sites, _ = p.Sites() // The page says so if it lacks them.
-		if now, ok := p.Schedule(merged); ok {
-			r.Current = files.Predict(now)
-		}
+		r.Current = p.Predict(files)
 	}
 	ctx, cancel := limit(f.timeLimit)
 	defer cancel()

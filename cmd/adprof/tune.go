@@ -103,9 +103,11 @@ func (f *tuneFlags) run(paths []string) error {
 	}
 	notes := []string{"this was a dry run, and nothing has changed"}
 	if !f.dryRun {
-		if notes, err = regenerate(p, p.Adopt(merged, result.Inhibit, result.Snapshots)); err != nil {
+		notes = p.Adopt(merged, result.Inhibit, result.Snapshots)
+		if err := p.Write(); err != nil {
 			return err
 		}
+		notes = append(notes, p.Summary()...)
 	}
 	defer note(notes...)
 	return problem.Write(os.Stdout, result, f.format.value)

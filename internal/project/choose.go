@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -115,6 +116,29 @@ func (p *Project) SetProfiling(on bool) {
 			u.settings.SetProfiling(on)
 		}
 	}
+}
+
+// Apply is Choose and then Write. If adprof.out fits the source, its last note has the peak and the time to expect.
+func (p *Project) Apply(names []string, state schedule.State) (notes []string, err error) {
+	profiles, unread := report.ReadFiles(nil)
+	predict := func() *report.Prediction {
+		if unread != nil {
+			return nil // The choice needs no profile.
+		}
+		return p.Predict(profiles)
+	}
+	before := predict()
+	if notes, err = p.Choose(names, state); err != nil {
+		return nil, err
+	}
+	if err := p.Write(); err != nil {
+		return nil, err
+	}
+	notes = append(notes, p.Summary()...)
+	if after := predict(); after != nil {
+		notes = append(notes, after.Describe(before))
+	}
+	return notes, nil
 }
 
 // Choose records a state for the sites that names mean. It returns a note

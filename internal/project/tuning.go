@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/runtime/profile"
 )
@@ -106,9 +107,17 @@ func (s *site) in(prof *profile.Profile) bool {
 	return slices.ContainsFunc(prof.Sites, func(t profile.Site) bool { return t.ID == s.ID && t.Package == s.unit.PkgPath })
 }
 
-// Schedule returns the present schedule as a change to the one that was profiled.
+// Predict returns what some profiles say of the present schedule, or nil if they cannot tell.
+func (p *Project) Predict(profiles report.Files) *report.Prediction {
+	if now, ok := p.changeFrom(profiles.Merged()); ok {
+		return profiles.Predict(now)
+	}
+	return nil
+}
+
+// changeFrom returns the present schedule as a change to the one that was profiled.
 // It reports false if the profile cannot tell what the present one does.
-func (p *Project) Schedule(prof *profile.Profile) (profile.Schedule, bool) {
+func (p *Project) changeFrom(prof *profile.Profile) (profile.Schedule, bool) {
 	now := profile.Schedule{Inhibited: map[string]bool{}, Snapshots: map[string]int{}}
 	fits := len(p.settle()) == 0 && p.misfit(prof) == "" && slices.ContainsFunc(p.named(), func(u *unit) bool { return u.in(prof) })
 	for _, u := range p.units {

@@ -64,7 +64,7 @@ func (s *sampler) walk(p *calltree.Path, stack []frame) {
 		stack = call(stack, frame{caller, p.Loop.File, p.Loop.Line}, p.Loop.ID)
 	}
 	if !p.Others {
-		sample := &pprof.Sample{Value: []int64{whole(p.Self.Calls), whole(p.Self.RecomputeNS), whole(p.Self.SnapshotBytes), whole(p.Self.TapedBytes)}}
+		sample := &pprof.Sample{Value: []int64{Whole(p.Self.Calls), Whole(p.Self.RecomputeNS), Whole(p.Self.SnapshotBytes), Whole(p.Self.TapedBytes)}}
 		for _, f := range slices.Backward(stack) {
 			sample.Location = append(sample.Location, s.location(f))
 		}
@@ -97,4 +97,5 @@ func (s *sampler) location(f frame) *pprof.Location {
 	return l
 }
 
-func whole(v float64) int64 { return int64(math.Round(min(v, 1<<62))) }
+// Whole rounds an average to an integer, which cannot overflow.
+func Whole(v float64) int64 { return int64(math.Round(min(v, 1<<62))) }

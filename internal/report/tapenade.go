@@ -19,9 +19,10 @@ func tapenade(p *profile.Profile) string {
 
 	var b strings.Builder
 	fmt.Fprintf(&b, "PEAK STACK:%d bytes\nSUGGESTED NOCHECKPOINTs:\n", p.PeakBytes)
+	ranked := p.Ranked()
 	for _, category := range categories {
 		fmt.Fprintf(&b, " * Peak memory %s:\n", category)
-		for _, s := range p.Ranked() {
+		for _, s := range ranked {
 			if s.Category() == category {
 				location, _ := slices.BinarySearch(ids, s.ID+" "+s.Package)
 				b.WriteString(tapenadeRow(s, location+1))

@@ -11,14 +11,9 @@ import (
 // fill returns that time.
 func (m *model) fill(peak int64) (ns float64) {
 	for _, rank := range m.profiles {
-		ns = max(ns, float64(rank.FillNS(peak-m.profiledPeak())))
+		ns = max(ns, float64(rank.FillNS(peak-m.profiledPeak)))
 	}
 	return ns
-}
-
-func (m *model) profiledPeak() int64 {
-	peak, _ := Problem{Profiles: m.profiles}.Profiled()
-	return peak
 }
 
 func (m *model) total(c candidate) float64 { return c.time + m.fill(c.peak) }
@@ -36,7 +31,7 @@ func (r *relaxation) allowForFill(ctx context.Context, best candidate, bound flo
 		return best, bound
 	}
 	floor := func(s stretch) float64 { return s.time + r.fill(s.low) }
-	open, least := []stretch{{r.profiledPeak(), best.peak - 1, bound}}, floor(stretch{best.peak, budget, bound})
+	open, least := []stretch{{r.profiledPeak, best.peak - 1, bound}}, floor(stretch{best.peak, budget, bound})
 	for ; len(open) > 0 && ctx.Err() == nil; open = open[1:] {
 		s := open[0]
 		if s.low > s.high || floor(s) >= r.total(best) {

@@ -52,10 +52,13 @@ type model struct {
 	loops    []int // the choices that are loops
 	tree     profile.Tree
 	parents  [][]int
+	// profiledPeak is the highest of any rank.
+	profiledPeak int64
 }
 
 func newModel(profiles []*profile.Profile, fixed []string) *model {
 	b := builder{model: &model{profiles: profiles}, numbers: map[key]int{}, nodes: map[string]int{}}
+	b.profiledPeak, _ = Problem{Profiles: profiles}.Profiled()
 	for rank, p := range profiles {
 		b.addTree(&p.Tree, b.addSites(p.Sites, rank, fixed), b.addLoops(p.Loops, rank, fixed))
 	}

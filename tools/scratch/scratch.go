@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/runtime/profile"
@@ -18,12 +19,16 @@ import (
 
 // A Module is example.com/m. After its first error, its methods do nothing.
 type Module struct {
-	Dir string
-	Log io.Writer // if not nil, it is given what commands write to standard error
-	Err error
+	Dir  string
+	Log  io.Writer // if not nil, it is given what commands write to standard error
+	Err  error
+	Last Cost // of the last command that succeeded
 
 	adprof string
 }
+
+// A Cost is the time that a command and its children took.
+type Cost struct{ Wall, CPU time.Duration }
 
 // New makes a module in dir, in place of whatever was there, for the adprof at the given path.
 func New(dir, adprof string) *Module {
@@ -43,7 +48,7 @@ func (m *Module) Copy(pattern, folder string) {
 	}
 	for _, path := range paths {
 		content, err := os.ReadFile(path)
-		m.fail(err)
+		m.Fail(err)
 		m.Write(filepath.Join(folder, filepath.Base(path)), string(content))
 	}
 }
@@ -51,7 +56,7 @@ func (m *Module) Copy(pattern, folder string) {
 // Read returns a file's content.
 func (m *Module) Read(name string) string {
 	content, err := os.ReadFile(filepath.Join(m.Dir, name))
-	m.fail(err)
+	m.Fail(err)
 	return string(content)
 }
 
@@ -66,7 +71,7 @@ func (m *Module) Write(name, content string) {
 func (m *Module) DropDirective(name, kind string) {
 	directive, content := regexp.MustCompile(`// \$AD `+kind+`.*`), m.Read(name)
 	if !directive.MatchString(content) {
-		m.fail(fmt.Errorf("%s has no %s", name, kind))
+		m.Fail(fmt.Errorf("%s has no %s", name, kind))
 	}
 	m.Write(name, directive.ReplaceAllString(content, ""))
 }
@@ -82,9 +87,12 @@ func (m *Module) Run(name string, args ...string) string {
 		cmd.Stderr = io.MultiWriter(m.Log, &stderr)
 	}
 	cmd.Env = append(os.Environ(), "ADPROF_OUT=", "GOWORK=off")
+	start := time.Now()
 	out, err := cmd.Output()
 	if err != nil {
 		m.Err = fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
+	} else {
+		m.Last = Cost{time.Since(start), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}
 	}
 	return string(out)
 }
@@ -95,7 +103,7 @@ func (m *Module) Adprof(args ...string) string { return m.Run(m.adprof, args...)
 // Build builds the main package, and returns the program's absolute path.
 func (m *Module) Build(name string) string {
 	path, err := filepath.Abs(filepath.Join(m.Dir, name+".exe"))
-	m.fail(err)
+	m.Fail(err)
 	m.Run("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-gcflags=-dwarf=false", "-o", path)
 	return path
 }
@@ -103,13 +111,14 @@ func (m *Module) Build(name string) string {
 // Profile returns the profile of the last run, which is empty after an error.
 func (m *Module) Profile() *profile.Profile {
 	p, err := report.Read(filepath.Join(m.Dir, "adprof.out"))
-	if m.fail(err); err != nil {
+	if m.Fail(err); err != nil {
 		return new(profile.Profile)
 	}
 	return p
 }
 
-func (m *Module) fail(err error) {
+// Fail records an error, which may be nil, unless there has been one.
+func (m *Module) Fail(err error) {
 	if m.Err == nil {
 		m.Err = err
 	}

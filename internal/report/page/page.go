@@ -53,7 +53,7 @@ type view struct {
 // Write writes the page.
 func (r Report) Write(w io.Writer) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"bytes": profile.Bytes, "duration": profile.Duration, "whole": whole, "splitAfter": strings.SplitAfter,
+		"bytes": profile.Bytes, "duration": profile.Duration, "whole": report.Whole, "splitAfter": strings.SplitAfter,
 		"neg": func(n int64) int64 { return -n },
 	}).ParseFS(assets, "assets/page.html")
 	if err != nil {
@@ -88,8 +88,6 @@ func concat(names ...string) (string, error) {
 	}
 	return string(all), nil
 }
-
-func whole(v float64) int64 { return int64(math.Round(min(v, 1<<62))) }
 
 func percent(part, all float64) float64 {
 	if all <= 0 {

@@ -18,8 +18,10 @@ const preamble = "# adprof's settings for this package. Its commands edit this f
 // An entry is a key's value, as TOML, in a table. The top level is the table "".
 type entry struct{ table, key string }
 
+var versionEntry = entry{"", "version"}
+
 func (v Values) entries() map[entry]string {
-	e := map[entry]string{{"", "version"}: strconv.Itoa(version)}
+	e := map[entry]string{versionEntry: strconv.Itoa(version)}
 	if v.Profile != nil {
 		e[entry{"", "profile"}] = strconv.FormatBool(*v.Profile)
 	}
@@ -46,18 +48,16 @@ func (v Values) entries() map[entry]string {
 
 // Content returns the file that holds s's present values, or nil if no file is needed.
 func (s *Settings) Content() []byte {
-	old, now := s.read.entries(), s.entries()
-	if maps.Equal(old, now) {
+	old, now := maps.Clone(s.stored), s.entries()
+	// A file is not rewritten just to give it a version.
+	if old[versionEntry] = now[versionEntry]; maps.Equal(old, now) {
 		return s.raw
 	}
 	d := document(strings.Split(strings.TrimRight(strings.ReplaceAll(string(s.text()), "\r\n", "\n"), "\n"), "\n"))
 	if s.raw == nil {
 		d = document{preamble}
 	}
-	if s.read.Version == 0 {
-		delete(old, entry{"", "version"})
-	}
-	d = d.edited(old, now)
+	d = d.edited(s.stored, now)
 	text := []byte(strings.Join(d, "\n") + "\n")
 	if v, err := decode(text); err != nil || !maps.Equal(v.entries(), now) {
 		text = s.rewrite()

@@ -58,8 +58,9 @@ type Settings struct {
 	Values
 	Path string
 
-	raw  []byte // nil if there is no file
-	read Values
+	raw []byte // nil if there is no file
+	// stored is the entries of the file as it was read. It has one for the version only if the file does.
+	stored map[entry]string
 	// indirect has the names in the file that must be tried on every site. Commands add none such.
 	indirect []string
 }
@@ -89,8 +90,10 @@ func parse(path string, raw []byte) (*Settings, diag.List) {
 		s.Snapshots = map[string]int{}
 	}
 	s.index()
+	if s.stored = s.entries(); s.Version == 0 {
+		delete(s.stored, versionEntry)
+	}
 	s.Version = version
-	s.read, _ = decode(s.text())
 	return s, faults
 }
 
@@ -113,13 +116,13 @@ func (s *Settings) decode() (faults diag.List) {
 		faults.Add(s.at(i+1, 1), "the file is not in UTF-8", "save it as UTF-8")
 		return faults
 	}
-	var head struct{ Version int }
-	if toml.Unmarshal(s.text(), &head) == nil && head.Version > version {
+	values, err := decode(s.text())
+	// A later version's file may fail to decode before its version is reached.
+	if head := (struct{ Version int }{values.Version}); (err == nil || toml.Unmarshal(s.text(), &head) == nil) && head.Version > version {
 		faults.Add(s.Position("version"), fmt.Sprintf("the file has version %d, and this adprof reads up to %d", head.Version, version), "upgrade adprof")
 		return faults
 	}
-	var err error
-	s.Values, err = decode(s.text())
+	s.Values = values
 	if strict, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		for _, e := range strict.Errors {
 			key := e.Key()[len(e.Key())-1]

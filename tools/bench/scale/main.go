@@ -9,19 +9,18 @@
 package main
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"go/format"
 	"log"
-	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/adprof/adprof/tools/scratch"
 )
 
 var (
@@ -42,12 +41,9 @@ func main() {
 }
 
 func run(adprof string) error {
-	adprof, err := filepath.Abs(adprof)
-	if err != nil {
-		return err
-	}
 	root := *keep
 	if root == "" {
+		var err error
 		if root, err = os.MkdirTemp("", "adprof-scale"); err != nil {
 			return err
 		}
@@ -60,78 +56,16 @@ func run(adprof string) error {
 			if err != nil {
 				return err
 			}
-			if err := (module{filepath.Join(root, command+size), adprof}).measure(command, lines); err != nil {
-				return err
+			m := scratch.New(filepath.Join(root, command+size), adprof)
+			if measure(m, command, lines); m.Err != nil {
+				return m.Err
 			}
 		}
 	}
 	return nil
 }
 
-// A module has the generated package in its folder model.
-type module struct{ dir, adprof string }
-
-// A cost is the time that a command and its children took.
-type cost struct{ wall, cpu time.Duration }
-
-func (c cost) least(d cost) cost {
-	if c == (cost{}) {
-		return d
-	}
-	return cost{min(c.wall, d.wall), min(c.cpu, d.cpu)}
-}
-
-func (m module) exec(name string, args ...string) (cost, error) {
-	cmd := exec.Command(name, args...)
-	cmd.Dir = m.dir
-	start := time.Now()
-	if out, err := cmd.CombinedOutput(); err != nil {
-		return cost{}, fmt.Errorf("%s: %w\n%s", cmd, err, out)
-	}
-	return cost{time.Since(start), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()}, nil
-}
-
-// write makes files the whole of the package.
-func (m module) write(files map[string]string) error {
-	dir := filepath.Join(m.dir, "model")
-	if err := errors.Join(os.RemoveAll(dir), os.MkdirAll(dir, 0o777)); err != nil {
-		return err
-	}
-	for name, text := range files {
-		formatted, err := format.Source([]byte(text))
-		if err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), formatted, 0o666)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (m module) create() error {
-	if err := errors.Join(m.write(nil), os.WriteFile(filepath.Join(m.dir, "go.mod"), []byte("module example.com/scale\n\ngo 1.26\n"), 0o666)); err != nil {
-		return err
-	}
-	if _, err := m.exec(m.adprof, "init"); err != nil {
-		return err
-	}
-	_, err := m.exec("go", "build", "github.com/adprof/adprof/runtime/...")
-	return err
-}
-
 var generatorsLine = regexp.MustCompile(`(?m)^//(line |go:build | Code generated ).*\n`)
-
-// adjoint returns a primal of so many lines with its sweeps, which nothing marks as generated.
-func (m module) adjoint(primalLines int) (map[string]string, error) {
-	files := generate(primalLines, *seed)
-	if err := m.write(files); err != nil {
-		return nil, err
-	}
-	if _, err := m.exec(m.adprof, "diff", "--head", "Cost", "--split", "./model"); err != nil {
-		return nil, err
-	}
-	sweeps, err := os.ReadFile(filepath.Join(m.dir, "model", "sweeps.go"))
-	files["adjoint.go"] = generatorsLine.ReplaceAllString(string(sweeps), "")
-	return files, err
-}
 
 func totalLines(files map[string]string) (n int) {
 	for _, text := range files {
@@ -140,56 +74,65 @@ func totalLines(files map[string]string) (n int) {
 	return n
 }
 
+// write makes files the whole of the generated package, which is in the folder model.
+func write(m *scratch.Module, files map[string]string) {
+	m.Fail(os.RemoveAll(filepath.Join(m.Dir, "model")))
+	for name, text := range files {
+		formatted, err := format.Source([]byte(text))
+		m.Fail(err)
+		m.Write(filepath.Join("model", name), string(formatted))
+	}
+}
+
+// adjoint returns a primal of so many lines with its sweeps, which nothing marks as generated.
+func adjoint(m *scratch.Module, primalLines int) map[string]string {
+	files := generate(primalLines, *seed)
+	write(m, files)
+	// The check for stale code would tie the sweeps to another generated file.
+	m.Write("model/adprof.toml", "stale_check = false\n")
+	m.Adprof("diff", "--head", "Cost", "--split", "./model")
+	files["adjoint.go"] = generatorsLine.ReplaceAllString(m.Read("model/sweeps.go"), "")
+	return files
+}
+
 // input returns the package of about so many lines that a command works on.
-func (m module) input(command string, lines int) (map[string]string, error) {
+func input(m *scratch.Module, command string, lines int) map[string]string {
 	if command == "diff" {
-		return generate(lines, *seed), nil
+		return generate(lines, *seed)
 	}
 	const sampleLines = 2000
-	sample, err := m.adjoint(sampleLines)
-	if err != nil {
-		return nil, err
+	return adjoint(m, lines*totalLines(generate(sampleLines, *seed))/totalLines(adjoint(m, sampleLines)))
+}
+
+func least(c, d scratch.Cost) scratch.Cost {
+	if c == (scratch.Cost{}) {
+		return d
 	}
-	return m.adjoint(lines * totalLines(generate(sampleLines, *seed)) / totalLines(sample))
+	return scratch.Cost{Wall: min(c.Wall, d.Wall), CPU: min(c.CPU, d.CPU)}
 }
 
 // measure prints a row of the table.
-func (m module) measure(command string, lines int) error {
-	if err := m.create(); err != nil {
-		return err
-	}
-	files, err := m.input(command, lines)
-	if err != nil {
-		return err
-	}
-	args := []string{command, "./model"}
+func measure(m *scratch.Module, command string, lines int) {
+	m.Run("go", "build", "github.com/adprof/adprof/runtime/...")
+	files, args := input(m, command, lines), []string{command, "./model"}
 	if command == "diff" {
 		args = append(args, "--head", "Cost")
 	}
-	var tool, build cost
+	var tool, build scratch.Cost
 	for range *runs {
 		// A constant that no earlier build had keeps the package out of the build cache.
-		fresh := maps.Clone(files)
-		fresh["stamp.go"] = fmt.Sprintf("package model\n\nconst Stamp = %d\n", time.Now().UnixNano())
-		if err := m.write(fresh); err != nil {
-			return err
-		}
-		compiled, err := m.exec("go", "build", "./model")
-		if err != nil {
-			return err
-		}
-		generated, err := m.exec(m.adprof, args...)
-		if err != nil {
-			return err
-		}
-		tool, build = tool.least(generated), build.least(compiled)
+		files["stamp.go"] = fmt.Sprintf("package model\n\nconst Stamp = %d\n", time.Now().UnixNano())
+		write(m, files)
+		m.Run("go", "build", "./model")
+		build = least(build, m.Last)
+		m.Adprof(args...)
+		tool = least(tool, m.Last)
 	}
-	result, err := m.exec("go", "build", "./model")
-	if err != nil {
-		return err
+	delete(files, "stamp.go")
+	if m.Run("go", "build", "./model"); m.Err != nil {
+		return
 	}
-	seconds := tool.wall.Seconds()
+	seconds, result := tool.Wall.Seconds(), m.Last.Wall.Seconds()
 	fmt.Printf("| `%s` | %d | %.2f | %.2f | %.2f | %.2f | %.2f | %.2f |\n", command, totalLines(files), seconds,
-		build.wall.Seconds(), seconds/build.wall.Seconds(), tool.cpu.Seconds()/build.cpu.Seconds(), result.wall.Seconds(), seconds/result.wall.Seconds())
-	return nil
+		build.Wall.Seconds(), seconds/build.Wall.Seconds(), tool.CPU.Seconds()/build.CPU.Seconds(), result, seconds/result)
 }
