@@ -1,8 +1,12 @@
-// Package ad is what adjoint programs link: the tape, and the checkpoints and
-// profiler that adprof's generated code drives.
+// Package ad is what adjoint programs link. Its one main type is the [Tape].
 //
-// A forward sweep pushes what it is about to overwrite, and its backward sweep
-// pops it again:
+// To call an adjoint that adprof diff has written, pass it a tape:
+//
+//	t := ad.NewTape()
+//	cost := CostAdj(t, x, xb, 1) // adds the gradient to xb
+//
+// To write one by hand, have the forward sweep push what it is about to
+// overwrite, and the backward sweep pop it again:
 //
 //	func squareFwd(t *ad.Tape, u []float64) {
 //		t.PushFloat64s(u)
@@ -18,11 +22,19 @@
 //		}
 //	}
 //
-// Hand-written code needs only [NewTape], the pushes and pops, and perhaps
-// [Report]. Names documented as "for generated code" stay compatible, but there
-// is no reason to call them by hand.
+// These are all the names that a program needs:
+//
+//   - [NewTape] makes a tape, and [Tape.Close] releases its memory.
+//   - [Tape.PushFloat64], [Tape.PushFloat64s], [Tape.PushInt], [Tape.PushBool] and [Push] each have a pop.
+//   - [Tape.Len] and [Tape.Peak] say how large the tape is, and has been.
+//   - [WithMemoryLimit] and [WithSpillDir] keep a part of it on disk.
+//   - [WithStoppingRule] says when the adjoint of a fixed-point loop has converged.
+//   - [Try] returns the errors that a correct program can meet: a [SpillError] or a [ConvergenceError].
+//   - [Tape.Turn] and [Report] help the profiler.
+//
+// The other names are deprecated. They remain for the code that earlier releases
+// generated; today's takes its helpers from [github.com/adprof/adprof/runtime/gen].
 //
 // Misuse that would give a wrong gradient, such as popping more than was
 // pushed, panics with an error that names the site where it was noticed.
-// [Try] returns the errors that a correct program can meet.
 package ad

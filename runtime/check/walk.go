@@ -107,7 +107,7 @@ func foreign(t reflect.Type) bool {
 	case "time":
 		return t.Name() != "Time" && t.Kind() == reflect.Struct
 	}
-	return t.Name() == "Tape" && t.PkgPath()+"/check" == reflect.TypeFor[block]().PkgPath()
+	return t.Name() == "Tape" && shadow.IsTape(reflect.PointerTo(t))
 }
 
 // A walker visits variables and all that they lead to, once. Any of its functions may be nil.
@@ -205,65 +205,21 @@ func (w *walker) reach(reference *unsafe.Pointer, n int, t reflect.Type) {
 // A pairing is values of the program, and the caller's adjoints of them.
 type pairing struct{ primal, adjoint block }
 
-// A pairer walks a value and its adjoint side by side, as an entry point does.
+// A pairer walks values and their adjoints side by side, as an entry point does.
 type pairer struct {
-	walker
 	found  []pairing
 	uneven bool // some slice has another length than its adjoint
 }
 
 // pair takes a parameter or a result, and a variable of the same type or else a pointer to one.
 func (p *pairer) pair(x, xb block) {
-	if p.seen = nil; x.t == xb.t {
-		p.references(x.value(), xb.value())
-	} else {
-		p.references(x.value().Addr(), xb.value())
+	pairs, v := shadow.Pairer{Skips: foreign}, x.value()
+	if x.t != xb.t {
+		v = v.Addr()
 	}
-}
-
-func (p *pairer) references(x, xb reflect.Value) {
-	switch x.Kind() {
-	case reflect.Pointer:
-		if !x.IsNil() && !xb.IsNil() && p.variables(x, xb, 1) {
-			p.references(x.Elem(), xb.Elem())
-		}
-	case reflect.Slice:
-		if elem := x.Type().Elem(); xb.IsNil() || shadow.Flat(elem) && !shadow.LayoutOf(elem).HasFloats() {
-			return
-		}
-		if x.Len() != xb.Len() {
-			p.uneven = true
-		} else if x.Len() > 0 && p.variables(x, xb, x.Len()) {
-			p.elements(x, xb)
-		}
-	case reflect.Array:
-		p.elements(x, xb)
-	case reflect.Struct:
-		for i := range x.NumField() {
-			p.references(x.Field(i), xb.Field(i))
-		}
-	case reflect.Interface:
-		if !x.IsNil() && !xb.IsNil() && x.Elem().Type() == xb.Elem().Type() {
-			p.references(x.Elem(), xb.Elem())
-		}
-	default:
+	pairs.Add(v, xb.value())
+	for _, f := range pairs.Found {
+		p.found = append(p.found, pairing{block{f.Primal, f.N, f.Type}, block{f.Adjoint, f.N, f.Type}})
 	}
-}
-
-func (p *pairer) elements(x, xb reflect.Value) {
-	for i := 0; i < x.Len() && !shadow.Flat(x.Type().Elem()); i++ {
-		p.references(x.Index(i), xb.Index(i))
-	}
-}
-
-// variables notes what a pointer or slice refers to, and reports whether to look inside.
-func (p *pairer) variables(x, xb reflect.Value, n int) bool {
-	primal, adjoint := block{x.UnsafePointer(), n, x.Type().Elem()}, block{xb.UnsafePointer(), n, x.Type().Elem()}
-	if primal == adjoint || foreign(primal.t) || !p.first(adjoint) {
-		return false
-	}
-	if shadow.LayoutOf(primal.t).HasFloats() {
-		p.found = append(p.found, pairing{primal, adjoint})
-	}
-	return true
+	p.uneven = p.uneven || pairs.Uneven != nil
 }

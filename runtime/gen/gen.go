@@ -4,36 +4,48 @@
 package gen
 
 import (
+	"unsafe"
+
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/internal/adjoint"
+	"github.com/adprof/adprof/runtime/internal/fixedpoint"
+	"github.com/adprof/adprof/runtime/internal/loop"
+	"github.com/adprof/adprof/runtime/internal/mem"
+	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/internal/tape"
+	"github.com/adprof/adprof/runtime/internal/watch"
 )
 
 // The types that generated code names.
 type (
 	// Site is a checkpointed call, a fragment or a loop.
-	Site = ad.Site
+	Site = process.Site
 	// Sources is the digests of the files that code was made from.
-	Sources = ad.Sources
+	Sources = process.Sources
 	// Memory is a list of places that can be restored.
-	Memory = ad.Memory
+	Memory = mem.Memory
 	// Layout is the memory that a round trip uses, by class.
-	Layout = ad.Layout
+	Layout = mem.Layout
 	// Reversal is a backward call in progress.
-	Reversal = ad.Reversal
+	Reversal = tape.Reversal
 	// GradientRun is a call of an entry point.
-	GradientRun = ad.GradientRun
+	GradientRun = adjoint.GradientRun
 	// Region is a fragment or the body of a loop, as closures.
-	Region = ad.Region
+	Region = loop.Region
 	// FixedLoop is a loop that converges.
-	FixedLoop = ad.FixedLoop
+	FixedLoop = fixedpoint.FixedLoop
 	// Roots is the memory that it may write.
-	Roots = ad.Roots
+	Roots = fixedpoint.Roots
 	// Tests is its tests of convergence.
-	Tests = ad.Tests
+	Tests = fixedpoint.Tests
 	// Convergence is the limits of its repeats.
-	Convergence = ad.Convergence
+	Convergence = fixedpoint.Convergence
 	// Repetition is its backward phase.
-	Repetition = ad.Repetition
+	Repetition = fixedpoint.Repetition
 )
 
 // Fuses says whether the compiler may fuse a multiplication and an addition.
-const Fuses = ad.Fuses
+const Fuses = watch.Fuses
+
+// core returns the only field of a tape, which users are not to see.
+func core(t *ad.Tape) *adjoint.Tape { return (*adjoint.Tape)(unsafe.Pointer(t)) }

@@ -6,90 +6,100 @@ import (
 	"unsafe"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/internal/adjoint"
 )
 
 // Shadow returns the adjoints of a slice's elements.
-func Shadow[S ~[]T, T any](t *ad.Tape, s S) S { return ad.Shadow(t, s) }
+func Shadow[S ~[]T, T any](t *ad.Tape, s S) S {
+	// It is just short enough to be inlined, so the compiler knows the result's length and drops bounds checks.
+	return unsafe.Slice((*T)((*adjoint.Tape)(unsafe.Pointer(t)).ShadowOfSlice(*(*adjoint.Header)(unsafe.Pointer(&s)), unsafe.Sizeof(s[0]))), len(s))
+}
 
 // ShadowOf returns the adjoint of a variable.
-func ShadowOf[T any](t *ad.Tape, p *T) *T { return ad.ShadowOf(t, p) }
+func ShadowOf[T any](t *ad.Tape, p *T) *T {
+	return (*T)(core(t).ShadowOfVariable(unsafe.Pointer(p), unsafe.Sizeof(*p)))
+}
 
 // Safe returns p, or a zero value if that is nil.
-func Safe[T any](p *T) *T { return ad.Safe(p) }
+func Safe[T any](p *T) *T { return adjoint.Safe(p) }
 
 // At returns s[i], or the zero value if there is none.
-func At[S ~[]T, T any](s S, i int) T { return ad.At(s, i) }
+func At[S ~[]T, T any](s S, i int) T { return adjoint.At(s, i) }
 
 // Add adds the floats in v to those in *p.
-func Add[T any](p *T, v T) { ad.Add(p, v) }
+func Add[T any](p *T, v T) { adjoint.Add(p, v) }
 
 // Field returns the address of a struct's i'th field.
-func Field[F, S any](s *S, i int) *F { return ad.Field[F](s, i) }
+func Field[F, S any](s *S, i int) *F { return adjoint.Field[F](s, i) }
 
 // LinkShadows returns the adjoint of v in the form that a hand-written backward sweep takes.
-func LinkShadows[T any](t *ad.Tape, v T) T { return ad.Mirror(t, v) }
+func LinkShadows[T any](t *ad.Tape, v T) T { return adjoint.LinkShadows(core(t), v) }
 
 // UnlinkShadows follows that sweep.
-func UnlinkShadows(t *ad.Tape) { t.Unmirror() }
+func UnlinkShadows(t *ad.Tape) { core(t).UnlinkShadows() }
 
 // Keep notes memory that a forward sweep has allocated.
-func Keep[S ~[]T, T any](t *ad.Tape, s S) { ad.Keep(t, s) }
+func Keep[S ~[]T, T any](t *ad.Tape, s S) { adjoint.Keep(core(t), s) }
 
 // KeepVar is Keep for one variable.
-func KeepVar[T any](t *ad.Tape, p *T) { ad.KeepVar(t, p) }
+func KeepVar[T any](t *ad.Tape, p *T) { adjoint.KeepVar(core(t), p) }
 
 // Release undoes the last Keep.
-func Release(t *ad.Tape) { t.Release() }
+func Release(t *ad.Tape) { core(t).Release() }
 
 // Track notes memory that was allocated where generated code could not Keep it.
-func Track[T any](t *ad.Tape, root T, fields ...string) { ad.Track(t, root, fields...) }
+func Track[T any](t *ad.Tape, root T, fields ...string) { adjoint.Track(core(t), root, fields...) }
 
 // WorkArray is make and Keep in one, for an array that cannot outlive its call.
 func WorkArray[S ~[]T, T any](t *ad.Tape, length, capacity int) S {
-	return ad.WorkArray[S](t, length, capacity)
+	return adjoint.WorkArray[S](core(t), length, capacity)
 }
 
 // WorkVar is WorkArray for a variable.
-func WorkVar[T any](t *ad.Tape, v T) *T { return ad.WorkVar(t, v) }
+func WorkVar[T any](t *ad.Tape, v T) *T { return adjoint.WorkVar(core(t), v) }
 
 // Free undoes the last WorkArray or WorkVar.
-func Free(t *ad.Tape) { t.Free() }
+func Free(t *ad.Tape) { core(t).Free() }
 
 // Spare returns the elements that appending n to s overwrites.
-func Spare[S ~[]T, T any](s S, n int) S { return ad.Spare(s, n) }
+func Spare[S ~[]T, T any](s S, n int) S { return adjoint.Spare(s, n) }
 
-// Appended follows an append to old.
-func Appended[S ~[]T, T any](t *ad.Tape, old, now S) { ad.Appended(t, old, now) }
+// Appended follows an append to old, and is Keep if that had to allocate.
+func Appended[S ~[]T, T any](t *ad.Tape, old, now S) {
+	if len(now) > cap(old) {
+		adjoint.Keep(core(t), now)
+	}
+}
 
 // Unappend undoes Appended.
-func Unappend[S ~[]T, T any](t *ad.Tape, old, now S) { ad.Unappend(t, old, now) }
+func Unappend[S ~[]T, T any](t *ad.Tape, old, now S) { adjoint.Unappend(core(t), old, now) }
 
 // Copied returns the elements that copy(dst, src) overwrites.
-func Copied[D ~[]T, S ~[]T, T any](dst D, src S) D { return ad.Copied(dst, src) }
+func Copied[D ~[]T, S ~[]T, T any](dst D, src S) D { return adjoint.Copied(dst, src) }
 
 // Uncopy is the adjoint of copy(dst, src).
-func Uncopy[D ~[]T, S ~[]T, T any](t *ad.Tape, dst D, src S) { ad.Uncopy(t, dst, src) }
+func Uncopy[D ~[]T, S ~[]T, T any](t *ad.Tape, dst D, src S) { adjoint.Uncopy(core(t), dst, src) }
 
 // Unclear is the adjoint of overwriting s with constants.
-func Unclear[S ~[]T, T any](t *ad.Tape, s S) { ad.Unclear(t, s) }
+func Unclear[S ~[]T, T any](t *ad.Tape, s S) { clear(Shadow(t, s)) }
 
 // Box gives the T in an interface an address of its own, and so a shadow.
-func Box[T, I any](t *ad.Tape, i *I) { ad.Box[T](t, i) }
+func Box[T, I any](t *ad.Tape, i *I) { adjoint.Box[T](core(t), i) }
 
 // Unbox returns the address of the T in an interface.
-func Unbox[T any](i any) *T { return ad.Unbox[T](i) }
+func Unbox[T any](i any) *T { return adjoint.Unbox[T](i) }
 
 // Gradient starts a call of an entry point.
-func Gradient(t *ad.Tape, name string) *GradientRun { return t.Gradient(name) }
+func Gradient(t *ad.Tape, name string) *GradientRun { return core(t).Gradient(name) }
 
 // Input pairs the memory that a parameter refers to with its adjoint.
-func Input[T any](g *GradientRun, name string, x, xb T) { ad.Input(g, name, x, xb) }
+func Input[T any](g *GradientRun, name string, x, xb T) { adjoint.Input(g, name, x, xb) }
 
 // Output takes the seeds for that memory out of xb.
-func Output[T any](g *GradientRun, name string, x, xb T) { ad.Output(g, name, x, xb) }
+func Output[T any](g *GradientRun, name string, x, xb T) { adjoint.Output(g, name, x, xb) }
 
 // Seed is Output for a result.
-func Seed[T any](g *GradientRun, name string, x, seed T) { ad.Seed(g, name, x, seed) }
+func Seed[T any](g *GradientRun, name string, x, seed T) { adjoint.Seed(g, name, x, seed) }
 
 // CheckOverlap panics if dst starts inside src, after its first element. The library
 // function of that name would then overwrite elements that it has yet to read, and

@@ -18,3 +18,8 @@ func Flat(t reflect.Type) bool {
 		return t.Kind() <= reflect.Complex128
 	}
 }
+
+// IsTape reports whether t is *ad.Tape, which no walk of a program's memory enters.
+func IsTape(t reflect.Type) bool {
+	return t.Kind() == reflect.Pointer && t.Elem().Name() == "Tape" && t.Elem().PkgPath()+"/internal/shadow" == reflect.TypeFor[Map]().PkgPath()
+}

@@ -222,8 +222,8 @@ func (m *Map) Remove(e Extent) {
 	}
 }
 
-// Zero clears the shadows of the regions that overlap e.
-func (m *Map) Zero(e Extent) {
+// ClearRegions zeroes all the shadows that Remove would forget.
+func (m *Map) ClearRegions(e Extent) {
 	for r := m.overlapping(e.start(), e.end()); r != nil; r = m.overlapping(r.end(), e.end()) {
 		clear(r.words)
 	}

@@ -1,0 +1,30 @@
+package mem
+
+import (
+	"reflect"
+	"runtime"
+	"sync"
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/process"
+)
+
+// Captures has the variables of the closures of all tapes, since the lists of a snapshot do not know their tape.
+var Captures sync.Map // of unsafe.Pointer to []any
+
+func capturedBy(f reflect.Value) []any {
+	variables, _ := Captures.Load(*(*unsafe.Pointer)(addressOf(f)))
+	list, _ := variables.([]any)
+	return list
+}
+
+// refuseClosure fails unless a function value is nil or captures nothing. The linker
+// makes those, so they lie in the program's image, between its code and its variables.
+func refuseClosure(f reflect.Value) {
+	value := *(*uintptr)(addressOf(f))
+	if value == 0 || reflect.ValueOf(capturedBy).Pointer() < value && value < uintptr(unsafe.Pointer(&Captures)) {
+		return
+	}
+	process.Fail(nil, "a marked loop or fragment may run the closure %s, whose variables cannot be saved\n"+
+		"    make it anew in each run of the head, or keep its state in a struct with a method", runtime.FuncForPC(f.Pointer()).Name())
+}

@@ -1,0 +1,218 @@
+package mem
+
+import (
+	"reflect"
+	"slices"
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
+)
+
+// HoldDeep adds to m the memory that root refers to, directly or not, entering
+// only the struct fields of the given names; "*" enters all, and "func" enters
+// closures, which with "known func" must all have been given to Captures. It is for generated code, where Go
+// cannot spell the path: unexported fields of another package, interfaces, type parameters and linked structures.
+func HoldDeep(m *Memory, root any, fields ...string) {
+	w := Walker{
+		Fields: fields,
+		Visit:  m.HoldValues,
+		Table:  func(v reflect.Value) { holdMapValue(m, v) },
+	}
+	w.References(reflect.ValueOf(root))
+}
+
+// A Walker visits the memory reachable from a value, once.
+type Walker struct {
+	Fields  []string
+	Visit   func(p unsafe.Pointer, n int, elem reflect.Type)
+	Table   func(reflect.Value)
+	Box     func(address uintptr) // if set, it is shown where each interface keeps its value
+	Seen    map[Place]bool
+	Stopped bool // nothing more is wanted
+}
+
+func (w *Walker) Enters(name string) bool {
+	return slices.Contains(w.Fields, name) || slices.Contains(w.Fields, "*")
+}
+
+// captured returns what Captures was given for a closure, if closures are entered.
+func (w *Walker) captured(f reflect.Value) []any {
+	if !slices.Contains(w.Fields, "func") {
+		return nil
+	}
+	variables := capturedBy(f)
+	if variables == nil && slices.Contains(w.Fields, "known func") {
+		refuseClosure(f)
+	}
+	return variables
+}
+
+// spare reports whether slices are followed up to their capacity.
+func (w *Walker) spare() bool { return slices.Contains(w.Fields, "[:cap]") }
+
+func (w *Walker) First(r Place) bool {
+	if r.P == nil || w.Stopped || w.Seen[r] {
+		return false
+	}
+	if w.Seen == nil {
+		w.Seen = map[Place]bool{}
+	}
+	w.Seen[r] = true
+	return true
+}
+
+// A Visitor says what a walk does at a reference. A path stands for the way there. See [along].
+type Visitor interface {
+	// Target is given a pointer or a slice.
+	Target(v reflect.Value, path uint64)
+	// Entries is given a map.
+	Entries(m reflect.Value, path uint64)
+}
+
+// Along returns a path that is one step longer.
+func Along(path uint64, step int) uint64 {
+	path = (path + uint64(step) + 1) * 0x9e3779b97f4a7c15
+	return path ^ path>>29
+}
+
+// Follow gives a visitor the references in v, and those in the interfaces and closures there.
+func (w *Walker) Follow(v reflect.Value, path uint64, to Visitor) {
+	switch v.Kind() {
+	case reflect.Pointer, reflect.Slice:
+		if !shadow.IsTape(v.Type()) {
+			to.Target(v, path)
+		}
+	case reflect.Map:
+		to.Entries(v, path)
+	case reflect.Interface:
+		if w.Box != nil {
+			w.Box((*[2]uintptr)(addressOf(v))[1])
+		}
+		w.Follow(v.Elem(), path, to)
+	case reflect.Func:
+		for i, variable := range w.captured(v) {
+			w.Follow(reflect.ValueOf(variable), Along(path, i), to)
+		}
+	case reflect.Array:
+		for i := 0; i < v.Len() && !shadow.Flat(v.Type()); i++ {
+			w.Follow(v.Index(i), Along(path, i), to)
+		}
+	case reflect.Struct:
+		w.eachField(v, func(i int, field reflect.Value) { w.Follow(field, Along(path, i), to) })
+	default:
+	}
+}
+
+// References visits what v refers to, but not v itself.
+func (w *Walker) References(v reflect.Value) { w.Follow(v, 0, w) }
+
+// Target visits the variables that a pointer or a slice refers to.
+func (w *Walker) Target(v reflect.Value, _ uint64) {
+	n, capacity := Lengths(v)
+	if w.spare() {
+		n = capacity
+	}
+	w.elements(Place{v.UnsafePointer(), n, v.Type().Elem()})
+}
+
+// Lengths returns the length and the capacity of a slice. Those of a pointer are 1.
+func Lengths(v reflect.Value) (n, capacity int) {
+	if v.Kind() == reflect.Pointer {
+		return 1, 1
+	}
+	return v.Len(), v.Cap()
+}
+
+// Within is references for a variable of which every field is entered.
+func (w *Walker) Within(p unsafe.Pointer, t reflect.Type) {
+	switch {
+	case shadow.Flat(t):
+	case t.Kind() == reflect.Struct:
+		for i := range t.NumField() {
+			w.Within(unsafe.Add(p, t.Field(i).Offset), t.Field(i).Type)
+		}
+	case t.Kind() == reflect.Array:
+		for i := range uintptr(t.Len()) {
+			w.Within(unsafe.Add(p, i*t.Elem().Size()), t.Elem())
+		}
+	default:
+		w.References(reflect.NewAt(t, p).Elem())
+	}
+}
+
+// eachField visits those fields of a struct that are entered and hold references, as if they were exported.
+func (w *Walker) eachField(v reflect.Value, visit func(i int, field reflect.Value)) {
+	var p unsafe.Pointer
+	for i := range v.NumField() {
+		if f := v.Type().Field(i); w.Enters(f.Name) && !shadow.Flat(f.Type) {
+			if p == nil {
+				p = addressOf(v)
+			}
+			visit(i, reflect.NewAt(f.Type, unsafe.Add(p, f.Offset)).Elem())
+		}
+	}
+}
+
+// addressOf returns the address of v, or of a copy if it has none.
+func addressOf(v reflect.Value) unsafe.Pointer {
+	if !v.CanAddr() {
+		v = Addressable(v)
+	}
+	return v.Addr().UnsafePointer()
+}
+
+// Entries visits a map, and what its keys and values refer to.
+func (w *Walker) Entries(v reflect.Value, _ uint64) {
+	p := v.UnsafePointer()
+	if !w.First(Place{p, 0, v.Type()}) {
+		return
+	}
+	// The variable may come to refer to another map.
+	v = reflect.NewAt(v.Type(), unsafe.Pointer(&p)).Elem()
+	w.Table(v)
+	for it := v.MapRange(); it.Next(); {
+		w.References(it.Key())
+		w.References(it.Value())
+	}
+}
+
+// elements visits r.n variables of type r.t, and what they refer to.
+func (w *Walker) elements(r Place) {
+	if r.N > 0 && r.Elem.Size() > 0 && w.First(r) {
+		w.Variables(r.P, r.N, r.Elem)
+	}
+}
+
+func (w *Walker) Variables(p unsafe.Pointer, n int, t reflect.Type) {
+	switch {
+	case t.Size() == 0:
+	case t.Kind() == reflect.Array:
+		w.Variables(p, n*t.Len(), t.Elem())
+	case t.Kind() == reflect.Struct && !w.whole(t):
+		for f := range t.NumField() {
+			if field := t.Field(f); w.Enters(field.Name) {
+				for i := range uintptr(n) {
+					w.Variables(unsafe.Add(p, i*t.Size()+field.Offset), 1, field.Type)
+				}
+			}
+		}
+	default:
+		w.Visit(p, n, t)
+		if shadow.Flat(t) {
+			return
+		}
+		for i := range uintptr(n) {
+			w.References(reflect.NewAt(t, unsafe.Add(p, i*t.Size())).Elem())
+		}
+	}
+}
+
+// whole reports whether a struct can be visited as one place.
+func (w *Walker) whole(t reflect.Type) bool {
+	for i := range t.NumField() {
+		if f := t.Field(i); !w.Enters(f.Name) || f.Type.Kind() == reflect.Struct && !w.whole(f.Type) {
+			return false
+		}
+	}
+	return shadow.Flat(t)
+}

@@ -1,0 +1,113 @@
+package profiler
+
+import (
+	"github.com/adprof/adprof/runtime/check"
+	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/profile"
+)
+
+// The profiler counts outermost round trips. Begin and End mark one where adprof
+// sees both sweeps. Elsewhere, as in a test that calls the sweeps itself, one
+// lasts from the first push until the tape is back where it was.
+type roundTripState int
+
+const (
+	noRoundTrip roundTripState = iota
+	unmarked
+	marked
+)
+
+// OpenRoundTrip starts an unmarked round trip, unless one is under way.
+func (p *Profiler) OpenRoundTrip() {
+	if p.state == noRoundTrip {
+		p.startRoundTrip()
+	}
+}
+
+func (p *Profiler) startRoundTrip() {
+	if !check.Extra() {
+		process.BeginRoundTrip()
+	}
+	p.recent = 0
+	p.state, p.startSize, p.startRecords, p.popped = unmarked, p.tape.Len(), p.tape.Records(), false
+	p.own, p.startTime = overhead{}, Now()
+}
+
+// MarkRoundTrip is told of a Begin, and reports whether that starts an outermost round trip.
+func (p *Profiler) MarkRoundTrip() bool {
+	if !p.idle() || p.tape.Records() > p.startRecords || p.state == marked && p.tape.Len() > p.startSize {
+		return false
+	}
+	// A marked round trip that has left the tape as it was is over, or has lost
+	// its End to a break or continue. Either way this one carries it on.
+	p.state, p.startSize = marked, p.tape.Len()
+	return true
+}
+
+// EndMarked follows the round trip that MarkRoundTrip started, and is given the size of the tape before that.
+func (p *Profiler) EndMarked(size int64) {
+	if p.EndRegions(); p.tape.Len() == size && p.idle() {
+		p.closeRoundTrip()
+	} else {
+		p.AbandonRoundTrip()
+	}
+}
+
+// Turned reports whether the round trip has reached its turn.
+func (p *Profiler) Turned() bool { return p.popped }
+
+// Popped follows a pop that is not quick, when that has only pending bytes left to take.
+func (p *Profiler) Popped(pending int64) {
+	if p.state == unmarked {
+		p.closeUnmarked(pending)
+	}
+}
+
+func (p *Profiler) closeUnmarked(pending int64) {
+	if p.tape.Len()-pending > p.startSize {
+		return
+	}
+	if p.endRegions(0); p.idle() {
+		p.closeRoundTrip()
+	}
+}
+
+// closeRoundTrip adds the finished round trip to the process's profile, unless it is an extra run of --verify.
+func (p *Profiler) closeRoundTrip() {
+	if p.state == noRoundTrip {
+		return
+	}
+	elapsed := Now() - p.startTime
+	p.allowForResidue()
+	elapsed = p.runTime(elapsed)
+	p.noteSizes()
+	var peak int64
+	peak, p.deltas = p.fold.Finish(p.deltas[:0])
+	result := profile.Profile{PeakBytes: peak, TimeNS: elapsed, RoundTrips: 1}
+	positions := map[int]int{} // by site number, in Sites or in Loops
+	for i, d := range p.deltas {
+		positions[d.Site] = i
+		s, c := process.Describe(d.Site), p.costs[d.Site]
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time(), d.Peak, d.Turn
+		result.Sites = append(result.Sites, s)
+	}
+	for i, l := range p.loops {
+		positions[process.Number(l.site)] = i
+		result.Loops = append(result.Loops, l.describe())
+	}
+	result.Tree = p.tree.Finish(func(number int) int { return positions[number] })
+	clear(p.costs)
+	p.state, p.loops = noRoundTrip, p.loops[:0]
+	if !check.Extra() {
+		process.AddRoundTrip(&result)
+	}
+}
+
+// AbandonRoundTrip forgets a round trip that will not finish. It stays counted as unfinished.
+func (p *Profiler) AbandonRoundTrip() {
+	p.fold.Reset()
+	p.tree.Reset()
+	clear(p.costs)
+	p.state, p.phase, p.replays, p.loops = noRoundTrip, anyCallback, p.replays[:0], p.loops[:0]
+	p.regions, p.leaf = 0, leaf{}
+}

@@ -1,0 +1,42 @@
+package store
+
+type Section struct {
+	Stream, laneBytes int64
+	Lanes             []uint
+}
+
+func (s Section) Size() int64 { return s.Stream + s.laneBytes }
+
+func (s *Store) Since(below Section) Section {
+	lanes := make([]uint, len(s.Lanes))
+	copy(lanes, below.Lanes)
+	for i, l := range s.Lanes {
+		lanes[i] = l.Length() - lanes[i]
+	}
+	return Section{s.StreamLen() - below.Stream, s.LaneBytes - below.laneBytes, lanes}
+}
+
+func (s *Store) CopySection(top Section) {
+	s.repeat(s.StreamLen()-top.Stream, s.StreamLen())
+	s.LaneBytes += top.laneBytes
+	for i, n := range top.Lanes {
+		s.Lanes[i].Repeat(n)
+	}
+}
+
+func (s *Store) DropSection(top Section) {
+	s.Truncate(s.StreamLen() - top.Stream)
+	s.LaneBytes -= top.laneBytes
+	for i, n := range top.Lanes {
+		s.Lanes[i].Drop(n)
+	}
+}
+
+// Fingerprint sums up the lengths of the lanes. Their bytes alone would not
+// show that one pointer was popped in place of another.
+func (s *Store) Fingerprint() (sum uint64) {
+	for i, l := range s.Lanes {
+		sum += uint64(l.Length()) << (8 * i % 61)
+	}
+	return sum
+}

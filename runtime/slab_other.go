@@ -1,5 +1,0 @@
-//go:build !linux
-
-package ad
-
-func preferHugePages([]byte) {}
