@@ -1,3 +1,4 @@
+//nolint:revive // Each name is documented where its note leads.
 package ad
 
 import (

@@ -611,7 +611,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 							bandValue := g.valley.band()
 //line momentum.go:40
 							checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
-							gen.Stash(t, func(memory *gen.Memory) {
+							gen.SavePlaces(t, func(memory *gen.Memory) {
 								gen.HoldSlice(memory, g.momentum.factor)
 								gen.HoldSlice(memory, g.momentum.solution)
 							})

@@ -134,11 +134,11 @@ func (u *custom) invoke(fn *types.Func, args []printed) string {
 
 func (u *custom) forward(w *forward) {
 	if !u.earlier.empty() {
-		w.line("%s", w.helper("Stash", u.list(w, u.earlier)))
+		w.line("%s", w.helper("SavePlaces", u.list(w, u.earlier)))
 	}
-	later := w.once("stash "+u.key(), "stash")
+	later := w.once("stash "+u.key(), "save")
 	if !u.inputs.empty() {
-		w.line("%s := %s", later, w.helper("StashLater", u.list(w, u.inputs)))
+		w.line("%s := %s", later, w.helper("SavePlacesLater", u.list(w, u.inputs)))
 	}
 	text := w.value(u.primal())
 	if u.fwd != nil {
@@ -156,7 +156,7 @@ func (u *custom) forward(w *forward) {
 		w.line("%s()", later)
 	}
 	if !u.outputs.empty() {
-		w.line("%s", w.helper("Stash", u.list(w, u.outputs)))
+		w.line("%s", w.helper("SavePlaces", u.list(w, u.outputs)))
 	}
 }
 

@@ -215,30 +215,30 @@ func (m *machine) forward(body []op) {
 		case o.kind == fixedPointOp:
 			fixedPoint(m.Tape, m.site(o.site), m.loop(o))
 		case o.kind == forwardTripOp:
-			m.innerTrip(o.body)
+			m.innerRoundTrip(o.body)
 		}
 	}
 }
 
 func (m *machine) checkpoint(o op) {
 	site, profiled := m.site(o.site), process.Profiling.Load()
-	callback := func(f func(*Site)) {
+	callback := func(f func(*ad.Tape, *Site)) {
 		if profiled {
-			f(site)
+			f(m.Tape, site)
 		}
 	}
-	callback(m.SNPWrite)
+	callback(SNPWrite)
 	m.reads(Checkpoint(m.Tape, site, func(t *ad.Tape) {
-		callback(t.SNPRead)
+		callback(SNPRead)
 		m.writes(Restore(t, true))
-		callback(t.BeginReverse)
+		callback(BeginReverse)
 		m.forward(o.body)
 		PutBack(t)
-		callback(t.TurnAt)
+		callback(TurnAt)
 	}), o.size)
-	callback(m.BeginAdvance)
+	callback(BeginAdvance)
 	m.primal(o.body)
-	callback(m.EndAdvance)
+	callback(EndAdvance)
 }
 
 // save and restore use each kind of push in turn.
@@ -301,7 +301,7 @@ func (m *machine) backward(body []op) {
 				m.pending = 1
 			}
 		case backwardTripOp:
-			m.innerTrip(o.body)
+			m.innerRoundTrip(o.body)
 		default:
 		}
 	}
@@ -325,7 +325,7 @@ func (m *machine) see() {
 	}
 }
 
-func (m *machine) innerTrip(body []op) {
+func (m *machine) innerRoundTrip(body []op) {
 	m.inner++
 	roundTrip := Begin(m.Tape, "inner")
 	m.forward(body)

@@ -136,7 +136,7 @@ func (prog *Program) calledBack(instr ssa.CallInstruction) (functions []*Functio
 	switch _, builtin := common.Value.(*ssa.Builtin); {
 	case builtin:
 	case callgraph.RuntimeFunction(common) != "":
-		if strings.HasPrefix(callgraph.RuntimeFunction(common), "Stash") {
+		if name := callgraph.RuntimeFunction(common); strings.HasPrefix(name, "SavePlaces") || strings.HasPrefix(name, "Stash") {
 			return []*Function{prog.functionOf(common.Args[len(common.Args)-1])}
 		}
 		return nil

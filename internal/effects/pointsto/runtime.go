@@ -35,7 +35,7 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 		if !b.Generated {
 			b.reachable(b.Value(common.Args[last]), common.Args[last].Type(), Taped)
 		}
-	case "Stash", "StashLater":
+	case "SavePlaces", "SavePlacesLater", "Stash", "StashLater": // The last two are their names in earlier releases.
 		if list := b.functionOf(common.Args[last]); list != nil {
 			b.callBack(c, callback{list, b.closure(b.Value(common.Args[last]), list)})
 		}

@@ -66,7 +66,7 @@ func (l *allocationLog) pass(list []allocation) {
 // A LogMark is how far an allocationLog has got.
 type LogMark struct{ length, count int }
 
-// Mark returns the mark for forget.
+// Mark returns the mark for Forget.
 func (l *allocationLog) Mark() LogMark { return LogMark{len(l.list), l.count} }
 
 // Forget takes back the allocations of a run that hands out none. Whether they

@@ -14,15 +14,15 @@ import (
 // It is nil for a region that hands out nothing.
 type Lineage struct {
 	exits  exits
-	now    generation
+	now    Generation
 	unseen int                // how many at the end of now.live may be garbage
-	starts map[int]generation // by the first step of each barrier
+	starts map[int]Generation // by the first step of each barrier
 	final  holders            // after the first pass
 	held   holders
 }
 
-// A generation is what the steps so far have allocated, in one of their runs, and still refer to.
-type generation struct {
+// A Generation is what the steps so far have allocated, in one of their runs, and still refer to.
+type Generation struct {
 	live  []allocation
 	count int
 }
@@ -32,7 +32,7 @@ func (t *Tape) NewLineage(stores func(*mem.Memory), fields []string) *Lineage {
 	if stores == nil {
 		return nil
 	}
-	return &Lineage{exits: exitsOf(stores, fields), now: generation{count: t.Allocations.count}, starts: map[int]generation{}, held: holders{}}
+	return &Lineage{exits: exitsOf(stores, fields), now: Generation{count: t.Allocations.count}, starts: map[int]Generation{}, held: holders{}}
 }
 
 // collect drops the garbage, and returns the rest.
@@ -133,8 +133,8 @@ func (l *Lineage) Pass(t *Tape) {
 	}
 }
 
-// Present returns the generation for resume, with which a fixed-point loop undoes steps.
-func (l *Lineage) Present() (g generation) {
+// Present returns the generation for Resume, with which a fixed-point loop undoes steps.
+func (l *Lineage) Present() (g Generation) {
 	if l != nil {
 		g = l.now
 	}
@@ -142,9 +142,9 @@ func (l *Lineage) Present() (g generation) {
 }
 
 // Resume goes back to an earlier generation.
-func (l *Lineage) Resume(g generation) {
+func (l *Lineage) Resume(g Generation) {
 	if l != nil {
-		l.now, l.unseen = generation{slices.Clip(g.live), g.count}, len(g.live)
+		l.now, l.unseen = Generation{slices.Clip(g.live), g.count}, len(g.live)
 	}
 }
 

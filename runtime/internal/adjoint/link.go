@@ -17,7 +17,7 @@ func LinkShadows[T any](t *Tape, v T) (adjoint T) {
 	return adjoint
 }
 
-// UnlinkShadows follows the backward sweep that was given mirrors.
+// UnlinkShadows follows the backward sweep that was given the results of LinkShadows.
 func (t *Tape) UnlinkShadows() {
 	// The collector does not look in shadows, so no pointer may stay in one.
 	for _, p := range t.links {

@@ -14,8 +14,6 @@ import (
 // A Carry follows the memory that the steps of a loop, or a fragment, allocate
 // and pass on. Each replay allocates elsewhere, so the adjoints that later code
 // has gathered must be moved to it.
-//
-// Deprecated: Generated code now sets [Region.Stores].
 type Carry struct {
 	t      *Tape
 	list   func(*Extents)
@@ -83,8 +81,6 @@ func (h walkedHandout) Size() int64           { return h.bytes }
 // HandOut watches a checkpointed call that may hand out memory. List gives what
 // the caller can reach: before the call here, and after it to the result, which
 // adds the new memory to the snapshot.
-//
-// Deprecated: Generated code now calls [Tape.FirstRun].
 func (t *Tape) HandOut(list func(*Extents)) func(list func(*Extents)) {
 	var known shadow.Map
 	for _, e := range extentsOf(list) {
@@ -102,8 +98,6 @@ func (t *Tape) HandOut(list func(*Extents)) func(list func(*Extents)) {
 
 // HandBack precedes the replay of a call that HandOut watched. The result, given
 // the same list after the replay, moves the adjoints to the new memory.
-//
-// Deprecated: Generated code now calls [Tape.Rerun].
 func (t *Tape) HandBack() func(list func(*Extents)) {
 	first := t.walked
 	t.walked = nil

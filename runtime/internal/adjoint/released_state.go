@@ -11,7 +11,7 @@ import (
 // A State is the memory that a fixed-point loop iterates on. An iteration may
 // leave its result elsewhere than it found its input, and the next repeat must
 // be given the adjoint where the result is. It is for code that was generated
-// before there was [FixedLoop.Roots].
+// before there was gen.FixedLoop.Roots.
 type State struct {
 	t    *Tape
 	left Extents // where the last backward sweep left the adjoint

@@ -17,7 +17,7 @@ type SavedPlace struct {
 	copy  mem.Restorer // and otherwise, the values
 }
 
-// eachSaved returns a function for Memory.observe, that gives visit each place and the values that go in the stream.
+// eachSaved returns a function for Memory.Observe, that gives visit each place and the values that go in the stream.
 func eachSaved(visit func(s SavedPlace, values []byte)) func(unsafe.Pointer, int, reflect.Type) {
 	return func(p unsafe.Pointer, n int, elem reflect.Type) {
 		if shadow.Flat(elem) {
@@ -28,8 +28,8 @@ func eachSaved(visit func(s SavedPlace, values []byte)) func(unsafe.Pointer, int
 		for i := range uintptr(n) {
 			v := reflect.NewAt(elem, unsafe.Add(p, i*elem.Size())).Elem()
 			// A map is shown as a variable that refers to it.
-			if visit(SavedPlace{copy: mem.ValueCopy{Place: v}.Current()}, nil); elem.Kind() == reflect.Map && !v.IsNil() {
-				visit(SavedPlace{copy: mem.EntriesCopy{Place: mem.Addressable(v)}.Current()}, nil)
+			if visit(SavedPlace{copy: mem.CopyValue(v)}, nil); elem.Kind() == reflect.Map && !v.IsNil() {
+				visit(SavedPlace{copy: mem.CopyEntries(v)}, nil)
 			}
 		}
 	}

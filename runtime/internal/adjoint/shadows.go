@@ -10,6 +10,7 @@ import (
 	"github.com/adprof/adprof/runtime/internal/tape"
 )
 
+// ShadowAt returns the shadow of some bytes, whose allocation is known to go on for spare more.
 func (t *Tape) ShadowAt(p unsafe.Pointer, size, spare uintptr) unsafe.Pointer {
 	s := t.Shadows.Of(shadow.Extent{Base: p, Size: size}, spare)
 	if s == nil {

@@ -1,3 +1,6 @@
+// Package adjoint adds to a tape what adprof diff's sweeps need. In those the adjoint
+// of a local variable is another variable, and that of memory is its shadow, which
+// has to follow the memory from one run of a checkpoint to the next.
 package adjoint
 
 import (

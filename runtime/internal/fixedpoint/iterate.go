@@ -1,3 +1,5 @@
+// Package fixedpoint drives loops that converge. [Iterate] tapes one iteration, and
+// [Repeat] has it reversed until the adjoint converges too.
 package fixedpoint
 
 import (

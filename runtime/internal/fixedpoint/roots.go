@@ -22,7 +22,7 @@ type Roots struct {
 	allocations []shadow.Extent
 }
 
-// Add appends the memory that root refers to, entering the struct fields of the given names as [HoldDeep] does.
+// Add appends the memory that root refers to, entering the struct fields of the given names as [mem.HoldDeep] does.
 func (r *Roots) Add(root any, fields ...string) {
 	// Another root may have reached the same memory, and yet entered other fields.
 	clear(r.w.Seen)

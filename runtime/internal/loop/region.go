@@ -1,3 +1,5 @@
+// Package loop drives fragments and binomial loops: it runs them untaped, and
+// tapes each step when the backward sweep comes to it.
 package loop
 
 import (
@@ -18,16 +20,16 @@ type Region struct {
 	Advance func() bool
 	// Forward is like Advance, but taped.
 	Forward func() bool
-	// Reads fills a snapshot. It may call [Tape.SavesAll].
+	// Reads fills a snapshot. It may call gen.SavesAll.
 	Reads func(*mem.Memory)
 	// Writes lists all else that a run may write. It may be nil.
 	Writes func(*mem.Memory)
-	// Direct says that the backward sweep calls [Tape.Reach] before each step or
+	// Direct says that the backward sweep calls gen.Reach before each step or
 	// fragment, and that a replay need not be hidden from it.
 	Direct bool
 	// Discard says that an untaped run is Forward with its pushes discarded. Advance may then be nil.
 	Discard bool
-	// Stores and Fields are as for [Tape.FirstRun]. If Stores is set, so must Discard be.
+	// Stores and Fields are as for gen.FirstRun. If Stores is set, so must Discard be.
 	Stores func(*mem.Memory)
 	Fields []string
 	// Watch, if set, precedes each run of a fragment or of a binomial loop's step, and its result follows that run.

@@ -8,6 +8,7 @@ import (
 	"github.com/adprof/adprof/runtime/internal/shadow"
 )
 
+// HoldValues adds n variables of type t.
 func (m *Memory) HoldValues(p unsafe.Pointer, n int, t reflect.Type) {
 	switch {
 	case m.Observe != nil:
@@ -16,7 +17,7 @@ func (m *Memory) HoldValues(p unsafe.Pointer, n int, t reflect.Type) {
 		m.HoldBytes(unsafe.Slice((*byte)(p), uintptr(n)*t.Size()))
 	default:
 		for i := range uintptr(n) {
-			m.HoldCopy(ValueCopy{Place: reflect.NewAt(t, unsafe.Add(p, i*t.Size())).Elem()}.Current())
+			m.HoldCopy(valueCopy{place: reflect.NewAt(t, unsafe.Add(p, i*t.Size())).Elem()}.Current())
 		}
 	}
 }
@@ -27,53 +28,59 @@ func holdMapValue(m *Memory, v reflect.Value) {
 		m.Observe(unsafe.Pointer(&p), 1, v.Type())
 		return
 	}
-	m.HoldCopy(EntriesCopy{Place: v}.Current())
+	m.HoldCopy(entriesCopy{place: v}.Current())
 }
 
-type ValueCopy struct{ Place, saved reflect.Value }
+// CopyValue returns a copy of a variable.
+func CopyValue(v reflect.Value) Restorer { return valueCopy{place: v}.Current() }
 
-func (c ValueCopy) Current() Restorer { return ValueCopy{c.Place, Addressable(c.Place)} }
-func (c ValueCopy) Size() int64       { return int64(c.Place.Type().Size()) }
+// CopyEntries returns a copy of the entries of the map that a variable now refers to.
+func CopyEntries(v reflect.Value) Restorer { return entriesCopy{place: addressable(v)}.Current() }
 
-func (c ValueCopy) Restore() {
-	if !sameBytes(c.Place, c.saved) {
-		c.Place.Set(c.saved)
+type valueCopy struct{ place, saved reflect.Value }
+
+func (c valueCopy) Current() Restorer { return valueCopy{c.place, addressable(c.place)} }
+func (c valueCopy) Size() int64       { return int64(c.place.Type().Size()) }
+
+func (c valueCopy) Restore() {
+	if !sameBytes(c.place, c.saved) {
+		c.place.Set(c.saved)
 	}
 }
 
-type EntriesCopy struct{ Place, saved reflect.Value }
+type entriesCopy struct{ place, saved reflect.Value }
 
-func (c EntriesCopy) Current() Restorer {
-	saved := reflect.MakeMapWithSize(c.Place.Type(), c.Place.Len())
-	copyEntries(saved, c.Place)
-	return EntriesCopy{c.Place, saved}
+func (c entriesCopy) Current() Restorer {
+	saved := reflect.MakeMapWithSize(c.place.Type(), c.place.Len())
+	insertAll(saved, c.place)
+	return entriesCopy{c.place, saved}
 }
 
-func (c EntriesCopy) Size() int64 {
-	t := c.Place.Type()
+func (c entriesCopy) Size() int64 {
+	t := c.place.Type()
 	return int64(c.saved.Len()) * int64(t.Key().Size()+t.Elem().Size())
 }
 
-func (c EntriesCopy) Restore() {
-	same := c.Place.Len() == c.saved.Len()
+func (c entriesCopy) Restore() {
+	same := c.place.Len() == c.saved.Len()
 	for it := c.saved.MapRange(); same && it.Next(); {
-		now := c.Place.MapIndex(it.Key())
-		same = now.IsValid() && sameBytes(Addressable(now), Addressable(it.Value()))
+		now := c.place.MapIndex(it.Key())
+		same = now.IsValid() && sameBytes(addressable(now), addressable(it.Value()))
 	}
 	if !same {
-		c.Place.Clear()
-		copyEntries(c.Place, c.saved)
+		c.place.Clear()
+		insertAll(c.place, c.saved)
 	}
 }
 
-func copyEntries(dst, src reflect.Value) {
+func insertAll(dst, src reflect.Value) {
 	for it := src.MapRange(); it.Next(); {
 		dst.SetMapIndex(it.Key(), it.Value())
 	}
 }
 
-// Addressable returns a copy of v in a variable of its own.
-func Addressable(v reflect.Value) reflect.Value {
+// addressable returns a copy of v in a variable of its own.
+func addressable(v reflect.Value) reflect.Value {
 	c := reflect.New(v.Type()).Elem()
 	c.Set(v)
 	return c

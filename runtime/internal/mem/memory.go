@@ -1,3 +1,5 @@
+// Package mem lists places in a program's memory, and restores them. A snapshot
+// is such a list. Where Go cannot spell the way to a place, a [Walker] finds it.
 package mem
 
 import (
@@ -32,6 +34,7 @@ const (
 	streamLane = 1<<laneBits - 1 // the elements are bytes, in the stream
 )
 
+// Bytes returns what the list counts for on a tape.
 func (m *Memory) Bytes() int64 { return m.Size() + store.Word*int64(m.addresses.N) + m.opaque }
 
 // Count returns the number of places.
@@ -48,10 +51,11 @@ func (m *Memory) Measure(list func(*Memory)) int64 {
 }
 
 func (m *Memory) add(p unsafe.Pointer, n, lane int) {
-	store.StoreAt(m.ClaimWord(), uint64(n)<<laneBits|uint64(lane))
+	store.WriteAt(m.ClaimWord(), uint64(n)<<laneBits|uint64(lane))
 	m.addresses.Push(p)
 }
 
+// HoldBytes adds memory that has no pointers in it.
 func (m *Memory) HoldBytes(b []byte) {
 	switch {
 	case len(b) == 0:
@@ -99,7 +103,7 @@ func HoldMap[M ~map[K]V, K comparable, V any](m *Memory, entries M) {
 // changed is not written, since other goroutines may be reading it.
 func (m *Memory) Restore(count uint, aside *Memory) {
 	for range count {
-		e := store.LoadFrom[uint64](m.ReleaseWord())
+		e := store.ReadAt[uint64](m.ReleaseWord())
 		p, n, lane := m.addresses.Pop(), int(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:
@@ -124,7 +128,7 @@ func (m *Memory) Restore(count uint, aside *Memory) {
 // Forget drops the last count places, and leaves them as they are.
 func (m *Memory) Forget(count uint) {
 	for range count {
-		e := store.LoadFrom[uint64](m.ReleaseWord())
+		e := store.ReadAt[uint64](m.ReleaseWord())
 		p, n, lane := m.addresses.Pop(), int64(e>>laneBits), int(e&streamLane)
 		switch {
 		case p == nil:
@@ -146,6 +150,7 @@ type Restorer interface {
 	Size() int64
 }
 
+// HoldCopy adds a place that has been copied already.
 func (m *Memory) HoldCopy(r Restorer) {
 	if m.dry {
 		m.opaque += int64(unsafe.Sizeof(r)) + r.Size() + placeSize

@@ -14,16 +14,20 @@ type Place struct {
 	Elem reflect.Type
 }
 
+// Bytes returns its memory.
 func (p Place) Bytes() []byte { return unsafe.Slice((*byte)(p.P), uintptr(p.N)*p.Elem.Size()) }
 
+// Extent returns where that is.
 func (p Place) Extent() shadow.Extent {
 	return shadow.Extent{Base: p.P, Size: uintptr(p.N) * p.Elem.Size()}
 }
 
+// PlacesInto returns a Memory that holds nothing, and appends each place to a list.
 func PlacesInto(list *[]Place) *Memory {
 	return &Memory{Observe: func(p unsafe.Pointer, n int, elem reflect.Type) { *list = append(*list, Place{p, n, elem}) }}
 }
 
+// UnionOf returns the memory that is in any of some places.
 func UnionOf(places []Place) *shadow.Map {
 	extents := new(shadow.Map)
 	for _, p := range places {
@@ -32,11 +36,11 @@ func UnionOf(places []Place) *shadow.Map {
 	return extents
 }
 
-// HoldPlace adds a place that observe was shown. A map is shown as a variable
+// HoldPlace adds a place that Observe was shown. A map is shown as a variable
 // that refers to it, so its entries are added too.
 func (m *Memory) HoldPlace(p Place) {
 	m.HoldValues(p.P, p.N, p.Elem)
 	if p.Elem.Kind() == reflect.Map && p.N == 1 && *(*unsafe.Pointer)(p.P) != nil {
-		holdMapValue(m, Addressable(reflect.NewAt(p.Elem, p.P).Elem()))
+		holdMapValue(m, addressable(reflect.NewAt(p.Elem, p.P).Elem()))
 	}
 }

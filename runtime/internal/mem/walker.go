@@ -31,6 +31,7 @@ type Walker struct {
 	Stopped bool // nothing more is wanted
 }
 
+// Enters reports whether the walk goes into a struct field.
 func (w *Walker) Enters(name string) bool {
 	return slices.Contains(w.Fields, name) || slices.Contains(w.Fields, "*")
 }
@@ -50,6 +51,7 @@ func (w *Walker) captured(f reflect.Value) []any {
 // spare reports whether slices are followed up to their capacity.
 func (w *Walker) spare() bool { return slices.Contains(w.Fields, "[:cap]") }
 
+// First reports whether a place is to be visited, which it is only once.
 func (w *Walker) First(r Place) bool {
 	if r.P == nil || w.Stopped || w.Seen[r] {
 		return false
@@ -61,7 +63,7 @@ func (w *Walker) First(r Place) bool {
 	return true
 }
 
-// A Visitor says what a walk does at a reference. A path stands for the way there. See [along].
+// A Visitor says what a walk does at a reference. A path stands for the way there. See [Along].
 type Visitor interface {
 	// Target is given a pointer or a slice.
 	Target(v reflect.Value, path uint64)
@@ -156,7 +158,7 @@ func (w *Walker) eachField(v reflect.Value, visit func(i int, field reflect.Valu
 // addressOf returns the address of v, or of a copy if it has none.
 func addressOf(v reflect.Value) unsafe.Pointer {
 	if !v.CanAddr() {
-		v = Addressable(v)
+		v = addressable(v)
 	}
 	return v.Addr().UnsafePointer()
 }
@@ -183,6 +185,7 @@ func (w *Walker) elements(r Place) {
 	}
 }
 
+// Variables visits n variables of type t, and what they refer to.
 func (w *Walker) Variables(p unsafe.Pointer, n int, t reflect.Type) {
 	switch {
 	case t.Size() == 0:

@@ -1,3 +1,5 @@
+// Package process has what all the tapes of a program share: its sites, its
+// profile and the file of that, and the way to stop after a fault.
 package process
 
 import (

@@ -46,14 +46,14 @@ func (p *Profiler) EndAdvance(site *process.Site) {
 	p.stop(p.watch, p.start)
 }
 
-// SNPRead precedes the popping of a snapshot. It calls turn, for the tape to record its peak.
-func (p *Profiler) SNPRead(site *process.Site, turn func()) {
+// SNPRead precedes the popping of a snapshot. It calls beforePop, for the tape to record its peak.
+func (p *Profiler) SNPRead(site *process.Site, beforePop func()) {
 	if p == nil || p.open() == 0 {
 		process.Fail(site, "unbalanced callbacks: SNPRead comes with no snapshot written")
 	}
 	start := p.own.enter()
-	p.endRegions(0)
-	turn()
+	p.endRegionsAtPop()
+	beforePop()
 	p.expect(site, snpRead, anyCallback, beginReverse)
 	p.size = p.noteSizes()
 	p.site, p.watch = site, &p.cost(site).restore

@@ -57,6 +57,7 @@ func (c *LoopCost) describe() profile.Loop {
 	return l
 }
 
+// AddSteps counts steps that the primal takes.
 func (c *LoopCost) AddSteps(n int) {
 	if c != nil {
 		c.Steps += int64(n)
@@ -104,13 +105,13 @@ func (p *Profiler) EndFirstPass(g *Pass, c *LoopCost) {
 	}
 }
 
-// Rewind precedes the replay of the step before end. Turn is as for SNPRead.
-func (p *Profiler) Rewind(g *Pass, end int, turn func()) *LoopCost {
+// Rewind precedes the replay of the step before end. BeforePop is as for SNPRead.
+func (p *Profiler) Rewind(g *Pass, end int, beforePop func()) *LoopCost {
 	if p == nil {
 		return nil
 	}
-	p.endRegions(0)
-	turn()
+	p.endRegionsAtPop()
+	beforePop()
 	size, c := p.noteSizes(), p.loop(g.Site)
 	switch r := p.replay(); {
 	case end == g.Untaped && p.tree.Open() > 0:
@@ -152,7 +153,7 @@ func (p *Profiler) BeginRepeats(site *process.Site, open Opened, size int64) {
 	if p == nil {
 		return
 	}
-	if p.endRegions(0); p.leaf.site != 0 || p.tree.Open() < open.tree {
+	if p.endRegionsAtPop(); p.leaf.site != 0 || p.tree.Open() < open.tree {
 		process.Fail(site, "unbalanced callbacks: this loop is reversed outside the round trip that ran it")
 	}
 	p.fold.BeginRepeats(open.fold, size)
@@ -172,7 +173,7 @@ func (p *Profiler) BeginCopy(site *process.Site) {
 // EndCopy follows the backward sweep of a copy.
 func (p *Profiler) EndCopy() {
 	if p != nil {
-		p.endRegions(0)
+		p.endRegionsAtPop()
 		p.noteSizes()
 		p.tree.End()
 	}

@@ -1,3 +1,5 @@
+// Package profiler measures the round trips on one tape. It times each site, and
+// passes sizes on to packages fold and tree, which predict the peaks of other schedules.
 package profiler
 
 import (
@@ -210,19 +212,18 @@ func (p *Profiler) endReplay() {
 
 func (r *openReplay) isLoop() bool { return r.region != nil && r.region.IsLoop() }
 
-// endRegions closes the replays of regions that have nothing left on the tape,
-// once it holds the given bytes of the sweeps' own. Nothing tells when that
-// happens, so it is called before whatever must not seem to be inside them.
-func (p *Profiler) endRegions(pushed int64) {
-	if p.regions > 0 {
-		p.endOpenRegions(pushed)
-	}
-}
-
-// EndRegions is endRegions at the present size.
+// EndRegions closes the replays of regions that have nothing left on the tape. Nothing
+// tells when that happens, so it is called before whatever must not seem to be inside them.
 func (p *Profiler) EndRegions() {
 	if p.regions > 0 {
 		p.endOpenRegions(p.tape.Size())
+	}
+}
+
+// endRegionsAtPop is EndRegions before a pop, where only the snapshots show what is left.
+func (p *Profiler) endRegionsAtPop() {
+	if p.regions > 0 {
+		p.endOpenRegions(0)
 	}
 }
 

@@ -67,7 +67,7 @@ func (p *Profiler) closeUnmarked(pending int64) {
 	if p.tape.Len()-pending > p.startSize {
 		return
 	}
-	if p.endRegions(0); p.idle() {
+	if p.endRegionsAtPop(); p.idle() {
 		p.closeRoundTrip()
 	}
 }

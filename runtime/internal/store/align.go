@@ -5,12 +5,13 @@ import (
 	"unsafe"
 )
 
-// Values lie in a stream with no padding, so a float after a bool is not aligned. These processors mind that.
+// StrictAlignment says that the processor minds a value that is not aligned. Values lie
+// in a stream with no padding, so a float after a bool is such a one.
 const StrictAlignment = runtime.GOARCH == "arm" || runtime.GOARCH == "riscv64" ||
 	runtime.GOARCH == "mips" || runtime.GOARCH == "mipsle" || runtime.GOARCH == "mips64" || runtime.GOARCH == "mips64le"
 
-// StoreAt writes a value without pointers to any address.
-func StoreAt[T any](p unsafe.Pointer, v T) {
+// WriteAt writes a value without pointers to any address.
+func WriteAt[T any](p unsafe.Pointer, v T) {
 	if StrictAlignment {
 		copy(unsafe.Slice((*byte)(p), unsafe.Sizeof(v)), BytesOf(&v))
 	} else {
@@ -18,8 +19,8 @@ func StoreAt[T any](p unsafe.Pointer, v T) {
 	}
 }
 
-// LoadFrom reads what StoreAt wrote.
-func LoadFrom[T any](p unsafe.Pointer) T {
+// ReadAt reads what WriteAt wrote.
+func ReadAt[T any](p unsafe.Pointer) T {
 	if StrictAlignment {
 		var v T
 		copy(BytesOf(&v), unsafe.Slice((*byte)(p), unsafe.Sizeof(v)))

@@ -1,12 +1,15 @@
 package store
 
+// A Section is the top part of a store, by how much it holds of everything.
 type Section struct {
 	Stream, laneBytes int64
 	Lanes             []uint
 }
 
+// Size returns its bytes.
 func (s Section) Size() int64 { return s.Stream + s.laneBytes }
 
+// Since returns the section above an earlier one that began at the bottom.
 func (s *Store) Since(below Section) Section {
 	lanes := make([]uint, len(s.Lanes))
 	copy(lanes, below.Lanes)
@@ -16,6 +19,7 @@ func (s *Store) Since(below Section) Section {
 	return Section{s.StreamLen() - below.Stream, s.LaneBytes - below.laneBytes, lanes}
 }
 
+// CopySection pushes a copy of the top section.
 func (s *Store) CopySection(top Section) {
 	s.repeat(s.StreamLen()-top.Stream, s.StreamLen())
 	s.LaneBytes += top.laneBytes
@@ -24,6 +28,7 @@ func (s *Store) CopySection(top Section) {
 	}
 }
 
+// DropSection pops the top section unread.
 func (s *Store) DropSection(top Section) {
 	s.Truncate(s.StreamLen() - top.Stream)
 	s.LaneBytes -= top.laneBytes

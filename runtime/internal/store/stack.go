@@ -8,6 +8,7 @@ type Stack[T any] struct {
 	N      uint
 }
 
+// Push pushes v.
 func (s *Stack[T]) Push(v T) { *s.Grow() = v }
 
 // Grow pushes a zero value. Filling a large one in place is much quicker than copying it from where it was just built.
@@ -19,8 +20,10 @@ func (s *Stack[T]) Grow() *T {
 	return s.Top()
 }
 
+// Top returns the last value.
 func (s *Stack[T]) Top() *T { return s.At(s.N - 1) }
 
+// Pop takes it off.
 func (s *Stack[T]) Pop() T {
 	var zero T
 	p := s.Top()
@@ -30,8 +33,10 @@ func (s *Stack[T]) Pop() T {
 	return v
 }
 
+// Length returns N.
 func (s *Stack[T]) Length() uint { return s.N }
 
+// At returns the i'th value from the bottom.
 func (s *Stack[T]) At(i uint) *T { return &s.blocks[i/stackBlock][i%stackBlock] }
 
 // Repeat pushes a copy of the top n values.
@@ -41,6 +46,7 @@ func (s *Stack[T]) Repeat(n uint) {
 	}
 }
 
+// Drop pops n values unread.
 func (s *Stack[T]) Drop(n uint) {
 	for range n {
 		var zero T

@@ -1,3 +1,5 @@
+// Package store is the stack beneath a tape: values of any types, in chunks of
+// memory that spill to disk under a limit.
 package store
 
 import (
@@ -18,6 +20,7 @@ type Store struct {
 	LaneBytes int64
 }
 
+// Size returns the bytes in the stream and the lanes.
 func (s *Store) Size() int64 { return s.StreamLen() + s.LaneBytes }
 
 // AnyLane is a lane whose type is not known.
@@ -34,17 +37,21 @@ type AnyLane interface {
 	Drop(n uint)
 }
 
+// A Lane has the values of one type.
 type Lane[T any] struct {
 	Stack[T]
-	index  int  // in store.lanes
+	index  int  // in Store.Lanes
 	Flat   bool // T has no pointers, so the lane stays empty
 	Layout *shadow.Layout
 }
 
+// ElemSize returns the size of one.
 func (l *Lane[T]) ElemSize() int64 { return int64(unsafe.Sizeof(*new(T))) }
 
+// Value implements [AnyLane].
 func (l *Lane[T]) Value(i uint) reflect.Value { return reflect.ValueOf(l.At(i)).Elem() }
 
+// CopyTo implements [AnyLane].
 func (l *Lane[T]) CopyTo(s *Store, p unsafe.Pointer, n int) int {
 	return LaneOf[T](s).PushAll(s, unsafe.Slice((*T)(p), n))
 }
@@ -58,6 +65,7 @@ func (l *Lane[T]) PushAll(s *Store, values []T) int {
 	return l.index
 }
 
+// PopChanged implements [AnyLane].
 func (l *Lane[T]) PopChanged(p unsafe.Pointer, n int) {
 	s := unsafe.Slice((*T)(p), n)
 	for i := n - 1; i >= 0; i-- {
@@ -67,6 +75,7 @@ func (l *Lane[T]) PopChanged(p unsafe.Pointer, n int) {
 	}
 }
 
+// LaneOf returns a store's lane for T, which it makes if need be.
 func LaneOf[T any](s *Store) *Lane[T] {
 	if l, ok := s.recent[hashOf((*T)(nil))].(*Lane[T]); ok {
 		return l
@@ -87,6 +96,7 @@ func findLane[T any](s *Store) *Lane[T] {
 	return s.Lanes[i].(*Lane[T])
 }
 
+// Put pushes a T.
 func Put[T any](s *Store, v T) {
 	l := LaneOf[T](s)
 	switch size := int(unsafe.Sizeof(v)); {
@@ -94,7 +104,7 @@ func Put[T any](s *Store, v T) {
 		l.Push(v)
 		s.LaneBytes += int64(size)
 	case s.N+size < len(s.Buf):
-		StoreAt(unsafe.Add(s.Base, s.N), v)
+		WriteAt(unsafe.Add(s.Base, s.N), v)
 		s.N += size
 	default:
 		s.PushBytes(BytesOf(&v))
@@ -107,7 +117,7 @@ func Get[T any](s *Store) (v T, ok bool) {
 	switch {
 	case l.Flat && int64(s.N) > size:
 		s.N -= int(size)
-		return LoadFrom[T](unsafe.Add(s.Base, s.N)), true
+		return ReadAt[T](unsafe.Add(s.Base, s.N)), true
 	case l.Flat && s.StreamLen() >= size:
 		s.PopBytes(BytesOf(&v))
 		return v, true

@@ -17,11 +17,11 @@ const (
 // A Stream is a stack of bytes in chunks, which it keeps for reuse. A run of
 // bytes is split between chunks only at whole words, so no scalar ever is.
 type Stream struct {
-	Base   unsafe.Pointer // the start of buf
-	N      int            // bytes used in buf
+	Base   unsafe.Pointer // the start of Buf
+	N      int            // bytes used in Buf
 	Buf    []byte         // the top chunk
 	Below  int64          // bytes used in full
-	full   []chunk        // the chunks under buf
+	full   []chunk        // the chunks under Buf
 	spares [][]byte
 	slab   []byte // what is left of the latest
 	pager  *pager // under a memory limit, it provides the chunks in place of spares
@@ -32,6 +32,7 @@ type chunk struct {
 	data  []byte // cut to its used length, or nil while it is only on disk
 }
 
+// StreamLen returns the number of its bytes.
 func (s *Stream) StreamLen() int64 { return s.Below + int64(s.N) }
 
 func (s *Stream) use(data []byte) {
@@ -86,6 +87,7 @@ func (s *Stream) Retreat() {
 	}
 }
 
+// PushBytes pushes b.
 func (s *Stream) PushBytes(b []byte) {
 	for len(b) > len(s.Buf)-s.N {
 		k := (len(s.Buf) - s.N) &^ (Word - 1)
@@ -193,10 +195,12 @@ func (s *Stream) peek(offset int64) []byte {
 	return s.full[i].data[offset-s.full[i].start:]
 }
 
+// BytesOf returns the memory of a variable.
 func BytesOf[T any](v *T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(v)), unsafe.Sizeof(*v))
 }
 
+// BytesOfSlice returns that of some elements.
 func BytesOfSlice[T any](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), uintptr(len(s))*unsafe.Sizeof(s[0]))
 }

@@ -86,7 +86,7 @@ func crossesWith[T any](t *Tape) bool {
 }
 
 // Reach precedes the backward sweep of each step of a binomial loop, and of each
-// active fragment, that is [Region.Direct]. It has just that one taped, unless
+// active fragment, that is [Deferred.Direct]. It has just that one taped, unless
 // the first pass did.
 func (t *Tape) Reach() {
 	switch c := &t.checkpoints; {

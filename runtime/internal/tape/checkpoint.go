@@ -64,7 +64,7 @@ func (t *Tape) SavesAll() bool { return t.analysed != t.checkpoints.filling.Modu
 func PushArg[T any](t *Tape, v T) {
 	switch s := &t.checkpoints.snapshots.Store; any((*T)(nil)).(type) {
 	case *float64, *int:
-		store.StoreAt(s.ClaimWord(), v)
+		store.WriteAt(s.ClaimWord(), v)
 	default:
 		store.Put(s, v)
 	}
@@ -74,7 +74,7 @@ func PushArg[T any](t *Tape, v T) {
 func PopArg[T any](t *Tape) T {
 	switch s := &t.checkpoints.snapshots.Store; any((*T)(nil)).(type) {
 	case *float64, *int:
-		return store.LoadFrom[T](s.ReleaseWord())
+		return store.ReadAt[T](s.ReleaseWord())
 	default:
 		v, _ := store.Get[T](s)
 		return v
@@ -106,7 +106,7 @@ func (t *Tape) Tags() int { return t.checkpoints.inhibited }
 // Reversing returns the innermost call that is being reversed, or nil.
 func (t *Tape) Reversing() *process.Site { return t.checkpoints.reversing }
 
-// Call watches one run of a callee, and keeps what it saw of a first run for the replay.
+// WatchCall watches one run of a callee, and keeps what it saw of a first run for the replay.
 func (t *Tape) WatchCall(site *process.Site, replay bool, inputs, outputs func(*mem.Memory), fields ...string) func(reached func(*mem.Memory), results ...any) {
 	return watch.Call(&t.checkpoints.runs, site, replay, inputs, outputs, fields...)
 }

@@ -8,6 +8,7 @@ import (
 
 // This file has what a tape tells its profiler, which lists the callbacks in their order.
 
+// Profiled reports whether the round trips on this tape are measured.
 func (t *Tape) Profiled() bool { return process.Profiling.Load() && !t.unprofiled }
 
 // openProfiler returns the profiler, in a round trip.

@@ -1,3 +1,5 @@
+// Package tape has the pushes and pops, and the snapshots and barriers that
+// stand for what has not been taped yet. It knows nothing of adjoints.
 package tape
 
 import (
@@ -62,7 +64,7 @@ func (t *Tape) Peak() int64 { return max(t.peak, t.Len()) }
 // PushFloat64 pushes x, in 8 bytes.
 func (t *Tape) PushFloat64(x float64) {
 	if store.StrictAlignment {
-		store.StoreAt(t.claim(store.Word, (*Tape).makeRoom), x)
+		store.WriteAt(t.claim(store.Word, (*Tape).makeRoom), x)
 	} else {
 		*(*float64)(t.claim(store.Word, (*Tape).makeRoom)) = x
 	}
@@ -71,7 +73,7 @@ func (t *Tape) PushFloat64(x float64) {
 // PopFloat64 pops what PushFloat64 pushed.
 func (t *Tape) PopFloat64() float64 {
 	if store.StrictAlignment {
-		return store.LoadFrom[float64](t.release(store.Word, (*Tape).find))
+		return store.ReadAt[float64](t.release(store.Word, (*Tape).find))
 	}
 	return *(*float64)(t.release(store.Word, (*Tape).find))
 }
@@ -79,7 +81,7 @@ func (t *Tape) PopFloat64() float64 {
 // PushInt pushes i, in 8 bytes.
 func (t *Tape) PushInt(i int) {
 	if store.StrictAlignment {
-		store.StoreAt(t.claim(store.Word, (*Tape).makeRoom), i)
+		store.WriteAt(t.claim(store.Word, (*Tape).makeRoom), i)
 	} else {
 		*(*int)(t.claim(store.Word, (*Tape).makeRoom)) = i
 	}
@@ -88,7 +90,7 @@ func (t *Tape) PushInt(i int) {
 // PopInt pops what PushInt pushed.
 func (t *Tape) PopInt() int {
 	if store.StrictAlignment {
-		return store.LoadFrom[int](t.release(store.Word, (*Tape).find))
+		return store.ReadAt[int](t.release(store.Word, (*Tape).find))
 	}
 	return *(*int)(t.release(store.Word, (*Tape).find))
 }
@@ -100,10 +102,10 @@ func (t *Tape) PushBool(b bool) { *(*bool)(t.claim(1, (*Tape).makeRoom)) = b }
 func (t *Tape) PopBool() bool { return *(*bool)(t.release(1, (*Tape).find)) }
 
 // PushUint64 pushes 8 bytes on any machine.
-func (t *Tape) PushUint64(v uint64) { store.StoreAt(t.claim(store.Word, (*Tape).makeRoom), v) }
+func (t *Tape) PushUint64(v uint64) { store.WriteAt(t.claim(store.Word, (*Tape).makeRoom), v) }
 
 // PopUint64 pops what PushUint64 pushed.
-func (t *Tape) PopUint64() uint64 { return store.LoadFrom[uint64](t.release(store.Word, (*Tape).find)) }
+func (t *Tape) PopUint64() uint64 { return store.ReadAt[uint64](t.release(store.Word, (*Tape).find)) }
 
 // PushRaw pushes some bytes, to be popped from the store itself.
 func (t *Tape) PushRaw(b []byte) {
@@ -113,7 +115,7 @@ func (t *Tape) PushRaw(b []byte) {
 }
 
 // claim returns the place for a scalar. The slow path is a parameter because the compiler charges
-// less for calling one, which lets it inline every push. A call of StoreAt would cost too much for that.
+// less for calling one, which lets it inline every push. A call of WriteAt would cost too much for that.
 func (t *Tape) claim(size int, slow func(*Tape)) unsafe.Pointer {
 	if t.N >= t.pushLimit {
 		slow(t)
@@ -171,7 +173,7 @@ func (t *Tape) PopFloat64s(u []float64) {
 func Push[T any](t *Tape, v T) {
 	if n := t.N + int(unsafe.Sizeof(v)); n < t.pushLimit {
 		if l := store.LaneOf[T](&t.Store); l.Flat {
-			store.StoreAt(unsafe.Add(t.Base, t.N), v)
+			store.WriteAt(unsafe.Add(t.Base, t.N), v)
 			t.N = n
 		} else if !t.Discarding() {
 			l.Push(v)
@@ -191,7 +193,7 @@ func Pop[T any](t *Tape) T {
 	switch l, size := store.LaneOf[T](&t.Store), int(unsafe.Sizeof(*new(T))); {
 	case l.Flat && t.N-size >= t.popLimit:
 		t.N -= size
-		return store.LoadFrom[T](unsafe.Add(t.Base, t.N))
+		return store.ReadAt[T](unsafe.Add(t.Base, t.N))
 	case l.N > 0 && t.popping() && t.Profiler == nil && t.checkpoints.barriers.N == 0:
 		t.LaneBytes -= int64(size)
 		return l.Pop()

@@ -89,13 +89,13 @@ func (r *Recorder) gather(size int64) *chain {
 	return &r.chains[first]
 }
 
-// absorb puts trip before the items of c, as an inner round trip of some kind.
-func (r *Recorder) absorb(c, trip *chain, kind Kind) {
-	if trip.items.length == 0 && trip.start <= c.start {
+// absorb puts inner before the items of c, as an inner round trip of some kind.
+func (r *Recorder) absorb(c, inner *chain, kind Kind) {
+	if inner.items.length == 0 && inner.start <= c.start {
 		return
 	}
-	node := r.add(Node{Kind: kind, Bytes: max(0, trip.start-c.start)}, &trip.items)
-	gap := max(0, c.start-trip.start)
+	node := r.add(Node{Kind: kind, Bytes: max(0, inner.start-c.start)}, &inner.items)
+	gap := max(0, c.start-inner.start)
 	c.start -= gap
 	// The same round trip again from the same place adds nothing to the peak.
 	if gap > 0 || !c.items.startsWith(node) {

@@ -52,8 +52,8 @@ func (b *bag) add(c bag, times int64) {
 	}
 }
 
-// cover makes b at least as large as c.
-func (b *bag) cover(c bag) {
+// widen makes b at least as large as c.
+func (b *bag) widen(c bag) {
 	b.bytes, b.snapshot = max(b.bytes, c.bytes), max(b.snapshot, c.snapshot)
 	for e, count := range c.counts {
 		b.set(e, max(b.counts[e], count))
@@ -80,7 +80,7 @@ func coarsen(t *Tree) *coarsening {
 	if len(t.Roots) > 0 {
 		var all bag
 		for _, r := range t.Roots {
-			all.cover(c.bags[r])
+			all.widen(c.bags[r])
 		}
 		c.tree.addRoot(c.tree.add(c.node(Sequence, all)))
 	}
@@ -93,7 +93,7 @@ func coarsen(t *Tree) *coarsening {
 func (c *coarsening) body(items []Item, steps bool) (b bag) {
 	for _, it := range items {
 		if steps {
-			b.cover(c.bags[it.Node])
+			b.widen(c.bags[it.Node])
 			continue
 		}
 		b.add(c.bags[it.Node], it.Count)
@@ -131,7 +131,7 @@ func (c *coarsening) bagOf(i int) bag {
 		e.alone.set(e, 1)
 		c.byKey[key], c.envelopes = e, append(c.envelopes, e)
 	}
-	e.body.cover(b)
+	e.body.widen(b)
 	e.snapshot = max(e.snapshot, n.Snapshot)
 	return e.alone
 }
@@ -150,8 +150,8 @@ func (c *coarsening) node(kind Kind, b bag) Node {
 		}
 	}
 	for _, e := range envelopes {
-		for _, trip := range []Kind{ForwardTrip, BackwardTrip} {
-			peak := c.tree.add(Node{Kind: trip, Items: []Item{{Node: e.node, Count: 1}}})
+		for _, kind := range []Kind{ForwardTrip, BackwardTrip} {
+			peak := c.tree.add(Node{Kind: kind, Items: []Item{{Node: e.node, Count: 1}}})
 			n.Items = append(n.Items, Item{Node: peak, Count: 1})
 		}
 	}

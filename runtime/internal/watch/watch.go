@@ -1,3 +1,4 @@
+// Package watch checks, under --verify, that each replay reproduces its first run.
 package watch
 
 import (
