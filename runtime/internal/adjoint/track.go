@@ -32,12 +32,10 @@ func (x *Extents) Add(root any, fields ...string) {
 	x.references(reflect.ValueOf(root))
 }
 
-func (x *Extents) references(v reflect.Value) { x.w.Follow(v, 0, (*extentsVisitor)(x)) }
+func (x *Extents) references(v reflect.Value) { x.w.Follow(v, 0, x) }
 
-// An extentsVisitor keeps the methods of a visitor out of the released type.
-type extentsVisitor Extents
-
-func (x *extentsVisitor) Target(v reflect.Value, _ uint64) {
+// Target appends what a pointer or a slice refers to.
+func (x *Extents) Target(v reflect.Value, _ uint64) {
 	p, elem := v.UnsafePointer(), v.Type().Elem()
 	length, n := mem.Lengths(v)
 	if x.exact {
@@ -56,7 +54,8 @@ func (x *extentsVisitor) Target(v reflect.Value, _ uint64) {
 	}
 }
 
-func (x *extentsVisitor) Entries(m reflect.Value, _ uint64) {
+// Entries visits a map in the order of its keys.
+func (x *Extents) Entries(m reflect.Value, _ uint64) {
 	if !x.maps || shadow.Flat(m.Type().Elem()) || !x.w.First(mem.Place{P: m.UnsafePointer(), N: 0, Elem: m.Type()}) {
 		return
 	}

@@ -32,10 +32,13 @@ const (
 // A stoppingRule is the ad.StoppingRule of a tape.
 type stoppingRule = func(loop string, repeats int, first, measure float64) bool
 
-// A ConvergenceError says that the adjoint of a fixed-point loop diverged, had not
+// NewError returns an *ad.ConvergenceError. Package ad sets it.
+var NewError func(Failure) error
+
+// A Failure says that the adjoint of a fixed-point loop diverged, had not
 // converged within max_iter repeats, or showed that the taped iteration is not like
 // the others.
-type ConvergenceError struct {
+type Failure struct {
 	Loop           string // its id
 	Diverged       bool
 	Repeats        int
@@ -45,7 +48,7 @@ type ConvergenceError struct {
 	idled bool
 }
 
-func (e *ConvergenceError) Error() string {
+func (e Failure) String() string {
 	if e.idled {
 		return fmt.Sprintf("adprof: %s: loop %s: its last iteration does not compute anew all that the loop writes, so the gradient would be wrong\n"+
 			"    make each iteration update the whole state, whatever its number and even where that has converged;\n"+
@@ -122,9 +125,9 @@ const (
 	idling
 )
 
-func (p *progress) failure(s symptom) *ConvergenceError {
-	return &ConvergenceError{
+func (p *progress) failure(s symptom) error {
+	return NewError(Failure{
 		Loop: p.site.ID, Diverged: s == diverging, Repeats: p.repeats, First: p.first * p.first, Measure: p.latest * p.latest,
 		where: fmt.Sprintf("%s:%d", p.site.File, p.site.Line), idled: s == idling,
-	}
+	})
 }

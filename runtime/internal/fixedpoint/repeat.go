@@ -83,7 +83,7 @@ func (r *Repetition) enterExtra(it *iteration) {
 // Again reports whether the backward sweep must run once more, and if so gives it
 // a copy of the taped iteration. It must be called until it returns false. The
 // state is then as it was before the loop, and its adjoint zero, but for what the iterations never write.
-// Again panics with a [*ConvergenceError] if the adjoint does not converge, or not to the fixed point's.
+// Again panics with an *ad.ConvergenceError if the adjoint does not converge, or not to the fixed point's.
 func (r *Repetition) Again() bool {
 	if r.partial {
 		r.partial = false

@@ -11,25 +11,12 @@ import (
 
 const (
 	memoryVariable = "ADPROF_MEMORY"
-	dirVariable    = "ADPROF_DIR"
+	// DirVariable names the folder to spill to, unless an option does.
+	DirVariable = "ADPROF_DIR"
 )
 
-// A SpillError says that a tape could not keep to its memory limit.
-type SpillError struct {
-	Dir string // the folder, or "" if the fault is in the limit
-	Err error
-}
-
-func (e *SpillError) Error() string {
-	if e.Dir == "" {
-		return fmt.Sprintf("adprof: bad memory limit: %v", e.Err)
-	}
-	return fmt.Sprintf("adprof: cannot spill the tape to %s: %v\n    set %s or ad.WithSpillDir to a folder on a sound disk with room, or raise the memory limit",
-		e.Dir, e.Err, dirVariable)
-}
-
-// Unwrap returns the cause, such as the system's error for a full disk.
-func (e *SpillError) Unwrap() error { return e.Err }
+// NewError returns an *ad.SpillError. Package ad sets it.
+var NewError func(dir string, err error) error
 
 // A Limit holds a tape's options for spilling, which outlive Close.
 type Limit struct {
@@ -58,10 +45,10 @@ func (s Limit) memoryLimit() (limit int64, err error) {
 func (s Limit) Apply(values, snapshots *Stream, failed func()) {
 	limit, err := s.memoryLimit()
 	if err != nil {
-		panic(&SpillError{Err: err})
+		panic(NewError("", err))
 	}
 	if limit > 0 {
-		share(limit, cmp.Or(s.Dir, os.Getenv(dirVariable), os.TempDir()), failed, values, snapshots)
+		share(limit, cmp.Or(s.Dir, os.Getenv(DirVariable), os.TempDir()), failed, values, snapshots)
 	}
 }
 
@@ -72,7 +59,7 @@ func (s *Stream) CloseFiles() error {
 	}
 	p := s.pager.pool
 	if err := errors.Join(p.pagers[0].file.close(), p.pagers[1].file.close()); err != nil {
-		return &SpillError{p.dir, err}
+		return NewError(p.dir, err)
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ type pool struct {
 	free      [][]byte
 	unmade    int64 // buffers that the limit still allows
 	clock     int64 // counts the chunks filled
-	err       *SpillError
+	err       error
 
 	// lead is how many chunks the disk works ahead of a sweep. The rest of the
 	// pool, about three quarters, is room to push and pop without using the disk.
@@ -69,7 +69,7 @@ func (p *pool) victim() *pager {
 // fail gives the tape up. A push or pop may be half done, so it takes the top
 // chunks away: every later one must then come to check, and fails in its turn.
 func (p *pool) fail(err error) {
-	p.err = &SpillError{p.dir, err}
+	p.err = NewError(p.dir, err)
 	p.failed()
 	for i := range p.pagers {
 		p.pagers[i].stream.seal()
