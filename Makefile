@@ -37,7 +37,7 @@ fuzz:
 	go test ./instrument ./internal/diff/casetest -timeout 2h -run Random -programs 60 -seed $(SEED)
 	$(MAKE) crossed SEED=$(SEED)
 	go test ./directives -fuzz Parse -fuzztime 30s
-	go test ./internal/diff -run '^$$' -fuzz ParseSpec -fuzztime 30s
+	go test ./internal/diff/head -fuzz ParseSpec -fuzztime 30s
 	go test ./internal/source/schedule -fuzz Names -fuzztime 30s
 	go test ./internal/source/schedule -fuzz Settings -fuzztime 30s
 	go test ./internal/source/external -fuzz Specs -fuzztime 30s

@@ -7,6 +7,10 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/adprof/adprof/internal/diff/emit"
+	"github.com/adprof/adprof/internal/diff/handwritten"
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/sweep"
@@ -63,43 +67,43 @@ func Key(p *types.Package, receiver types.Type, name string) string {
 
 // Checks describes the sweeps for --verify.
 func (r *Result) Checks() *Checks {
-	g := r.generator
+	p := r.compilation
 	c := &Checks{Entries: map[string]*EntryCheck{}, Sweeps: map[string]*SweepsCheck{}, Reached: map[token.Position]bool{}}
-	obstacle := g.findReached(c.Reached)
+	obstacle := p.findReached(c.Reached)
 	for _, e := range r.entries {
-		c.Entries[e.key(e.sig.name)] = e.check(obstacle)
+		c.Entries[key(e.Func, e.Name)] = p.entryCheck(e, obstacle)
 	}
-	for _, f := range g.functions {
-		s := &SweepsCheck{Name: "a function literal"}
-		if decl, ok := f.syntax.(*ast.FuncDecl); ok {
-			s.Name = sweep.Name(f.pkg.TypesInfo.Defs[decl.Name].(*types.Func))
+	for _, f := range p.IR.Funcs {
+		s, source := &SweepsCheck{Name: "a function literal"}, p.SpellerOf(f)
+		if decl, ok := f.Syntax.(*ast.FuncDecl); ok {
+			s.Name = sweep.Name(source.Info.Defs[decl.Name].(*types.Func))
 		}
-		if f.syntax != nil && f.pkg == f.out.pkg {
-			s.Position = g.prog.Fset.Position(f.syntax.Pos())
+		if source.Package == f.Package {
+			s.Position = p.Fset.Position(f.Syntax.Pos())
 		}
-		for _, v := range f.seeds() {
-			s.Seeds = append(s.Seeds, slices.Index(f.results, v))
+		for _, v := range f.Seeds() {
+			s.Seeds = append(s.Seeds, slices.Index(f.Results, v))
 		}
-		for _, v := range f.gives() {
-			s.Gives = append(s.Gives, slices.Index(slices.Concat(f.captured, f.params), v))
+		for _, v := range f.Gives() {
+			s.Gives = append(s.Gives, slices.Index(f.Inputs(), v))
 		}
-		c.Sweeps[f.key(f.forwardName)], c.Sweeps[f.key(f.backwardName)] = s, s
+		c.Sweeps[key(f, f.ForwardName)], c.Sweeps[key(f, f.BackwardName)] = s, s
 	}
 	return c
 }
 
-func (f *function) key(name string) string {
-	if f.method {
-		return Key(f.out.pkg.Types, f.params[0].typ, name)
+func key(f *ir.Func, name string) string {
+	if f.Method {
+		return Key(f.Package.Types, f.Params[0].Type, name)
 	}
-	return Key(f.out.pkg.Types, nil, name)
+	return Key(f.Package.Types, nil, name)
 }
 
-// findReached fills in Checks.Reached. It returns why the heads cannot be run again, if they call C that no spec vouches for.
-func (g *generator) findReached(reached map[token.Position]bool) (obstacle string) {
-	for _, p := range g.prog.All {
+// findReached fills in Checks.Reached. It returns why the heads cannot be run again, if they call C that no spec describes.
+func (c *compilation) findReached(reached map[token.Position]bool) (obstacle string) {
+	for _, p := range c.All {
 		for _, file := range p.Syntax {
-			if load.Opaque(p) || !load.Own(p) && slices.Contains(p.GoFiles, g.prog.Fset.File(file.Pos()).Name()) {
+			if load.Opaque(p) || !load.Own(p) && slices.Contains(p.GoFiles, c.Fset.File(file.Pos()).Name()) {
 				continue // Of a dependency, only what cgo has translated matters.
 			}
 			ast.Inspect(file, func(n ast.Node) bool {
@@ -109,15 +113,15 @@ func (g *generator) findReached(reached map[token.Position]bool) (obstacle strin
 					return true
 				}
 				if decl, ok := n.(*ast.FuncDecl); ok {
-					if f, _ := p.TypesInfo.Defs[decl.Name].(*types.Func); f == nil || usesC(decl) && (g.isCustom(f) || g.externals.Of(f) != nil || cgoName.MatchString(f.Name())) {
+					if f, _ := p.TypesInfo.Defs[decl.Name].(*types.Func); f == nil || syntax.UsesC(decl) && (c.handwritten.Has(f) || c.externals.Of(f) != nil || syntax.CgoName.MatchString(f.Name())) {
 						return false
 					}
 				}
-				if !g.flow.In(n).Reached() {
+				if !c.Flow.In(n).Reached() {
 					return true
 				}
-				if reached[g.prog.Fset.PositionFor(n.Pos(), false)] = true; usesC(n) {
-					obstacle = fmt.Sprintf("the function at %s calls C, and is not an external", g.where(n.Pos()))
+				if reached[c.Fset.PositionFor(n.Pos(), false)] = true; syntax.UsesC(n) {
+					obstacle = fmt.Sprintf("the function at %s calls C, and is not an external", c.Where(n.Pos()))
 				}
 				return false
 			})
@@ -126,29 +130,28 @@ func (g *generator) findReached(reached map[token.Position]bool) (obstacle strin
 	return obstacle
 }
 
-func (e *entry) check(obstacle string) *EntryCheck {
-	c := &EntryCheck{Name: e.sig.name, Run: e.run, Returned: e.returned, Results: e.results, Seeds: e.sig.seeds, Obstacle: obstacle}
-	c.Primal = e.sig.call(e.head.Func.Name(), e.sig.inputs, e.variadic)
+func (c *compilation) entryCheck(e *emit.Entry, obstacle string) *EntryCheck {
+	check := &EntryCheck{Name: e.Name, Run: e.Run, Returned: e.Returned, Results: e.Results, Seeds: e.Seeds, Obstacle: obstacle}
+	check.Primal = e.Call(e.Head.Func.Name(), e.Inputs, e.Func.Variadic)
 	var args []string
-	for i, name := range e.sig.inputs {
-		c.Roots = append(c.Roots, Root{Name: name, Adjoint: e.sig.adjoints[i], Input: e.head.Inputs[i], Output: e.head.Outputs[i], Place: e.scope.Parameter(i).Touched()})
-		args = append(args, name, e.sig.adjoints[i])
+	for i, name := range e.Inputs {
+		check.Roots = append(check.Roots, Root{Name: name, Adjoint: e.Adjoints[i], Input: e.Head.Inputs[i], Output: e.Head.Outputs[i], Place: e.Func.Scope.Parameter(i).Touched()})
+		args = append(args, name, e.Adjoints[i])
 	}
-	args = slices.DeleteFunc(append(args, e.sig.seeds...), func(arg string) bool { return arg == "" })
-	sig := e.sig
-	c.Adjoint = func(tape string) string { return sig.call(sig.name, args, false, tape) }
-	for _, v := range e.scope.Globals() {
-		if place := e.scope.Memory(v).Touched(); place.Below != 0 && !load.Opaque(e.g.packages[v.Pkg()]) {
-			c.Roots = append(c.Roots, Root{Global: v, Place: place})
+	args = slices.DeleteFunc(append(args, e.Seeds...), func(arg string) bool { return arg == "" })
+	check.Adjoint = func(tape string) string { return e.Call(e.Name, args, false, tape) }
+	for _, v := range e.Func.Scope.Globals() {
+		if place := e.Func.Scope.Memory(v).Touched(); place.Below != 0 && !load.Opaque(c.Package(v.Pkg())) {
+			check.Roots = append(check.Roots, Root{Global: v, Place: place})
 		}
 	}
-	for _, r := range c.Roots {
-		c.Captures = c.Captures || r.Place.Captured(effects.Floats) != ""
+	for _, r := range check.Roots {
+		check.Captures = check.Captures || r.Place.Captured(effects.Floats) != ""
 		if name := r.Place.Captured(effects.Written); name != "" {
-			c.Obstacle = "its head is given a closure that changes " + name + ", which adprof cannot put back"
+			check.Obstacle = "its head is given a closure that changes " + name + ", which adprof cannot put back"
 		}
 	}
-	return c
+	return check
 }
 
 // RuleAdjoints says where a hand-written backward sweep or joint routine has the adjoints that are passed by value. Each
@@ -156,15 +159,15 @@ func (e *entry) check(obstacle string) *EntryCheck {
 func RuleAdjoints(bwd *types.Func) (seeds, pointers, returned map[int]int) {
 	seeds, pointers, returned = map[int]int{}, map[int]int{}, map[int]int{}
 	primal := sweep.Sibling(bwd, sweep.Primal).Origin()
-	b, _ := bind(primal, bwd.Origin()) // The call would have been refused if that failed.
-	for i, s := range b.slots {
-		if s.kind == seedSlot && !effects.HasReferences(s.typ) {
-			seeds[s.index] = i
-		} else if s.kind == adjointSlot && !types.Identical(s.typ, sweep.Inputs(primal.Signature())[s.index].Type()) {
-			pointers[s.index] = i
+	b, _ := handwritten.Bind(primal, bwd.Origin()) // The call would have been refused if that failed.
+	for i, s := range b.Slots {
+		if s.Role == ir.SeedSlot && !effects.HasReferences(s.Type) {
+			seeds[s.Index] = i
+		} else if s.Role == ir.AdjointSlot && !types.Identical(s.Type, sweep.Inputs(primal.Signature())[s.Index].Type()) {
+			pointers[s.Index] = i
 		}
 	}
-	for i, input := range b.returned {
+	for i, input := range b.Returned {
 		returned[input] = i
 	}
 	return seeds, pointers, returned

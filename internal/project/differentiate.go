@@ -13,6 +13,8 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diff"
+	"github.com/adprof/adprof/internal/diff/handwritten"
+	"github.com/adprof/adprof/internal/diff/head"
 	"github.com/adprof/adprof/internal/source/change"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/external"
@@ -90,7 +92,7 @@ func (d *differentiation) addSpecs(path string) error {
 // Skeletons returns the files that start the missing sweeps of externals, if that is what an error of Open is about.
 func Skeletons(err error) change.Set {
 	var files change.Set
-	if missing, ok := errors.AsType[*diff.Missing](err); ok {
+	if missing, ok := errors.AsType[*handwritten.Missing](err); ok {
 		for _, dir := range slices.Sorted(maps.Keys(missing.Skeletons)) {
 			files = append(files, change.File{Path: freePath(dir, "externals", func(string) bool { return false }), Content: missing.Skeletons[dir]})
 		}
@@ -100,7 +102,7 @@ func Skeletons(err error) change.Set {
 
 // addHead records a head in the one named package that has it.
 func (d *differentiation) addHead(text string) error {
-	spec, err := diff.ParseSpec(text)
+	spec, err := head.ParseSpec(text)
 	if err != nil {
 		return err
 	}
@@ -122,7 +124,7 @@ func (d *differentiation) addHead(text string) error {
 		return diag.New(name+" is declared in "+strings.Join(homes, " and "), "name one of those packages")
 	}
 	heads := &d.settings[homes[0]].Heads
-	if i := slices.IndexFunc(*heads, func(old string) bool { s, _ := diff.ParseSpec(old); return s.Name == spec.Name }); i >= 0 {
+	if i := slices.IndexFunc(*heads, func(old string) bool { s, _ := head.ParseSpec(old); return s.Name == spec.Name }); i >= 0 {
 		(*heads)[i] = spec.String()
 	} else {
 		*heads = append(*heads, spec.String())
@@ -131,11 +133,11 @@ func (d *differentiation) addHead(text string) error {
 }
 
 // heads resolves the heads of a package.
-func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*diff.Head {
-	var heads []*diff.Head
+func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*head.Head {
+	var heads []*head.Head
 	settings := d.settings[p.PkgPath]
 	for _, text := range settings.Heads {
-		spec, err := diff.ParseSpec(text)
+		spec, err := head.ParseSpec(text)
 		if err != nil {
 			faults.Add(settings.Position("heads"), err.Error(), "")
 		} else if h, fault := spec.Resolve(p); fault == nil {
@@ -153,7 +155,7 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	var faults diag.List
 	for _, p := range d.prog.Tied() {
 		if faults = append(faults, d.faults[p.PkgPath]...); len(d.settings[p.PkgPath].Heads) > 0 {
-			text, clashes := diff.Stubs(p, d.heads(p, &faults))
+			text, clashes := head.Stubs(p, d.heads(p, &faults))
 			stubs[p.PkgPath], faults = load.Addition{Path: sweepsPath(p.Dir), Content: text}, append(faults, clashes...)
 		}
 	}
@@ -171,7 +173,7 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	var heads []*diff.Head
+	var heads []*head.Head
 	for _, p := range primal.Packages {
 		if _, ok := stubs[p.PkgPath]; ok {
 			heads = append(heads, d.heads(p, &faults)...)

@@ -1,0 +1,199 @@
+// Package lower turns Go into the trees of package ir, and finds the functions that need sweeps.
+//
+// In its result expressions have no effects: each call, allocation and conversion to an interface
+// is a statement, in the order in which Go's compiler runs them, and each assignment has one
+// target. Each call through which a derivative passes has been given sweeps. What cannot be
+// differentiated is refused here, and the trees are then not to be used.
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/adprof/adprof/internal/diff/handwritten"
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/spell"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
+// A Program lowers functions as they turn out to be needed.
+type Program struct {
+	*spell.Program
+	IR *ir.Program
+
+	handwritten *handwritten.Catalog
+	heads       []*types.Func
+	functions   []*function
+	byFunc      map[*ir.Func]*function
+	bySyntax    map[functionKey]*function
+	passive     []*call // the calls that have no sweeps, so far
+	dynamics
+}
+
+type functionKey struct {
+	syntax ast.Node
+	file   *spell.File
+}
+
+// A function is one of the program's, with what it takes to lower it.
+type function struct {
+	*spell.Speller
+	fn    *ir.Func
+	prog  *Program
+	lower func(*lowerer)
+	built bool // and not outdated since
+}
+
+// New starts a program with its heads, which are yet to be lowered.
+func New(source *spell.Program, heads []*types.Func, catalog *handwritten.Catalog) *Program {
+	p := &Program{
+		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads,
+		byFunc: map[*ir.Func]*function{}, bySyntax: map[functionKey]*function{}, dynamics: newDynamics(),
+	}
+	for _, h := range heads {
+		p.IR.Heads = append(p.IR.Heads, p.declared(h, nil, h.Pos()).fn)
+	}
+	return p
+}
+
+// SpellerOf returns the speller of a function's sweeps.
+func (p *Program) SpellerOf(f *ir.Func) *spell.Speller { return p.byFunc[f].Speller }
+
+// Run lowers the functions that are new or outdated, and all that those lead to. It returns them.
+func (p *Program) Run() (lowered []*ir.Func) {
+	for again := true; again && len(p.Faults) == 0; {
+		again = false
+		for i := 0; i < len(p.functions); i++ {
+			if f := p.functions[i]; !f.built {
+				if f.build(); !slices.Contains(lowered, f.fn) {
+					lowered = append(lowered, f.fn)
+				}
+				again = true
+			}
+		}
+		again = p.bindClosures() || again
+	}
+	return lowered
+}
+
+// Activate gives sweeps to the passive calls that turn out to need them, and reports whether
+// there were any. The events are the backward sweeps' reads of memory. Run must follow.
+func (p *Program) Activate(needed *effects.Events) bool {
+	makers, before := p.Flow.Makers(p.makers), len(p.passive)
+	p.passive = slices.DeleteFunc(p.passive, func(c *call) bool {
+		// With sweeps a callee pushes what it overwrites, which is cheaper than copying all that its caller reads.
+		helps := func() bool { return c.Info.Allocates() || needed.Before(c.Info.Overwrites(), c.Pos) }
+		if makers.Include(c.Info) || p.plain(c) && helps() || p.makesStatefulClosure(c) {
+			p.resolve(c)
+			return true
+		}
+		return false
+	})
+	return len(p.passive) < before
+}
+
+// ownBody returns the declaration of a call's callee, if that is a function of the user's that adprof would write sweeps for.
+func (p *Program) ownBody(c *call) *ast.FuncDecl {
+	if c.dynamic() || !p.Own(c.Callee.Pkg()) || p.handwritten.Has(c.Callee) {
+		return nil
+	}
+	return p.Decl(c.Callee)
+}
+
+// plain reports whether a passive call's callee can surely be given sweeps.
+func (p *Program) plain(c *call) bool {
+	decl := p.ownBody(c)
+	if decl == nil || syntax.UsesC(decl) {
+		return false
+	}
+	for n := range ast.Preorder(decl) {
+		switch n := n.(type) {
+		case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.FuncLit:
+			return false
+		case *ast.BranchStmt:
+			if n.Tok == token.GOTO {
+				return false
+			}
+		case *ast.RangeStmt:
+			if kind.Is[*types.Signature](p.Package(c.Callee.Pkg()).TypesInfo.TypeOf(n.X)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// resolve gives a call sweeps.
+func (p *Program) resolve(c *call) {
+	var target *function
+	switch {
+	case c.literal != nil:
+		target = p.lifted(c.literal, c.in.Speller)
+		c.Instance = kind.Arguments(target.fn.Generics)
+	case c.Callee == nil:
+		p.resolveValue(c)
+	case c.dynamic():
+		target = p.resolveMethod(c)
+	case p.handwritten.Has(c.Callee):
+		p.resolveHandwritten(c)
+	case p.Decl(c.Callee) == nil:
+		c.in.Refuse(c.At, refuse.NoBody, c.Callee.Pkg().Name()+"."+sweep.Name(c.Callee))
+	case syntax.UsesC(p.Decl(c.Callee)):
+		c.in.Refuse(c.At, refuse.CallsC, sweep.Name(c.Callee))
+	default:
+		if target, c.Instance = p.declared(c.Callee, c.in.Speller, c.At), c.TypeArgs; c.IsMethod() && !target.fn.Method {
+			c.Instance = receiverArguments(c.Args[0].Type)
+		}
+	}
+	if target == nil {
+		return
+	}
+	if c.Target = target.fn; c.inRegion && c.Target.Primal == "" {
+		c.Target.Primal = c.in.Copy(c.Callee.Origin())
+	}
+}
+
+func receiverArguments(t types.Type) []types.Type {
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	return slices.Collect(types.Unalias(t).(*types.Named).TypeArgs().Types())
+}
+
+func (p *Program) resolveHandwritten(c *call) {
+	uses, misfit := c.Info.Uses(c.Callee), ""
+	if c.in.fn.Scope == nil {
+		uses = p.Flow.Uses(c.Callee)
+	}
+	if c.Handwritten, misfit = p.handwritten.Describe(c.Callee, uses); misfit != "" {
+		c.in.Refuse(c.At, refuse.Mismatch, misfit)
+	}
+}
+
+// Expose sees to it that the sweeps of f can get at the closures and the unexported
+// variables in the memory that they save around a hand-written call. Activate must follow.
+func (p *Program) Expose(f *ir.Func, c *ir.Call, saved ir.Selection) {
+	s, places := p.SpellerOf(f), slices.Clone(saved.Inputs)
+	for _, global := range saved.Globals {
+		switch v := global.Var; {
+		case slices.Contains(c.Handwritten.Unexported, v) || !s.File.CanName(v) && p.Own(v.Pkg()):
+			p.File(v.Pkg()).Init("Expose(%q, &%s)", ir.ExposedName(v), v.Name())
+		case !s.File.CanName(v):
+			s.Refuse(c.At, refuse.Unsaved, "the variable "+v.Pkg().Name()+"."+v.Name()+", which is not exported")
+		}
+		places = append(places, global.Place)
+	}
+	for _, place := range places {
+		for _, closure := range place.Closures(effects.Snapshot) {
+			if !p.wantCaptures(closure) {
+				s.Refuse(c.At, refuse.Unsaved, "a variable of the closure at "+p.Where(closure)+", which is not made during the head's run")
+			}
+		}
+	}
+}

@@ -1,0 +1,216 @@
+package lower
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/gosource"
+)
+
+// This file finds the function values that dynamic calls may run, and sees to it that those have sweeps.
+
+type dynamics struct {
+	closures    []closure                // those that have no sweeps, so far
+	makers      []ast.Node               // the functions that make closures whose sweeps are wanted
+	wanted      map[ast.Node]bool        // the literals and method values that they make
+	literals    map[*ir.Var]*ast.FuncLit // the variables that start as a literal
+	captures    map[token.Pos]bool       // see wantCaptures
+	named       map[string]bool          // the named functions that are registered
+	dispatchers map[string]*dispatcher
+}
+
+func newDynamics() dynamics {
+	return dynamics{wanted: map[ast.Node]bool{}, literals: map[*ir.Var]*ast.FuncLit{}, captures: map[token.Pos]bool{},
+		named: map[string]bool{}, dispatchers: map[string]*dispatcher{}}
+}
+
+// bindClosures gives sweeps to the closures that have come to be wanted, and reports whether there were any.
+func (p *Program) bindClosures() bool {
+	before := len(p.closures)
+	p.closures = slices.DeleteFunc(p.closures, func(c closure) bool {
+		if p.wanted[c.syntax] {
+			c.Target = c.sweeps().fn
+			c.Target.Uniform = true
+			p.allowFor(effects.Core(c.Value.Type).(*types.Signature))
+		}
+		return c.Target != nil
+	})
+	return len(p.closures) < before
+}
+
+// allowFor notes the signature of a function value.
+func (p *Program) allowFor(sig *types.Signature) {
+	if slices.ContainsFunc(append(kind.Of(sig.Params()), kind.Of(sig.Results())...), kind.MayLackFloats) {
+		p.IR.EveryAdjoint = true
+	}
+}
+
+// resolveValue sees to it that every function that a call through a value may run has registered sweeps.
+func (p *Program) resolveValue(c *call) {
+	c.Lookup = c.Sig
+	p.allowFor(c.Sig)
+	usable := false
+	for _, t := range c.Info.Targets() {
+		switch {
+		case t.Lit != nil || t.Bound || t.Thunk:
+			usable = p.want(t) || usable
+		case t.Func != nil:
+			p.register(c, t)
+			usable = true
+		}
+	}
+	// A value that nothing provides, and that the code tests for nil, is an option that is not taken.
+	if !usable && (len(c.Info.Targets()) > 0 || !c.in.testsForNil(c.Value.Type)) {
+		c.in.Refuse(c.At, refuse.NoTarget)
+	}
+}
+
+// testsForNil reports whether the declaration compares any value of type t with nil.
+func (f *function) testsForNil(t types.Type) bool {
+	for n := range ast.Preorder(f.Node) {
+		if e, ok := n.(*ast.BinaryExpr); ok && f.Info.Types[e.Y].IsNil() && types.Identical(f.Info.TypeOf(e.X), t) {
+			return true
+		}
+	}
+	return false
+}
+
+// want finds where a closure is made. It reports whether that is anywhere that can register its sweeps.
+func (p *Program) want(t effects.Target) (found bool) {
+	visit := func(pkg *packages.Package, n ast.Node, stack []ast.Node) {
+		method, isValue := methodValue(pkg.TypesInfo, n, stack)
+		if t.Lit != nil && n == t.Lit || t.Lit == nil && isValue && method.Obj().(*types.Func).Origin() == t.Func.Origin() && (method.Kind() == types.MethodExpr) == t.Thunk {
+			found = p.madeAt(pkg.Types, n, stack) || found
+		}
+	}
+	if t.Lit == nil {
+		p.EachNode(visit)
+	} else {
+		p.EachNodeNear(t.Lit.Pos(), visit)
+	}
+	return found
+}
+
+// wantInstances finds where generic code makes values of a generic function.
+func (p *Program) wantInstances(generic *types.Func) {
+	p.EachNode(func(pkg *packages.Package, n ast.Node, stack []ast.Node) {
+		id, _ := n.(*ast.Ident)
+		if id == nil || pkg.TypesInfo.Uses[id] != generic || openInstance(pkg.TypesInfo, id) == nil {
+			return
+		}
+		for _, outer := range slices.Backward(stack) {
+			if call, ok := outer.(*ast.CallExpr); ok && openInstance(pkg.TypesInfo, call.Fun) == id {
+				return
+			}
+		}
+		p.madeAt(pkg.Types, id, stack)
+	})
+}
+
+// methodValue returns the selection of a node that makes a function value of a method: x.m or T.m.
+func methodValue(info *types.Info, n ast.Node, stack []ast.Node) (*types.Selection, bool) {
+	e, ok := n.(*ast.SelectorExpr)
+	if !ok {
+		return nil, false
+	}
+	sel := info.Selections[e]
+	call, _ := stack[len(stack)-1].(*ast.CallExpr)
+	return sel, sel != nil && (sel.Kind() == types.MethodExpr || sel.Kind() == types.MethodVal && (call == nil || call.Fun != e))
+}
+
+func (p *Program) madeAt(pkg *types.Package, n ast.Node, stack []ast.Node) bool {
+	if lit, ok := n.(*ast.FuncLit); ok && len(stack) == 3 && p.Own(pkg) {
+		if spec, ok := stack[2].(*ast.ValueSpec); ok && len(spec.Names) == len(spec.Values) {
+			p.registerVariable(pkg, spec, lit)
+			return true
+		}
+	}
+	if p.madeBySweeps(stack) {
+		p.wanted[n] = true
+	}
+	return p.wanted[n]
+}
+
+// madeBySweeps asks for the sweeps of the innermost function of a stack of nodes, and reports whether a head can call that.
+func (p *Program) madeBySweeps(stack []ast.Node) bool {
+	for _, outer := range slices.Backward(stack) {
+		switch outer.(type) {
+		case *ast.FuncDecl, *ast.FuncLit:
+			if p.Flow.In(outer).Reached() && !slices.Contains(p.makers, outer) {
+				p.makers = append(p.makers, outer)
+			}
+			return p.Flow.In(outer).Reached()
+		}
+	}
+	return false
+}
+
+// wantCaptures has sweeps make the closures of a literal, or the values of a method, that is at a position.
+// It reports whether there are any that can.
+func (p *Program) wantCaptures(pos token.Pos) bool {
+	found, known := p.captures[pos]
+	if known {
+		return found
+	}
+	p.EachNode(func(pkg *packages.Package, n ast.Node, stack []ast.Node) {
+		lit, _ := n.(*ast.FuncLit)
+		method, isValue := methodValue(pkg.TypesInfo, n, stack)
+		if lit != nil && lit.Pos() == pos || isValue && method.Kind() == types.MethodVal && method.Obj().Pos() == pos {
+			found = p.madeBySweeps(stack) || found
+		}
+	})
+	p.captures[pos] = found
+	return found
+}
+
+// makesStatefulClosure reports whether a passive call returns a closure with variables that change, which
+// the snapshots of a marked loop may have to hold. Its callee can then be given sweeps, to tell the runtime of them.
+func (p *Program) makesStatefulClosure(c *call) bool {
+	changes := func(cell effects.Cells) bool { return p.Flow.Writes.After(cell, c.Pos) }
+	return p.ownBody(c) != nil && p.HasMarkedLoops() && slices.ContainsFunc(c.Defines, func(v *ir.Var) bool {
+		return len(v.Cells.Select(v.Cells.All().Where(changes)).Closures(effects.Snapshot)) > 0
+	})
+}
+
+// registerVariable registers a literal that is the initial value of a package-level variable.
+func (p *Program) registerVariable(pkg *types.Package, spec *ast.ValueSpec, lit *ast.FuncLit) {
+	if p.wanted[lit] {
+		return
+	}
+	f, name := p.lifted(lit, p.Speller(pkg, spec, p.File(pkg), token.NoPos)), spec.Names[slices.Index(spec.Values, ast.Expr(lit))].Name
+	p.wanted[lit], f.fn.Uniform = true, true
+	// A variable is initialized before any init function can change it.
+	f.File.InitEarly("Function(%s, %s, %s)", name, f.fn.ForwardName, f.fn.BackwardName)
+}
+
+// register has an init function register the sweeps of a named function.
+func (p *Program) register(c *call, t effects.Target) {
+	file, via, at, callee := c.in.File, c.in.Via, c.At, t.Func.Origin()
+	if p.Own(callee.Pkg()) {
+		file, via, at = p.File(callee.Pkg()), token.NoPos, callee.Pos()
+	}
+	key := fmt.Sprint(file.Package.PkgPath, t.Func.FullName(), t.TypeArgs)
+	if p.named[key] {
+		return
+	}
+	p.named[key] = true
+	sig := callee.Signature()
+	if len(t.TypeArgs) > 0 {
+		instance, _ := types.Instantiate(nil, sig, t.TypeArgs, false) // Without validation it does not fail.
+		sig = instance.(*types.Signature)
+		p.wantInstances(callee)
+	}
+	f := p.glue(file, via, gosource.Untitle(callee.Name())+"Value", "the value of "+callee.Name(), sig, func(l *lowerer) {
+		l.forwardTo(at, callee, t.TypeArgs, nil, ir.Exprs(l.fn.Params))
+	})
+	file.Init("Function(%s%s, %s, %s)", f.Object(callee), f.Instance(t.TypeArgs), f.fn.ForwardName, f.fn.BackwardName)
+}

@@ -1,0 +1,94 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/effects"
+)
+
+// This file has the statements that have no adjoint, and are copied as they are.
+
+// concurrent copies a passive statement of a kind that has no adjoint.
+func (l *lowerer) concurrent(s ast.Stmt) {
+	l.at(s)
+	when, why := s.Pos(), refuse.Channel
+	switch s := s.(type) {
+	case *ast.GoStmt:
+		when, why = effects.Always, refuse.Goroutine
+	case *ast.DeferStmt:
+		if when, why = effects.Always, refuse.Deferred; l.callsRecover(s) {
+			l.Refuse(s.Pos(), refuse.Recover)
+		}
+	case *ast.SelectStmt:
+		why = refuse.Select
+	}
+	l.verbatim(s, when, why)
+}
+
+// verbatim copies a statement, which must be passive.
+func (l *lowerer) verbatim(s ast.Stmt, when token.Pos, ifActive refuse.Reason) {
+	if l.scope.ActiveIn(s) {
+		l.Refuse(s.Pos(), ifActive)
+	} else if jumpsOut(l.Info, s) {
+		l.Refuse(s.Pos(), refuse.JumpOut, "a select, or a range over an iterator")
+	}
+	copied := ir.Run(ir.Verbatim(l.Text(s), nil))
+	copied.Overwrites, copied.When = l.scope.WritesIn(s), when
+	for _, obj := range l.FreeIn(s) {
+		if v := l.Variables[obj]; v != nil && !v.Memory && l.AssignedIn(obj, s) {
+			copied.Assigns = append(copied.Assigns, v)
+		}
+	}
+	if ir.AnyActive(ir.Exprs(copied.Assigns)...) {
+		l.Refuse(s.Pos(), ifActive)
+	}
+	l.emit(copied)
+}
+
+// callsRecover reports whether a deferred call may stop a panic, which would leave half a sweep on the tape.
+func (l *lowerer) callsRecover(d *ast.DeferStmt) bool {
+	bodies := []ast.Node{d}
+	for _, t := range l.scope.Call(d.Call).Targets() {
+		if t.Lit != nil {
+			bodies = append(bodies, t.Lit)
+		} else if t.Func != nil && l.prog.Decl(t.Func) != nil {
+			bodies = append(bodies, l.prog.Decl(t.Func))
+		}
+	}
+	for _, body := range bodies {
+		for n := range ast.Preorder(body) {
+			if id, ok := n.(*ast.Ident); ok && id.Name == "recover" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// jumpsOut reports whether control can leave a statement other than by its end.
+func jumpsOut(info *types.Info, root ast.Stmt) bool {
+	found := false
+	ast.PreorderStack(root, nil, func(n ast.Node, stack []ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.FuncLit:
+			return false
+		case *ast.ReturnStmt:
+			found = true
+		case *ast.BranchStmt:
+			inLoop := false
+			for _, outer := range stack {
+				_, isFor := outer.(*ast.ForStmt)
+				_, isRange := outer.(*ast.RangeStmt)
+				inLoop = inLoop || isFor || isRange
+			}
+			found = found || n.Label != nil && !syntax.Within(info.Uses[n.Label].Pos(), root) || n.Label == nil && n.Tok == token.CONTINUE && !inLoop
+		}
+		return true
+	})
+	return found
+}

@@ -1,0 +1,73 @@
+package diff
+
+import (
+	"slices"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/pass/capacity"
+	"github.com/adprof/adprof/internal/diff/pass/cycles"
+	"github.com/adprof/adprof/internal/diff/pass/declare"
+	"github.com/adprof/adprof/internal/diff/pass/derive"
+	"github.com/adprof/adprof/internal/diff/pass/forward"
+	"github.com/adprof/adprof/internal/diff/pass/infinite"
+	"github.com/adprof/adprof/internal/diff/pass/needs"
+	"github.com/adprof/adprof/internal/diff/pass/recompute"
+	"github.com/adprof/adprof/internal/diff/pass/retain"
+	"github.com/adprof/adprof/internal/diff/pass/shadows"
+	"github.com/adprof/adprof/internal/diff/pass/suffix"
+	"github.com/adprof/adprof/internal/diff/pass/sums"
+	"github.com/adprof/adprof/internal/diff/pass/volatile"
+)
+
+// passes lists the passes in order. Each package's comment is its contract.
+var passes = sequence(
+	// Which calls need sweeps depends on what the backward sweeps read, so this starts again for each that turns out to.
+	repeat(
+		whole("lower", func(c *compilation) { c.fresh = c.Run() }),
+		eachFresh("suffix", suffix.Run),
+		eachFresh("recompute", recompute.Run),
+		reverse(),
+		again("activate", func(c *compilation) bool { return c.Activate(c.needs.Memory) }),
+	),
+	whole("capacity", func(c *compilation) { c.warn(capacity.Warnings(c.Program.Program.Program, c.IR)) }),
+
+	// The sweeps so far are plain, so these passes see every value that may be needed.
+	whole("unrecorded", func(c *compilation) { c.unrecorded = volatile.Writes(c.IR) }),
+	copyVolatile,
+	each("retain", func(c *compilation, f *ir.Func) { retain.Run(f, c.needs.Evaluated, c.plan.Saved) }),
+	whole("infinite", func(c *compilation) { infinite.Run(c.IR) }),
+
+	// Then they are made anew with the short cuts, which may read what the plain ones did not.
+	repeat(
+		whole("restart", func(c *compilation) { c.plan, c.needs = c.plan.Again(), needs.New(c.IR) }),
+		reverse(local("sums", sums.Run)),
+		copyVolatile,
+	),
+	each("cycles", func(c *compilation, f *ir.Func) { c.warn(cycles.Warnings(c.Fset, f, c.needs.Reversed)) }),
+	each("forward", func(c *compilation, f *ir.Func) { forward.Run(f, c.plan, c.needs) }),
+)
+
+// reverse makes the backward sweeps, with any passes that improve them. What one reads decides what
+// is pushed, and a pop reads the place that it pops to, so it repeats until neither grows.
+func reverse(improve ...step) pass {
+	return sequence(
+		repeat(
+			calleesFirst(slices.Concat([]step{
+				{"record memory", func(c *compilation, f *ir.Func) bool { return c.plan.Memory(f, c.needs.Memory) }},
+				always("derive", func(c *compilation, f *ir.Func) { derive.Run(f, c.plan) }),
+			}, improve, []step{
+				always("loads", func(c *compilation, f *ir.Func) { c.needs.Loads(f) }),
+				local("shadows", shadows.Run),
+				always("declare", func(c *compilation, f *ir.Func) { declare.Run(f, c.plan.Saved) }),
+				{"needs", func(c *compilation, f *ir.Func) bool { return c.needs.Run(f) }},
+				{"record variables", func(c *compilation, f *ir.Func) bool { return c.plan.Variables(f, c.needs.Vars) }},
+			})...),
+			again("solve", func(c *compilation) bool { return c.needs.Memory.Solve() }),
+		),
+		each("expose", (*compilation).expose),
+	)
+}
+
+var copyVolatile = calleesFirst(step{"volatile", func(c *compilation, f *ir.Func) bool {
+	return volatile.Run(f, c.unrecorded, c.needs.Evaluated)
+}})

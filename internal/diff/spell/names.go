@@ -1,0 +1,167 @@
+// Package spell decides how the names, types and copied text of a declaration are written in a file of sweeps,
+// which may be in another package. It also reports what cannot be written there.
+package spell
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"regexp"
+	"strings"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/gosource"
+)
+
+// A Speller writes a declaration's names and text as they must be in a file of sweeps.
+type Speller struct {
+	*syntax.Decl
+	*locals
+	Program *Program
+	File    *File
+	// Via is the user's call that led to a dependency's code, where its faults are reported.
+	Via token.Pos
+	// Variables has the locals that the sweeps declare, as opposed to those inside copied text.
+	Variables map[*types.Var]*ir.Var
+}
+
+// The names of a declaration's locals, which its function and the literals in it share.
+type locals struct {
+	taken gosource.Names       // the identifiers in it, and those made for it
+	names map[token.Pos]string // of its locals in generated code
+}
+
+// Speller returns a speller of a declaration in a package. For glue, which has no source, both are nil.
+func (p *Program) Speller(pkg *types.Package, decl ast.Node, file *File, via token.Pos) *Speller {
+	s := &Speller{Decl: &syntax.Decl{}, locals: &locals{gosource.Names{}, map[token.Pos]string{}}, Program: p, File: file, Via: via}
+	if decl != nil {
+		s.Decl = p.Read(p.Package(pkg), decl)
+		s.taken.Collect(decl)
+	}
+	return s
+}
+
+// Refuse reports a fault. One in a dependency is reported at the user's call that leads there.
+func (s *Speller) Refuse(pos token.Pos, r refuse.Reason, subject ...string) {
+	cause, fset := "cannot differentiate "+strings.Replace(r.Cause, "%s", strings.Join(subject, ""), 1), s.Program.Fset
+	if s.Via.IsValid() {
+		cause += fmt.Sprintf(", which this call reaches at %s", diag.Line(fset.Position(pos)))
+		pos, r.Remedy = s.Via, "wrap the call in a function of your own, and write that function's sweeps"
+	}
+	s.Program.Faults.Add(fset.Position(pos), cause, r.Remedy)
+}
+
+// Tape returns a name for the tape's parameter, which the literals of a declaration can share.
+func (s *Speller) Tape() string {
+	if s.taken["t"] || !s.File.Free("t") { // The user's own t is most often time.
+		return s.Fresh("tape")
+	}
+	return "t"
+}
+
+// Fresh returns a name for a new local.
+func (s *Speller) Fresh(want string) string {
+	return s.taken.FreshIf(want, func(name string) bool { return s.File.Free(name) && name != "t" })
+}
+
+// Name returns a local's name. It keeps its own unless that hides something,
+// so generated code can use any name at any point of a block.
+func (s *Speller) Name(obj types.Object) string {
+	if name, ok := s.names[obj.Pos()]; ok {
+		return name
+	}
+	name := obj.Name()
+	if obj.Parent() != nil && name != "_" {
+		if _, hidden := obj.Parent().Parent().LookupParent(name, token.NoPos); hidden != nil || !s.File.Free(name) {
+			name = s.Fresh(name)
+		}
+	}
+	s.names[obj.Pos()] = name
+	return name
+}
+
+// Type spells a type.
+func (s *Speller) Type(t types.Type) string { return s.typeWithin(t, nil) }
+
+// typeWithin spells a type for the copied text of root, if that is not nil, which may declare types of its own.
+func (s *Speller) typeWithin(t types.Type, root ast.Node) string {
+	text := s.File.Imports.Type(t)
+	gosource.Parts(t, func(t types.Type) {
+		named, ok := t.(interface{ Obj() *types.TypeName })
+		if _, param := t.(*types.TypeParam); !ok || param || t == ir.TapeType.Elem() || s.File.CanName(named.Obj()) {
+			return
+		}
+		old := regexp.QuoteMeta(s.File.Imports.Object(named.Obj()))
+		text = regexp.MustCompile(`(^|[^\pL\pN_.])`+old+`($|[^\pL\pN_])`).ReplaceAllString(text, "${1}"+s.objectWithin(named.Obj(), root)+"${2}")
+	})
+	return text
+}
+
+// Zero spells the zero value of a type, for a context that gives it that type.
+func (s *Speller) Zero(t types.Type) string {
+	switch u := t.Underlying().(type) {
+	case *types.Basic:
+		switch {
+		case u.Info()&types.IsNumeric != 0:
+			return "0"
+		case u.Info()&types.IsBoolean != 0:
+			return "false"
+		case u.Info()&types.IsString != 0:
+			return `""`
+		}
+	case *types.Struct, *types.Array:
+		return s.Type(t) + "{}"
+	}
+	if kind.Number(t) {
+		return "0"
+	} else if kind.Parameter(t) {
+		return "*new(" + s.Type(t) + ")"
+	}
+	return "nil"
+}
+
+// Object spells anything but a local variable or a field.
+func (s *Speller) Object(obj types.Object) string {
+	if isTypeParam(obj) {
+		return obj.Name()
+	}
+	if s.File.CanName(obj) {
+		return s.File.Imports.Object(obj)
+	}
+	return s.Copy(obj)
+}
+
+func isTypeParam(obj types.Object) bool {
+	name, ok := obj.(*types.TypeName)
+	if !ok {
+		return false
+	}
+	param, ok := name.Type().(*types.TypeParam)
+	return ok && param.Obj() == name
+}
+
+// Visible reports whether the file can name a field or a method.
+func (s *Speller) Visible(obj types.Object) bool {
+	return obj.Exported() || obj.Pkg() == s.File.Package.Types
+}
+
+// HiddenField spells the address of a struct's i'th field, which cannot be named, given the address of the struct.
+func (s *Speller) HiddenField(address string, f *types.Var, i int) string {
+	return fmt.Sprintf("%s.Field[%s](%s, %d)", s.File.Gen, s.Type(f.Type()), address, i)
+}
+
+// Variable spells a variable of the forward sweep as an operand.
+func Variable(v *ir.Var) string {
+	if v.Indirect {
+		return "(*" + v.Name + ")"
+	}
+	return v.Name
+}
+
+// Instance spells type arguments.
+func (s *Speller) Instance(args []types.Type) string { return gosource.Bracketed(args, s.Type) }

@@ -1,0 +1,154 @@
+// Package syntax answers the differentiator's questions about Go source, before it is lowered.
+package syntax
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/diag"
+	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/region"
+)
+
+// A Program finds things in the loaded packages, and collects the faults that are found in them.
+type Program struct {
+	*load.Program
+	Flow   *effects.Flow // once the heads have been traced
+	Faults diag.List
+
+	packages map[*types.Package]*packages.Package
+	decls    map[*types.Func]*ast.FuncDecl
+	regions  map[*ast.File][]*region.Region
+	indexes  map[ast.Node]*Index
+}
+
+// New returns the syntax of a program.
+func New(loaded *load.Program) *Program {
+	p := &Program{Program: loaded, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
+		regions: map[*ast.File][]*region.Region{}, indexes: map[ast.Node]*Index{}}
+	for _, pkg := range loaded.All {
+		p.packages[pkg.Types] = pkg
+	}
+	return p
+}
+
+// Package returns a package as it was loaded.
+func (p *Program) Package(pkg *types.Package) *packages.Package { return p.packages[pkg] }
+
+// Own reports whether a package is of the user's modules.
+func (p *Program) Own(pkg *types.Package) bool {
+	return p.packages[pkg] != nil && load.Own(p.packages[pkg])
+}
+
+// Decl returns a function's declaration, or nil if it has no Go body that adprof reads.
+func (p *Program) Decl(f *types.Func) *ast.FuncDecl {
+	f = f.Origin()
+	if decl, ok := p.decls[f]; ok {
+		return decl
+	}
+	p.decls[f] = nil
+	if pkg := p.packages[f.Pkg()]; pkg != nil && !load.Opaque(pkg) {
+		for _, file := range pkg.Syntax {
+			for _, d := range file.Decls {
+				if decl, ok := d.(*ast.FuncDecl); ok && decl.Body != nil {
+					p.decls[pkg.TypesInfo.Defs[decl.Name].(*types.Func)] = decl
+				}
+			}
+		}
+	}
+	return p.decls[f]
+}
+
+// Where returns a position for a comment, which must be the same on every machine.
+func (p *Program) Where(pos token.Pos) string {
+	at := p.Fset.Position(pos)
+	return fmt.Sprintf("%s:%d", filepath.Base(at.Filename), at.Line)
+}
+
+// A Visitor is given a node of a package, with the nodes around it.
+type Visitor func(pkg *packages.Package, n ast.Node, stack []ast.Node)
+
+// EachNode visits the syntax of the user's packages.
+func (p *Program) EachNode(visit Visitor) {
+	for _, pkg := range p.Packages {
+		for _, file := range pkg.Syntax {
+			visit.file(pkg, file)
+		}
+	}
+}
+
+// EachNodeNear visits the syntax of the file that has a position, which may be a dependency's.
+func (p *Program) EachNodeNear(pos token.Pos, visit Visitor) {
+	for _, pkg := range p.All {
+		if file := fileAt(pkg, pos); file != nil {
+			visit.file(pkg, file)
+		}
+	}
+}
+
+func (visit Visitor) file(pkg *packages.Package, file *ast.File) {
+	ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool { visit(pkg, n, stack); return true })
+}
+
+func fileAt(pkg *packages.Package, pos token.Pos) *ast.File {
+	for _, file := range pkg.Syntax {
+		if file.FileStart <= pos && pos <= file.FileEnd {
+			return file
+		}
+	}
+	return nil
+}
+
+// Regions returns the regions in the file of a declaration of the user's.
+func (p *Program) Regions(d *Decl) []*region.Region {
+	if d.Package == nil || !p.Own(d.Package.Types) {
+		return nil
+	}
+	file := fileAt(d.Package, d.Node.Pos())
+	if _, found := p.regions[file]; !found {
+		regions, faults := region.Find(p.Fset, file)
+		if p.regions[file], p.Faults = regions, append(p.Faults, faults...); len(faults) > 0 {
+			p.regions[file] = nil
+		}
+	}
+	return p.regions[file]
+}
+
+// HasRegions reports whether a declaration has any.
+func (p *Program) HasRegions(d *Decl) bool {
+	return slices.ContainsFunc(p.Regions(d), func(r *region.Region) bool { return Within(r.Pos(), d.Node) })
+}
+
+// HasMarkedLoops reports whether any of the files whose regions have been asked for has a marked loop.
+func (p *Program) HasMarkedLoops() bool {
+	for _, regions := range p.regions {
+		if slices.ContainsFunc(regions, func(r *region.Region) bool { return r.Loop != nil }) {
+			return true
+		}
+	}
+	return false
+}
+
+// CgoName matches the names that cgo makes of C.name, other than constants.
+var CgoName = regexp.MustCompile(`^_C2?(func|type|var|fpvar|macro)_`)
+
+// UsesC reports whether code has any such name.
+func UsesC(code ast.Node) bool {
+	for n := range ast.Preorder(code) {
+		if id, ok := n.(*ast.Ident); ok && CgoName.MatchString(id.Name) {
+			return true
+		}
+	}
+	return false
+}
+
+// Within reports whether a position is in a node.
+func Within(pos token.Pos, n ast.Node) bool { return n.Pos() <= pos && pos < n.End() }
