@@ -97,8 +97,8 @@ func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) 
 			// miss := math.Log(c[species] / observed[year][species])
 //line model.go:45
 			if missb != 0 {
-				if b2 := missb / (c[species] / observed[year][species]); b2 != 0 {
-					cb[species] += b2 / observed[year][species]
+				if b := missb / (c[species] / observed[year][species]); b != 0 {
+					cb[species] += b / observed[year][species]
 				}
 			}
 		}
@@ -213,20 +213,20 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 			// c = rungeKutta(rate, c, 1.0/12)
 //line model.go:34
 			c = ad.Pop[census](t)
-			for k2 := range 2 {
-				rungeKuttaValueb[k2] += cb[k2]
+			for k := range 2 {
+				rungeKuttaValueb[k] += cb[k]
 			}
 			cb = census{}
 //line model.go:34
 			argb := reverseRungeKutta(t, rate, c, 1.0/12, rungeKuttaValueb)
-			for k2 := range 2 {
-				cb[k2] += argb[k2]
+			for k := range 2 {
+				cb[k] += argb[k]
 			}
 		}
 		// c := history[year]
 //line model.go:32
-		for k2 := range 2 {
-			gen.Shadow(t, history)[year][k2] += cb[k2]
+		for k := range 2 {
+			gen.Shadow(t, history)[year][k] += cb[k]
 		}
 	}
 	// history := []census{{3, 0.5}}
@@ -439,17 +439,17 @@ func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 //line model.go:28
 	if resultb[0] != 0 {
 		cb2[0] += slope.Times(resultb[0], *birth-*predation*c[1])
-		b4 := slope.Times(resultb[0], c[0])
-		*birthb2 += b4
-		*predationb2 -= slope.Times(b4, c[1])
-		cb2[1] -= slope.Times(b4, *predation)
+		b2 := slope.Times(resultb[0], c[0])
+		*birthb2 += b2
+		*predationb2 -= slope.Times(b2, c[1])
+		cb2[1] -= slope.Times(b2, *predation)
 	}
 	if resultb[1] != 0 {
 		cb2[1] += slope.Times(resultb[1], *growth*c[0]-*death)
-		b5 := slope.Times(resultb[1], c[1])
-		*growthb2 += slope.Times(b5, c[0])
-		cb2[0] += slope.Times(b5, *growth)
-		*deathb2 -= b5
+		b2 := slope.Times(resultb[1], c[1])
+		*growthb2 += slope.Times(b2, c[0])
+		cb2[0] += slope.Times(b2, *growth)
+		*deathb2 -= b2
 	}
 	return cb2
 }

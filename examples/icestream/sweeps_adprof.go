@@ -492,14 +492,14 @@ func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vec
 	// return vector
 //line valley.go:79
 	if resultb.x != 0 {
-		b2 := resultb.x / (float64(east-west) * v.dx)
-		fieldb[cellValue] += b2
-		fieldb[cellValue2] -= b2
+		b := resultb.x / (float64(east-west) * v.dx)
+		fieldb[cellValue] += b
+		fieldb[cellValue2] -= b
 	}
 	if resultb.y != 0 {
-		b3 := resultb.y / (float64(north-south) * v.dy)
-		fieldb[cellValue3] += b3
-		fieldb[cellValue4] -= b3
+		b := resultb.y / (float64(north-south) * v.dy)
+		fieldb[cellValue3] += b
+		fieldb[cellValue4] -= b
 	}
 }
 
@@ -1012,11 +1012,11 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 //line momentum.go:72
 		argb := reverseSpread(t, g.momentum.load, (*corners)[2:])
 		if argb.x != 0 {
-			b2 := argb.x * g.valley.dy / 2
-			hb += b2 * h * iceWeight
-			hb += b2 * (iceWeight * h)
-			draftb -= b2 * draft * seaWeight
-			draftb -= b2 * (seaWeight * draft)
+			b := argb.x * g.valley.dy / 2
+			hb += b * h * iceWeight
+			hb += b * (iceWeight * h)
+			draftb -= b * draft * seaWeight
+			draftb -= b * (seaWeight * draft)
 		}
 		// draft := max(0, -base(h, g.bed[c]))
 //line momentum.go:71
@@ -1314,9 +1314,9 @@ func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 		next[c] = t.PopFloat64()
 		if b := nextb[c]; b != 0 {
 			nextb[c] = 0
-			b3 := b * slope.Max(h[c]+timeStep*rate[c], thinnest)
-			hb[c] += b3
-			rateb[c] += b3 * timeStep
+			b2 := b * slope.Max(h[c]+timeStep*rate[c], thinnest)
+			hb[c] += b2
+			rateb[c] += b2 * timeStep
 		}
 	}
 }
@@ -1446,13 +1446,13 @@ func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
 	// return hardness / 2 / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)
 //line rheology.go:28
 	if resultb != 0 {
-		if b2 := resultb * (hardness / 2 / cbrt) / cbrt; b2 != 0 {
-			if b3 := b2 / (3 * cbrt * cbrt); b3 != 0 {
-				eb.xx -= slope.Times(b3*2, e.xx)
-				eb.yy -= slope.Times(b3*2, e.yy)
-				eb.xx -= slope.Times(b3, e.yy)
-				eb.yy -= slope.Times(b3, e.xx)
-				eb.xy -= slope.Times(b3*2, e.xy)
+		if b := resultb * (hardness / 2 / cbrt) / cbrt; b != 0 {
+			if b2 := b / (3 * cbrt * cbrt); b2 != 0 {
+				eb.xx -= slope.Times(b2*2, e.xx)
+				eb.yy -= slope.Times(b2*2, e.yy)
+				eb.xx -= slope.Times(b2, e.yy)
+				eb.yy -= slope.Times(b2, e.xx)
+				eb.xy -= slope.Times(b2*2, e.xy)
 			}
 		}
 	}
@@ -1520,14 +1520,14 @@ func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, result
 	// return power * plastic / (power + plastic) / speed
 //line rheology.go:36
 	if resultb != 0 {
-		if b2 := resultb / speed; b2 != 0 {
-			if b3 := b2 / (power + plastic); b3 != 0 {
-				powerb += b3 * plastic
-				plasticb += b3 * power
+		if b := resultb / speed; b != 0 {
+			if b2 := b / (power + plastic); b2 != 0 {
+				powerb += b2 * plastic
+				plasticb += b2 * power
 			}
-			b4 := b2 * (power * plastic / (power + plastic)) / (power + plastic)
-			powerb -= b4
-			plasticb -= b4
+			b2 := b * (power * plastic / (power + plastic)) / (power + plastic)
+			powerb -= b2
+			plasticb -= b2
 		}
 		speedb -= resultb * (power * plastic / (power + plastic) / speed) / speed
 	}
@@ -1536,16 +1536,16 @@ func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, result
 	pressureb += plasticb * coulomb
 	if powerb != 0 {
 		frictionb += powerb * cbrt
-		if b2 := powerb * friction; b2 != 0 {
-			speedb += b2 / (3 * cbrt * cbrt)
+		if b := powerb * friction; b != 0 {
+			speedb += b / (3 * cbrt * cbrt)
 		}
 	}
 	// speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
 //line rheology.go:34
 	if speedb != 0 {
-		if b2 := speedb / (2 * speed); b2 != 0 {
-			ub.x += slope.Times(b2*2, u.x)
-			ub.y += slope.Times(b2*2, u.y)
+		if b := speedb / (2 * speed); b != 0 {
+			ub.x += slope.Times(b*2, u.x)
+			ub.y += slope.Times(b*2, u.y)
 		}
 	}
 	return ub, frictionb, pressureb
@@ -1588,7 +1588,7 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 	// for i := range g.nx
 //line momentum.go:94
 	matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
-	viscosityb2 := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
+	viscosityb := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
@@ -1597,7 +1597,7 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 			j--
 			cellValue := g.valley.cell(i, j)
 			corners := g.valley.corners(i, j)
-			var viscosityb float64
+			var viscosityb2 float64
 			// for k := range 8
 //line momentum.go:97
 			for k := 8; k > 0; {
@@ -1614,14 +1614,14 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 						// g.matrix[entry(band, corners[k/2]+k%2, corners[l/2]+l%2)] += viscosity * g.element[k][l]
 //line momentum.go:100
 						if b := matrixb[entryValue]; b != 0 {
-							viscosityb += b * g.momentum.element[k][l]
+							viscosityb2 += b * g.momentum.element[k][l]
 						}
 					}
 				}
 			}
 			// viscosity, corners := g.viscosity[g.cell(i, j)], g.corners(i, j)
 //line momentum.go:96
-			viscosityb2[cellValue] += viscosityb
+			viscosityb[cellValue] += viscosityb2
 		}
 	}
 }
@@ -1747,11 +1747,11 @@ func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (under
 	// return 0.02 * max(0, -underside) * math.Tanh((underside-bed)/75)
 //line transport.go:47
 	if resultb != 0 {
-		if b2 := resultb * tanh * 0.02; b2 != 0 {
-			undersideb -= b2 * slope.Max(-underside, 0)
+		if b := resultb * tanh * 0.02; b != 0 {
+			undersideb -= b * slope.Max(-underside, 0)
 		}
-		if b2 := resultb * (0.02 * max(0, -underside)); b2 != 0 {
-			undersideb += b2 * slope.Tanh((underside-bed)/75, tanh) / 75
+		if b := resultb * (0.02 * max(0, -underside)); b != 0 {
+			undersideb += b * slope.Tanh((underside-bed)/75, tanh) / 75
 		}
 	}
 	return undersideb
@@ -1840,9 +1840,9 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 			hb[cellValue4] += argb5
 			// u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
 //line transport.go:55
-			b3 := ub / 2
-			atCornersb[c][2].x += b3
-			atCornersb[c][3].x += b3
+			b2 := ub / 2
+			atCornersb[c][2].x += b2
+			atCornersb[c][3].x += b2
 		}
 	}
 }
@@ -1926,9 +1926,9 @@ func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
 			hb[cellValue4] += argb5
 			// u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
 //line transport.go:69
-			b3 := ub / 2
-			atCornersb[c][1].y += b3
-			atCornersb[c][3].y += b3
+			b2 := ub / 2
+			atCornersb[c][1].y += b2
+			atCornersb[c][3].y += b2
 		}
 	}
 }
@@ -1967,9 +1967,9 @@ func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 //line transport.go:83
 		if resultb != 0 {
 			ub += resultb * (h2 - limitedValue2/2)
-			b2 := resultb * u
-			h2b += b2
-			limitedValue2b -= b2 / 2
+			b := resultb * u
+			h2b += b
+			limitedValue2b -= b / 2
 		}
 //line transport.go:83
 		argb, argb2 := reverseLimited(t, h2-h1, h3-h2, limitedValue2b)
@@ -1987,16 +1987,16 @@ func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float
 //line transport.go:81
 		if resultb != 0 {
 			ub += resultb * (h1 + limitedValue/2)
-			b3 := resultb * u
-			h1b += b3
-			limitedValueb += b3 / 2
+			b := resultb * u
+			h1b += b
+			limitedValueb += b / 2
 		}
 //line transport.go:81
-		argb3, argb4 := reverseLimited(t, h1-h0, h2-h1, limitedValueb)
-		h1b += argb3
-		h0b -= argb3
-		h2b += argb4
-		h1b -= argb4
+		argb, argb2 := reverseLimited(t, h1-h0, h2-h1, limitedValueb)
+		h1b += argb
+		h0b -= argb
+		h2b += argb2
+		h1b -= argb2
 	}
 	return ub, h0b, h1b, h2b, h3b
 }
@@ -2018,15 +2018,15 @@ func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 	// return (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
 //line transport.go:88
 	if resultb != 0 {
-		if b3 := resultb / (a*a + b*b + 2); b3 != 0 {
-			ab += b3 * (b*b + 1)
-			bb += b3 * a * 2 * b
-			bb += b3 * (a*a + 1)
-			ab += b3 * b * 2 * a
+		if b2 := resultb / (a*a + b*b + 2); b2 != 0 {
+			ab += b2 * (b*b + 1)
+			bb += b2 * a * 2 * b
+			bb += b2 * (a*a + 1)
+			ab += b2 * b * 2 * a
 		}
-		if b3 := resultb * ((a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)) / (a*a + b*b + 2); b3 != 0 {
-			ab -= b3 * 2 * a
-			bb -= b3 * 2 * b
+		if b2 := resultb * ((a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)) / (a*a + b*b + 2); b2 != 0 {
+			ab -= b2 * 2 * a
+			bb -= b2 * 2 * b
 		}
 	}
 	return ab, bb

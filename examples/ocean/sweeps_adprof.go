@@ -356,8 +356,8 @@ func (o *ocean) growBwd(t *ad.Tape) {
 					// o.organic[c] += dissolvedShare * made
 //line biology.go:27
 					o.organic[c] = t.PopFloat64()
-					b3 := organicb[c]
-					madeb += b3 * dissolvedShare
+					b2 := organicb[c]
+					madeb += b2 * dissolvedShare
 					// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
 //line biology.go:26
 					productionValueb += madeb * timeStep
@@ -422,31 +422,31 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 	carbonb := gen.Shadow(t, gen.Safe(o).carbon)
 	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
 	organicb := gen.Shadow(t, gen.Safe(o).organic)
-	releasedb2 := gen.Shadow(t, gen.Safe(o).released)
+	releasedb := gen.Shadow(t, gen.Safe(o).released)
 	for c := len(o.organic); c > 0; {
 		c--
 		var organicb2 float64
 		var decayedb float64
-		var releasedb float64
+		var releasedb2 float64
 		// o.alkalinity[c] -= nitrogenRatio * released
 //line biology.go:57
 		b := alkalinityb[c]
-		releasedb -= b * nitrogenRatio
+		releasedb2 -= b * nitrogenRatio
 		// o.carbon[c] += carbonRatio * released
 //line biology.go:56
 		b2 := carbonb[c]
-		releasedb += b2 * carbonRatio
+		releasedb2 += b2 * carbonRatio
 		// o.phosphate[c] += released
 //line biology.go:55
-		releasedb += phosphateb[c]
+		releasedb2 += phosphateb[c]
 		// o.organic[c] -= decayed
 //line biology.go:54
 		b3 := organicb[c]
 		decayedb -= b3
 		// released := o.released[c] + decayed
 //line biology.go:53
-		releasedb2[c] += releasedb
-		decayedb += releasedb
+		releasedb[c] += releasedb2
+		decayedb += releasedb2
 		// decayed := organic * timeStep / lifetime
 //line biology.go:52
 		organicb2 += decayedb / lifetime * timeStep
@@ -518,9 +518,9 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 //line mixing.go:11
 			argb := reverseDiffusivity(t, (o.temperature[c]-o.temperature[c+n])/distance, diffusivityValueb)
 			if argb != 0 {
-				b3 := argb / distance
-				temperatureb[c] += b3
-				temperatureb[c+n] -= b3
+				b := argb / distance
+				temperatureb[c] += b
+				temperatureb[c+n] -= b
 			}
 		}
 		if (k+1)*n > k*n {
@@ -667,15 +667,15 @@ func productionBwd(t *ad.Tape, phosphate float64, light float64, resultb float64
 	// return rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
 //line biology.go:45
 	if resultb != 0 {
-		if b2 := resultb / (phosphate + halfPhosphate); b2 != 0 {
-			if b3 := slope.Times(b2, phosphate); b3 != 0 {
-				if b4 := b3 / (light + halfLight); b4 != 0 {
-					if b5 := slope.Times(b4, light) * rate; b5 != 0 {
-						temperatureb += slope.Times(b5, exp) * 0.063
+		if b := resultb / (phosphate + halfPhosphate); b != 0 {
+			if b2 := slope.Times(b, phosphate); b2 != 0 {
+				if b3 := b2 / (light + halfLight); b3 != 0 {
+					if b4 := slope.Times(b3, light) * rate; b4 != 0 {
+						temperatureb += slope.Times(b4, exp) * 0.063
 					}
 				}
 			}
-			phosphateb += slope.Times(b2, rate*exp*light/(light+halfLight))
+			phosphateb += slope.Times(b, rate*exp*light/(light+halfLight))
 		}
 		phosphateb -= slope.Times(resultb, rate*exp*light/(light+halfLight)*phosphate/(phosphate+halfPhosphate)) / (phosphate + halfPhosphate)
 	}
@@ -738,18 +738,18 @@ func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
 	tracerb := gen.Shadow(t, tracer)
 	// for c, gain := range o.gain
 //line transport.go:11
-	gainb2 := gen.Shadow(t, gen.Safe(o).gain)
+	gainb := gen.Shadow(t, gen.Safe(o).gain)
 	for c := len(o.gain); c > 0; {
 		c--
-		var gainb float64
+		var gainb2 float64
 		// tracer[c] += timeStep * gain / o.volume[c]
 //line transport.go:12
 		if b := tracerb[c]; b != 0 {
-			gainb += b / o.grid.volume[c] * timeStep
+			gainb2 += b / o.grid.volume[c] * timeStep
 		}
 		// for c, gain := range o.gain
 //line transport.go:11
-		gainb2[c] += gainb
+		gainb[c] += gainb2
 	}
 	if len(o.gain) > 0 {
 		t.PopFloat64s(tracer[:len(o.gain)])
@@ -941,11 +941,11 @@ func equilibriaAtFwd(tape *ad.Tape, temperature float64) equilibria {
 //go:noinline
 //line chemistry.go:21
 func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (temperatureb float64) {
-	exp5 := tape.PopFloat64()
-	exp4 := tape.PopFloat64()
-	exp3 := tape.PopFloat64()
-	exp2 := tape.PopFloat64()
 	exp := tape.PopFloat64()
+	exp2 := tape.PopFloat64()
+	exp3 := tape.PopFloat64()
+	exp4 := tape.PopFloat64()
+	exp5 := tape.PopFloat64()
 	t := temperature + 273.15
 	var tb float64
 	h := t / 100
@@ -955,36 +955,36 @@ func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (te
 	// return equilibria
 //line chemistry.go:25
 	if resultb.solubility != 0 {
-		if b2 := slope.Times(resultb.solubility, exp); b2 != 0 {
-			hb -= slope.Times(b2, 93.4517/h) / h
-			if b3 := b2 * 23.3585; b3 != 0 {
-				hb += b3 / h
+		if b := slope.Times(resultb.solubility, exp5); b != 0 {
+			hb -= slope.Times(b, 93.4517/h) / h
+			if b2 := b * 23.3585; b2 != 0 {
+				hb += b2 / h
 			}
-			b4 := b2 * s
-			hb -= b4 * 0.023656
-			hb += slope.Times(b4, h) * 0.0047036
-			hb += slope.Times(b4, 0.0047036*h)
+			b2 := b * s
+			hb -= b2 * 0.023656
+			hb += slope.Times(b2, h) * 0.0047036
+			hb += slope.Times(b2, 0.0047036*h)
 		}
 	}
 	if resultb.first != 0 {
-		b5 := slope.Times(resultb.first, exp2) * -math.Ln10
-		if b5 != 0 {
-			tb -= slope.Times(b5, 3633.86/t) / t
+		b := slope.Times(resultb.first, exp4) * -math.Ln10
+		if b != 0 {
+			tb -= slope.Times(b, 3633.86/t) / t
 		}
-		logTb += b5 * 9.6777
+		logTb += b * 9.6777
 	}
 	if resultb.second != 0 {
-		b6 := slope.Times(resultb.second, exp3) * -math.Ln10
-		if b6 != 0 {
-			tb -= slope.Times(b6, 471.78/t) / t
+		b := slope.Times(resultb.second, exp3) * -math.Ln10
+		if b != 0 {
+			tb -= slope.Times(b, 471.78/t) / t
 		}
-		logTb -= b6 * 3.16967
+		logTb -= b * 3.16967
 	}
 	if b := resultb.borate * 2.53e-9; b != 0 {
-		warmthb += slope.Times(b, exp4) * 2450
+		warmthb += slope.Times(b, exp2) * 2450
 	}
 	if b := resultb.water * 6.1e-14; b != 0 {
-		warmthb += slope.Times(b, exp5) * 8000
+		warmthb += slope.Times(b, exp) * 8000
 	}
 	// h, logT, warmth := t/100, math.Log(t), 1/298.15-1/t
 //line chemistry.go:24
@@ -1022,18 +1022,18 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 	// return carbon * h * h / (h*h + k.first*h + k.first*k.second)
 //line chemistry.go:49
 	if resultb != 0 {
-		if b2 := resultb / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			b3 := slope.Times(b2, h)
-			carbonb += slope.Times(b3, h)
-			hb += slope.Times(b3, carbon)
-			hb += slope.Times(b2, carbon*h)
+		if b := resultb / (h*h + k.first*h + k.first*k.second); b != 0 {
+			b2 := slope.Times(b, h)
+			carbonb += slope.Times(b2, h)
+			hb += slope.Times(b2, carbon)
+			hb += slope.Times(b, carbon*h)
 		}
-		if b2 := slope.Times(resultb, carbon*h*h/(h*h+k.first*h+k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b2 != 0 {
-			hb -= slope.Times(b2*2, h)
-			kb.first -= slope.Times(b2, h)
-			hb -= slope.Times(b2, k.first)
-			kb.first -= slope.Times(b2, k.second)
-			kb.second -= slope.Times(b2, k.first)
+		if b := slope.Times(resultb, carbon*h*h/(h*h+k.first*h+k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b != 0 {
+			hb -= slope.Times(b*2, h)
+			kb.first -= slope.Times(b, h)
+			hb -= slope.Times(b, k.first)
+			kb.first -= slope.Times(b, k.second)
+			kb.second -= slope.Times(b, k.first)
 		}
 	}
 	// h := k.acidity(carbon, alkalinity)
@@ -1069,9 +1069,9 @@ func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) 
 	// return 0.251 * centimetrePerHour * wind * wind * math.Sqrt(660/schmidt)
 //line surface.go:33
 	if resultb != 0 {
-		if b2 := slope.Times(resultb, 0.251*centimetrePerHour*wind*wind); b2 != 0 {
-			if b3 := b2 / (2 * math.Sqrt(660/schmidt)); b3 != 0 {
-				schmidtb -= slope.Times(b3, 660/schmidt) / schmidt
+		if b := slope.Times(resultb, 0.251*centimetrePerHour*wind*wind); b != 0 {
+			if b2 := b / (2 * math.Sqrt(660/schmidt)); b2 != 0 {
+				schmidtb -= slope.Times(b2, 660/schmidt) / schmidt
 			}
 		}
 	}
@@ -1079,11 +1079,11 @@ func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) 
 //line surface.go:32
 	if schmidtb != 0 {
 		tb += slope.Times(schmidtb, -136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
-		b4 := slope.Times(schmidtb, t)
-		tb += slope.Times(b4, 4.7353+t*(-0.092307+t*0.0007555))
-		b5 := slope.Times(b4, t)
-		tb += slope.Times(b5, -0.092307+t*0.0007555)
-		tb += slope.Times(b5, t) * 0.0007555
+		b := slope.Times(schmidtb, t)
+		tb += slope.Times(b, 4.7353+t*(-0.092307+t*0.0007555))
+		b2 := slope.Times(b, t)
+		tb += slope.Times(b2, -0.092307+t*0.0007555)
+		tb += slope.Times(b2, t) * 0.0007555
 	}
 	return tb
 }
@@ -1145,9 +1145,9 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		// flux := f.flow * (tracer[up] + (1-f.courant)*slope/2)
 //line transport.go:25
 		if fluxb != 0 {
-			b3 := slope.Times(fluxb, f.flow)
-			tracerb[up] += b3
-			slope2b += slope.Times(b3/2, 1-f.courant)
+			b2 := slope.Times(fluxb, f.flow)
+			tracerb[up] += b2
+			slope2b += slope.Times(b2/2, 1-f.courant)
 		}
 		// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
 //line transport.go:24
@@ -1196,9 +1196,9 @@ func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 		// flux := f.exchange * (tracer[f.cells[1]] - tracer[f.cells[2]])
 //line transport.go:41
 		if b2 := fluxb; slope.Ordinary(b2) {
-			b4 := b2 * f.exchange
-			tracerb[f.cells[1]] += b4
-			tracerb[f.cells[2]] -= b4
+			b3 := b2 * f.exchange
+			tracerb[f.cells[1]] += b3
+			tracerb[f.cells[2]] -= b3
 		} else if b2 != 0 {
 			b3 := slope.Times(b2, f.exchange)
 			tracerb[f.cells[1]] += b3
@@ -1249,12 +1249,12 @@ func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) 
 		b2 := hb / 2
 		bb += b2
 		if b2 != 0 {
-			if b4 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b4 != 0 {
-				bb += slope.Times(b4*2, b)
-				b5 := slope.Times(b4, 2*ratio-1)
-				kb.first += slope.Times(b5, k.second) * 4
-				kb.second += slope.Times(b5, 4*k.first)
-				ratiob += slope.Times(b4, 4*k.first*k.second) * 2
+			if b3 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b3 != 0 {
+				bb += slope.Times(b3*2, b)
+				b4 := slope.Times(b3, 2*ratio-1)
+				kb.first += slope.Times(b4, k.second) * 4
+				kb.second += slope.Times(b4, 4*k.first)
+				ratiob += slope.Times(b3, 4*k.first*k.second) * 2
 			}
 		}
 		hb = 0
@@ -1268,17 +1268,17 @@ func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) 
 //line chemistry.go:39
 		if ratiob != 0 {
 			carbonb += ratiob / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			b6 := slope.Times(ratiob, ratio) / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			if b6 != 0 {
-				alkalinityb -= b6
-				kb.borate += b6 / (k.borate + h) * boron
-				b8 := slope.Times(b6, boron*k.borate/(k.borate+h)) / (k.borate + h)
-				kb.borate -= b8
-				hb -= b8
-				kb.water += b6 / h
-				hb -= slope.Times(b6, k.water/h) / h
+			b3 := slope.Times(ratiob, ratio) / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
+			if b3 != 0 {
+				alkalinityb -= b3
+				kb.borate += b3 / (k.borate + h) * boron
+				b4 := slope.Times(b3, boron*k.borate/(k.borate+h)) / (k.borate + h)
+				kb.borate -= b4
+				hb -= b4
+				kb.water += b3 / h
+				hb -= slope.Times(b3, k.water/h) / h
 			}
-			hb -= b6
+			hb -= b3
 		}
 	}
 	return kb, carbonb, alkalinityb
@@ -1308,13 +1308,13 @@ func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, 
 		// return 2 * a * b / (a + b)
 //line transport.go:36
 		if resultb != 0 {
-			if b3 := resultb / (a + b); b3 != 0 {
-				ab += slope.Times(b3, b) * 2
-				bb += slope.Times(b3, 2*a)
+			if b2 := resultb / (a + b); b2 != 0 {
+				ab += slope.Times(b2, b) * 2
+				bb += slope.Times(b2, 2*a)
 			}
-			b4 := slope.Times(resultb, 2*a*b/(a+b)) / (a + b)
-			ab -= b4
-			bb -= b4
+			b2 := slope.Times(resultb, 2*a*b/(a+b)) / (a + b)
+			ab -= b2
+			bb -= b2
 		}
 	}
 	return ab, bb
