@@ -123,7 +123,7 @@ func again(name string, run func(*compilation) bool) pass {
 type observe func(pass string, f *ir.Func)
 
 func (c *compilation) after(pass string, f *ir.Func) {
-	if c.observe != nil && len(c.Faults) == 0 {
+	if c.observe != nil && f.Body != nil && len(c.Faults) == 0 {
 		c.observe(pass, f)
 	}
 }

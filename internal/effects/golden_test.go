@@ -2,11 +2,8 @@ package effects
 
 import (
 	"flag"
-	"fmt"
 	"go/ast"
-	"go/parser"
 	"go/token"
-	"go/types"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,7 +14,7 @@ import (
 	"golang.org/x/tools/txtar"
 
 	"github.com/adprof/adprof/internal/source/load"
-	"github.com/adprof/adprof/internal/source/sweep"
+	"github.com/adprof/adprof/internal/testkit/snippet"
 )
 
 var update = flag.Bool("update", false, "rewrite the answers in testdata")
@@ -82,40 +79,10 @@ type question struct {
 
 var questionLine = regexp.MustCompile(`^(\s*//\? (\S+)([^|=]*?)(?: \| (\S+)([^=]*?))?)(?: => ?(.*))?$`)
 
-// stubs has the declarations that programs may use, by the name of their package.
-var stubs = map[string]string{
-	"ad": `type Tape struct{ n int }
-		func (*Tape) PushFloat64(float64); func (*Tape) PopFloat64() float64
-		func Push[T any](*Tape, T) {}; func Pop[T any](*Tape) T {}
-		func Function[F any](f F, forward, backward any) {}; func Closure[F any](t *Tape, f F, forward, backward any) {}
-		func Captures[F any](t *Tape, f F, variables ...any) {}; func Forward[S, F any](*Tape, F) S {}`,
-	"errors":  `func As(error, any) bool`,
-	"flag":    `func IntVar(*int, string, int, string); func Parse()`,
-	"fmt":     `func Println(...any) (int, error); func Sprint(...any) string`,
-	"log":     `func Fatal(...any); func Panic(...any)`,
-	"math":    `func Sin(float64) float64; func Floor(float64) float64; func Float64bits(float64) uint64; func Float64frombits(uint64) float64`,
-	"os":      `func Exit(int)`,
-	"reflect": `type Value struct{ p *int }; func ValueOf(any) Value; func (Value) SetInt(int64)`,
-	"sync":    `type WaitGroup struct{ n int }; func (*WaitGroup) Go(func()); func (*WaitGroup) Wait()`,
-}
-
-// newProgram loads declarations, to which it adds a package clause and imports without changing their lines.
 func newProgram(t *testing.T, source string) *program {
 	t.Helper()
-	p := &program{Program: &load.Program{Fset: token.NewFileSet()}, lines: strings.Split(source, "\n")}
-	header := "package p;"
-	for name, declarations := range stubs {
-		if regexp.MustCompile(`\b` + name + `\.[A-Z]`).MatchString(source) {
-			path := name
-			if name == "ad" {
-				path = sweep.Runtime
-			}
-			p.check(t, path, "package "+name+";"+declarations, nil)
-			header += fmt.Sprintf("import %q;", path)
-		}
-	}
-	p.Package = p.check(t, "p", header+source, &packages.Module{Main: true})
-	p.Packages = []*packages.Package{p.Package}
+	p := &program{Program: snippet.Load(t, source), lines: strings.Split(source, "\n")}
+	p.Package = p.Packages[0]
 	subject := 0
 	for i, line := range p.lines {
 		m := questionLine.FindStringSubmatch(line)
@@ -130,34 +97,6 @@ func newProgram(t *testing.T, source string) *program {
 		p.lines[i], p.questions = m[1], append(p.questions, q)
 	}
 	return p
-}
-
-func (p *program) check(t *testing.T, path, source string, module *packages.Module) *packages.Package {
-	t.Helper()
-	file, err := parser.ParseFile(p.Program.Fset, path+".go", source, parser.ParseComments|parser.SkipObjectResolution)
-	if err != nil {
-		t.Fatal(err)
-	}
-	pkg := &packages.Package{PkgPath: path, Module: module, Dir: "testdata", GoFiles: []string{path + ".go"}, Syntax: []*ast.File{file}, TypesInfo: &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
-		Implicits: map[ast.Node]types.Object{}, Instances: map[*ast.Ident]types.Instance{}, Scopes: map[ast.Node]*types.Scope{},
-		Selections: map[*ast.SelectorExpr]*types.Selection{}, FileVersions: map[*ast.File]string{},
-	}}
-	config := types.Config{Importer: p, IgnoreFuncBodies: module == nil}
-	if pkg.Types, err = config.Check(path, p.Program.Fset, pkg.Syntax, pkg.TypesInfo); err != nil {
-		t.Fatal(err)
-	}
-	p.All = append(p.All, pkg)
-	return pkg
-}
-
-func (p *program) Import(path string) (*types.Package, error) {
-	for _, pkg := range p.All {
-		if pkg.PkgPath == path {
-			return pkg.Types, nil
-		}
-	}
-	return nil, os.ErrNotExist
 }
 
 func (p *program) lineOf(pos token.Pos) int { return p.Program.Fset.Position(pos).Line }

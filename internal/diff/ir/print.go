@@ -88,7 +88,7 @@ func when(cond bool, text string) string {
 }
 
 func (p *printer) operand(e *Expr) string {
-	if e.Op == OpBinary || e.Op == OpUnary || e.Op == OpDeref {
+	if (e.Op == OpBinary || e.Op == OpUnary) && (!e.Unbounded || p.names == nil) || e.Op == OpDeref {
 		return "(" + p.expr(e) + ")"
 	}
 	return p.expr(e)
@@ -98,7 +98,10 @@ func (p *printer) expr(e *Expr) string {
 	if p.names == nil {
 		return p.plain(e)
 	}
-	text := p.plain(e) + when(e.Active && e.IsPlace(), "'") + when(e.Unbounded && !e.IsPlace(), "[unbounded]")
+	text := p.plain(e) + when(e.Active && e.IsPlace(), "'")
+	if e.Unbounded && !e.IsPlace() {
+		text = "[unbounded " + text + "]"
+	}
 	if e.Held != nil {
 		text += "[held in " + p.variable(e.Held) + "]"
 	}
@@ -131,8 +134,14 @@ func (p *printer) plain(e *Expr) string {
 		return e.Tok.String() + p.operand(e.Args[0])
 	case OpBinary:
 		return p.operand(e.Args[0]) + " " + e.Tok.String() + " " + p.operand(e.Args[1])
-	case OpConvert, OpLiteral, OpCollection, OpType:
+	case OpType:
+		return typeName(e.Type)
+	case OpConvert:
 		return typeName(e.Type) + "(" + p.list(e.Args) + ")"
+	case OpLiteral, OpCollection:
+		return typeName(e.Type) + "{" + p.list(e.Args) + "}"
+	case OpApply:
+		return base() + "(" + p.list(e.Args[1:]) + ")"
 	case OpForward:
 		return e.Func.ForwardName + "(" + p.list(e.Args) + ")"
 	case OpBackward:
