@@ -89,10 +89,8 @@ func (p *Place) Names(n Need) []string {
 			names["[:cap]"] = true
 		}
 		for name, r := range q.edges {
-			if variable, ok := pt.CaptureOf(name); ok && r.Needs(n) {
-				if names["func"] = true; q.mayBeUnregistered(variable) && q.isVerified() {
-					names["known func"] = true
-				}
+			if _, ok := pt.CaptureOf(name); ok && r.Needs(n) {
+				names["func"] = true
 			} else if r.Needs(n) && pt.IsField(name) {
 				names[name] = true
 			}
@@ -109,18 +107,25 @@ func (p *Place) Classes(n Need) (classes []int) {
 
 // Captured returns the name of a needed variable of a closure that generated code cannot reach, or "".
 func (p *Place) Captured(n Need) string {
-	var found []string
+	if found := p.unregisteredVariables(n, false); len(found) > 0 {
+		return slices.Min(found)
+	}
+	return ""
+}
+
+// ChecksClosures reports whether only the runtime can tell that it reaches the needed variables of the closures on the way.
+func (p *Place) ChecksClosures(n Need) bool { return len(p.unregisteredVariables(n, true)) > 0 }
+
+// unregisteredVariables returns the needed variables of closures that the runtime may not know: those that it is to check, or the others.
+func (p *Place) unregisteredVariables(n Need, checked bool) (found []string) {
 	p.walk(n, map[*Place]bool{}, func(q *Place) {
 		for name, r := range q.edges {
-			if c, ok := pt.CaptureOf(name); ok && r.Needs(n) && q.mayBeUnregistered(c) && !q.isVerified() {
+			if c, ok := pt.CaptureOf(name); ok && r.Needs(n) && q.mayBeUnregistered(c) && q.isVerified() == checked {
 				found = append(found, c.Variable)
 			}
 		}
 	})
-	if len(found) == 0 {
-		return ""
-	}
-	return slices.Min(found)
+	return found
 }
 
 // mayBeUnregistered reports whether the runtime may not have been told of a variable of the closure at p.

@@ -103,9 +103,10 @@ var ofCells = map[string]func(*question) []*Place{
 
 // views has the questions about a place. The argument of most is a need.
 var views = map[string]func(*question, *Place) string{
-	"Names":    func(q *question, p *Place) string { return list(p.Names(q.need()), strconv.Quote) },
-	"Captured": func(q *question, p *Place) string { return cmp.Or(p.Captured(q.need()), none) },
-	"Closures": func(q *question, p *Place) string { return list(p.Closures(q.need()), q.text) },
+	"Names":          func(q *question, p *Place) string { return list(p.Names(q.need()), strconv.Quote) },
+	"Captured":       func(q *question, p *Place) string { return cmp.Or(p.Captured(q.need()), none) },
+	"ChecksClosures": func(q *question, p *Place) string { return yes(p.ChecksClosures(q.need())) },
+	"Closures":       func(q *question, p *Place) string { return list(p.Closures(q.need()), q.text) },
 	"Classes": func(q *question, p *Place) string {
 		return fmt.Sprint(slices.Sorted(slices.Values(p.Classes(q.need()))))
 	},

@@ -35,6 +35,9 @@ func HoldMap[M ~map[K]V, K comparable, V any](m *Memory, entries M) { mem.HoldMa
 // HoldDeep adds the memory that root leads to through the struct fields of the given names.
 func HoldDeep(m *Memory, root any, fields ...string) { mem.HoldDeep(m, root, fields...) }
 
+// HoldDeepChecked is HoldDeep that stops the gradient at a closure whose variables it cannot reach.
+func HoldDeepChecked(m *Memory, root any, fields ...string) { mem.HoldDeepChecked(m, root, fields...) }
+
 // Inhibited tags a forward sweep that was not checkpointed.
 func Inhibited(t *ad.Tape) { core(t).Inhibited() }
 

@@ -13,7 +13,7 @@ func TestAClosureThatMustBeKnownIsRefusedIfItIsNot(t *testing.T) {
 	tape, count := ad.NewTape(), 0.0
 	counter := func(v float64) float64 { count += v; return count }
 	list := func(functions ...func(float64) float64) (places []mem.Place) {
-		HoldDeep(mem.PlacesInto(&places), functions, "func", "known func")
+		HoldDeepChecked(mem.PlacesInto(&places), functions, "func")
 		return places
 	}
 	if got := list(nil, math.Sin, func(v float64) float64 { return -v }); len(got) != 1 {

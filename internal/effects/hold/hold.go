@@ -151,7 +151,7 @@ func (h *Writer) parts(expr string, t types.Type, p *effects.Place, own bool) {
 		if h.linked != nil {
 			h.linked.cycles++
 		}
-		h.deep(expr, p, own, p.Names(h.Need))
+		h.deep(expr, p, own)
 	default:
 		h.spell(expr, t, p, own)
 	}
@@ -175,7 +175,7 @@ func (h *Writer) tryToSpell(expr string, t types.Type, p *effects.Place, own boo
 		h.code.Reset()
 		h.code.WriteString(before)
 		h.Held = h.Held[:held]
-		h.deep(expr, p, own, p.Names(h.Need))
+		h.deep(expr, p, own)
 	}
 	h.linked = nil
 }
@@ -195,7 +195,7 @@ func (h *Writer) spell(expr string, t types.Type, p *effects.Place, own bool) {
 		h.each("for %s := range "+expr, func(i string) { visit(operand(expr)+"["+i+"]", u.Elem(), p) })
 	case *types.Pointer:
 		if _, param := types.Unalias(t).(*types.TypeParam); param {
-			h.deep(expr, p, false, p.Names(h.Need))
+			h.deep(expr, p, false)
 			return
 		}
 		h.within("if "+expr+" != nil", func() { h.Variable("*"+expr, u.Elem(), p.Target()) })
@@ -205,19 +205,20 @@ func (h *Writer) spell(expr string, t types.Type, p *effects.Place, own bool) {
 		h.entries(expr, u, p.Target())
 	case *types.Signature:
 		if p.Target().Needs(h.Need) && !h.Coarse {
-			h.deep(expr, p, false, p.Names(h.Need))
+			h.deep(expr, p, false)
 		}
 	case *types.Interface:
 		// Of a type parameter, the needed parts may lie in the variable itself.
 		_, param := types.Unalias(t).(*types.TypeParam)
 		if param || p.Target().Needs(h.Need) {
-			h.deep(expr, p, own && param, p.Names(h.Need))
+			h.deep(expr, p, own && param)
 		}
 	}
 }
 
 func (h *Writer) fields(expr string, s *types.Struct, p *effects.Place, own bool, visit func(string, types.Type, *effects.Place)) {
 	var hidden []string
+	checked := false
 	for f := range s.Fields() {
 		switch q := p.Field(f.Name()); {
 		case !q.Needs(h.Need) || f.Name() == "_":
@@ -229,11 +230,12 @@ func (h *Writer) fields(expr string, s *types.Struct, p *effects.Place, own bool
 			visit(base+"."+f.Name(), f.Type(), q)
 		case own || effects.HasReferences(f.Type()):
 			hidden = append(append(hidden, f.Name()), q.Names(h.Need)...)
+			checked = checked || q.ChecksClosures(h.Need)
 		}
 	}
 	if len(hidden) > 0 {
 		slices.Sort(hidden)
-		h.deep(expr, p, own, slices.Compact(hidden))
+		h.through(expr, p, own, slices.Compact(hidden), checked)
 	}
 }
 
@@ -245,7 +247,7 @@ func (h *Writer) elements(expr string, elem types.Type, slice *effects.Place) {
 	words := operand(expr) + "[:]"
 	if p.Spare && !h.Coarse {
 		if _, hidden := h.Imports.Package().Scope().LookupParent("cap", 0); hidden.Pkg() != nil {
-			h.deep(expr, slice, false, slice.Names(h.Need))
+			h.deep(expr, slice, false)
 			return
 		}
 		expr = fmt.Sprintf("%s[:cap(%s)]", operand(expr), expr)
@@ -297,7 +299,12 @@ func (h *Writer) entries(expr string, m *types.Map, p *effects.Place) {
 	h.each("for _, %s := range "+expr, func(v string) { h.References(v, m.Elem(), p.Value()) })
 }
 
-func (h *Writer) deep(expr string, p *effects.Place, own bool, names []string) {
+func (h *Writer) deep(expr string, p *effects.Place, own bool) {
+	h.through(expr, p, own, p.Names(h.Need), p.ChecksClosures(h.Need))
+}
+
+// through holds what some fields lead to. With checked, the runtime stops at a closure whose variables it cannot reach.
+func (h *Writer) through(expr string, p *effects.Place, own bool, names []string, checked bool) {
 	words := expr + " in depth"
 	if len(names) > 0 && !slices.Contains(names, "*") {
 		words = expr + " through " + strings.Join(names, " and ")
@@ -311,7 +318,11 @@ func (h *Writer) deep(expr string, p *effects.Place, own bool, names []string) {
 	for _, name := range names {
 		expr += ", " + strconv.Quote(name)
 	}
-	h.emit("HoldDeep", p, expr, words)
+	verb := "HoldDeep"
+	if checked {
+		verb = "HoldDeepChecked"
+	}
+	h.emit(verb, p, expr, words)
 }
 
 // Reaching returns the arguments with which the runtime finds a place's floats from a root: that, and the fields on the way.

@@ -10,13 +10,19 @@ import (
 
 // HoldDeep adds to m the memory that root refers to, directly or not, entering
 // only the struct fields of the given names; "*" enters all, and "func" enters
-// closures, which with "known func" must all have been given to Captures. It is for generated code, where Go
+// closures. It is for generated code, where Go
 // cannot spell the path: unexported fields of another package, interfaces, type parameters and linked structures.
-func HoldDeep(m *Memory, root any, fields ...string) {
+func HoldDeep(m *Memory, root any, fields ...string) { holdDeep(m, root, fields, false) }
+
+// HoldDeepChecked is HoldDeep that fails at a closure which has variables, and was not given to Captures.
+func HoldDeepChecked(m *Memory, root any, fields ...string) { holdDeep(m, root, fields, true) }
+
+func holdDeep(m *Memory, root any, fields []string, checked bool) {
 	w := Walker{
-		Fields: fields,
-		Visit:  m.HoldValues,
-		Table:  func(v reflect.Value) { holdMapValue(m, v) },
+		Fields:  fields,
+		checked: checked,
+		Visit:   m.HoldValues,
+		Table:   func(v reflect.Value) { holdMapValue(m, v) },
 	}
 	w.References(reflect.ValueOf(root))
 }
@@ -29,6 +35,7 @@ type Walker struct {
 	Box     func(address uintptr) // if set, it is shown where each interface keeps its value
 	Seen    map[Place]bool
 	Stopped bool // nothing more is wanted
+	checked bool // the variables of every closure must be known
 }
 
 // Enters reports whether the walk goes into a struct field.
@@ -42,7 +49,7 @@ func (w *Walker) captured(f reflect.Value) []any {
 		return nil
 	}
 	variables := capturedBy(f)
-	if variables == nil && slices.Contains(w.Fields, "known func") {
+	if variables == nil && w.checked {
 		refuseClosure(f)
 	}
 	return variables
