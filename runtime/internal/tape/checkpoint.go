@@ -178,21 +178,21 @@ func (r Reversal) settle(site *process.Site) {
 // Restore pops the latest snapshot into the places it came from. With undo, it
 // first sets their present values aside, and returns the list, to which the
 // caller adds whatever else the replay writes.
-func (t *Tape) Restore(undo bool) *mem.Memory {
-	var aside *mem.Memory
+func (t *Tape) Restore(undo bool) *mem.Memory { return t.restore(undo, nil) }
+
+// RestoreWith is Restore with a list of the caller's for the present values, or nil.
+func (t *Tape) RestoreWith(aside *mem.Memory) { t.restore(false, aside) }
+
+func (t *Tape) restore(undo bool, aside *mem.Memory) *mem.Memory {
+	t.BeforePop()
+	places := t.checkpoints.dropRecord()
 	if undo {
 		aside = t.SetAside()
 	}
-	t.RestoreWith(aside)
-	return aside
-}
-
-// RestoreWith is Restore with a list of the caller's for the present values, or nil.
-func (t *Tape) RestoreWith(aside *mem.Memory) {
-	t.BeforePop()
-	if places := t.checkpoints.dropRecord(); places > 0 {
+	if places > 0 {
 		t.checkpoints.snapshots.Restore(places, aside)
 	}
+	return aside
 }
 
 // dropRecord pops the top record, and returns the number of places in its snapshot.
