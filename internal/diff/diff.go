@@ -85,7 +85,7 @@ func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *c
 		return nil, err
 	}
 	lowering := lower.New(source, funcs, catalog)
-	return &compilation{Program: lowering, handwritten: catalog, externals: externals, plan: record.New(), needs: needs.New(lowering.IR)}, nil
+	return &compilation{Program: lowering, source: source.Program, handwritten: catalog, externals: externals, plan: record.New(), needs: needs.New(lowering.IR)}, nil
 }
 
 // notes returns the warnings, and a note for each gradient that is zero whatever the point.

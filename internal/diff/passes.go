@@ -29,7 +29,7 @@ var passes = sequence(
 		reverse(),
 		again("activate", func(c *compilation) bool { return c.Activate(c.needs.Memory) }),
 	),
-	whole("capacity", func(c *compilation) { c.warn(capacity.Warnings(c.Program.Program.Program, c.IR)) }),
+	whole("capacity", func(c *compilation) { c.warn(capacity.Warnings(c.source, c.IR)) }),
 
 	// The sweeps so far are plain, so these passes see every value that may be needed.
 	whole("unrecorded", func(c *compilation) { c.unrecorded = volatile.Writes(c.IR) }),
