@@ -203,6 +203,9 @@ func (s *Site) analyzeRegion() {
 	}
 	a.rerun = s.file.program.analysis.Rerun(a.Region, a.locals, ranged)
 	s.replay = effects.Replay{Args: []*effects.Place{a.rerun.Ranged}, Globals: a.rerun.Globals, Obstacle: a.rerun.Obstacle}
+	if a.Loop == nil { // A fragment can simply be inhibited. A loop gets a warning.
+		s.replay.Obstacle = cmp.Or(s.replay.Obstacle, a.rerun.MapRange)
+	}
 	for _, v := range a.locals {
 		s.replay.Args = append(s.replay.Args, cmp.Or(a.rerun.Variables[v], a.rerun.Values[v], new(effects.Place)))
 	}

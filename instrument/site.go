@@ -73,6 +73,15 @@ func (s *Site) Hindrance() string {
 	return s.unspellable
 }
 
+// Warning returns one for a marked loop whose steps are run again rightly only if the order of a map does not matter; or "".
+func (s *Site) Warning() string {
+	if s.region == nil || s.region.Loop == nil || s.region.rerun.MapRange == nil || s.saving() != nil {
+		return ""
+	}
+	return fmt.Sprintf("warning: %s: the steps of this loop are run again, and range over a map (%s), so the gradient is wrong if its order matters\n"+
+		"    range over sorted keys, which you can collect before the loop", s.file.Where(s.region.Pos()), s.file.Where(s.region.rerun.MapRange.Pos))
+}
+
 // Excusable reports whether save(…) would remove any hindrance.
 func (s *Site) Excusable() bool { return s.unspellable == "" }
 

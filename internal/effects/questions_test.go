@@ -270,7 +270,7 @@ func (q *question) rerun() (roots []root, remark string) {
 	if ranged != nil {
 		roots = append(roots, root{path{"ranged", q.TypesInfo.TypeOf(ranged)}, r.Ranged})
 	}
-	return append(roots, rootsOf(r.Globals)...), q.obstacle(r.Obstacle)
+	return append(roots, rootsOf(r.Globals)...), q.obstacle(cmp.Or(r.Obstacle, r.MapRange))
 }
 
 func (q *question) layout() (roots []root, remark string) {

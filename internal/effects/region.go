@@ -1,10 +1,13 @@
 package effects
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
+
+	"golang.org/x/tools/go/ssa"
 
 	pt "github.com/adprof/adprof/internal/effects/pointsto"
 )
@@ -17,6 +20,8 @@ type Rerun struct {
 	Ranged            *Place // what a loop ranges over
 	Globals           []Global
 	Obstacle          *Obstacle
+	// MapRange is a range over a map among the statements themselves, whose order may or may not matter. It is not counted in Obstacle.
+	MapRange *Obstacle
 }
 
 // Rerun analyses a region given to Analyze, which uses the given locals and may range over an expression.
@@ -49,9 +54,7 @@ func (a *Analysis) Rerun(region ast.Node, locals []*types.Var, ranged ast.Expr) 
 			fill(r.Ranged, scope.Value(ranged), inValue)
 		}
 		fill(globals, Cells{{f, f.GlobalsIn(region)}}, inMemory)
-		if r.Obstacle == nil {
-			r.Obstacle = u.obstacle
-		}
+		r.Obstacle, r.MapRange = cmp.Or(r.Obstacle, u.obstacle), cmp.Or(r.MapRange, u.mapRange)
 	}
 	for _, p := range pl.places {
 		p.unused = true
@@ -113,6 +116,7 @@ type usage struct {
 	flags    map[*pt.Cell]pt.Flags
 	usesKept bool // the library may write through references of its own, so any path may be the only one
 	obstacle *Obstacle
+	mapRange *Obstacle
 }
 
 func (a *Analysis) usageOf(f *pt.Function, region ast.Node) *usage {
@@ -124,7 +128,9 @@ func (a *Analysis) usageOf(f *pt.Function, region ast.Node) *usage {
 		}
 	}
 	for _, s := range f.Instrs {
-		if inside(s.Pos) && u.obstacle == nil {
+		if _, ranges := s.SSA.(*ssa.Next); inside(s.Pos) && ranges {
+			u.mapRange = cmp.Or(u.mapRange, s.Obstacle)
+		} else if inside(s.Pos) && u.obstacle == nil {
 			u.obstacle = s.Obstacle
 		}
 	}

@@ -72,6 +72,11 @@ func (p *Project) Summary() []string {
 			line += "; some cannot be replayed, and adprof sites says why"
 		}
 		lines = append(lines, line)
+		for _, loop := range u.loops {
+			if warning := loop.Warning(); warning != "" {
+				lines = append(lines, warning)
+			}
+		}
 	}
 	if len(lines) == 0 {
 		return append([]string{report.NoSites}, p.outsiders()...)
