@@ -132,7 +132,7 @@ func (e *entryWriter) before() {
 	}
 	early := e.local("early")
 	if h := e.holdAll(hold.Into(early, effects.Changed, e.File.Imports, e.local)); moves && h.String() != "" {
-		e.WriteString(fmt.Sprintf("%s := %s.Early()\n%s", early, e.Run, h))
+		fmt.Fprintf(e, "%s := %s.Early()\n%s", early, e.Run, h)
 	}
 }
 
@@ -151,7 +151,7 @@ func (e *entryWriter) turn() {
 		}
 	}
 	if h.String() != "" {
-		e.WriteString(fmt.Sprintf("%s := %s.Final()\n%s", final, e.Run, h))
+		fmt.Fprintf(e, "%s := %s.Final()\n%s", final, e.Run, h)
 	}
 }
 

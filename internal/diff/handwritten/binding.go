@@ -35,7 +35,7 @@ func Bind(primal, bwd *types.Func) (b *ir.Binding, why string) {
 	b.Returned = unserved(b, inputs)
 	if n := bwd.Signature().Results().Len(); n == 0 {
 		b.Returned = nil
-	} else if named := namedResults(b, bwd, inputs); len(named) == n {
+	} else if named := namedResults(bwd, inputs); len(named) == n {
 		b.Returned = named
 	} else if n != len(b.Returned) {
 		return nil, "has results that are not the adjoints of the numbers passed by value"
@@ -115,7 +115,7 @@ func unserved(b *ir.Binding, inputs []*types.Var) (list []int) {
 	return list
 }
 
-func namedResults(b *ir.Binding, bwd *types.Func, inputs []*types.Var) (list []int) {
+func namedResults(bwd *types.Func, inputs []*types.Var) (list []int) {
 	for r := range bwd.Signature().Results().Variables() {
 		if i := slices.IndexFunc(inputs, func(v *types.Var) bool { return isAdjointName(r.Name(), v.Name()) && kind.Alike(r.Type(), v.Type()) }); i >= 0 {
 			list = append(list, i)

@@ -10,27 +10,65 @@ import (
 // A Helper is a function of the runtime that the sweeps call. The emitter knows which take the tape.
 type Helper string
 
-// The helpers, with each of the forward sweep's beside the one that undoes it.
+// The helpers, in groups that work together.
 const (
-	KeepSlice, KeepVar, Release Helper = "Keep", "KeepVar", "Release"
-	WorkArray, WorkVar, Free    Helper = "WorkArray", "WorkVar", "Free"
-	PushFloats, PopFloats       Helper = "PushFloat64s", "PopFloat64s"
-	PushSlice, PopSlice         Helper = "PushSlice", "PopSlice"
-	Appended, Unappend          Helper = "Appended", "Unappend"
-	Closure, Captures, Forget   Helper = "Closure", "Captures", "Forget"
-	Save, SaveLater, Restore    Helper = "SavePlaces", "SavePlacesLater", "RestorePlaces"
-	LinkShadows, UnlinkShadows  Helper = "LinkShadows", "UnlinkShadows"
-	SetAside, PutBack           Helper = "SetAside", "PutBack"
-	BoxValue, Unbox             Helper = "Box", "Unbox"
+	KeepSlice Helper = "Keep"
+	KeepVar   Helper = "KeepVar"
+	Release   Helper = "Release"
 
-	ForwardOfValue, BackwardOfValue   Helper = "Forward", "Backward"
-	ForwardOfMethod, BackwardOfMethod Helper = "ForwardMethod", "BackwardMethod"
-	ShadowOfSlice, ShadowOfPointer    Helper = "Shadow", "ShadowOf"
+	WorkArray Helper = "WorkArray"
+	WorkVar   Helper = "WorkVar"
+	Free      Helper = "Free"
 
-	Copied, Spare, Uncopy, Unclear Helper = "Copied", "Spare", "Uncopy", "Unclear"
-	SafeDeref, SafeIndex           Helper = "Safe", "At"
-	Track, Exposed, HoldDeep       Helper = "Track", "Exposed", "HoldDeep"
-	CheckOverlap, NoSweeps         Helper = "CheckOverlap", "NoSweeps"
+	PushFloats Helper = "PushFloat64s"
+	PopFloats  Helper = "PopFloat64s"
+
+	PushSlice Helper = "PushSlice"
+	PopSlice  Helper = "PopSlice"
+
+	Appended Helper = "Appended"
+	Unappend Helper = "Unappend"
+
+	Closure  Helper = "Closure"
+	Captures Helper = "Captures"
+	Forget   Helper = "Forget"
+
+	Save      Helper = "SavePlaces"
+	SaveLater Helper = "SavePlacesLater"
+	Restore   Helper = "RestorePlaces"
+
+	LinkShadows   Helper = "LinkShadows"
+	UnlinkShadows Helper = "UnlinkShadows"
+
+	SetAside Helper = "SetAside"
+	PutBack  Helper = "PutBack"
+
+	BoxValue Helper = "Box"
+	Unbox    Helper = "Unbox"
+
+	ForwardOfValue  Helper = "Forward"
+	BackwardOfValue Helper = "Backward"
+
+	ForwardOfMethod  Helper = "ForwardMethod"
+	BackwardOfMethod Helper = "BackwardMethod"
+
+	ShadowOfSlice   Helper = "Shadow"
+	ShadowOfPointer Helper = "ShadowOf"
+
+	Copied  Helper = "Copied"
+	Spare   Helper = "Spare"
+	Uncopy  Helper = "Uncopy"
+	Unclear Helper = "Unclear"
+
+	SafeDeref Helper = "Safe"
+	SafeIndex Helper = "At"
+
+	Track    Helper = "Track"
+	Exposed  Helper = "Exposed"
+	HoldDeep Helper = "HoldDeep"
+
+	CheckOverlap Helper = "CheckOverlap"
+	NoSweeps     Helper = "NoSweeps"
 )
 
 // Call returns a call of the helper.

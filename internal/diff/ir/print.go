@@ -208,9 +208,9 @@ func (p *printer) heading(s Stmt) string {
 		}
 		return defines + p.expr(s.Value)
 	case *Assign:
-		recomputed := s.Lhs.Var != nil && s.Lhs.Var.Def == s
-		return p.expr(s.Lhs) + " " + when(s.Tok == token.DEFINE, ":") + "= " + p.expr(s.Rhs) + when(s.Implied, " [implied]") + when(s.Elided, " [elided]") +
-			when(s.Pinned, " [pinned]") + when(s.Invertible, " [invertible]") + when(recomputed, " [recomputed]") + when(s.Fresh && s.Lhs.Var != nil && s.Lhs.Var.Whole != nil, " [suffix]")
+		recomputed := s.LHS.Var != nil && s.LHS.Var.Def == s
+		return p.expr(s.LHS) + " " + when(s.Tok == token.DEFINE, ":") + "= " + p.expr(s.RHS) + when(s.Implied, " [implied]") + when(s.Elided, " [elided]") +
+			when(s.Pinned, " [pinned]") + when(s.Invertible, " [invertible]") + when(recomputed, " [recomputed]") + when(s.Fresh && s.LHS.Var != nil && s.LHS.Var.Whole != nil, " [suffix]")
 	case *Keep:
 		return "keep " + p.expr(s.Reference) + when(s.Reusable, " [reusable]")
 	case *Box:

@@ -59,11 +59,11 @@ func Set(target *Expr, op token.Token, value *Expr) *Exec {
 // An Assign gives one place a value.
 type Assign struct {
 	Base
-	Lhs, Rhs *Expr
-	Tok      token.Token // as the source has it; Rhs is the whole of the new value
+	LHS, RHS *Expr
+	Tok      token.Token // as the source has it; RHS is the whole of the new value
 	// Implied is set if another statement makes the store, and this one is there for its adjoint.
 	Implied bool
-	Fresh   bool // Lhs had no value before
+	Fresh   bool // LHS had no value before
 	Elided  bool // it only pushes: a library function makes the store later
 	Pinned  bool // the value cannot be computed again
 	// Invertible is set for an integer that is stepped, and that the backward sweep can step back.
@@ -72,14 +72,14 @@ type Assign struct {
 
 // Definition returns the statement that declares a variable of the primal, in a stretch of the source.
 func Definition(v *Var, value *Expr, pos, end token.Pos) *Assign {
-	return &Assign{Base: Base{Pos: pos, End: end, Defines: []*Var{v}}, Lhs: v.Expr(), Rhs: value, Tok: token.DEFINE, Fresh: true}
+	return &Assign{Base: Base{Pos: pos, End: end, Defines: []*Var{v}}, LHS: v.Expr(), RHS: value, Tok: token.DEFINE, Fresh: true}
 }
 
-// Increment returns what is added to Lhs, if the statement only adds to it; or else Rhs.
+// Increment returns what is added to LHS, if the statement only adds to it; or else RHS.
 func (a *Assign) Increment() (*Expr, bool) {
-	e := a.Rhs
+	e := a.RHS
 	switch {
-	case !e.IsSum() || a.Fresh || !e.Args[0].IsPlace() || !Same(e.Args[0], a.Lhs):
+	case !e.IsSum() || a.Fresh || !e.Args[0].IsPlace() || !Same(e.Args[0], a.LHS):
 		return e, false
 	case e.Tok == token.SUB:
 		return Unary(token.SUB, e.Type, e.Args[1]), true
@@ -162,8 +162,8 @@ func Operands(s Stmt) []*Expr {
 	var list []*Expr
 	switch s := s.(type) {
 	case *Assign:
-		if list = []*Expr{s.Rhs}; s.Tok != token.DEFINE {
-			list = []*Expr{Located(s.Lhs), s.Rhs}
+		if list = []*Expr{s.RHS}; s.Tok != token.DEFINE {
+			list = []*Expr{Located(s.LHS), s.RHS}
 		}
 	case *Fill:
 		list = []*Expr{s.Dst, s.Src}

@@ -124,8 +124,8 @@ func Terminates(s Stmt) bool {
 
 // written returns the variables without an address that a statement itself assigns to, whole or in part.
 func written(s Stmt) []*Var {
-	if a, ok := s.(*Assign); ok && !a.Fresh && a.Lhs.Register() != nil {
-		return []*Var{a.Lhs.Register()}
+	if a, ok := s.(*Assign); ok && !a.Fresh && a.LHS.Register() != nil {
+		return []*Var{a.LHS.Register()}
 	}
 	return s.Common().Assigns
 }

@@ -38,7 +38,7 @@ func (l *lowerer) hoist(e *ir.Expr) *ir.Expr {
 func (l *lowerer) pin(e *ir.Expr) {
 	value := *e
 	a := ir.Definition(l.temporary(e.Hint(), e), &value, l.pos, l.end)
-	a.Pinned, *e = true, *a.Lhs
+	a.Pinned, *e = true, *a.LHS
 	l.emit(a)
 }
 
@@ -51,7 +51,7 @@ func (l *lowerer) freeze(e *ir.Expr) {
 func (l *lowerer) define(v *ir.Var, value *ir.Expr) {
 	a := ir.Definition(v, value, l.pos, l.end)
 	if l.emit(a); v.Memory {
-		a.Lhs.Cells, a.Lhs.Active = nil, false
+		a.LHS.Cells, a.LHS.Active = nil, false
 		l.arrays = append(l.arrays, allocation{keep: l.settle(v, value.Clone()), variable: v})
 	}
 }
@@ -74,7 +74,7 @@ func (l *lowerer) settle(v *ir.Var, value *ir.Expr) *ir.Keep {
 // imply adds an assignment that some other statement makes, for the sake of its adjoint.
 func (l *lowerer) imply(lhs, rhs *ir.Expr, fresh bool) {
 	if lhs.Active {
-		l.emit(&ir.Assign{Lhs: lhs, Rhs: rhs, Tok: token.ASSIGN, Implied: true, Fresh: fresh})
+		l.emit(&ir.Assign{LHS: lhs, RHS: rhs, Tok: token.ASSIGN, Implied: true, Fresh: fresh})
 	}
 }
 
@@ -97,7 +97,7 @@ func (l *lowerer) store(lhs, rhs *ir.Expr, op token.Token) {
 				l.pin(part)
 			}
 		}
-		a := &ir.Assign{Lhs: lhs, Rhs: rhs, Tok: op}
+		a := &ir.Assign{LHS: lhs, RHS: rhs, Tok: op}
 		if lhs.Op == ir.OpLocal && !lhs.Var.Memory {
 			a.Assigns = []*ir.Var{lhs.Var}
 		}

@@ -156,7 +156,7 @@ func onlySums(v *ir.Var, body *ir.Block) bool {
 	sums := true
 	ir.Each(body, func(s ir.Stmt) {
 		operands := ir.Operands(s)
-		if a, ok := s.(*ir.Assign); ok && a.Lhs.Register() == v {
+		if a, ok := s.(*ir.Assign); ok && a.LHS.Register() == v {
 			step, adds := a.Increment()
 			sums, operands = sums && adds, []*ir.Expr{step}
 		}

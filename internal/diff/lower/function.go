@@ -208,7 +208,7 @@ func (l *lowerer) deferToLibrary() {
 	f := l.fn
 	f.Library = ir.Invoke(l.Info.Defs[f.Syntax.(*ast.FuncDecl).Name].(*types.Func), nil, ir.Exprs(f.Params), false)
 	ir.Each(f.Body, func(s ir.Stmt) {
-		if a, ok := s.(*ir.Assign); ok && a.Lhs.InMemory() {
+		if a, ok := s.(*ir.Assign); ok && a.LHS.InMemory() {
 			a.Elided = true
 		}
 	})

@@ -106,17 +106,17 @@ func (c *checker) assign(a *ir.Assign) {
 	if a.Implied {
 		return
 	}
-	c.compute(a.Rhs)
-	if c.write(c.container(a.Lhs), false); c.name(a.Lhs) == "" {
-		c.lose(a.Rhs)
+	c.compute(a.RHS)
+	if c.write(c.container(a.LHS), false); c.name(a.LHS) == "" {
+		c.lose(a.RHS)
 	}
-	value := c.value(a.Rhs)
+	value := c.value(a.RHS)
 	// What is appended to a first part under another name, as a filter does, fits in the slice.
-	if v := value[""]; v.chosen && isPrefix(a.Rhs) && !ir.Same(a.Lhs, a.Rhs.Args[0]) {
+	if v := value[""]; v.chosen && isPrefix(a.RHS) && !ir.Same(a.LHS, a.RHS.Args[0]) {
 		v.chosen = false
 		value[""] = v
 	}
-	c.set(c.name(a.Lhs), value)
+	c.set(c.name(a.LHS), value)
 }
 
 func (c *checker) grow(a *ir.Grow) {

@@ -51,11 +51,11 @@ func passesOf(l *ir.Loop) passes {
 		grown = false
 		ir.Each(l.Body, func(s ir.Stmt) {
 			a, ok := s.(*ir.Assign)
-			if !ok || a.Lhs.Op != ir.OpLocal || a.Lhs.Active {
+			if !ok || a.LHS.Op != ir.OpLocal || a.LHS.Active {
 				return
 			}
-			v, d := a.Lhs.Var, p.of(a.Rhs)
-			if slices.Contains(outer, v) && slices.Contains(l.Body.Stmts, s) && !effects.HasFloats(v.Type) && !effects.HasReferences(v.Type) && a.Rhs.Mentions(v) {
+			v, d := a.LHS.Var, p.of(a.RHS)
+			if slices.Contains(outer, v) && slices.Contains(l.Body.Stmts, s) && !effects.HasFloats(v.Type) && !effects.HasReferences(v.Type) && a.RHS.Mentions(v) {
 				d = max(d, steady)
 				if toggles(a) {
 					d = cyclic
@@ -71,7 +71,7 @@ func passesOf(l *ir.Loop) passes {
 
 // toggles reports whether an assignment is like on = !on or side = 1 - side.
 func toggles(a *ir.Assign) bool {
-	return a.Rhs.Op == ir.OpUnary || a.Rhs.Op == ir.OpBinary && a.Rhs.Tok == token.SUB && a.Rhs.Args[1].Mentions(a.Lhs.Var)
+	return a.RHS.Op == ir.OpUnary || a.RHS.Op == ir.OpBinary && a.RHS.Tok == token.SUB && a.RHS.Args[1].Mentions(a.LHS.Var)
 }
 
 func (p passes) of(e *ir.Expr) dependence {
@@ -91,7 +91,7 @@ func (p passes) firstTurn(scope *effects.Scope, body *ir.Block) (at token.Pos) {
 		turns := false
 		switch s := s.(type) {
 		case *ir.Assign:
-			turns = s.Lhs.Active && (p.picks(s.Lhs) || p.picks(s.Rhs))
+			turns = s.LHS.Active && (p.picks(s.LHS) || p.picks(s.RHS))
 		case *ir.Call:
 			turns = slices.ContainsFunc(s.Args, func(arg *ir.Expr) bool {
 				return p.picks(arg) || s.HasSweeps() && effects.IsInteger(arg.Type) && p.of(arg) == cyclic
@@ -120,7 +120,7 @@ func works(scope *effects.Scope, s ir.Stmt) (found bool) {
 	ir.Each(s, func(s ir.Stmt) {
 		switch s := s.(type) {
 		case *ir.Assign:
-			found = found || s.Lhs.Active
+			found = found || s.LHS.Active
 		case *ir.Call:
 			found = found || s.HasSweeps() && scope.ActiveIn(stretch{s.Pos, s.End})
 		case *ir.Fill:

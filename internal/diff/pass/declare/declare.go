@@ -65,7 +65,7 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 		case d.saved[v]:
 			pops = append(pops, ir.Run(ir.Pop(v.Handle().Type), v))
 		case d.read[v] && v.Def != nil:
-			own = append(own, d.note(ir.Let(v, v.Def.Rhs), v.Def))
+			own = append(own, d.note(ir.Let(v, v.Def.RHS), v.Def))
 		case d.read[v] && !v.Recoverable():
 			pops = append(pops, ir.Let(v, ir.Zero(v.Type)))
 		}
@@ -82,10 +82,10 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 
 // lookUp returns the definition of the shadow of a variable that never changes.
 func (d *declarer) lookUp(v *ir.Var) ir.Stmt {
-	if v.Def == nil || v.Def.Rhs.Suffix() == nil || v.Def.Rhs.Suffix().Fixed() == nil {
+	if v.Def == nil || v.Def.RHS.Suffix() == nil || v.Def.RHS.Suffix().Fixed() == nil {
 		return ir.Run(ir.LookUp(v.Handle()), v.Shadow())
 	}
-	whole := v.Def.Rhs.Suffix().Fixed().Shadow()
+	whole := v.Def.RHS.Suffix().Fixed().Shadow()
 	return d.note(ir.Run(ir.Tail(whole.Expr(), whole.Expr(), ir.Len(v.Expr())), v.Shadow()), v.Def)
 }
 

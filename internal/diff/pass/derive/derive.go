@@ -89,13 +89,13 @@ func (w *deriver) assign(a *ir.Assign) {
 		w.undo(a)
 	}
 	if w.plan.Overwritten[a] {
-		w.Add(ir.Set(ir.Located(a.Lhs), token.ASSIGN, ir.Pop(a.Lhs.Type)))
+		w.Add(ir.Set(ir.Located(a.LHS), token.ASSIGN, ir.Pop(a.LHS.Type)))
 	}
 	rhs, adds := a.Increment()
-	if !a.Lhs.Active || (a.Fresh || adds) && !rhs.Active {
+	if !a.LHS.Active || (a.Fresh || adds) && !rhs.Active {
 		return
 	}
-	lhs := adjoint(a.Lhs)
+	lhs := adjoint(a.LHS)
 	reset := func() {
 		if !adds && !a.Fresh {
 			w.Add(ir.Set(lhs, token.ASSIGN, ir.Zero(lhs.Type)))
@@ -106,8 +106,8 @@ func (w *deriver) assign(a *ir.Assign) {
 		reset()
 		w.propagate(rhs, d)
 	}
-	switch d, v := (term{value: lhs}), a.Lhs.Register(); {
-	case a.Rhs.Unbounded && nonlinear(rhs) && kind.Is[*types.Basic](lhs.Type) && w.loop != nil && plain(w.loop):
+	switch d, v := (term{value: lhs}), a.LHS.Register(); {
+	case a.RHS.Unbounded && nonlinear(rhs) && kind.Is[*types.Basic](lhs.Type) && w.loop != nil && plain(w.loop):
 		w.classify(d, pass)
 	case !rhs.Active || v != nil && !rhs.Mentions(v) || adds && rhs.IsPlace():
 		w.propagate(rhs, stable(lhs))
@@ -122,13 +122,13 @@ func (w *deriver) assign(a *ir.Assign) {
 // undo steps an integer back.
 func (w *deriver) undo(a *ir.Assign) {
 	back, byOne := token.SUB_ASSIGN, token.DEC
-	if a.Rhs.Tok == token.SUB {
+	if a.RHS.Tok == token.SUB {
 		back, byOne = token.ADD_ASSIGN, token.INC
 	}
-	if step := a.Rhs.Args[1]; step.Is("1") {
-		w.Add(ir.Set(a.Lhs, byOne, nil))
+	if step := a.RHS.Args[1]; step.Is("1") {
+		w.Add(ir.Set(a.LHS, byOne, nil))
 	} else {
-		w.Add(ir.Set(a.Lhs, back, step))
+		w.Add(ir.Set(a.LHS, back, step))
 	}
 }
 

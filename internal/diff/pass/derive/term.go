@@ -111,7 +111,7 @@ func plain(l *ir.Loop) bool {
 		case *ir.Loop, *ir.Call:
 			plain = false
 		case *ir.Assign:
-			plain = plain && !s.Rhs.Any(func(n *ir.Expr) bool {
+			plain = plain && !s.RHS.Any(func(n *ir.Expr) bool {
 				atZero, elsewhere := rules.Steep(n)
 				return atZero || elsewhere || rules.Costly(n)
 			})

@@ -95,9 +95,9 @@ func (w *builder) exec(s *ir.Exec) {
 
 func (w *builder) assign(a *ir.Assign) {
 	if w.plan.Overwritten[a] {
-		w.push(a.Lhs)
+		w.push(a.LHS)
 	}
-	value, v := a.Rhs, a.Lhs.Var
+	value, v := a.RHS, a.LHS.Var
 	if v != nil && value.Held == v { // This is where the variable gets the value that it holds.
 		computed := *value
 		value, computed.Held = &computed, nil
@@ -109,11 +109,11 @@ func (w *builder) assign(a *ir.Assign) {
 	case a.Tok == token.DEFINE:
 		w.At(a.Pos, ir.Let(v, value))
 	case a.Tok == token.ASSIGN:
-		w.At(a.Pos, ir.Set(a.Lhs, a.Tok, value))
+		w.At(a.Pos, ir.Set(a.LHS, a.Tok, value))
 	case a.Tok == token.INC || a.Tok == token.DEC:
-		w.At(a.Pos, ir.Set(a.Lhs, a.Tok, nil))
+		w.At(a.Pos, ir.Set(a.LHS, a.Tok, nil))
 	default:
-		w.At(a.Pos, ir.Set(a.Lhs, a.Tok, value.Args[1]))
+		w.At(a.Pos, ir.Set(a.LHS, a.Tok, value.Args[1]))
 	}
 }
 

@@ -70,7 +70,7 @@ func (t *tracer) function(f *ir.Func) {
 	for _, s := range slices.Backward(stmts) {
 		switch t.pos = s.Common().Pos; s := s.(type) {
 		case *ir.Assign:
-			t.flow(s.Rhs, t.of(s.Lhs))
+			t.flow(s.RHS, t.of(s.LHS))
 		case *ir.Fill:
 			if s.Src != nil {
 				t.markMemory(s.Src.Cells.Target(), t.ofMemory(s.Dst.Cells.Target()))

@@ -32,10 +32,10 @@ func (f planner) plan(b *ir.Block, in *ir.Loop) {
 		switch s := s.(type) {
 		case *ir.Assign:
 			if s.Tok == token.DEFINE && f.recomputable(s, b, b.Stmts[i+1:]) {
-				s.Lhs.Var.Def = s
+				s.LHS.Var.Def = s
 			}
 			step, steps := s.Increment()
-			s.Invertible = steps && len(s.Assigns) == 1 && effects.IsInteger(s.Lhs.Type) && in != s.Lhs.Var.Loop && f.costless(step, s.Pos)
+			s.Invertible = steps && len(s.Assigns) == 1 && effects.IsInteger(s.LHS.Type) && in != s.LHS.Var.Loop && f.costless(step, s.Pos)
 		case *ir.Branch:
 			s.Again = s.Cond != nil && f.costless(s.Cond, s.Pos)
 		case *ir.Loop:
@@ -51,15 +51,15 @@ func (f planner) plan(b *ir.Block, in *ir.Loop) {
 // recomputable reports whether a definition gives the same value at the end of
 // its block, and is cheaper to evaluate there than to push.
 func (f planner) recomputable(a *ir.Assign, b *ir.Block, rest []ir.Stmt) bool {
-	v, from := a.Lhs.Var, a.Pos
+	v, from := a.LHS.Var, a.Pos
 	if b.Unordered {
 		from = b.Pos
 	}
-	if v.Assigned || v.Memory || a.Pinned || fragile(a.Rhs) || f.Program.Flow.Writes.Within(a.Rhs.Loads(), from, b.End) {
+	if v.Assigned || v.Memory || a.Pinned || fragile(a.RHS) || f.Program.Flow.Writes.Within(a.RHS.Loads(), from, b.End) {
 		return false
 	}
 	nodes, costly := 0, map[*ir.Var]bool{}
-	unfit := a.Rhs.Any(func(n *ir.Expr) bool {
+	unfit := a.RHS.Any(func(n *ir.Expr) bool {
 		if nodes++; n.Var != nil && !n.Var.Recoverable() && (v.Loop == nil || n.Var.Within(v.Loop) || ir.Changes(v.Loop, n.Var)) {
 			costly[n.Var] = true
 		}
@@ -67,7 +67,7 @@ func (f planner) recomputable(a *ir.Assign, b *ir.Block, rest []ir.Stmt) bool {
 			n.Var != nil && slices.ContainsFunc(rest, func(s ir.Stmt) bool { return ir.Changes(s, n.Var) })
 	})
 	// An index or a reference that is pushed often serves several others.
-	return !unfit && nodes <= largestRecomputed && (len(costly) == 0 || len(costly) == 1 && (!effects.HasFloats(v.Type) || a.Rhs.IsPlace()))
+	return !unfit && nodes <= largestRecomputed && (len(costly) == 0 || len(costly) == 1 && (!effects.HasFloats(v.Type) || a.RHS.IsPlace()))
 }
 
 // costless reports whether the backward sweep can evaluate an expression with nothing pushed for it.
@@ -77,7 +77,7 @@ func (f planner) costless(e *ir.Expr, pos token.Pos) bool {
 		case v == nil:
 			return n.Op == ir.OpIntrinsic
 		case v.Def != nil:
-			return !f.costless(v.Def.Rhs, pos)
+			return !f.costless(v.Def.RHS, pos)
 		default:
 			return !v.Counter && (!v.PassedToBackward() || effects.HasFloats(v.Type))
 		}
@@ -89,7 +89,7 @@ func inexact(e *ir.Expr) bool {
 	return e.Any(func(n *ir.Expr) bool {
 		if v := n.Var; v != nil {
 			// A caller's backward sweep computes the arguments again.
-			return !v.Memory && effects.HasFloats(v.Type) && (v.PassedToBackward() || v.Def != nil && inexact(v.Def.Rhs))
+			return !v.Memory && effects.HasFloats(v.Type) && (v.PassedToBackward() || v.Def != nil && inexact(v.Def.RHS))
 		}
 		return n.Sums || rules.Is(n, "Dim") || n.IsSum() && effects.HasFloats(n.Type)
 	})

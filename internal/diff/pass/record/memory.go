@@ -49,7 +49,7 @@ func (r memoryRecorder) block(b *ir.Block, safes []safe) {
 			if r.exposed(s, safes) {
 				add(r.Plan, r.Overwritten, ir.Stmt(s))
 				if i+1 < len(b.Stmts) && b.Stmts[i+1].Common().Pos >= s.End {
-					safes = append(safes, safe{place: s.Lhs, cells: s.Lhs.Cells, from: s.End})
+					safes = append(safes, safe{place: s.LHS, cells: s.LHS.Cells, from: s.End})
 				}
 			}
 		case *ir.Keep:
@@ -124,8 +124,8 @@ func (r memoryRecorder) lasts(c safe, s ir.Stmt) bool {
 
 // exposed reports whether an assignment overwrites memory that has yet to be pushed.
 func (r memoryRecorder) exposed(a *ir.Assign, safes []safe) bool {
-	return !a.Fresh && !a.Implied && a.Lhs.InMemory() && r.needed.Before(a.Lhs.Cells, a.Pos) &&
-		!slices.ContainsFunc(safes, func(c safe) bool { return r.shortCuts && c.has(a.Lhs) && c.cells.Overlap(a.Lhs.Cells) })
+	return !a.Fresh && !a.Implied && a.LHS.InMemory() && r.needed.Before(a.LHS.Cells, a.Pos) &&
+		!slices.ContainsFunc(safes, func(c safe) bool { return r.shortCuts && c.has(a.LHS) && c.cells.Overlap(a.LHS.Cells) })
 }
 
 func (c safe) has(place *ir.Expr) bool {
@@ -137,8 +137,8 @@ func (c safe) has(place *ir.Expr) bool {
 	}
 	slice, i := place.Args[0], place.Args[1]
 	if c.whole() {
-		for v := slice.Var; c.slice.Fixed() != nil && v != nil && v != c.slice.Var && v.Def != nil && v.Def.Rhs.Suffix() != nil; v = slice.Var {
-			slice = v.Def.Rhs.Suffix()
+		for v := slice.Var; c.slice.Fixed() != nil && v != nil && v != c.slice.Var && v.Def != nil && v.Def.RHS.Suffix() != nil; v = slice.Var {
+			slice = v.Def.RHS.Suffix()
 		}
 		return ir.Same(slice, c.slice)
 	}

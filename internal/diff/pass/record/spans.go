@@ -33,12 +33,12 @@ func (r memoryRecorder) spans(l *ir.Loop, safes []safe) []safe {
 	}
 	for _, s := range l.Body.Stmts {
 		a, ok := s.(*ir.Assign)
-		if !ok || r.Overwritten[a] || a.Lhs.Op != ir.OpIndex || !r.exposed(a, safes) {
+		if !ok || r.Overwritten[a] || a.LHS.Op != ir.OpIndex || !r.exposed(a, safes) {
 			continue
 		}
-		span := Span{a.Lhs.Args[0], a.Lhs.Args[1], l}
+		span := Span{a.LHS.Args[0], a.LHS.Args[1], l}
 		if types.AssignableTo(span.slice.Type, types.NewSlice(types.Typ[types.Float64])) && r.f.Portable(span.slice, l) && r.steps(span.index, l) && r.unread(a, l) {
-			r.Spans[l], safes = append(r.Spans[l], span), append(safes, safe{Span: span, cells: a.Lhs.Cells, from: l.Pos})
+			r.Spans[l], safes = append(r.Spans[l], span), append(safes, safe{Span: span, cells: a.LHS.Cells, from: l.Pos})
 		}
 	}
 	return safes
@@ -56,17 +56,17 @@ func short(l *ir.Loop) bool {
 // unread reports whether a loop's adjoint has no use for the values that a store in it overwrites.
 // It may need the new ones, if each step reads only its own and nothing overwrites those.
 func (r memoryRecorder) unread(a *ir.Assign, l *ir.Loop) bool {
-	cells := a.Lhs.Cells
+	cells := a.LHS.Cells
 	if !r.needed.Within(cells, l.Pos, l.End) {
 		return true
 	}
 	return !r.needed.Within(cells, l.Pos, a.End) && !slices.ContainsFunc(l.Body.Stmts, func(s ir.Stmt) bool {
 		other, simple := s.(*ir.Assign)
-		if !simple || other != a && other.Lhs.InMemory() && other.Lhs.Cells.Overlap(cells) {
+		if !simple || other != a && other.LHS.InMemory() && other.LHS.Cells.Overlap(cells) {
 			return true
 		}
 		return other.Pos >= a.End && slices.ContainsFunc(ir.Operands(other), func(e *ir.Expr) bool {
-			return e.Any(func(n *ir.Expr) bool { return n.Load().Overlap(cells) && !ir.Same(n, a.Lhs) })
+			return e.Any(func(n *ir.Expr) bool { return n.Load().Overlap(cells) && !ir.Same(n, a.LHS) })
 		})
 	})
 }

@@ -68,7 +68,7 @@ func (r *recorder) statement(s ir.Stmt, set pending) pending {
 			set[v] = true
 		}
 	}
-	if a, ok := s.(*ir.Assign); ok && a.Invertible && set[a.Lhs.Var] {
+	if a, ok := s.(*ir.Assign); ok && a.Invertible && set[a.LHS.Var] {
 		add(r.Plan, r.Undone, a)
 		return set
 	}
@@ -80,7 +80,7 @@ func (r *recorder) statement(s ir.Stmt, set pending) pending {
 	}
 	switch s := s.(type) {
 	case *ir.Assign:
-		if !s.Implied && s.Lhs.Op != ir.OpLocal && set[s.Lhs.Register()] {
+		if !s.Implied && s.LHS.Op != ir.OpLocal && set[s.LHS.Register()] {
 			add(r.Plan, r.Overwritten, ir.Stmt(s))
 		}
 	case *ir.Block:

@@ -36,7 +36,7 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 				switch {
 				case !r.evaluated[e] && paired[e] == nil:
 				case a != nil && names(a, e):
-					e.Held = a.Lhs.Var
+					e.Held = a.LHS.Var
 				case rules.Costly(e):
 					value := e.Clone()
 					value.Active = false
@@ -44,8 +44,8 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 				}
 			}
 			// A quotient is not worth a push, unless it is pushed anyway.
-			if a != nil && a.Rhs.Tok == token.QUO && r.evaluated[a.Rhs] && names(a, a.Rhs) && r.saved[a.Lhs.Var] {
-				a.Rhs.Held = a.Lhs.Var
+			if a != nil && a.RHS.Tok == token.QUO && r.evaluated[a.RHS] && names(a, a.RHS) && r.saved[a.LHS.Var] {
+				a.RHS.Held = a.LHS.Var
 			}
 			b.Stmts = append(b.Stmts, s)
 			ir.EachBlock(s, in, r.block)
@@ -58,7 +58,7 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 
 // names reports whether the statement declares a variable that keeps the value of e for good.
 func names(a *ir.Assign, e *ir.Expr) bool {
-	return a.Rhs == e && a.Tok == token.DEFINE && !a.Lhs.Var.Assigned && !a.Lhs.Var.Memory && types.Identical(a.Lhs.Type, e.Type)
+	return a.RHS == e && a.Tok == token.DEFINE && !a.LHS.Var.Assigned && !a.LHS.Var.Memory && types.Identical(a.LHS.Type, e.Type)
 }
 
 // intrinsicsIn returns those that a statement surely evaluates, the innermost first.

@@ -21,7 +21,7 @@ func Run(f *ir.Func) {
 		for _, v := range s.Common().Assigns {
 			a, _ := s.(*ir.Assign)
 			if soFar, seen := consumed[v]; !seen || soFar {
-				consumed[v] = a != nil && a.Rhs.Suffix() != nil && a.Rhs.Suffix().Var == v && !v.Quoted
+				consumed[v] = a != nil && a.RHS.Suffix() != nil && a.RHS.Suffix().Var == v && !v.Quoted
 			}
 		}
 	})
@@ -39,11 +39,11 @@ func Run(f *ir.Func) {
 	ir.Each(body, func(s ir.Stmt) {
 		for _, b := range ir.Blocks(s) {
 			for i := 0; i < len(b.Stmts); i++ {
-				if a, ok := b.Stmts[i].(*ir.Assign); ok && a.Tok == token.DEFINE && consumed[a.Lhs.Var] && a.Lhs.Var.Whole == nil {
-					v := a.Lhs.Var
+				if a, ok := b.Stmts[i].(*ir.Assign); ok && a.Tok == token.DEFINE && consumed[a.LHS.Var] && a.LHS.Var.Whole == nil {
+					v := a.LHS.Var
 					v.Whole = &ir.Var{Name: "whole", Temp: true, Type: v.Type, Cells: v.Cells, Loop: v.Loop}
 					b.Stmts[i] = ir.Definition(v, v.Whole.Expr(), a.Pos, a.End)
-					b.Stmts = slices.Insert(b.Stmts, i, ir.Stmt(ir.Definition(v.Whole, a.Rhs, a.Pos, a.End)))
+					b.Stmts = slices.Insert(b.Stmts, i, ir.Stmt(ir.Definition(v.Whole, a.RHS, a.Pos, a.End)))
 				}
 			}
 		}
