@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -82,6 +83,32 @@ func TestPasses(t *testing.T) {
 			if err := os.WriteFile(path, txtar.Format(archive), 0o666); err != nil {
 				t.Fatal(err)
 			}
+		}
+	}
+}
+
+var shownInGuide = regexp.MustCompile("(?s)```text\nafter (\\w+):\n.*?```")
+
+// The guide for contributors follows its first program through the passes.
+func TestGuide(t *testing.T) {
+	const path = "../../docs/architecture.md"
+	guide, err := os.ReadFile(path)
+	if err != nil || !shownInGuide.Match(guide) {
+		t.Fatalf("%s shows no pass: %v", path, err)
+	}
+	_, source, _ := strings.Cut(string(guide), "```go\n")
+	source, _, _ = strings.Cut(source, "```")
+	fresh := shownInGuide.ReplaceAllStringFunc(string(guide), func(shown string) string {
+		pass := shownInGuide.FindStringSubmatch(shown)[1]
+		got := "```text\nafter " + pass + ":\n" + show(t, source, pass) + "```"
+		if got != shown && !*update {
+			t.Errorf("the guide has\n%s\nwhere it should have\n%s", shown, got)
+		}
+		return got
+	})
+	if *update {
+		if err := os.WriteFile(path, []byte(fresh), 0o666); err != nil {
+			t.Fatal(err)
 		}
 	}
 }
