@@ -22,9 +22,11 @@ experiments:
 	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
 	go run ./tools/experiments -runs $(RUNS) -random-runs $(RANDOM_RUNS) -for $(FOR) bin/experiments/adprof
 
-# Without -short, the tests that build programs try more schedules, and take twice as long.
+# Without -short, the tests that build programs try more schedules, and take twice as long. They build in folders
+# with stable names, so Go's cache serves every program for which neither the generated code nor the runtime has changed.
+# The compiler and the linker run briefly, and are quicker with less collecting.
 test:
-	go test -short -vet=off -timeout 20m ./...
+	GOGC=400 go test -short -vet=off -timeout 20m ./...
 
 # A sample of the cases with GOAMD64=v3, and on arm64 and arm under qemu-user.
 architectures:

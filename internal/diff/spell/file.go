@@ -42,7 +42,7 @@ func (p *Program) File(pkg *types.Package) *File {
 		return p.Files[i]
 	}
 	f := &File{Package: p.Package(pkg), declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{}, copies: map[types.Object]string{}}
-	for _, name := range slices.Concat(pkg.Scope().Names(), load.DeclaredInTests(f.Package)) {
+	for _, name := range slices.Concat(pkg.Scope().Names(), p.DeclaredInTests(f.Package)) {
 		f.declared[name] = true
 	}
 	f.Imports = gosource.NewImports(pkg, f.declared)

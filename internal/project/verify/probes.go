@@ -44,7 +44,7 @@ func (p *probedPair) addProbes() {
 			loops = append(loops, p.lineOf(a.Loop))
 		}
 	}
-	callee := p.describeCallee(p.SweepsCheck.Name, p.SweepsCheck.Position, fmt.Sprintf("Loops: []string{%s}", gosource.Joined(loops, strconv.Quote)))
+	callee := p.describeCallee(p.Name, p.Position, fmt.Sprintf("Loops: []string{%s}", gosource.Joined(loops, strconv.Quote)))
 	inputs := slices.Concat(p.variablesOf(p.forward.Recv), p.variablesOf(p.forward.Type.Params)[1:])
 	results := p.nameResults(p.variablesOf(p.forward.Type.Results))
 	p.atStart(p.forward, p.ifProbed(fmt.Sprintf("Forward(%s, %s)", callee, listed("", inputs)), fmt.Sprintf("Return(%s)", listed("", results))))
@@ -150,7 +150,7 @@ func inspectOwn(decl *ast.FuncDecl, visit func(n ast.Node, stack []ast.Node)) {
 
 // probeBranches has the forward sweep report the way that it goes.
 func (p *probedPair) probeBranches() {
-	if !p.SweepsCheck.Position.IsValid() {
+	if !p.Position.IsValid() {
 		return
 	}
 	inspectOwn(p.forward, func(n ast.Node, stack []ast.Node) {

@@ -42,7 +42,7 @@ type Package struct {
 func New(loaded *load.Program, sweeps map[string]string) *Program {
 	prog := &Program{Loaded: loaded, byTypes: map[*types.Package]*Package{}}
 	for _, pkg := range loaded.Packages {
-		p := &Package{Package: pkg, Program: prog, InTests: load.DeclaredInTests(pkg)}
+		p := &Package{Package: pkg, Program: prog, InTests: loaded.DeclaredInTests(pkg)}
 		p.addFiles(sweeps[pkg.PkgPath])
 		prog.Packages, prog.byTypes[pkg.Types] = append(prog.Packages, p), p
 	}

@@ -37,8 +37,9 @@ type Program struct {
 	named   map[string]bool
 	roots   []*packages.Package // as loaded, whether or not they compile
 	checker *checker
-	texts   *sync.Map // of the files that are not opaque, by name
-	stored  *sync.Map // and the same as they were on disk
+	texts   *sync.Map           // of the files that are not opaque, by name
+	stored  *sync.Map           // and the same as they were on disk
+	inTests map[string][]string // what DeclaredInTests has found, by import path
 }
 
 // Text returns the content of the file that pos is in, as it was parsed: with Unix line endings.
@@ -114,7 +115,7 @@ func Load(req Request) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	prog := &Program{Fset: token.NewFileSet(), env: env, named: map[string]bool{}, texts: new(sync.Map), stored: new(sync.Map)}
+	prog := &Program{Fset: token.NewFileSet(), env: env, named: map[string]bool{}, texts: new(sync.Map), stored: new(sync.Map), inTests: map[string][]string{}}
 	for _, p := range named {
 		prog.named[p.PkgPath] = true
 	}

@@ -26,7 +26,7 @@ func (prog *Program) With(additions map[string]Addition) (*Program, error) {
 		roots = append(roots, r.check(p))
 	}
 	roots = append(roots, slices.DeleteFunc(slices.Clone(prog.roots), Own)...)
-	next := &Program{Fset: prog.Fset, env: prog.env, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts, stored: prog.stored}
+	next := &Program{Fset: prog.Fset, env: prog.env, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts, stored: prog.stored, inTests: prog.inTests}
 	return next, next.adopt(roots, additions)
 }
 

@@ -38,7 +38,16 @@ func WordsInTests(p *packages.Package) map[string]bool {
 }
 
 // DeclaredInTests returns the package-level names that a package's own test files declare, which generated code must avoid.
-func DeclaredInTests(p *packages.Package) (names []string) {
+func (prog *Program) DeclaredInTests(p *packages.Package) []string {
+	names, known := prog.inTests[p.PkgPath]
+	if !known {
+		names = parseTests(p)
+		prog.inTests[p.PkgPath] = names
+	}
+	return names
+}
+
+func parseTests(p *packages.Package) (names []string) {
 	for _, path := range Files(p.Dir, "_test.go") {
 		f, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
 		if err != nil || f.Name.Name != p.Name {

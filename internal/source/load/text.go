@@ -16,7 +16,7 @@ type Text struct{ Path, Source string }
 
 // FromText type-checks packages without the go command. The last is the user's, and the others stand for the library that it imports.
 func FromText(texts ...Text) (*Program, error) {
-	prog, imports := &Program{Fset: token.NewFileSet(), texts: new(sync.Map)}, map[string]*packages.Package{}
+	prog, imports := &Program{Fset: token.NewFileSet(), texts: new(sync.Map), inTests: map[string][]string{}}, map[string]*packages.Package{}
 	for i, text := range texts {
 		name := text.Path + ".go"
 		file, err := parser.ParseFile(prog.Fset, name, text.Source, parser.ParseComments|parser.SkipObjectResolution)
