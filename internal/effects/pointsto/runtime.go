@@ -43,7 +43,7 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 		b.access(b.Pointee(common.Args[1]), shape.Elem(common.Args[1].Type()), Read)
 	case "HoldMap":
 		b.touch(b.Pointee(common.Args[1]), Read)
-	case "HoldDeep":
+	case "HoldDeep", "HoldDeepChecked":
 		b.holdDeep(common.Args[1], common.Args[2])
 	case "PushSlice":
 		b.access(b.Pointee(common.Args[last]), shape.Elem(common.Args[last].Type()), Read)
