@@ -20,13 +20,13 @@ package instrument
 import (
 	"go/token"
 	"go/types"
-	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/region"
+	"github.com/adprof/adprof/internal/source/schedule"
 )
 
 // A Program is the sites and round trips of the user's packages, with what their replays need.
@@ -51,7 +51,6 @@ type Options struct {
 type unit struct {
 	*code.Package
 	program *Program
-	label   string // its name in the ids of sites
 	files   []*file
 	sites   []*Site
 	loops   []*Site
@@ -74,7 +73,6 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 	for _, pkg := range source.Packages {
 		p.addUnit(pkg)
 	}
-	p.labelUnits()
 	for _, f := range p.files {
 		f.findCalls()
 	}
@@ -90,9 +88,10 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 	for _, f := range p.files {
 		f.findRegions(flow)
 	}
+	labels := schedule.PackageLabels(source.Loaded.Packages)
 	for _, u := range p.units {
 		u.pairFixedPoints()
-		u.findSites(flow)
+		u.findSites(flow, schedule.NewLabeler(labels, u.Types))
 	}
 	if err := p.analyze(); err != nil {
 		return nil, err
@@ -101,25 +100,12 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 }
 
 func (p *Program) addUnit(pkg *code.Package) {
-	u := &unit{Package: pkg, program: p, label: pkg.Name, callees: map[string]bool{}}
+	u := &unit{Package: pkg, program: p, callees: map[string]bool{}}
 	for _, source := range pkg.Files {
 		f := &file{File: source, program: p, unit: u}
 		u.files, p.files, p.fileOf[source] = append(u.files, f), append(p.files, f), f
 	}
 	p.units, p.unitOf[pkg.Types] = append(p.units, u), u
-}
-
-// labelUnits tells apart packages of one name, which may end up in one profile.
-func (p *Program) labelUnits() {
-	count := map[string]int{}
-	for _, u := range p.units {
-		count[u.Name]++
-	}
-	for _, u := range p.units {
-		if count[u.Name] > 1 && u.Name != "main" && u.Dir != u.Module.Dir {
-			u.label = strings.NewReplacer("/", "-", ".", "-", " ", "-").Replace(u.Relative(u.Dir))
-		}
-	}
 }
 
 // Sites returns a package's calls and fragments that can be checkpointed or inhibited.

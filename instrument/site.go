@@ -93,17 +93,16 @@ func (s *Site) SnapshotCount() string {
 	return s.region.Snapshots.Text
 }
 
-func (u *unit) findSites(fl *flow) {
+func (u *unit) findSites(fl *flow, labeler *schedule.Labeler) {
 	undone := map[string]bool{}
 	for c := range u.allCalls() {
 		undone[c.key()] = undone[c.key()] || c.backward()
 	}
-	count := map[string]int{}
 	for c := range u.allCalls() {
 		if !c.isSite() {
 			continue
 		}
-		s := &Site{call: c, Label: u.labelOf(c, count)}
+		s := &Site{call: c, Label: c.label(labeler)}
 		if !c.joint && !c.file.Generated() {
 			faults := len(u.faults)
 			s.incomplete = !c.checkSweeps() || !c.checkUndone(fl, undone[c.key()])
@@ -119,7 +118,7 @@ func (u *unit) findSites(fl *flow) {
 			if a.site == nil {
 				continue
 			}
-			if a.site.Label = u.labelOf(a.site.call, count); a.isLoop() {
+			if a.site.Label = a.site.label(labeler); a.isLoop() {
 				u.loops = append(u.loops, a.site)
 			} else {
 				u.sites = append(u.sites, a.site)
@@ -136,26 +135,15 @@ func (c *call) isSite() bool {
 	return c.forward() && (c.crowded || c.joint || c.marking.state() == schedule.Active)
 }
 
-func (u *unit) labelOf(c *call, count map[string]int) schedule.Label {
-	caller, callee, from := "init", c.Name(), u.Types
+func (c *call) label(labeler *schedule.Labeler) schedule.Label {
+	caller, from := "init", c.file.Types
 	if c.callee != nil {
 		from = c.callee.Pkg()
 	}
-	home := from.Name()
 	if c.caller() != nil {
 		caller = sweep.Name(c.caller())
 	}
-	if v := u.program.unitOf[from]; v != nil {
-		home = v.label
-	}
-	function := home + "." + callee
-	if from != u.Types {
-		callee = function
-	}
-	id := fmt.Sprintf("%s.%s/%s", u.label, caller, callee)
-	count[id]++
-	pos := u.Fset.Position(c.Pos())
-	return schedule.Label{ID: fmt.Sprintf("%s#%d", id, count[id]), Function: function, Path: pos.Filename, Line: pos.Line}
+	return labeler.Next(caller, from, c.Name(), c.file.Fset.Position(c.Pos()))
 }
 
 // checkUndone reports whether some backward call in the package undoes c.

@@ -39,7 +39,11 @@ Names are separated by commas or spaces. Packages default to ./...`,
 			if len(names) == 0 {
 				return usagef("name at least one site or callee")
 			}
-			p, err := project.Open(load.Request{Patterns: orDefault(patterns, "./...")}, project.Options{})
+			var options project.Options
+			if state == schedule.Active {
+				options.Checkpoint = names
+			}
+			p, err := project.Open(load.Request{Patterns: orDefault(patterns, "./...")}, options)
 			if err != nil {
 				return err
 			}

@@ -83,7 +83,9 @@ func (f *tuneFlags) run(paths []string) error {
 	}
 	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
 	if p != nil {
-		problem.Fixed = p.Fixed(merged)
+		if problem.Fixed = p.Fixed(merged); p.Caveat(merged) != "" {
+			note(p.Caveat(merged))
+		}
 	}
 	if len(merged.Ranks) < merged.JobSize {
 		note(fmt.Sprintf("warning: the profiles cover %d of the job's %d ranks, and the others may not fit the budget", len(merged.Ranks), merged.JobSize))

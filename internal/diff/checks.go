@@ -113,7 +113,7 @@ func (c *compilation) findReached(reached map[token.Position]bool) (obstacle str
 					return true
 				}
 				if decl, ok := n.(*ast.FuncDecl); ok {
-					if f, _ := p.TypesInfo.Defs[decl.Name].(*types.Func); f == nil || syntax.UsesC(decl) && (c.handwritten.Has(f) || c.externals.Of(f) != nil || syntax.CgoName.MatchString(f.Name())) {
+					if f, _ := p.TypesInfo.Defs[decl.Name].(*types.Func); f == nil || syntax.UsesC(decl) && (c.handwritten.Has(f) || c.options.Externals.Of(f) != nil || syntax.CgoName.MatchString(f.Name())) {
 						return false
 					}
 				}

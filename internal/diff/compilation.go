@@ -13,7 +13,6 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/record"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
-	"github.com/adprof/adprof/internal/source/external"
 )
 
 // A compilation is the program on its way through the passes, with what they hand to one another.
@@ -21,7 +20,7 @@ type compilation struct {
 	*lower.Program
 	source      *syntax.Program
 	handwritten *handwritten.Catalog
-	externals   external.Set
+	options     Options
 	observe     observe
 
 	fresh      []*ir.Func // those that have just been lowered
@@ -29,6 +28,10 @@ type compilation struct {
 	needs      *needs.Needs
 	unrecorded *effects.Events // the writes that nothing undoes
 	warnings   []string
+
+	calls          []*Call
+	sites          map[*ir.Call]*Call
+	small, inlined map[*ir.Func]bool // those that may be inlined, and that have been
 }
 
 func (c *compilation) warn(warnings []string) { c.warnings = append(c.warnings, warnings...) }

@@ -14,6 +14,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/emit"
 	"github.com/adprof/adprof/internal/diff/handwritten"
 	"github.com/adprof/adprof/internal/diff/head"
+	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/lower"
 	"github.com/adprof/adprof/internal/diff/pass/needs"
 	"github.com/adprof/adprof/internal/diff/pass/record"
@@ -23,6 +24,7 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
@@ -35,28 +37,38 @@ type Result struct {
 	Primals map[string]string
 	// Notes are things that the user should know, but that are not faults.
 	Notes []string
+	Calls []*Call
 
 	compilation *compilation
 	entries     []*emit.Entry
 }
 
-// Generate differentiates the heads. If externals lack their sweeps, the error is a *handwritten.Missing.
-func Generate(prog *load.Program, heads []*head.Head, externals external.Set) (*Result, error) {
-	return generate(prog, heads, externals, observer())
+// Options say what the source does not.
+type Options struct {
+	Externals external.Set
+	// Keep, unless it is nil, says which calls in the sweeps of a package are not to be inlined.
+	Keep func(pkg string, site schedule.Label) bool
+	// Verify keeps the calls that --verify may have to blame.
+	Verify bool
 }
 
-func generate(prog *load.Program, heads []*head.Head, externals external.Set, observe observe) (*Result, error) {
-	c, err := start(prog, heads, externals)
+// Generate differentiates the heads. If externals lack their sweeps, the error is a *handwritten.Missing.
+func Generate(prog *load.Program, heads []*head.Head, options Options) (*Result, error) {
+	return generate(prog, heads, options, observer())
+}
+
+func generate(prog *load.Program, heads []*head.Head, options Options, observe observe) (*Result, error) {
+	c, err := start(prog, heads, options.Externals)
 	if err != nil {
 		return nil, err
 	}
-	c.observe = observe
+	c.options, c.observe = options, observe
 	if passes(c); len(c.Faults) > 0 {
 		return nil, c.Faults.Err()
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: map[string]string{}, Notes: c.notes(heads), compilation: c}
+	r := &Result{Primals: map[string]string{}, Notes: c.notes(heads), Calls: c.calls, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}
@@ -85,7 +97,10 @@ func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *c
 		return nil, err
 	}
 	lowering := lower.New(source, funcs, catalog)
-	return &compilation{Program: lowering, source: source.Program, handwritten: catalog, externals: externals, plan: record.New(), needs: needs.New(lowering.IR)}, nil
+	return &compilation{
+		Program: lowering, source: source.Program, handwritten: catalog, plan: record.New(), needs: needs.New(lowering.IR),
+		sites: map[*ir.Call]*Call{}, small: map[*ir.Func]bool{}, inlined: map[*ir.Func]bool{},
+	}, nil
 }
 
 // notes returns the warnings, and a note for each gradient that is zero whatever the point.

@@ -51,6 +51,32 @@ func calleesFirst(steps ...step) pass {
 	}
 }
 
+// bottomUp takes each function that has source through some steps, strictly after its callees unless those lead back to it.
+// The steps change the primal, so its sweeps are taken away.
+func bottomUp(steps ...step) pass {
+	return func(c *compilation) bool {
+		seen := map[*ir.Func]bool{}
+		var visit func(*ir.Func)
+		visit = func(f *ir.Func) {
+			if seen[f] {
+				return
+			}
+			seen[f], f.Backward = true, nil
+			for _, callee := range f.Callees() {
+				visit(callee)
+			}
+			for i := 0; i < len(steps) && f.Syntax != nil && f.Library == nil; i++ {
+				steps[i].run(c, f)
+				c.after(steps[i].name, f)
+			}
+		}
+		for _, f := range c.IR.Funcs {
+			visit(f)
+		}
+		return false
+	}
+}
+
 // always makes a step that never asks to be repeated, and local one that needs nothing but its function.
 func always(name string, run func(*compilation, *ir.Func)) step {
 	return step{name, func(c *compilation, f *ir.Func) bool { run(c, f); return false }}

@@ -10,12 +10,17 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/derive"
 	"github.com/adprof/adprof/internal/diff/pass/forward"
 	"github.com/adprof/adprof/internal/diff/pass/infinite"
+	"github.com/adprof/adprof/internal/diff/pass/inline"
 	"github.com/adprof/adprof/internal/diff/pass/needs"
+	"github.com/adprof/adprof/internal/diff/pass/propagate"
 	"github.com/adprof/adprof/internal/diff/pass/recompute"
+	"github.com/adprof/adprof/internal/diff/pass/record"
 	"github.com/adprof/adprof/internal/diff/pass/retain"
 	"github.com/adprof/adprof/internal/diff/pass/shadows"
+	"github.com/adprof/adprof/internal/diff/pass/split"
 	"github.com/adprof/adprof/internal/diff/pass/suffix"
 	"github.com/adprof/adprof/internal/diff/pass/sums"
+	"github.com/adprof/adprof/internal/diff/pass/unroll"
 	"github.com/adprof/adprof/internal/diff/pass/volatile"
 )
 
@@ -30,6 +35,25 @@ var passes = sequence(
 		again("activate", func(c *compilation) bool { return c.Activate(c.needs.Memory) }),
 	),
 	whole("capacity", func(c *compilation) { c.warn(capacity.Warnings(c.source, c.IR)) }),
+
+	// Now that every call is known, the primals are made simpler, and the work on them starts again.
+	whole("label", (*compilation).label),
+	bottomUp(
+		always("inline", (*compilation).inline),
+		local("unroll", unroll.Run),
+		local("propagate", propagate.Run),
+		local("split", func(f *ir.Func) {
+			for split.Run(f) {
+				propagate.Run(f)
+			}
+		}),
+		always("measure", func(c *compilation, f *ir.Func) { c.small[f] = inline.Small(f) }),
+	),
+	whole("prune", (*compilation).prune),
+	each("recompute", func(_ *compilation, f *ir.Func) { recompute.Run(f) }),
+	whole("grain", (*compilation).findFine),
+	whole("restart", func(c *compilation) { c.plan, c.needs = record.New(), needs.New(c.IR) }),
+	reverse(),
 
 	// The sweeps so far are plain, so these passes see every value that may be needed.
 	whole("unrecorded", func(c *compilation) { c.unrecorded = volatile.Writes(c.IR) }),

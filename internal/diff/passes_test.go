@@ -121,7 +121,7 @@ func show(t *testing.T, source, pass string) string {
 	if fault != nil {
 		t.Fatal(fault)
 	}
-	r, err := generate(prog, []*head.Head{h}, nil, func(after string, f *ir.Func) {
+	r, err := generate(prog, []*head.Head{h}, Options{}, func(after string, f *ir.Func) {
 		if err := f.Check(); err != nil {
 			t.Fatalf("after %s: %v", after, err)
 		}

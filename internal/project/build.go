@@ -12,15 +12,14 @@ import (
 
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/diag"
-	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
 // build says what the package is generated from. Its sites must have been settled.
 func (u *unit) build() *profile.Build {
-	b := &profile.Build{Package: u.PkgPath, Source: u.sourceDigest()}
+	b := &profile.Build{Package: u.PkgPath, Source: u.sourceDigest() + u.sweepsDigest()}
 	for _, s := range u.sites {
-		if !s.Active && s.Hindrance() == "" && s.Directive().State != schedule.Inhibited {
+		if !s.Active && s.Hindrance() == "" && !s.offByDefault() {
 			b.Inhibited = append(b.Inhibited, s.ID)
 		}
 	}
@@ -54,6 +53,16 @@ func (u *unit) sourceDigest() string {
 		}
 	}
 	return profile.Digest(text.Bytes())
+}
+
+// sweepsDigest identifies the sweeps that adprof has written for that source, if any. It is the end of a build's digest.
+func (u *unit) sweepsDigest() string {
+	if u.Sweeps == nil {
+		return ""
+	}
+	var text bytes.Buffer
+	writeTokens(&text, u.Sweeps.Src)
+	return "-" + profile.Digest(text.Bytes())
 }
 
 // writeTokens writes a file's tokens and directives, one on each line.

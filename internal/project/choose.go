@@ -26,9 +26,11 @@ type Flags struct {
 // IsZero reports whether no choice is made.
 func (f Flags) IsZero() bool { return len(f.NoCheckpoint) == 0 && !f.DefaultNoCheckpoint }
 
-// A match is a site that a name means.
+// A match is a site, or an inlined call, that a name means.
 type match struct {
-	*site
+	schedule.Label
+	unit  *unit
+	site  *site // nil if it is inlined
 	level schedule.Level
 }
 
@@ -45,12 +47,14 @@ func (p *Project) resolve(names []string) ([]match, error) {
 		var labels []schedule.Label
 		before := len(matches)
 		for _, u := range p.named() {
+			labels = append(labels, u.labels()...)
 			for _, s := range u.sites {
-				labels = append(labels, s.Label)
-				if level := s.Match(name); level != schedule.NoMatch {
-					matches = append(matches, match{s, level})
-				}
+				matches = append(matches, match{s.Label, u, s, s.Match(name)})
 			}
+			for _, c := range u.inlined {
+				matches = append(matches, match{c.Label, u, nil, c.Match(name)})
+			}
+			matches = slices.DeleteFunc(matches, func(m match) bool { return m.level == schedule.NoMatch })
 		}
 		if len(matches) == before {
 			cause, remedy := schedule.Unknown(name, labels)
@@ -67,7 +71,7 @@ func (p *Project) resolve(names []string) ([]match, error) {
 // elsewhere returns the remedy for a name that means a site in a package that was not named, or "".
 func (p *Project) elsewhere(name string) string {
 	for _, u := range p.units {
-		if slices.ContainsFunc(u.sites, func(s *site) bool { return s.Match(name) != schedule.NoMatch }) {
+		if slices.ContainsFunc(u.labels(), func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
 			dir := diag.Relative(u.Dir)
 			if filepath.IsLocal(dir) {
 				dir = "./" + filepath.ToSlash(dir)
@@ -148,26 +152,32 @@ func (p *Project) Choose(names []string, state schedule.State) (notes []string, 
 	if err != nil {
 		return nil, err
 	}
-	chosen := map[*site]bool{}
+	chosen := map[*unit]bool{}
 	for _, m := range matches {
 		// What flags chose is now recorded too, or they would override the file.
 		u := m.unit
 		u.settings.Schedule, u.settings.Default, u.flags = u.schedule(), u.fallback(), Flags{}
 		u.settings.Schedule[m.Key(m.level)] = state
-		chosen[m.site] = true
+		chosen[u] = true
+	}
+	for _, u := range p.units {
+		notes = append(notes, u.pinCalls()...)
 	}
 	// Packages that the user has left uninstrumented stay so: instrumenting more
 	// could change the snapshots that the profile measured.
 	if slices.ContainsFunc(p.units, func(u *unit) bool { return u.selected && len(u.copies) > 0 }) {
-		p.selectUnits(func(u *unit) bool { return slices.ContainsFunc(u.sites, func(s *site) bool { return chosen[s] }) })
+		p.selectUnits(func(u *unit) bool { return chosen[u] })
 	}
-	return overridden(matches, state), nil
+	return append(overridden(matches, state), notes...), nil
 }
 
 func overridden(matches []match, want schedule.State) []string {
 	var notes []string
 	for _, m := range matches {
-		if state, why := m.choice(); state != want {
+		if m.site == nil {
+			continue
+		}
+		if state, why := m.site.choice(); state != want {
 			note := fmt.Sprintf("%s stays %s: that is overridden by %s, which is more specific", m.ID, stateName(state == schedule.Active), why)
 			if !slices.Contains(notes, note) {
 				notes = append(notes, note)

@@ -30,18 +30,19 @@ import (
 // A differentiation is that step.
 type differentiation struct {
 	prog     *load.Program
+	options  Options
 	settings map[string]*schedule.Settings // by import path
 	faults   map[string]diag.List          // in those
 	paths    map[string]string             // of the files of sweeps
 	notes    []string
 	primals  map[string]string
+	calls    []*diff.Call
 	// checks is only filled in for --verify.
 	checks *diff.Checks
-	verify bool
 }
 
-func newDifferentiation(prog *load.Program, verify bool) *differentiation {
-	d := &differentiation{prog: prog, verify: verify, settings: map[string]*schedule.Settings{}, faults: map[string]diag.List{}, paths: map[string]string{}}
+func newDifferentiation(prog *load.Program, options Options) *differentiation {
+	d := &differentiation{prog: prog, options: options, settings: map[string]*schedule.Settings{}, faults: map[string]diag.List{}, paths: map[string]string{}}
 	for _, p := range prog.Loaded() {
 		d.settings[p.PkgPath], d.faults[p.PkgPath] = schedule.Read(p.Dir)
 	}
@@ -49,15 +50,15 @@ func newDifferentiation(prog *load.Program, verify bool) *differentiation {
 }
 
 // remember adds heads and files of externals to the settings. Loading is the error of loading the program.
-func (d *differentiation) remember(opts Options, loading error) error {
-	for _, head := range opts.Heads {
+func (d *differentiation) remember(loading error) error {
+	for _, head := range d.options.Heads {
 		if err := d.addHead(head); err != nil && d.prog.Unparsed() {
 			return loading
 		} else if err != nil {
 			return err
 		}
 	}
-	for _, path := range opts.Ext {
+	for _, path := range d.options.Ext {
 		if err := d.addSpecs(path); err != nil {
 			return err
 		}
@@ -183,11 +184,11 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if len(faults) > 0 {
 		return nil, faults.Err()
 	}
-	result, err := diff.Generate(primal, heads, externals)
+	result, err := diff.Generate(primal, heads, diff.Options{Externals: externals, Keep: d.keep, Verify: d.options.Verify})
 	if err != nil {
 		return nil, err
 	}
-	if d.notes, d.primals = result.Notes, result.Primals; d.verify {
+	if d.notes, d.primals, d.calls = result.Notes, result.Primals, result.Calls; d.options.Verify {
 		d.checks = result.Checks()
 	}
 	return d.add(primal, result)

@@ -30,6 +30,7 @@ func (p *Project) Sites() ([]report.Site, error) {
 				list = append(list, s.describe(w))
 			}
 		}
+		list = append(list, u.describeInlined()...)
 	}
 	return list, nil
 }
@@ -68,6 +69,9 @@ func (p *Project) Summary() []string {
 			line += "wrote " + name + "Adj; "
 		}
 		line += fmt.Sprintf("%d of %d sites active", active, len(u.sites))
+		if len(u.inlined) > 0 {
+			line += fmt.Sprintf(", and %d inlined", len(u.inlined))
+		}
 		if slices.ContainsFunc(u.sites, func(s *site) bool { return s.Hindrance() != "" }) {
 			line += "; some cannot be replayed, and adprof sites says why"
 		}

@@ -70,13 +70,24 @@ func (p *Project) misfit(prof *profile.Profile) string {
 		if i < 0 {
 			continue
 		}
-		if u := p.units[i]; u.sourceDigest() != b.Source {
+		if u := p.units[i]; !strings.HasPrefix(b.Source+"-", u.sourceDigest()+"-") {
 			return fmt.Sprintf("the profile comes from other source: %s, or a package that it imports, has changed since it was made", u.PkgPath)
 		}
 		for _, v := range p.units[i].closure() {
 			if len(v.copies) > 0 && v.checkpoints() && !v.in(prof) {
 				return fmt.Sprintf("the profile lacks %s, which was not generated for profiling when it was made", v.PkgPath)
 			}
+		}
+	}
+	return ""
+}
+
+// Caveat returns a warning if a profile that fits the source was made with other sweeps than adprof now writes, or "".
+func (p *Project) Caveat(prof *profile.Profile) string {
+	for _, b := range prof.Builds {
+		if slices.ContainsFunc(p.units, func(u *unit) bool { return u.PkgPath == b.Package && !strings.HasSuffix(b.Source, u.sweepsDigest()) }) {
+			return fmt.Sprintf("warning: the sweeps of %s were not as they are now when the profile was made, so its peaks are only estimates\n"+
+				"    another release of adprof, --verify or a change of what is inlined does that; for exact peaks, %s", b.Package, report.ProfileAgain)
 		}
 	}
 	return ""

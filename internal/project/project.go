@@ -34,6 +34,7 @@ type unit struct {
 	*code.Package
 	project      *Project
 	sites, loops []*site
+	inlined      []*diff.Call
 	settings     *schedule.Settings
 	flags        Flags
 	copies       []string  // the generated files on disk
@@ -47,11 +48,14 @@ type site struct {
 	*instrument.Site
 	unit *unit
 	why  string
+	fine string // why it is inhibited by default, or ""
+	kept bool   // it would be inlined, were it not for the settings
 }
 
 // Options add to what a request loads.
 type Options struct {
 	Heads, Ext []string // heads, and files of externals, for packages to remember
+	Checkpoint []string // names that are about to be checkpointed, and so must not be inlined
 	Verify     bool     // an overlay will be asked to check gradients
 }
 
@@ -61,8 +65,8 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	if loaded == nil {
 		return nil, loading
 	}
-	d := newDifferentiation(loaded, opts.Verify)
-	if err := d.remember(opts, loading); err != nil {
+	d := newDifferentiation(loaded, opts)
+	if err := d.remember(loading); err != nil {
 		return nil, err
 	}
 	loaded, err := d.run(loading)
@@ -79,13 +83,13 @@ func Open(req load.Request, opts Options) (*Project, error) {
 		return nil, err
 	}
 	for _, pkg := range p.source.Packages {
-		p.addUnit(pkg, d.settings[pkg.PkgPath], d.faults[pkg.PkgPath])
+		p.addUnit(pkg, d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]).addCalls(d.calls)
 	}
 	p.selectUnits((*unit).named)
 	return p, nil
 }
 
-func (p *Project) addUnit(pkg *code.Package, settings *schedule.Settings, faults diag.List) {
+func (p *Project) addUnit(pkg *code.Package, settings *schedule.Settings, faults diag.List) *unit {
 	u := &unit{Package: pkg, project: p, settings: settings, faults: slices.Concat(faults, p.instrumenter.Faults(pkg))}
 	u.copies, u.flags = findCopies(pkg.Dir)
 	for _, s := range p.instrumenter.Sites(pkg) {
@@ -95,6 +99,7 @@ func (p *Project) addUnit(pkg *code.Package, settings *schedule.Settings, faults
 		u.loops = append(u.loops, &site{Site: s, unit: u})
 	}
 	p.units, p.unitOf[pkg] = append(p.units, u), u
+	return u
 }
 
 // named reports whether the user named the package.

@@ -15,20 +15,19 @@ func (p *Project) settle() diag.List {
 	var faults diag.List
 	for _, u := range p.units {
 		own := slices.Clone(u.faults)
-		var labels []schedule.Label
+		labels := u.labels()
 		for _, s := range u.sites {
 			s.decide(&own)
-			labels = append(labels, s.Label)
 		}
 		u.settleLoops(&own)
 		known := map[string]bool{}
 		for _, l := range labels {
 			known[l.ID], known[l.Function] = true, true
 		}
-		for name := range u.settings.Schedule {
+		for _, name := range slices.AppendSeq(slices.Clone(u.settings.NoInline), maps.Keys(u.settings.Schedule)) {
 			if len(u.faults) == 0 && !known[name] && !slices.ContainsFunc(labels, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
 				cause, remedy := schedule.Unknown(name, labels)
-				own.Add(u.settings.Position(name), cause, remedy+"; or delete the entry")
+				own.Add(u.settings.PositionOfName(name), cause, remedy+"; or delete the entry")
 			}
 		}
 		if u.within(func(v *unit) bool { return v.selected }) {
@@ -55,8 +54,16 @@ func (s *site) decide(faults *diag.List) {
 		state, why = schedule.Inhibited, "it cannot be replayed: "+hindrance
 	case state == schedule.Unset && s.unit.fallback() == schedule.Inhibited:
 		state = schedule.Inhibited
+	case state == schedule.Unset && s.unit.fallback() == schedule.Unset && s.fine != "":
+		state, why = schedule.Inhibited, "the default, since "+s.fine
 	}
 	s.Active, s.why = state != schedule.Inhibited, why
+}
+
+// offByDefault reports whether the site is inhibited where adprof.toml and flags say nothing.
+func (s *site) offByDefault() bool {
+	directive := s.Directive().State
+	return directive == schedule.Inhibited || directive == schedule.Unset && s.fine != ""
 }
 
 // choice returns the most specific choice made for the site, and what made it.

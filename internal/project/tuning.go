@@ -75,8 +75,13 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 				s.set(schedule.Active)
 			case pinned || inhibited:
 				s.set(schedule.Inhibited)
+			case s.offByDefault() && s.in(prof):
+				s.set(schedule.Active)
+			case s.offByDefault() && s.fine != "":
+				s.inhibitIfChosen()
 			}
 		}
+		notes = append(notes, u.pinCalls()...)
 		for _, s := range overriding {
 			if !s.overridesDirective() {
 				notes = append(notes, fmt.Sprintf("%s follows the directive at %s again, as it did in the profile", s.ID, u.Where(s.Directive().Pos)))
@@ -95,6 +100,13 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 func (s *site) set(want schedule.State) {
 	if state, _ := s.choice(); state != want {
 		s.unit.settings.Schedule[s.ID] = want
+	}
+}
+
+// inhibitIfChosen overrides an entry that checkpoints the site along with others.
+func (s *site) inhibitIfChosen() {
+	if state, _ := s.choice(); state == schedule.Active {
+		s.set(schedule.Inhibited)
 	}
 }
 
@@ -119,7 +131,7 @@ func (p *Project) Predict(profiles report.Files) *report.Prediction {
 // It reports false if the profile cannot tell what the present one does.
 func (p *Project) changeFrom(prof *profile.Profile) (profile.Schedule, bool) {
 	now := profile.Schedule{Inhibited: map[string]bool{}, Snapshots: map[string]int{}}
-	fits := len(p.settle()) == 0 && p.misfit(prof) == "" && slices.ContainsFunc(p.named(), func(u *unit) bool { return u.in(prof) })
+	fits := len(p.settle()) == 0 && p.misfit(prof) == "" && p.Caveat(prof) == "" && slices.ContainsFunc(p.named(), func(u *unit) bool { return u.in(prof) })
 	for _, u := range p.units {
 		if !u.in(prof) {
 			continue
@@ -137,7 +149,7 @@ func (p *Project) changeFrom(prof *profile.Profile) (profile.Schedule, bool) {
 				fits = false
 			}
 			now.Inhibited[s.ID] = !s.Active
-			unmeasured := s.Directive().State == schedule.Inhibited && !s.in(prof) || leftOut[s.ID]
+			unmeasured := s.offByDefault() && !s.in(prof) || leftOut[s.ID]
 			fits = fits && (!s.Active || !unmeasured)
 		}
 		for _, l := range u.loops {

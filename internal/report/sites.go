@@ -22,6 +22,9 @@ type Site struct {
 	Memory    []string `json:"memory"`
 }
 
+// Inlined is the state of a call that the sweeps do not make, and that so has no snapshot.
+const Inlined = "inlined"
+
 // Sites lists sites, as "text" or "json".
 func Sites(w io.Writer, sites []Site, format string) error {
 	if format == "json" {
@@ -37,7 +40,7 @@ func Sites(w io.Writer, sites []Site, format string) error {
 			why = "joint; " + why
 		}
 		fmt.Fprintf(&b, "%s  %s:%d  %s (%s)\n", s.ID, s.File, s.Line, s.State, why)
-		if s.Obstacle == "" {
+		if s.Obstacle == "" && s.State != Inlined {
 			fmt.Fprintf(&b, "    snapshot: %s\n", s.Snapshot())
 		} else if !strings.Contains(s.Why, s.Obstacle) {
 			fmt.Fprintf(&b, "    it cannot be replayed: %s\n", s.Obstacle)

@@ -32,6 +32,12 @@ func Add[T any](p *T, v T) { adjoint.Add(p, v) }
 // Field returns the address of a struct's i'th field.
 func Field[F, S any](s *S, i int) *F { return adjoint.Field[F](s, i) }
 
+// FieldAt is Field for one whose offset is known. The number is only for adprof's analysis.
+func FieldAt[F, S any](s *S, _ int, offset uintptr) *F {
+	_ = *(*byte)(unsafe.Pointer(s)) // It panics if s is nil, as selecting the field would.
+	return (*F)(unsafe.Add(unsafe.Pointer(s), offset))
+}
+
 // LinkShadows returns the adjoint of v in the form that a hand-written backward sweep takes.
 func LinkShadows[T any](t *ad.Tape, v T) T { return adjoint.LinkShadows(core(t), v) }
 

@@ -22,6 +22,7 @@ var benchmarks = []struct {
 	{"shallowwater", shallowWater},
 	{"tape", tape},
 	{"profiler", profiler},
+	{"kernels", kernelsIn("kernels")},
 }
 
 func main() {

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/diff/head"
+	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/lower"
 	"github.com/adprof/adprof/internal/diff/spell"
 	"github.com/adprof/adprof/internal/diff/syntax"
@@ -45,7 +46,8 @@ func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, err
 	}
 	files := map[string]File{}
 	for _, file := range p.Files {
-		if len(parts[file])+len(file.Inits) == 0 {
+		// A package whose functions have all been inlined still has a file, which marks it as differentiated.
+		if len(parts[file])+len(file.Inits) == 0 && !slices.ContainsFunc(p.IR.Inlined, func(f *ir.Func) bool { return f.Package == file.Package }) {
 			continue
 		}
 		content, err := assemble(p.Program, file, texts[file]+strings.Join(parts[file], ""))
@@ -62,7 +64,7 @@ func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, err
 func constraint(p *lower.Program, file *spell.File) (all string) {
 	var constraints []string
 	versions := []string{gosource.PerStepVersion}
-	for _, f := range p.IR.Funcs {
+	for _, f := range slices.Concat(p.IR.Funcs, p.IR.Inlined) {
 		s := p.SpellerOf(f)
 		if s.File == file {
 			versions = append(versions, s.Language)

@@ -70,7 +70,7 @@ func (w *writer) print(e *ir.Expr) printed {
 		return primary(w.name(e.Var))
 	case ir.OpField:
 		if !w.Visible(e.Object) {
-			return printed{"*" + w.HiddenField(w.print(e.Args[0]).address().text, e.Object.(*types.Var), e.Index), token.UnaryPrec}
+			return printed{"*" + w.HiddenField(w.print(e.Args[0]).address().text, e.Args[0].Type, e.Index), token.UnaryPrec}
 		}
 		return primary(w.print(e.Args[0]).selectable() + "." + e.Name)
 	case ir.OpDeref:

@@ -28,6 +28,8 @@ type Program struct {
 	Flow  *effects.Flow
 	Funcs []*Func
 	Heads []*Func
+	// Inlined has those that need none any more, since every call of them has been inlined.
+	Inlined []*Func
 	// EveryAdjoint is set if generic code calls a function value. It must agree with other code on the type
 	// of that value's sweeps, and cannot tell whether a type parameter holds floats. So then all types count.
 	EveryAdjoint bool
@@ -69,6 +71,18 @@ var TapeType = types.NewPointer(types.NewNamed(types.NewTypeName(token.NoPos, ty
 
 // Inputs returns the parameters of the forward sweep, after the tape.
 func (f *Func) Inputs() []*Var { return slices.Concat(f.Captured, f.Params) }
+
+// Callees returns the functions whose sweeps its primal calls or registers.
+func (f *Func) Callees() (callees []*Func) {
+	Each(f.Body, func(s Stmt) {
+		if c, ok := s.(*Call); ok && c.Target != nil {
+			callees = append(callees, c.Target)
+		} else if e, ok := s.(*Enclose); ok && e.Target != nil {
+			callees = append(callees, e.Target)
+		}
+	})
+	return callees
+}
 
 // Takes returns the inputs that are parameters of the backward sweep. It may not read them all.
 func (f *Func) Takes() []*Var {

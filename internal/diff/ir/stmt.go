@@ -16,8 +16,10 @@ type Stmt interface{ Common() *Base }
 // A Base is what all statements have.
 type Base struct {
 	Pos, End token.Pos // of the source statement; in a sweep Pos is the line that a panic names, if it is valid
-	Defines  []*Var    // for the rest of the block
-	Assigns  []*Var    // the variables without an address that a statement of the primal overwrites whole
+	// Line, if it is valid, is where a statement that has been copied came from. A panic names that.
+	Line    token.Pos
+	Defines []*Var // for the rest of the block
+	Assigns []*Var // the variables without an address that a statement of the primal overwrites whole
 	// Origin is the statement of the primal whose values a statement of the backward sweep uses.
 	Origin Stmt
 }

@@ -91,6 +91,9 @@ func anyField(s *types.Struct, test func(types.Type) bool) bool {
 	return slices.ContainsFunc(slices.Collect(s.Fields()), func(f *types.Var) bool { return test(f.Type()) })
 }
 
+// FieldOf returns the i'th field of a struct.
+func FieldOf(t types.Type, i int) *types.Var { return effects.Core(t).(*types.Struct).Field(i) }
+
 // Generic reports whether t mentions a type parameter.
 func Generic(t types.Type) (generic bool) {
 	gosource.Parts(t, func(t types.Type) {

@@ -202,7 +202,7 @@ func (l *lowerer) adopt(places, values []*ir.Expr, recent []ir.Stmt) {
 		}
 		if v := value.Var; l.spare[v] && slices.ContainsFunc(recent, func(s ir.Stmt) bool { return slices.Contains(s.Common().Defines, v) }) {
 			v.Name, l.spare[v], v.Cells = p.Var.Name, false, slices.Concat(v.Cells, p.Var.Cells)
-			v.Assigned, v.Active = p.Var.Assigned, v.Active || p.Var.Active
+			v.Object, v.Assigned, v.Active = p.Var.Object, p.Var.Assigned, v.Active || p.Var.Active
 			for obj, declared := range l.Variables {
 				if declared == p.Var {
 					l.Variables[obj] = v

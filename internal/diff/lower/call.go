@@ -92,13 +92,17 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 	return ir.Exprs(c.Defines)
 }
 
-// repeatable reports whether a call is to a passive one-line function, such as an index, that can be called again.
+// repeatable reports whether a call is to a passive function that can be called again, and
+// is quick: one of one line, or a short one with no loop that works out an index.
 func (l *lowerer) repeatable(c *call) bool {
 	if c.dynamic() || c.Sig.Results().Len() != 1 || l.prog.handwritten.Has(c.Callee) {
 		return false
 	}
 	decl := l.prog.Decl(c.Callee)
-	return decl != nil && len(decl.Body.List) == 1 && c.Info.Pure() && !c.Info.Active()
+	if decl == nil || c.Info.Active() || !c.Info.Pure() {
+		return false
+	}
+	return len(decl.Body.List) == 1 || effects.IsInteger(c.Sig.Results().At(0).Type()) && l.prog.Quick(c.Callee)
 }
 
 // callee lowers what a call calls, and its receiver.

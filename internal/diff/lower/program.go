@@ -148,7 +148,7 @@ func (p *Program) resolve(c *call) {
 		c.in.Refuse(c.At, refuse.CallsC, sweep.Name(c.Callee))
 	default:
 		if target, c.Instance = p.declared(c.Callee, c.in.Speller, c.At), c.TypeArgs; c.IsMethod() && !target.fn.Method {
-			c.Instance = receiverArguments(c.Args[0].Type)
+			c.Instance = kind.ReceiverArguments(c.Args[0].Type)
 		}
 	}
 	if target == nil {
@@ -157,13 +157,6 @@ func (p *Program) resolve(c *call) {
 	if c.Target = target.fn; c.inRegion && c.Target.Primal == "" {
 		c.Target.Primal = c.in.Copy(c.Callee.Origin())
 	}
-}
-
-func receiverArguments(t types.Type) []types.Type {
-	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
-		t = pointer.Elem()
-	}
-	return slices.Collect(types.Unalias(t).(*types.Named).TypeArgs().Types())
 }
 
 func (p *Program) resolveHandwritten(c *call) {

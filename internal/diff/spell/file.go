@@ -30,10 +30,11 @@ type File struct {
 	Extras                    []string // declarations
 	Inits                     []string // statements of its init function
 
-	declared gosource.Names // at package level
-	locals   gosource.Names // in any generated function
-	methods  map[string]bool
-	copies   map[types.Object]string
+	declared  gosource.Names // at package level
+	locals    gosource.Names // in any generated function
+	methods   map[string]bool
+	copies    map[types.Object]string
+	accessors map[fieldKey]string
 }
 
 // File returns the file for a package.
@@ -41,7 +42,7 @@ func (p *Program) File(pkg *types.Package) *File {
 	if i := slices.IndexFunc(p.Files, func(f *File) bool { return f.Package.Types == pkg }); i >= 0 {
 		return p.Files[i]
 	}
-	f := &File{Package: p.Package(pkg), declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{}, copies: map[types.Object]string{}}
+	f := &File{Package: p.Package(pkg), declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{}, copies: map[types.Object]string{}, accessors: map[fieldKey]string{}}
 	for _, name := range slices.Concat(pkg.Scope().Names(), p.DeclaredInTests(f.Package)) {
 		f.declared[name] = true
 	}

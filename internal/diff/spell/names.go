@@ -150,11 +150,6 @@ func (s *Speller) Visible(obj types.Object) bool {
 	return obj.Exported() || obj.Pkg() == s.File.Package.Types
 }
 
-// HiddenField spells the address of a struct's i'th field, which cannot be named, given the address of the struct.
-func (s *Speller) HiddenField(address string, f *types.Var, i int) string {
-	return fmt.Sprintf("%s.Field[%s](%s, %d)", s.File.Gen, s.Type(f.Type()), address, i)
-}
-
 // Variable spells a variable of the forward sweep as an operand.
 func Variable(v *ir.Var) string {
 	if v.Indirect {

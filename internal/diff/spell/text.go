@@ -63,11 +63,11 @@ func (s *Speller) respell(n, root ast.Node) (string, bool) {
 			return s.Object(s.Info.Uses[n.Sel]), true
 		}
 		if f, ok := sel.Obj().(*types.Var); ok && len(sel.Index()) == 1 && !s.Visible(f) {
-			base := "&" + s.spellWithin(n.X, root)
-			if kind.Is[*types.Pointer](sel.Recv()) {
-				base = base[1:]
+			base, t := "&"+s.spellWithin(n.X, root), sel.Recv()
+			if pointer, ok := t.Underlying().(*types.Pointer); ok {
+				base, t = base[1:], pointer.Elem()
 			}
-			return "(*" + s.HiddenField(base, f, sel.Index()[0]) + ")", true
+			return "(*" + s.HiddenField(base, t, sel.Index()[0]) + ")", true
 		}
 	}
 	return "", false

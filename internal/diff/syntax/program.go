@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/diag"
@@ -24,16 +25,17 @@ type Program struct {
 	Flow   *effects.Flow // once the heads have been traced
 	Faults diag.List
 
-	packages map[*types.Package]*packages.Package
-	decls    map[*types.Func]*ast.FuncDecl
-	regions  map[*ast.File][]*region.Region
-	indexes  map[ast.Node]*Index
+	packages    map[*types.Package]*packages.Package
+	decls       map[*types.Func]*ast.FuncDecl
+	regions     map[*ast.File][]*region.Region
+	indexes     map[ast.Node]*Index
+	checkpoints map[*token.File][]int // the lines that CHECKPOINT directives are about
 }
 
 // New returns the syntax of a program.
 func New(loaded *load.Program) *Program {
 	p := &Program{Program: loaded, packages: map[*types.Package]*packages.Package{}, decls: map[*types.Func]*ast.FuncDecl{},
-		regions: map[*ast.File][]*region.Region{}, indexes: map[ast.Node]*Index{}}
+		regions: map[*ast.File][]*region.Region{}, indexes: map[ast.Node]*Index{}, checkpoints: map[*token.File][]int{}}
 	for _, pkg := range loaded.All {
 		p.packages[pkg.Types] = pkg
 	}
@@ -152,3 +154,40 @@ func UsesC(code ast.Node) bool {
 
 // Within reports whether a position is in a node.
 func Within(pos token.Pos, n ast.Node) bool { return n.Pos() <= pos && pos < n.End() }
+
+// quickest bounds the nodes of a function that is quick, with those of its callees.
+const quickest = 150
+
+// Quick reports whether a function is short and has no loop, and so are its callees. What leads only to a panic does not count.
+func (p *Program) Quick(f *types.Func) bool {
+	budget := quickest
+	var spend func(f *types.Func)
+	spend = func(f *types.Func) {
+		decl := p.Decl(f)
+		if decl == nil {
+			budget = -1
+			return
+		}
+		info := p.Package(f.Pkg()).TypesInfo
+		ast.Inspect(decl.Body, func(n ast.Node) bool {
+			switch n := n.(type) {
+			case nil:
+				return false
+			case *ast.ForStmt, *ast.RangeStmt, *ast.BranchStmt:
+				budget = -1
+			case *ast.CallExpr:
+				if callee := typeutil.Callee(info, n); callee == types.Universe.Lookup("panic") {
+					return false
+				} else if static := typeutil.StaticCallee(info, n); static != nil && budget >= 0 {
+					spend(static)
+				} else if tv := info.Types[n.Fun]; !tv.IsType() && !tv.IsBuiltin() {
+					budget = -1
+				}
+			}
+			budget--
+			return budget >= 0
+		})
+	}
+	spend(f)
+	return budget >= 0
+}

@@ -184,9 +184,9 @@ func (g *valueGraph) addCall(f *Node, instr ssa.CallInstruction) {
 	if v := instr.Value(); v != nil {
 		g.load(v, results)
 	}
-	if name := RuntimeFunction(common); name == "Field" && isFunctionAddress(instr.Value()) {
-		g.alias(holder{kind: elsewhere}, g.field(shape.Elem(common.Args[0].Type()), int(common.Args[1].(*ssa.Const).Int64())))
-	} else if name != "" && f.Generated {
+	if i, ok := HiddenField(common); ok && isFunctionAddress(instr.Value()) {
+		g.alias(holder{kind: elsewhere}, g.field(shape.Elem(common.Args[0].Type()), i))
+	} else if RuntimeFunction(common) != "" && f.Generated {
 		return // What generated code gives to the runtime comes back only to where it was.
 	}
 	for k, arg := range common.Args {

@@ -117,3 +117,14 @@ func (g *valueGraph) mayUse(value origins, registration *ssa.CallCommon) bool {
 	}
 	return value.unknown || owner.unknown || value.outside && name == "Function"
 }
+
+// HiddenField returns the number of the field whose address a call of the runtime returns, if it is such a call.
+// In a generic function's own body the call goes through a wrapper, which has no number, but its instances' do not.
+func HiddenField(common *ssa.CallCommon) (int, bool) {
+	if name := RuntimeFunction(common); name != "Field" && name != "FieldAt" {
+		return 0, false
+	} else if i, ok := common.Args[1].(*ssa.Const); ok {
+		return int(i.Int64()), true
+	}
+	return 0, false
+}

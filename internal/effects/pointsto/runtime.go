@@ -47,8 +47,8 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 		b.holdDeep(common.Args[1], common.Args[2])
 	case "PushSlice":
 		b.access(b.Pointee(common.Args[last]), shape.Elem(common.Args[last].Type()), Read)
-	case "Spare", "Copied", "Field":
-		b.part(f.Name(), common.Args, c.Result.Follow(Index(0)))
+	case "Spare", "Copied", "Field", "FieldAt":
+		b.part(common, c.Result.Follow(Index(0)))
 	case "Unbox":
 		t := shape.Elem(common.Signature().Results().At(0).Type())
 		link(box(b.Value(common.Args[0]), t), c.Result.Follow(Index(0)).Follow(Target), t)
@@ -105,10 +105,10 @@ func origin(v ssa.Value) ssa.Value {
 }
 
 // part is for the runtime's functions that return part of their first argument.
-func (b *builder) part(name string, args []ssa.Value, result *Cell) {
-	c := b.Pointee(args[0])
-	if name == "Field" {
-		c = c.Follow(shape.FieldName(shape.Elem(args[0].Type()), int(args[1].(*ssa.Const).Int64())))
+func (b *builder) part(common *ssa.CallCommon, result *Cell) {
+	c := b.Pointee(common.Args[0])
+	if i, ok := callgraph.HiddenField(common); ok {
+		c = c.Follow(shape.FieldName(shape.Elem(common.Args[0].Type()), i))
 	}
 	unify(result.Follow(Target), c)
 }

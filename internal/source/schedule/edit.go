@@ -28,6 +28,9 @@ func (v Values) entries() map[entry]string {
 	if len(v.Heads) > 0 {
 		e[entry{"", "heads"}] = "[" + gosource.Joined(v.Heads, strconv.Quote) + "]"
 	}
+	if len(v.NoInline) > 0 {
+		e[entry{"", "noinline"}] = "[" + gosource.Joined(v.NoInline, strconv.Quote) + "]"
+	}
 	if len(v.Ext) > 0 {
 		e[entry{"", "ext"}] = "[" + gosource.Joined(v.Ext, strconv.Quote) + "]"
 	}

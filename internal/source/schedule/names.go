@@ -60,6 +60,11 @@ func (l Label) Match(name string) Level {
 	return NoMatch
 }
 
+// MatchesAny reports whether any of some names means the site.
+func (l Label) MatchesAny(names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return l.Match(name) != NoMatch })
+}
+
 // siteNames returns the id, with and without its package and its number.
 func (l Label) siteNames() []string {
 	_, short, _ := strings.Cut(l.ID, ".")

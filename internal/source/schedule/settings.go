@@ -43,6 +43,8 @@ type Values struct {
 	Split    bool             `toml:"split,omitempty"`
 	Default  State            `toml:"default,omitempty"`
 	Schedule map[string]State `toml:"schedule,omitempty"`
+	// NoInline names small calls that are to stay calls even where they are not checkpointed.
+	NoInline []string `toml:"noinline,omitempty"`
 	// StaleCheck is false if programs are not to carry the sources, and so cannot notice an edit.
 	StaleCheck *bool `toml:"stale_check,omitempty"`
 	// Snapshots overrides the number that a binomial loop's directive gives, by the loop's name.
@@ -51,7 +53,7 @@ type Values struct {
 	Externals map[string]External `toml:"externals,omitempty"`
 }
 
-var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "ext", "schedule", "snapshots", "externals"}
+var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "noinline", "ext", "schedule", "snapshots", "externals"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {
@@ -164,6 +166,14 @@ func (s *Settings) at(line, column int) token.Position {
 func (s *Settings) Position(key string) token.Position {
 	lines := strings.Split(string(s.text()), "\n")
 	return s.at(1+max(0, slices.IndexFunc(lines, func(line string) bool { a, ok := parseAssignment(line); return ok && a.key == key })), 1)
+}
+
+// PositionOfName returns where the name of a site is: under [schedule], or else in noinline.
+func (s *Settings) PositionOfName(name string) token.Position {
+	if _, scheduled := s.Schedule[name]; !scheduled {
+		name = "noinline"
+	}
+	return s.Position(name)
 }
 
 // Profiling reports whether builds are to profile, as they do unless the file says otherwise.

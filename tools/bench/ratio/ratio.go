@@ -13,14 +13,20 @@ const (
 	minRounds = 5
 )
 
-// Row times f and the baseline in alternate batches, and prints the best of each as a row of a table.
+// Row prints the times of f and the baseline as a row of a table.
 func Row(what, target string, f, baseline func()) {
+	slow, fast := Times(f, baseline, duration)
+	Print(what, target, slow, fast)
+}
+
+// Times runs f and the baseline in alternate batches for a while, and returns the seconds for a call in the best batch of each.
+func Times(f, baseline func(), while time.Duration) (float64, float64) {
 	a, b := newTimer(f), newTimer(baseline)
-	for start, round := time.Now(), 0; round < minRounds || time.Since(start) < duration; round++ {
+	for start, round := time.Now(), 0; round < minRounds || time.Since(start) < while; round++ {
 		a.run()
 		b.run()
 	}
-	Print(what, target, a.best, b.best)
+	return a.best, b.best
 }
 
 // Best returns the seconds that f takes, in the best of some batches.
@@ -34,10 +40,11 @@ func Best(f func()) float64 {
 
 // Print prints the row for two times in seconds.
 func Print(what, target string, seconds, baseline float64) {
-	fmt.Printf("| %s | %s | %s | **%#.3g** | %s |\n", what, spell(seconds), spell(baseline), seconds/baseline, target)
+	fmt.Printf("| %s | %s | %s | **%#.3g** | %s |\n", what, Spell(seconds), Spell(baseline), seconds/baseline, target)
 }
 
-func spell(seconds float64) string {
+// Spell gives seconds in a fitting unit.
+func Spell(seconds float64) string {
 	for _, unit := range []string{"s", "ms", "µs"} {
 		if seconds >= 1 {
 			return fmt.Sprintf("%.3g %s", seconds, unit)

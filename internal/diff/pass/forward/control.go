@@ -95,7 +95,7 @@ func (w *builder) branch(b *ir.Branch) {
 		}
 		w.within(b, leave, func() { copied.Arms = append(copied.Arms, w.inside(arm, leave)) })
 	}
-	w.At(b.Pos, copied)
+	w.At(b.Shown(), copied)
 }
 
 func (w *builder) loop(l *ir.Loop) {

@@ -87,6 +87,7 @@ func (w *builder) pushVariable(v *ir.Var) {
 
 func (w *builder) exec(s *ir.Exec) {
 	copied := *s
+	copied.Pos = s.Shown()
 	if args := s.Value.Args; len(s.Defines) > 0 && w.workArrays[s.Defines[0]] {
 		copied.Value = ir.WorkArray.Of(s.Value.Type, args[0], args[len(args)-1])
 	}
@@ -105,15 +106,15 @@ func (w *builder) assign(a *ir.Assign) {
 	switch {
 	case a.Implied || a.Elided:
 	case a.Tok == token.DEFINE && v.Indirect:
-		w.At(a.Pos, ir.Run(ir.WorkVar.Of(v.Type, value), v))
+		w.At(a.Shown(), ir.Run(ir.WorkVar.Of(v.Type, value), v))
 	case a.Tok == token.DEFINE:
-		w.At(a.Pos, ir.Let(v, value))
+		w.At(a.Shown(), ir.Let(v, value))
 	case a.Tok == token.ASSIGN:
-		w.At(a.Pos, ir.Set(a.LHS, a.Tok, value))
+		w.At(a.Shown(), ir.Set(a.LHS, a.Tok, value))
 	case a.Tok == token.INC || a.Tok == token.DEC:
-		w.At(a.Pos, ir.Set(a.LHS, a.Tok, nil))
+		w.At(a.Shown(), ir.Set(a.LHS, a.Tok, nil))
 	default:
-		w.At(a.Pos, ir.Set(a.LHS, a.Tok, value.Args[1]))
+		w.At(a.Shown(), ir.Set(a.LHS, a.Tok, value.Args[1]))
 	}
 }
 

@@ -22,7 +22,7 @@ import (
 // largestRecomputed bounds the nodes of an expression that is computed again.
 const largestRecomputed = 24
 
-// Run plans a function that has just been lowered.
+// Run plans a function whose primal is new, or has changed.
 func Run(f *ir.Func) { planner{f}.plan(f.Body, nil) }
 
 type planner struct{ *ir.Func }
@@ -31,8 +31,10 @@ func (f planner) plan(b *ir.Block, in *ir.Loop) {
 	for i, s := range b.Stmts {
 		switch s := s.(type) {
 		case *ir.Assign:
-			if s.Tok == token.DEFINE && f.recomputable(s, b, b.Stmts[i+1:]) {
-				s.LHS.Var.Def = s
+			if s.Tok == token.DEFINE {
+				if s.LHS.Var.Def = nil; f.recomputable(s, b, b.Stmts[i+1:]) {
+					s.LHS.Var.Def = s
+				}
 			}
 			step, steps := s.Increment()
 			s.Invertible = steps && len(s.Assigns) == 1 && effects.IsInteger(s.LHS.Type) && in != s.LHS.Var.Loop && f.costless(step, s.Pos)
