@@ -5,11 +5,13 @@ import (
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/pass/capacity"
+	"github.com/adprof/adprof/internal/diff/pass/cursors"
 	"github.com/adprof/adprof/internal/diff/pass/cycles"
 	"github.com/adprof/adprof/internal/diff/pass/declare"
 	"github.com/adprof/adprof/internal/diff/pass/derive"
 	"github.com/adprof/adprof/internal/diff/pass/forward"
 	"github.com/adprof/adprof/internal/diff/pass/infinite"
+	"github.com/adprof/adprof/internal/diff/pass/initial"
 	"github.com/adprof/adprof/internal/diff/pass/inline"
 	"github.com/adprof/adprof/internal/diff/pass/needs"
 	"github.com/adprof/adprof/internal/diff/pass/propagate"
@@ -17,11 +19,13 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/record"
 	"github.com/adprof/adprof/internal/diff/pass/retain"
 	"github.com/adprof/adprof/internal/diff/pass/shadows"
+	"github.com/adprof/adprof/internal/diff/pass/skip"
 	"github.com/adprof/adprof/internal/diff/pass/split"
 	"github.com/adprof/adprof/internal/diff/pass/suffix"
 	"github.com/adprof/adprof/internal/diff/pass/sums"
 	"github.com/adprof/adprof/internal/diff/pass/unroll"
 	"github.com/adprof/adprof/internal/diff/pass/volatile"
+	"github.com/adprof/adprof/internal/diff/pass/windows"
 )
 
 // passes lists the passes in order. Each package's comment is its contract.
@@ -47,6 +51,7 @@ var passes = sequence(
 				propagate.Run(f)
 			}
 		}),
+		local("cursors", cursors.Run),
 		always("measure", func(c *compilation, f *ir.Func) { c.small[f] = inline.Small(f) }),
 	),
 	whole("prune", (*compilation).prune),
@@ -69,6 +74,9 @@ var passes = sequence(
 	),
 	each("cycles", func(c *compilation, f *ir.Func) { c.warn(cycles.Warnings(c.Fset, f, c.needs.Reversed)) }),
 	each("forward", func(c *compilation, f *ir.Func) { forward.Run(f, c.plan, c.needs) }),
+
+	// The sweeps are finished, and these only make them faster.
+	calleesFirst(local("skip", skip.Run), local("initial", initial.Run), local("windows", windows.Run)),
 )
 
 // reverse makes the backward sweeps, with any passes that improve them. What one reads decides what

@@ -30,3 +30,6 @@ func LeadsBack(t types.Type) bool { return shape.LeadsBack(t) }
 
 // Exits reports whether f ends the program without running deferred calls.
 func Exits(f *types.Func) bool { return library.Exits(f) }
+
+// HoldsCode reports whether a value of type t may lead to a function or an interface, other than an error.
+func HoldsCode(t types.Type) bool { return shape.HoldsCode(t) }

@@ -117,8 +117,7 @@ func (w *writer) sweep(name, role string, params []string, results string, body 
 	params = append(w.parameters([]*ir.Var{w.f.Tape}, false), params...)
 	w.line("// %s is the %s sweep of %s.\n//\n//go:noinline", name, role, w.f.About)
 	w.line("%sfunc %s%s%s(%s) (%s) {", at, receiver, name, generics, strings.Join(params, ", "), results)
-	w.read = map[*ir.Var]bool{}
-	ir.Each(body, func(s ir.Stmt) { ir.EachRead(s, func(v *ir.Var) { w.read[v] = true }) })
+	w.read = ir.Reads(body)
 	w.block(body)
 	w.line("}\n")
 }

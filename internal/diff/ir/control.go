@@ -117,6 +117,17 @@ func (l *Loop) Beyond() *Expr {
 	return Binary(forward, l.Counter.Type, l.Last, Int(1))
 }
 
+// Straight reports whether the loop's bounds tell its steps, and each of those runs to the end of a body that has no loop.
+func (l *Loop) Straight() bool {
+	straight := l.Last != nil && l.Region == nil && len(JumpsIn(l)) == 0
+	Each(l.Body, func(s Stmt) {
+		_, loops := s.(*Loop)
+		b, _ := s.(*Block)
+		straight = straight && !loops && (b == nil || b.Region == nil)
+	})
+	return straight
+}
+
 // Count returns n if the counter goes from 0 to n-1, and otherwise nil.
 func (l *Loop) Count() *Expr {
 	if l.Last != nil && l.Last.Op == OpBinary && l.Last.Tok == token.SUB && l.Last.Args[1].Is("1") && l.Start.Is("0") && !l.Down && !l.Last.HasOddConstant() {

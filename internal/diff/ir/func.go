@@ -69,6 +69,9 @@ type Func struct {
 // TapeType is the type of the runtime's tape, which the program itself need not import.
 var TapeType = types.NewPointer(types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage(sweep.Runtime, "ad"), "Tape", nil), types.NewStruct(nil, nil), nil))
 
+// WordType is that of the place of a float on the tape.
+var WordType = types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage(sweep.Gen, "gen"), "Word", nil), types.NewStruct(nil, nil), nil)
+
 // Inputs returns the parameters of the forward sweep, after the tape.
 func (f *Func) Inputs() []*Var { return slices.Concat(f.Captured, f.Params) }
 

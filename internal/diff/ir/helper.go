@@ -63,6 +63,14 @@ const (
 	SafeDeref Helper = "Safe"
 	SafeIndex Helper = "At"
 
+	Window Helper = "Window"
+	Within Helper = "Part"
+
+	PushRoom Helper = "PushRoom"
+	PopRoom  Helper = "PopRoom"
+	PutFloat Helper = "Put"
+	GetFloat Helper = "Get"
+
 	Track    Helper = "Track"
 	Exposed  Helper = "Exposed"
 	HoldDeep Helper = "HoldDeep"
@@ -70,6 +78,11 @@ const (
 	CheckOverlap Helper = "CheckOverlap"
 	NoSweeps     Helper = "NoSweeps"
 )
+
+// LooksUp reports whether all that the helper does is to find a shadow, or to help with that.
+func (h Helper) LooksUp() bool {
+	return h == ShadowOfSlice || h == ShadowOfPointer || h == SafeDeref || h == SafeIndex || h == Within
+}
 
 // Call returns a call of the helper.
 func (h Helper) Call(args ...*Expr) *Expr { return &Expr{Op: OpHelper, Helper: h, Args: args} }

@@ -84,6 +84,62 @@ func EachExpr(s Stmt, visit func(**Expr)) {
 // EachRead visits the variables that a sweep's statement reads, but not those of the blocks inside it.
 func EachRead(s Stmt, visit func(*Var)) { EachExpr(s, func(e **Expr) { (*e).eachVar(visit) }) }
 
+// Reads returns the variables that a sweep's statement reads, with those inside it.
+func Reads(s Stmt) map[*Var]bool {
+	read := map[*Var]bool{}
+	Each(s, func(s Stmt) { EachRead(s, func(v *Var) { read[v] = true }) })
+	return read
+}
+
+// Writes returns the variables without an address that a sweep's statement assigns to or defines, with those inside it.
+func Writes(s Stmt) map[*Var]bool {
+	written := map[*Var]bool{}
+	eachExec(s, func(e *Exec) {
+		for _, v := range e.Assigns {
+			written[v] = true
+		}
+		for _, target := range e.Targets {
+			if target.Op == OpLocated {
+				target = target.Args[0]
+			}
+			if v := target.Register(); v != nil {
+				written[v] = true
+			}
+		}
+	})
+	return written
+}
+
+// Defined returns the variables that a sweep's statement defines, with those inside it.
+func Defined(s Stmt) map[*Var]bool {
+	defined := map[*Var]bool{}
+	eachExec(s, func(e *Exec) {
+		for _, v := range e.Defines {
+			defined[v] = true
+		}
+	})
+	return defined
+}
+
+func eachExec(s Stmt, visit func(*Exec)) {
+	Each(s, func(s Stmt) {
+		var parts []*Exec
+		switch s := s.(type) {
+		case *Exec:
+			parts = []*Exec{s}
+		case *Branch:
+			parts = []*Exec{s.Init}
+		case *Loop:
+			parts = []*Exec{s.Init, s.Post}
+		}
+		for _, e := range parts {
+			if e != nil {
+				visit(e)
+			}
+		}
+	})
+}
+
 // JumpsIn returns the jumps inside s that go to it or beyond.
 func JumpsIn(s Stmt) (jumps []*Jump) {
 	if j, ok := s.(*Jump); ok {

@@ -93,7 +93,7 @@ func (s *Speller) typeWithin(t types.Type, root ast.Node) string {
 	text := s.File.Imports.Type(t)
 	gosource.Parts(t, func(t types.Type) {
 		named, ok := t.(interface{ Obj() *types.TypeName })
-		if _, param := t.(*types.TypeParam); !ok || param || t == ir.TapeType.Elem() || s.File.CanName(named.Obj()) {
+		if _, param := t.(*types.TypeParam); !ok || param || t == ir.TapeType.Elem() || t == ir.WordType || s.File.CanName(named.Obj()) {
 			return
 		}
 		old := regexp.QuoteMeta(s.File.Imports.Object(named.Obj()))

@@ -47,7 +47,7 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 		b.holdDeep(common.Args[1], common.Args[2])
 	case "PushSlice":
 		b.access(b.Pointee(common.Args[last]), shape.Elem(common.Args[last].Type()), Read)
-	case "Spare", "Copied", "Field", "FieldAt":
+	case "Spare", "Copied", "Window", "Field", "FieldAt":
 		b.part(common, c.Result.Follow(Index(0)))
 	case "Unbox":
 		t := shape.Elem(common.Signature().Results().At(0).Type())

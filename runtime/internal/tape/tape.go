@@ -220,16 +220,7 @@ func (t *Tape) beforePush() {
 
 func (t *Tape) setPushLimit() { t.pushLimit = max(0, len(t.Buf)-store.Word+1) }
 
-func (t *Tape) makeRoom() {
-	if t.discards() {
-		return
-	}
-	t.beforePush()
-	if len(t.Buf)-t.N < store.Word {
-		t.Advance()
-	}
-	t.setPushLimit()
-}
+func (t *Tape) makeRoom() { t.makeRoomFor(store.Word) }
 
 // popping reports whether there has been a pop since the last push.
 func (t *Tape) popping() bool { return t.popLimit != math.MaxInt }

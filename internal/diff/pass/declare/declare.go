@@ -10,6 +10,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/adprof/adprof/internal/diff/affine"
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
 )
@@ -70,7 +71,7 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 			pops = append(pops, ir.Let(v, ir.Zero(v.Type)))
 		}
 		if d.read[v.Shadow()] {
-			own = append(own, d.lookUp(v))
+			own = append(own, d.lookUp(v)...)
 		}
 		if d.read[v.Adjoint()] && (!v.Param || !slices.Contains(d.f.Gives(), v)) {
 			own = append(own, ir.Let(v.Adjoint(), ir.Zero(v.Type)))
@@ -80,13 +81,26 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 	return append(pops, computed...)
 }
 
-// lookUp returns the definition of the shadow of a variable that never changes.
-func (d *declarer) lookUp(v *ir.Var) ir.Stmt {
-	if v.Def == nil || v.Def.RHS.Suffix() == nil || v.Def.RHS.Suffix().Fixed() == nil {
-		return ir.Run(ir.LookUp(v.Handle()), v.Shadow())
+// lookUp returns the definition of the shadow of a variable that never changes. That of a part of a slice is a part of its shadow.
+func (d *declarer) lookUp(v *ir.Var) []ir.Stmt {
+	shadow, found := v.Shadow(), ir.LookUp(v.Handle())
+	if v.Def == nil || v.Def.RHS.Op != ir.OpSlice || v.Def.RHS.Args[0].Op != ir.OpLocal || v.Def.RHS.Args[0].Fixed() == nil || !kind.Alike(v.Type, v.Def.RHS.Args[0].Type) {
+		return []ir.Stmt{ir.Run(found, shadow)}
 	}
-	whole := v.Def.RHS.Suffix().Fixed().Shadow()
-	return d.note(ir.Run(ir.Tail(whole.Expr(), whole.Expr(), ir.Len(v.Expr())), v.Shadow()), v.Def)
+	part, from := v.Def.RHS, ir.Int(0)
+	whole := part.Args[0].Var.Shadow().Expr()
+	if part.Bounds&ir.Low != 0 {
+		from = part.Args[1]
+	}
+	switch {
+	case part.Suffix() != nil:
+		return []ir.Stmt{d.note(ir.Run(ir.Tail(whole, whole, ir.Len(v.Expr())), shadow), v.Def)}
+	case v.Loop == part.Args[0].Var.Loop || !affine.IsInt(from):
+		return []ir.Stmt{ir.Run(found, shadow)}
+	}
+	// The part may reach beyond the length of the whole, into its capacity.
+	beyond := ir.If(ir.Compare(token.EQL, shadow.Expr(), ir.Zero(v.Type)), ir.Set(shadow.Expr(), token.ASSIGN, found))
+	return []ir.Stmt{d.note(ir.Run(ir.Within.Yields(v.Type, whole, from, ir.Len(v.Expr())), shadow), v.Def), beyond}
 }
 
 // header makes a loop of the backward sweep take as many steps as the primal's did.

@@ -99,7 +99,7 @@ func (w *builder) branch(b *ir.Branch) {
 }
 
 func (w *builder) loop(l *ir.Loop) {
-	copied, leave := &ir.Loop{Header: l.Header, Label: l.Label}, func() {}
+	copied, leave := &ir.Loop{Base: ir.Base{Origin: l}, Header: l.Header, Label: l.Label}, func() {}
 	w.Add(w.plan.MoveSpans(l, ir.PushFloats)...)
 	var count []ir.Stmt
 	if w.needs.Ways[l] > 0 {

@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/adprof/adprof/internal/diff/affine"
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/effects"
@@ -143,6 +144,17 @@ func (c safe) has(place *ir.Expr) bool {
 		return ir.Same(slice, c.slice)
 	}
 	// An index is never negative, so it is enough that it ends where the span does.
-	return ir.Same(slice, c.slice) && (ir.Same(i, c.index) ||
-		c.fromZero() && i.Var != nil && i.Var.Counter && !i.Var.Loop.Down && i.Var.Loop.Last != nil && ir.Same(i.Var.Loop.Last, c.loop.Last))
+	return ir.Same(slice, c.slice) && (ir.Same(i, c.index) || c.fromZero() && endsBy(i, c.loop.Last))
+}
+
+// endsBy reports whether an index rises with a counter, and is then at most last.
+func endsBy(index, last *ir.Expr) bool {
+	return affine.IsInt(index) && affine.IsInt(last) && index.Any(func(n *ir.Expr) bool {
+		if n.Var == nil || !n.Var.Counter || n.Var.Loop.Down || n.Var.Loop.Last == nil || !affine.IsInt(n.Var.Loop.Last) {
+			return false
+		}
+		times, rest := affine.Of(index, affine.Recomputed).Split(n.Var)
+		room, known := affine.Of(last, affine.Recomputed).Plus(-1, rest).Plus(-1, affine.Of(n.Var.Loop.Last, affine.Recomputed)).Value()
+		return times == 1 && known && room >= 0
+	})
 }

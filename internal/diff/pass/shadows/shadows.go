@@ -83,7 +83,9 @@ func (w *finder) adjoint(place *ir.Expr) *ir.Expr {
 }
 
 func (w *finder) shadow(reference *ir.Expr) *ir.Expr {
-	if v := reference.Fixed(); v != nil {
+	if v := reference.Var; v != nil && v.Def != nil && v.Def.RHS.Op == ir.OpAddress {
+		return ir.Address(w.adjoint(v.Def.RHS.Args[0].Args[0]))
+	} else if v := reference.Fixed(); v != nil {
 		return v.Shadow().Expr()
 	}
 	for _, l := range w.loops {
