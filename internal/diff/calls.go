@@ -30,6 +30,7 @@ const small = "it is small, and has no loop"
 // label lists the calls that are sites so far, under the names that package instrument would give them.
 func (c *compilation) label() {
 	packages := schedule.PackageLabels(c.Packages)
+	c.called = c.IR.Called()
 	for _, f := range c.IR.Funcs {
 		labeler := schedule.NewLabeler(packages, f.Package.Types)
 		ir.Each(f.Body, func(s ir.Stmt) {
@@ -83,14 +84,9 @@ func (c *compilation) inline(f *ir.Func) {
 
 // prune takes out of the program the functions that have been inlined, and whose sweeps nothing calls any more.
 func (c *compilation) prune() {
-	called := map[*ir.Func]bool{}
-	for _, f := range c.IR.Funcs {
-		for _, callee := range f.Callees() {
-			called[callee] = true
-		}
-	}
+	called := c.IR.Called()
 	c.IR.Funcs = slices.DeleteFunc(c.IR.Funcs, func(f *ir.Func) bool {
-		unused := c.inlined[f] && !called[f] && !f.Uniform && !slices.Contains(c.IR.Heads, f)
+		unused := c.inlined[f] && called[f] == 0 && !f.Uniform && !slices.Contains(c.IR.Heads, f)
 		if unused {
 			c.IR.Inlined = append(c.IR.Inlined, f)
 		}

@@ -31,6 +31,7 @@ type compilation struct {
 
 	calls          []*Call
 	sites          map[*ir.Call]*Call
+	called         map[*ir.Func]int  // in how many places
 	small, inlined map[*ir.Func]bool // those that may be inlined, and that have been
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/declare"
 	"github.com/adprof/adprof/internal/diff/pass/derive"
 	"github.com/adprof/adprof/internal/diff/pass/forward"
+	"github.com/adprof/adprof/internal/diff/pass/fuse"
 	"github.com/adprof/adprof/internal/diff/pass/infinite"
 	"github.com/adprof/adprof/internal/diff/pass/initial"
 	"github.com/adprof/adprof/internal/diff/pass/inline"
@@ -52,7 +53,7 @@ var passes = sequence(
 			}
 		}),
 		local("cursors", cursors.Run),
-		always("measure", func(c *compilation, f *ir.Func) { c.small[f] = inline.Small(f) }),
+		always("measure", func(c *compilation, f *ir.Func) { c.small[f] = inline.Small(f, c.called[f]) }),
 	),
 	whole("prune", (*compilation).prune),
 	each("recompute", func(_ *compilation, f *ir.Func) { recompute.Run(f) }),
@@ -77,6 +78,11 @@ var passes = sequence(
 
 	// The sweeps are finished, and these only make them faster.
 	calleesFirst(local("skip", skip.Run), local("initial", initial.Run), local("windows", windows.Run)),
+	each("fuse", func(c *compilation, f *ir.Func) {
+		if slices.Contains(c.IR.Heads, f) && !c.options.Verify {
+			fuse.Run(f)
+		}
+	}),
 )
 
 // reverse makes the backward sweeps, with any passes that improve them. What one reads decides what

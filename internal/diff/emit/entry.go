@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
 	"go/types"
@@ -44,12 +45,19 @@ func (e *entryWriter) write() {
 	e.Run = e.local("gradient")
 	e.line("// %s runs %s and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.", e.Signature.Name, sweep.Name(e.Head.Func))
 	e.line("%s%s {", mark(e.f.Syntax.Pos()), e.Declaration(e.TypeParams(e.f.Generics), e.Type))
+	for range e.Head.Results {
+		e.Results = append(e.Results, e.local("result"))
+	}
+	if condition := e.fusable(); condition != "" {
+		name := e.File.Declare("fused" + gosource.Title(sweep.Name(e.Head.Func)))
+		e.shortCut(condition, name)
+		defer e.fused(name, e.Head.Func)
+	}
 	e.line("%s := %s.Gradient(%s, %q)\ndefer %[1]s.Close()", e.Run, e.File.Gen, e.Signature.Tape, e.Signature.Name)
 	e.before()
 
 	assign := ""
-	for range e.Head.Results {
-		e.Results = append(e.Results, e.local("result"))
+	if e.Results != nil {
 		assign = strings.Join(e.Results, ", ") + " := "
 	}
 	e.line("%s%s%s", mark(e.f.Syntax.Pos()), assign, e.Call(e.f.ForwardName, e.Inputs, e.f.Variadic, e.Signature.Tape))
@@ -156,32 +164,41 @@ func (e *entryWriter) turn() {
 }
 
 func (e *entryWriter) reverse() {
-	var args, adjoints []string
+	var args []string
 	for _, v := range e.f.Takes() {
 		args = append(args, e.Inputs[slices.Index(e.f.Params, v)])
 	}
-	for _, r := range e.f.Seeds() {
-		if seed := e.Seeds[slices.Index(e.f.Results, r)]; seed != "" {
-			args = append(args, seed)
-		} else {
-			args = append(args, e.Zero(r.Type))
-		}
+	assign := ""
+	adjoints, add := e.returned()
+	if add != "" {
+		assign = strings.Join(adjoints, ", ") + " := "
 	}
-	assign, add := "", ""
-	e.Returned = make([]string, len(e.f.Params))
-	for _, v := range e.f.Gives() {
-		xb := e.Adjoints[slices.Index(e.f.Params, v)]
-		if adjoints = append(adjoints, "_"); xb == "" {
-			continue
-		}
-		d := e.local(v.Name + "b")
-		adjoints[len(adjoints)-1], assign = d, " := "
-		e.Returned[slices.Index(e.f.Params, v)] = d
-		add += fmt.Sprintf("if %s != nil {\n%s}\n", xb, e.accumulate(printed{"*" + xb, token.UnaryPrec}, token.ADD_ASSIGN, d, v.Type))
-	}
-	if assign != "" {
-		assign = strings.Join(adjoints, ", ") + assign
-	}
-	e.line("%s%s%s", mark(e.f.Syntax.Pos()), assign, e.Call(e.f.BackwardName, args, false, e.Signature.Tape))
+	e.line("%s%s%s", mark(e.f.Syntax.Pos()), assign, e.Call(e.f.BackwardName, append(args, e.seeds()...), false, e.Signature.Tape))
 	e.WriteString(add)
+}
+
+// seeds spells the adjoints of the results, for the backward sweep.
+func (e *entryWriter) seeds() (seeds []string) {
+	for _, r := range e.f.Seeds() {
+		seeds = append(seeds, cmp.Or(e.Seeds[slices.Index(e.f.Results, r)], e.Zero(r.Type)))
+	}
+	return seeds
+}
+
+// returned names what the backward sweep returns, and spells the statements that add that to the caller's adjoints.
+func (e *entryWriter) returned() (names []string, add string) {
+	if e.Returned == nil {
+		e.Returned = make([]string, len(e.f.Params))
+	}
+	for _, v := range e.f.Gives() {
+		i := slices.Index(e.f.Params, v)
+		if xb := e.Adjoints[i]; xb != "" {
+			if e.Returned[i] == "" {
+				e.Returned[i] = e.local(v.Name + "b")
+			}
+			add += fmt.Sprintf("if %s != nil {\n%s}\n", xb, e.accumulate(printed{"*" + xb, token.UnaryPrec}, token.ADD_ASSIGN, e.Returned[i], v.Type))
+		}
+		names = append(names, cmp.Or(e.Returned[i], "_"))
+	}
+	return names, add
 }

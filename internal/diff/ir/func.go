@@ -62,9 +62,22 @@ type Func struct {
 	Library *Expr
 
 	Body, Forward, Backward *Block
+	Fused                   *Fused // of some heads
 	// Reads has the inputs whose values the backward sweep reads, and must be given.
 	Reads []*Var
 }
+
+// A Fused is the two sweeps of a function as the parts of one, which uses neither the tape nor shadows.
+type Fused struct {
+	Forward, Backward *Block
+	Results, Slots    []*Var // they take what the forward sweep returns, and what it pushes
+	// Shadowed has the parameters whose adjoints it is given, and Lengths the least length that some of them must have.
+	Shadowed []*Var
+	Lengths  map[*Var]int
+}
+
+// Turn is the label between the parts.
+const Turn = "theTurn"
 
 // TapeType is the type of the runtime's tape, which the program itself need not import.
 var TapeType = types.NewPointer(types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage(sweep.Runtime, "ad"), "Tape", nil), types.NewStruct(nil, nil), nil))
@@ -85,6 +98,17 @@ func (f *Func) Callees() (callees []*Func) {
 		}
 	})
 	return callees
+}
+
+// Called returns in how many places each function is among the Callees of another.
+func (p *Program) Called() map[*Func]int {
+	called := map[*Func]int{}
+	for _, f := range p.Funcs {
+		for _, callee := range f.Callees() {
+			called[callee]++
+		}
+	}
+	return called
 }
 
 // Takes returns the inputs that are parameters of the backward sweep. It may not read them all.

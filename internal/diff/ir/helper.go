@@ -71,6 +71,8 @@ const (
 	PutFloat Helper = "Put"
 	GetFloat Helper = "Get"
 
+	Reached Helper = "Reached"
+
 	Track    Helper = "Track"
 	Exposed  Helper = "Exposed"
 	HoldDeep Helper = "HoldDeep"

@@ -159,7 +159,7 @@ func (p *probedPair) probeBranches() {
 		case *ast.IfStmt:
 			cond = s.Cond
 		case *ast.ForStmt:
-			if s.Post == nil {
+			if s.Init == nil && s.Post == nil {
 				cond = s.Cond
 			}
 		case *ast.SwitchStmt:

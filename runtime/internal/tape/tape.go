@@ -61,6 +61,9 @@ func (t *Tape) Len() int64 { return t.Size() + t.checkpoints.size() }
 // Peak returns the largest value that Len has had.
 func (t *Tape) Peak() int64 { return max(t.peak, t.Len()) }
 
+// Reached raises the peak as pushing some bytes, and popping them again, would.
+func (t *Tape) Reached(bytes int) { t.peak = max(t.peak, t.Len()+int64(bytes)) }
+
 // PushFloat64 pushes x, in 8 bytes.
 func (t *Tape) PushFloat64(x float64) {
 	if store.StrictAlignment {

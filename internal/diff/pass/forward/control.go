@@ -39,7 +39,7 @@ func (w *builder) jump(j *ir.Jump) {
 	w.At(j.Pos, &ir.Jump{Tok: j.Tok, Label: j.Label, Values: values})
 }
 
-func (w *builder) pushBool(b bool) { w.push(ir.Const(strconv.FormatBool(b), kind.Bool)) }
+func truth(b bool) *ir.Expr { return ir.Const(strconv.FormatBool(b), kind.Bool) }
 
 // inside returns the sweep of a block, followed by what atEnd adds if control gets there. On its way
 // out it pushes the variables that are saved, and then how many of its segments it has entered.
@@ -49,14 +49,14 @@ func (w *builder) inside(b *ir.Block, atEnd func()) *ir.Block {
 		for _, seg := range slices.Backward(segments[:reached+1]) {
 			for _, v := range seg.Vars {
 				if w.plan.Saved[v] {
-					w.pushVariable(v)
+					w.pushVariable(nil, v)
 				}
 			}
 		}
 		if ways > 2 {
-			w.push(ir.Int(min(reached, ways-1)))
+			w.push(b, ir.Int(min(reached, ways-1)))
 		} else if ways == 2 {
-			w.pushBool(reached > 0)
+			w.push(b, truth(reached > 0))
 		}
 	}
 	build := func() {
@@ -88,9 +88,9 @@ func (w *builder) branch(b *ir.Branch) {
 	for i, arm := range b.Arms {
 		leave := func() {
 			if w.needs.Ways[b] > 0 && b.Cond != nil {
-				w.pushBool(i == 0)
+				w.push(b, truth(i == 0))
 			} else if w.needs.Ways[b] > 0 {
-				w.push(ir.Int(i))
+				w.push(b, ir.Int(i))
 			}
 		}
 		w.within(b, leave, func() { copied.Arms = append(copied.Arms, w.inside(arm, leave)) })
@@ -104,7 +104,7 @@ func (w *builder) loop(l *ir.Loop) {
 	var count []ir.Stmt
 	if w.needs.Ways[l] > 0 {
 		trips := ir.Scratch("trips", kind.Int)
-		count, leave = []ir.Stmt{ir.Set(trips.Expr(), token.INC, nil)}, func() { w.push(trips.Expr()) }
+		count, leave = []ir.Stmt{ir.Set(trips.Expr(), token.INC, nil)}, func() { w.push(l, trips.Expr()) }
 		w.Add(ir.Run(ir.Int(0), trips))
 	}
 	w.within(l, leave, func() { copied.Body = w.inside(l.Body, func() {}) })

@@ -41,7 +41,7 @@ type builder struct {
 // statement adds a statement, with what it pushes. An ir.Refresh only pushes.
 func (w *builder) statement(s ir.Stmt) {
 	for _, v := range w.plan.Before[s] {
-		w.pushVariable(v)
+		w.pushVariable(s, v)
 	}
 	switch s := s.(type) {
 	case *ir.Exec:
@@ -75,13 +75,16 @@ func (w *builder) statement(s ir.Stmt) {
 	}
 }
 
-func (w *builder) push(value *ir.Expr) { w.Add(ir.Push(value, value.Type)) }
+// push adds a push for the sake of a statement, or with none of a variable that goes out of scope.
+func (w *builder) push(origin ir.Stmt, value *ir.Expr) {
+	w.On(origin, func() { w.Add(ir.Push(value, value.Type)) })
+}
 
-func (w *builder) pushVariable(v *ir.Var) {
+func (w *builder) pushVariable(origin ir.Stmt, v *ir.Var) {
 	if v.Whole != nil {
-		w.push(ir.Len(v.Expr()))
+		w.push(origin, ir.Len(v.Expr()))
 	} else {
-		w.push(v.Handle())
+		w.push(origin, v.Handle())
 	}
 }
 
@@ -96,7 +99,7 @@ func (w *builder) exec(s *ir.Exec) {
 
 func (w *builder) assign(a *ir.Assign) {
 	if w.plan.Overwritten[a] {
-		w.push(a.LHS)
+		w.push(a, a.LHS)
 	}
 	value, v := a.RHS, a.LHS.Var
 	if v != nil && value.Held == v { // This is where the variable gets the value that it holds.

@@ -13,12 +13,16 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 )
 
-// largest bounds the nodes of a function that is inlined.
-const largest = 240
+// These bound the nodes of a function that is inlined, and of one that is called in only one place.
+const (
+	largest       = 240
+	largestSingle = 600
+)
 
-// Small reports whether calls of a function may be inlined.
-func Small(f *ir.Func) bool {
-	return f.Syntax != nil && f.Library == nil && ir.Copyable(f.Body) && ir.Size(f.Body) <= largest
+// Small reports whether the calls of a function may be inlined, given how many there are.
+func Small(f *ir.Func, calls int) bool {
+	size := ir.Size(f.Body)
+	return ir.Copyable(f.Body) && (size <= largest || calls == 1 && size <= largestSingle)
 }
 
 // Run changes a function's primal. Wanted says which callees to inline, of those whose every call there can be.
@@ -72,7 +76,7 @@ type expander struct {
 // expansion returns what a call can be replaced with.
 func expansion(caller *ir.Func, c *ir.Call, in *ir.Loop) (stmts []ir.Stmt, ok bool) {
 	callee := c.Target
-	x := &expander{caller: caller, call: c, translate: c.Info.Translator(callee.Syntax), instance: c.Instance, budget: largest}
+	x := &expander{caller: caller, call: c, translate: c.Info.Translator(callee.Syntax), instance: c.Instance, budget: largestSingle}
 	if x.translate == nil {
 		return nil, false
 	} else if callee.Method && callee.Generics != nil {
