@@ -24,17 +24,23 @@ func SpanOfSlice[S ~[]T, T any](s S) Span {
 	return Span{start, start + uintptr(len(s))*unsafe.Sizeof(s[0])}
 }
 
-// Apart reports whether no two spans overlap, and no profile is being made.
+// Apart reports whether two spans do not overlap.
+func (a Span) Apart(b Span) bool { return a.end <= b.start || b.end <= a.start }
+
+// Apart reports whether no two spans overlap.
 func Apart(spans ...Span) bool {
 	for i, a := range spans {
 		for _, b := range spans[:i] {
-			if a.start < b.end && b.start < a.end {
+			if !a.Apart(b) {
 				return false
 			}
 		}
 	}
-	return !process.Profiling.Load()
+	return true
 }
+
+// Profiling reports whether the program makes a profile.
+func Profiling() bool { return process.Profiling.Load() }
 
 // Reached counts some bytes that were kept in variables towards the tape's peak, which so is the same as in a profile.
 func Reached(t *ad.Tape, bytes int) { core(t).Reached(bytes) }

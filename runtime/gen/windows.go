@@ -11,16 +11,14 @@ import (
 
 // Window returns n elements of s, where n is at least 1. It panics as indexing would if any is beyond its length.
 func Window[S ~[]T, T any](s S, from, n int) S {
-	_, _ = &s[from], &s[from+n-1]
-	return s[from:][:n]
+	// Slicing would also guard against an empty result, which takes as long as a few steps of the loop.
+	_ = &s[from+n-1]
+	return *(*S)(unsafe.Pointer(&header{unsafe.Pointer(&s[from]), n, n}))
 }
 
-// Part returns n elements of a shadow, or nil if they reach beyond its length.
-func Part[S ~[]T, T any](s S, from, n int) S {
-	if from+n > len(s) {
-		return nil
-	}
-	return s[from:][:n]
+type header struct {
+	data     unsafe.Pointer
+	len, cap int
 }
 
 // A Word is the place of a float on the tape, which may not be aligned.

@@ -14,7 +14,7 @@ import (
 // tapeless lists the helpers that do not take the tape.
 var tapeless = []ir.Helper{
 	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps,
-	ir.Window, ir.Within, ir.PutFloat, ir.GetFloat,
+	ir.Window, ir.PutFloat, ir.GetFloat,
 }
 
 // scalars names the tape's methods for the types that have their own.

@@ -53,7 +53,7 @@ func (e *entryWriter) write() {
 		e.shortCut(condition, name)
 		defer e.fused(name, e.Head.Func)
 	}
-	e.line("%s := %s.Gradient(%s, %q)\ndefer %[1]s.Close()", e.Run, e.File.Gen, e.Signature.Tape, e.Signature.Name)
+	e.WriteString(e.opening())
 	e.before()
 
 	assign := ""
@@ -68,6 +68,11 @@ func (e *entryWriter) write() {
 		e.line("return %s", assign[:len(assign)-len(" := ")])
 	}
 	e.line("}\n")
+}
+
+// opening spells the start of a gradient's run on the tape.
+func (e *entryWriter) opening() string {
+	return fmt.Sprintf("%s := %s.Gradient(%s, %q)\ndefer %[1]s.Close()\n", e.Run, e.File.Gen, e.Signature.Tape, e.Signature.Name)
 }
 
 // A root is something from which the caller's memory is reached.

@@ -53,7 +53,9 @@ func (e *entryWriter) fusable() string {
 		} else {
 			tests = append(tests, xb+" != nil")
 		}
-		if n := e.f.Fused.Lengths[v]; n > 0 {
+		if n := e.f.Fused.Lengths[v]; e.f.Fused.Full && kind.Is[*types.Slice](r.typ) {
+			tests = append(tests, fmt.Sprintf("cap(%s) == len(%[1]s)", r.text))
+		} else if n > 0 {
 			tests = append(tests, fmt.Sprintf("len(%s) >= %d", r.text, n))
 		}
 	}
@@ -67,12 +69,17 @@ func (e *entryWriter) fusable() string {
 	if !ok {
 		return ""
 	}
-	return strings.Join(append(tests, fmt.Sprintf("%s.Apart(%s)", e.File.Gen, strings.Join(spans, ", "))), " && ")
+	if len(spans) == 2 {
+		tests = append(tests, spans[0]+".Apart("+spans[1]+")")
+	} else if len(spans) > 2 {
+		tests = append(tests, fmt.Sprintf("%s.Apart(%s)", e.File.Gen, strings.Join(spans, ", ")))
+	}
+	return strings.Join(append(tests, "!"+e.File.Gen+".Profiling()"), " && ")
 }
 
 // shortCut writes the statement that runs the fused sweeps under a name, and returns.
 func (e *entryWriter) shortCut(condition, name string) {
-	args, after := append([]string{e.Signature.Tape}, e.Inputs...), ""
+	args, opening, after := append([]string{e.Signature.Tape}, e.Inputs...), "", ""
 	for i, v := range e.f.Params {
 		if slices.Contains(e.f.Fused.Shadowed, v) {
 			args = append(args, e.Adjoints[i])
@@ -86,7 +93,10 @@ func (e *entryWriter) shortCut(condition, name string) {
 	if values := slices.Concat(e.Results, adjoints); slices.ContainsFunc(values, func(name string) bool { return name != "_" }) {
 		call = strings.Join(values, ", ") + " := " + call
 	}
-	e.line("if %s {\n%s%s\n%s%sreturn %s\n}", condition, mark(e.f.Syntax.Pos()), call, after, add, strings.Join(e.Results, ", "))
+	if e.f.Fused.Taped {
+		opening, after = e.opening(), after+e.Run+".Finish()\n"
+	}
+	e.line("if %s {\n%s%s%s\n%s%sreturn %s\n}", condition, opening, mark(e.f.Syntax.Pos()), call, after, add, strings.Join(e.Results, ", "))
 }
 
 // fused writes the fused sweeps as a function.
@@ -98,7 +108,7 @@ func (w *writer) fused(name string, head *types.Func) {
 			params = append(params, v.Shadow())
 		}
 	}
-	w.line("// %s is both sweeps of %s in one, for arguments that do not overlap. It keeps in variables what those push.", name, sweep.Name(head))
+	w.line("// %s is both sweeps of %s in one, for arguments that do not overlap.", name, sweep.Name(head))
 	w.line("%sfunc %s(%s) (%s) {", mark(f.Syntax.Pos()), name, strings.Join(w.parameters(append(params, ir.Adjoints(f.Seeds())...), false), ", "),
 		strings.Join(w.parameters(slices.Concat(fused.Results, ir.Adjoints(f.Gives())), false), ", "))
 	for _, v := range fused.Slots {

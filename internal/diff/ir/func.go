@@ -67,13 +67,15 @@ type Func struct {
 	Reads []*Var
 }
 
-// A Fused is the two sweeps of a function as the parts of one, which uses neither the tape nor shadows.
+// A Fused is the two sweeps of a function as the parts of one, which looks up no shadows.
 type Fused struct {
 	Forward, Backward *Block
 	Results, Slots    []*Var // they take what the forward sweep returns, and what it pushes
 	// Shadowed has the parameters whose adjoints it is given, and Lengths the least length that some of them must have.
 	Shadowed []*Var
 	Lengths  map[*Var]int
+	Full     bool // or they must have no capacity beyond their lengths
+	Taped    bool // it uses the tape
 }
 
 // Turn is the label between the parts.

@@ -64,7 +64,6 @@ const (
 	SafeIndex Helper = "At"
 
 	Window Helper = "Window"
-	Within Helper = "Part"
 
 	PushRoom Helper = "PushRoom"
 	PopRoom  Helper = "PopRoom"
@@ -83,7 +82,7 @@ const (
 
 // LooksUp reports whether all that the helper does is to find a shadow, or to help with that.
 func (h Helper) LooksUp() bool {
-	return h == ShadowOfSlice || h == ShadowOfPointer || h == SafeDeref || h == SafeIndex || h == Within
+	return h == ShadowOfSlice || h == ShadowOfPointer || h == SafeDeref || h == SafeIndex
 }
 
 // Call returns a call of the helper.

@@ -17,13 +17,14 @@ import (
 
 // Run changes a function's backward sweep. Saved has the variables that are pushed when they go out of scope.
 func Run(f *ir.Func, saved map[*ir.Var]bool) {
-	(&declarer{f: f, saved: saved, read: map[*ir.Var]bool{}}).block(f.Backward)
+	(&declarer{f: f, saved: saved, read: map[*ir.Var]bool{}, toCapacity: map[*ir.Var]bool{}}).block(f.Backward)
 }
 
 // A declarer goes through a sweep from its end, since a definition may read earlier variables.
 type declarer struct {
 	f           *ir.Func
 	saved, read map[*ir.Var]bool
+	toCapacity  map[*ir.Var]bool // the slices that are cut, perhaps beyond their lengths
 }
 
 func (d *declarer) block(b *ir.Block) {
@@ -71,7 +72,7 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 			pops = append(pops, ir.Let(v, ir.Zero(v.Type)))
 		}
 		if d.read[v.Shadow()] {
-			own = append(own, d.lookUp(v)...)
+			own = append(own, d.lookUp(v))
 		}
 		if d.read[v.Adjoint()] && (!v.Param || !slices.Contains(d.f.Gives(), v)) {
 			own = append(own, ir.Let(v.Adjoint(), ir.Zero(v.Type)))
@@ -81,26 +82,23 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 	return append(pops, computed...)
 }
 
-// lookUp returns the definition of the shadow of a variable that never changes. That of a part of a slice is a part of its shadow.
-func (d *declarer) lookUp(v *ir.Var) []ir.Stmt {
-	shadow, found := v.Shadow(), ir.LookUp(v.Handle())
-	if v.Def == nil || v.Def.RHS.Op != ir.OpSlice || v.Def.RHS.Args[0].Op != ir.OpLocal || v.Def.RHS.Args[0].Fixed() == nil || !kind.Alike(v.Type, v.Def.RHS.Args[0].Type) {
-		return []ir.Stmt{ir.Run(found, shadow)}
+// lookUp returns the definition of the shadow of a variable that never changes. That of a part of a slice is the same part of its shadow.
+func (d *declarer) lookUp(v *ir.Var) ir.Stmt {
+	part, found := affine.Recomputed(v), ir.LookUp(v.Handle())
+	if part == nil || part.Op != ir.OpSlice || part.Args[0].Op != ir.OpLocal || part.Args[0].Fixed() == nil || !kind.Alike(v.Type, part.Args[0].Type) {
+		if d.toCapacity[v] {
+			found = ir.Slice(ir.LookUp(ir.Slice(v.Expr(), ir.High, ir.Builtin("cap", kind.Int, v.Expr()))), ir.High, ir.Len(v.Expr()))
+		}
+		return ir.Run(found, v.Shadow())
 	}
-	part, from := v.Def.RHS, ir.Int(0)
-	whole := part.Args[0].Var.Shadow().Expr()
-	if part.Bounds&ir.Low != 0 {
-		from = part.Args[1]
+	whole := part.Args[0].Var
+	d.toCapacity[whole] = d.toCapacity[whole] || d.toCapacity[v] || part.Suffix() == nil
+	if shadow := whole.Shadow().Expr(); part.Suffix() != nil {
+		found = ir.Tail(shadow, shadow, ir.Len(v.Expr()))
+	} else {
+		found = part.WithArg(0, shadow)
 	}
-	switch {
-	case part.Suffix() != nil:
-		return []ir.Stmt{d.note(ir.Run(ir.Tail(whole, whole, ir.Len(v.Expr())), shadow), v.Def)}
-	case v.Loop == part.Args[0].Var.Loop || !affine.IsInt(from):
-		return []ir.Stmt{ir.Run(found, shadow)}
-	}
-	// The part may reach beyond the length of the whole, into its capacity.
-	beyond := ir.If(ir.Compare(token.EQL, shadow.Expr(), ir.Zero(v.Type)), ir.Set(shadow.Expr(), token.ASSIGN, found))
-	return []ir.Stmt{d.note(ir.Run(ir.Within.Yields(v.Type, whole, from, ir.Len(v.Expr())), shadow), v.Def), beyond}
+	return d.note(ir.Run(found, v.Shadow()), v.Def)
 }
 
 // header makes a loop of the backward sweep take as many steps as the primal's did.

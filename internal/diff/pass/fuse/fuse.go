@@ -1,8 +1,8 @@
-// Package fuse joins the two sweeps of a head that has no loop and no call, for its entry point to
-// use where no arguments overlap. Such a head takes a few nanoseconds, which the tape and the shadows would dwarf.
+// Package fuse joins the two sweeps of a small head that has no call, for its entry point to use where no
+// arguments overlap. Such a head may take a few nanoseconds, which the tape and the shadows would dwarf.
 //
-// Each push runs at most once, so it can be a store to a variable, and the caller's own adjoints serve as
-// the shadows. The pass takes finished sweeps, leaves them as they are, and sets Func.Fused if it can.
+// The caller's own adjoints serve as the shadows. If there is no loop each push runs at most once, and
+// becomes a store to a variable. The pass takes finished sweeps, leaves them as they are, and sets Func.Fused if it can.
 package fuse
 
 import (
@@ -17,6 +17,9 @@ import (
 // sizes has the bytes that a value would take on the tape, for the types that can be pushed here.
 var sizes = map[types.Type]int{types.Typ[types.Float64]: 8, kind.Int: 8, kind.Bool: 1}
 
+// largest bounds the nodes of a head whose sweeps are written out once more.
+const largest = 1500
+
 // A key says which push a pop undoes: that for a statement, for a variable at the end of its scope, or for both.
 type key struct {
 	origin ir.Stmt
@@ -25,15 +28,22 @@ type key struct {
 
 type fuser struct {
 	*ir.Fused
-	f      *ir.Func
-	slots  map[key]*ir.Var
-	pushed *ir.Var
-	failed bool
+	f             *ir.Func
+	slots         map[key]*ir.Var
+	pushed        *ir.Var
+	loops, failed bool
 }
 
 // Run joins the sweeps of a head.
 func Run(f *ir.Func) {
 	w := &fuser{Fused: &ir.Fused{Lengths: map[*ir.Var]int{}}, f: f, slots: map[key]*ir.Var{}, pushed: ir.Scratch("pushed", kind.Int), failed: f.Generics != nil}
+	if ir.Size(f.Body) > largest || f.HasRegions() {
+		return
+	}
+	ir.Each(f.Body, func(s ir.Stmt) {
+		_, loop := s.(*ir.Loop)
+		w.loops = w.loops || loop
+	})
 	for _, r := range f.Results {
 		w.Results = append(w.Results, ir.Scratch("result", r.Type))
 	}
@@ -42,36 +52,50 @@ func Run(f *ir.Func) {
 		w.Forward.Stmts, w.failed = append(w.Forward.Stmts, ir.Let(v, ir.Zero(v.Type))), w.failed || v.Memory
 	}
 	w.Forward.Stmts = append(w.Forward.Stmts, w.block(f.Forward, w.forward).Stmts...)
-	if last := len(w.Forward.Stmts) - 1; last >= 0 && len(ir.JumpsIn(w.Forward.Stmts[last])) > 0 && ir.Blocks(w.Forward.Stmts[last]) == nil {
-		w.Forward.Stmts = w.Forward.Stmts[:last]
-	}
 	w.Backward = w.block(f.Backward, w.backward)
+	fallOff(w.Forward)
+	fallOff(w.Backward)
 	if len(w.Slots) > 0 {
 		w.Slots = append(w.Slots, w.pushed)
 		w.Backward.Stmts = append(w.Backward.Stmts, ir.Run(ir.Reached.Call(w.pushed.Expr())))
 	}
 	for _, tree := range []*ir.Block{w.Forward, w.Backward} {
-		ir.EachNode(tree, func(e *ir.Expr) { w.failed = w.failed || unfit(e) })
+		ir.EachNode(tree, func(e *ir.Expr) {
+			w.Taped, w.failed = w.Taped || transfers(e), w.failed || unfit(e) || transfers(e) && !w.loops
+		})
 	}
 	if !w.failed {
 		f.Fused = w.Fused
 	}
 }
 
+// fallOff drops a jump that ends a block.
+func fallOff(b *ir.Block) {
+	if last := len(b.Stmts) - 1; last >= 0 && len(ir.JumpsIn(b.Stmts[last])) > 0 && ir.Blocks(b.Stmts[last]) == nil {
+		b.Stmts = b.Stmts[:last]
+	}
+}
+
+func transfers(e *ir.Expr) bool {
+	return e.Op == ir.OpPush || e.Op == ir.OpPop || e.Op == ir.OpWay || e.Helper == ir.PushRoom || e.Helper == ir.PopRoom || e.Helper == ir.GetFloat
+}
+
 func unfit(e *ir.Expr) bool {
-	return slices.Contains([]ir.Op{ir.OpVerbatim, ir.OpForward, ir.OpBackward, ir.OpApply, ir.OpPush, ir.OpPop, ir.OpWay}, e.Op) ||
-		e.Op == ir.OpHelper && e.Helper != ir.Reached || e.Var != nil && (e.Var.Memory || e.Var.Whole != nil) ||
+	return slices.Contains([]ir.Op{ir.OpVerbatim, ir.OpForward, ir.OpBackward, ir.OpApply}, e.Op) ||
+		e.Op == ir.OpHelper && !transfers(e) && !slices.Contains([]ir.Helper{ir.Reached, ir.Window, ir.PutFloat}, e.Helper) ||
+		e.Var != nil && (e.Var.Memory || e.Var.Whole != nil) ||
 		e.Op == ir.OpCall && slices.ContainsFunc(e.Args, func(arg *ir.Expr) bool { return arg.Type == ir.TapeType })
 }
 
 // block copies a block, with what simple makes of each statement that has none inside it.
 func (w *fuser) block(b *ir.Block, simple func(ir.Stmt) []ir.Stmt) *ir.Block {
 	copied := &ir.Block{}
-	w.failed = w.failed || b.Region != nil
 	for _, s := range b.Stmts {
 		switch s := s.(type) {
 		case *ir.Loop:
-			w.failed = true
+			loop := *s
+			loop.Body = w.block(s.Body, simple)
+			copied.Stmts = append(copied.Stmts, &loop)
 		case *ir.Block:
 			copied.Stmts = append(copied.Stmts, w.block(s, simple))
 		case *ir.Branch:
@@ -97,12 +121,12 @@ func (w *fuser) forward(s ir.Stmt) (stmts []ir.Stmt) {
 		return append(stmts, &ir.Jump{Tok: token.GOTO, Label: ir.Turn})
 	}
 	push, ok := s.(*ir.Exec)
-	if !ok || push.Value == nil || push.Value.Op != ir.OpPush {
+	if !ok || w.loops || push.Value == nil || push.Value.Op != ir.OpPush {
 		return []ir.Stmt{s}
 	}
 	value, t := push.Value.Args[0], types.Unalias(push.Value.Type)
 	k := key{push.Origin, value.Var}
-	if w.failed = w.failed || value.InMemory() || sizes[t] == 0; w.slots[k] == nil {
+	if w.failed = w.failed || sizes[t] == 0; w.slots[k] == nil {
 		w.slots[k] = ir.Scratch("saved", t)
 		w.Slots = append(w.Slots, w.slots[k])
 	}
@@ -115,38 +139,39 @@ func (w *fuser) forward(s ir.Stmt) (stmts []ir.Stmt) {
 func (w *fuser) backward(s ir.Stmt) []ir.Stmt {
 	e, ok := s.(*ir.Exec)
 	if _, returns := s.(*ir.Jump); returns {
-		return nil // It is the last.
+		return []ir.Stmt{&ir.Jump{Tok: token.RETURN}}
 	} else if !ok || e.Value == nil || len(e.Targets) != 1 {
 		return []ir.Stmt{s}
+	}
+	if target := e.Targets[0]; target.Op == ir.OpLocated && target.Args[0].InMemory() {
+		w.failed = true // Only the entry point's longer way puts back the memory that is wound back.
 	}
 	copied, k := *e, key{e.Origin, e.Targets[0].Var}
 	if e.Value.Op == ir.OpWay {
 		k.v = nil
 	}
 	copied.Value = w.popped(e.Value, k)
-	if v := e.Value.Args; e.Value.Helper.LooksUp() && v[0].Var != nil && v[0].Var.PassedToBackward() && e.Targets[0].Var == v[0].Var.Shadow() {
-		w.Shadowed = append(w.Shadowed, v[0].Var)
+	if v := e.Targets[0].Var; v == nil || v.ShadowOf == nil {
+		return []ir.Stmt{&copied}
+	} else if v.ShadowOf.PassedToBackward() {
+		w.Shadowed = append(w.Shadowed, v.ShadowOf)
 		return nil
-	} else if e.Value.Helper == ir.ShadowOfSlice && v[0].Var != nil && v[0].Var.Def != nil {
-		copied.Value = w.part(v[0].Var.Def.RHS, e.Value)
 	}
+	w.noteCut(e.Value)
 	return []ir.Stmt{&copied}
 }
 
-// part returns the shadow of a part of a parameter, if its bounds are constants, and otherwise the look-up.
-func (w *fuser) part(slice, lookUp *ir.Expr) *ir.Expr {
-	if slice.Op != ir.OpSlice || slice.Bounds&ir.High == 0 || slice.Args[0].Var == nil || !slice.Args[0].Var.PassedToBackward() {
-		return lookUp
+// noteCut sees to it that a part of a shadow lies within the length of the adjoint that stands for that.
+func (w *fuser) noteCut(part *ir.Expr) {
+	if part.Op != ir.OpSlice || part.Bounds&ir.High == 0 {
+		return
 	}
-	whole := slice.Args[0].Var
-	high, known := slice.Args[len(slice.Args)-1].Int()
-	if !known {
-		return lookUp
+	high, known := part.Args[len(part.Args)-1].Int()
+	if whole := part.Args[0].Var; known && whole != nil && whole.ShadowOf.PassedToBackward() {
+		w.Lengths[whole.ShadowOf] = max(w.Lengths[whole.ShadowOf], high)
+	} else {
+		w.Full = true
 	}
-	if w.Lengths[whole] = max(w.Lengths[whole], high); !slices.Contains(w.Shadowed, whole) {
-		w.Shadowed = append(w.Shadowed, whole)
-	}
-	return slice.WithArg(0, whole.Shadow().Expr())
 }
 
 // popped returns an expression, which may be nil, with a variable in place of its pop.

@@ -182,27 +182,22 @@ func (t *tightener) element(e *ir.Expr) *ir.Expr {
 	whole := e.Args[0]
 	offset, ok := t.offset(e.Args[1])
 	if !ok || slices.ContainsFunc(t.ahead, func(s ir.Stmt) bool {
-		return s.Common().Defines[0] == whole.Var && isWindow(s.(*ir.Exec).Value, t.count)
+		return s.Common().Defines[0] == whole.Var && s.(*ir.Exec).Value.Helper == ir.Window
 	}) {
 		return nil
 	}
 	start := offset.Plus(1, affine.Of(t.first, affine.None))
-	if n, known := start.Value(); known && (n < 0 || n == 0 && t.first.Is("0") && whole.Op == ir.OpLocal && ir.Same(t.primal.Beyond(), ir.Len(whole)) && !t.backward) {
+	if n, known := start.Value(); known && n == 0 && t.first.Is("0") && whole.Op == ir.OpLocal && t.isLength(whole.Var) {
 		return nil
 	}
-	// In a backward sweep the elements are known to exist.
-	window := ir.Window.Yields(whole.Type, whole, start.Expr(), t.count.Expr())
-	if t.backward && start.Expr().Is("0") {
-		window = ir.Slice(whole, ir.High, t.count.Expr())
-	} else if t.backward {
-		window = ir.Slice(ir.Slice(whole, ir.Low, start.Expr()), ir.High, t.count.Expr())
-	}
-	if window = t.move(whole.Hint()+"Window", window); window == nil {
+	window := t.move(whole.Hint()+"Window", ir.Window.Yields(whole.Type, whole, start.Expr(), t.count.Expr()))
+	if window == nil {
 		return nil
 	}
 	return e.WithArg(0, window).WithArg(1, t.step.Expr())
 }
 
-func isWindow(e *ir.Expr, count *ir.Var) bool {
-	return len(e.Args) > 0 && e.Args[len(e.Args)-1].Var == count
+// isLength reports whether the compiler can see that the loop takes a step for each element of a slice.
+func (t *tightener) isLength(v *ir.Var) bool {
+	return ir.Same(t.primal.Beyond(), ir.Len(cmp.Or(v.ShadowOf, v).Expr()))
 }
