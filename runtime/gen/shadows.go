@@ -15,6 +15,9 @@ func Shadow[S ~[]T, T any](t *ad.Tape, s S) S {
 	return unsafe.Slice((*T)((*adjoint.Tape)(unsafe.Pointer(t)).ShadowOfSlice(*(*adjoint.Header)(unsafe.Pointer(&s)), unsafe.Sizeof(s[0]))), len(s))
 }
 
+// WholeShadow is Shadow with the slice's capacity, so that it can be cut wherever the slice can.
+func WholeShadow[S ~[]T, T any](t *ad.Tape, s S) S { return Shadow(t, s[:cap(s)])[:len(s)] }
+
 // ShadowOf returns the adjoint of a variable.
 func ShadowOf[T any](t *ad.Tape, p *T) *T {
 	return (*T)(core(t).ShadowOfVariable(unsafe.Pointer(p), unsafe.Sizeof(*p)))

@@ -100,6 +100,9 @@ func (w *writer) sweeps() {
 			params = append(params, w.parameter("_", v))
 		}
 	}
+	for _, v := range f.Shadows() {
+		params = append(params, w.parameters([]*ir.Var{v.Shadow()}, false)...)
+	}
 	params = append(params, w.parameters(ir.Adjoints(f.Seeds()), false)...)
 	w.sweep(f.BackwardName, "backward", params, strings.Join(w.parameters(ir.Adjoints(f.Gives()), false), ", "), f.Backward)
 }

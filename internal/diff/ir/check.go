@@ -37,6 +37,11 @@ func (f *Func) Check() error {
 		c := &checker{primal: tree == f.Body, inScope: map[*Var]int{}}
 		// The inputs that the backward sweep reads are found from its tree, so it may use any.
 		c.declare(append(f.Inputs(), f.Tape)...)
+		for _, v := range f.Params {
+			if f.TakesShadow(v) {
+				c.declare(v.Shadow())
+			}
+		}
 		for _, v := range slices.Concat(f.Seeds(), f.Gives()) {
 			c.declare(v.Adjoint())
 		}

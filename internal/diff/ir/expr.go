@@ -93,7 +93,7 @@ const (
 	OpPop      Op = "pop"      // pops a value of Type
 	OpWay      Op = "way"      // pops which of Index ways control took through the statement's Origin; for a loop, how many steps
 	OpAdjoint  Op = "adjoint"  // the adjoint of the place a, which is OpLocated
-	OpShadow   Op = "shadow"   // the slice or pointer that has the adjoints of the memory which a refers to
+	OpShadow   Op = "shadow"   // the slice or pointer that has the adjoints of the memory which a refers to; to its capacity, if Bounds is Max
 	OpMath     Op = "math"     // Name(a, ...) or the constant Name, of package math
 	OpSlope    Op = "slope"    // Name[TypeArgs](a, ...), of the runtime's package slope
 	OpForward  Op = "forward"  // the forward sweep of Func[TypeArgs], called with the tape and a, ...

@@ -65,6 +65,8 @@ type Func struct {
 	Fused                   *Fused // of some heads
 	// Reads has the inputs whose values the backward sweep reads, and must be given.
 	Reads []*Var
+	// Shadowed has the parameters whose shadows it is given, so that it need not look them up.
+	Shadowed []*Var
 }
 
 // A Fused is the two sweeps of a function as the parts of one, which looks up no shadows.
@@ -121,6 +123,17 @@ func (f *Func) Takes() []*Var {
 	})
 }
 
+// TakesShadow reports whether the backward sweep is given the shadow of a variable, if it needs that.
+// Callers that know only its type cannot give any, and an entry point would gain nothing.
+func (f *Func) TakesShadow(v *Var) bool {
+	return v.PassedToBackward() && !v.Memory && slices.Contains(f.Params, v) && !f.Uniform && !slices.Contains(f.Program.Heads, f)
+}
+
+// Shadows returns the parameters whose shadows follow those that the backward sweep takes.
+func (f *Func) Shadows() []*Var {
+	return slices.DeleteFunc(slices.Clone(f.Params), func(v *Var) bool { return !slices.Contains(f.Shadowed, v) })
+}
+
 // Seeds returns the results whose adjoints the backward sweep is given.
 func (f *Func) Seeds() []*Var { return f.differentiated(f.Results) }
 
@@ -162,6 +175,7 @@ type Var struct {
 	Param    bool
 	Counter  bool // of a loop, which is reversed with it
 	Quoted   bool // verbatim text uses it
+	Cut      bool // it is a slice whose shadow is cut, perhaps beyond its length
 
 	Def   *Assign // its definition, if the backward sweep is to compute it again
 	Whole *Var    // its first value, if it is a slice that only loses elements at the front

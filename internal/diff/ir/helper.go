@@ -52,8 +52,9 @@ const (
 	ForwardOfMethod  Helper = "ForwardMethod"
 	BackwardOfMethod Helper = "BackwardMethod"
 
-	ShadowOfSlice   Helper = "Shadow"
-	ShadowOfPointer Helper = "ShadowOf"
+	ShadowOfSlice    Helper = "Shadow"
+	ShadowToCapacity Helper = "WholeShadow"
+	ShadowOfPointer  Helper = "ShadowOf"
 
 	Copied  Helper = "Copied"
 	Spare   Helper = "Spare"
@@ -82,7 +83,7 @@ const (
 
 // LooksUp reports whether all that the helper does is to find a shadow, or to help with that.
 func (h Helper) LooksUp() bool {
-	return h == ShadowOfSlice || h == ShadowOfPointer || h == SafeDeref || h == SafeIndex
+	return h == ShadowOfSlice || h == ShadowToCapacity || h == ShadowOfPointer || h == SafeDeref || h == SafeIndex
 }
 
 // Call returns a call of the helper.
@@ -106,6 +107,15 @@ func LookUp(reference *Expr) *Expr {
 		return ShadowOfSlice.Yields(reference.Type, reference)
 	}
 	return ShadowOfPointer.Yields(reference.Type, reference)
+}
+
+// LookUpWhole is LookUp for a slice whose shadow is to have its capacity too.
+func LookUpWhole(slice *Expr) *Expr {
+	if v := slice.Var; v != nil && v.Whole != nil {
+		v.Whole.Cut = true
+		return LookUp(slice)
+	}
+	return ShadowToCapacity.Yields(slice.Type, slice)
 }
 
 // ExposedName returns the name under which a variable's package gives its address to the runtime.

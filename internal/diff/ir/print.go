@@ -39,6 +39,9 @@ func (f *Func) Print(tree *Block) string {
 		name = f.ForwardName
 	case f.Backward:
 		name, params = f.BackwardName, f.Takes()
+		for _, v := range f.Shadows() {
+			params = append(params, v.Shadow())
+		}
 		for _, r := range f.Seeds() {
 			params = append(params, r.Adjoint())
 		}

@@ -17,14 +17,13 @@ import (
 
 // Run changes a function's backward sweep. Saved has the variables that are pushed when they go out of scope.
 func Run(f *ir.Func, saved map[*ir.Var]bool) {
-	(&declarer{f: f, saved: saved, read: map[*ir.Var]bool{}, toCapacity: map[*ir.Var]bool{}}).block(f.Backward)
+	(&declarer{f: f, saved: saved, read: map[*ir.Var]bool{}}).block(f.Backward)
 }
 
 // A declarer goes through a sweep from its end, since a definition may read earlier variables.
 type declarer struct {
 	f           *ir.Func
 	saved, read map[*ir.Var]bool
-	toCapacity  map[*ir.Var]bool // the slices that are cut, perhaps beyond their lengths
 }
 
 func (d *declarer) block(b *ir.Block) {
@@ -71,7 +70,7 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 		case d.read[v] && !v.Recoverable():
 			pops = append(pops, ir.Let(v, ir.Zero(v.Type)))
 		}
-		if d.read[v.Shadow()] {
+		if d.read[v.Shadow()] && !d.f.TakesShadow(v) {
 			own = append(own, d.lookUp(v))
 		}
 		if d.read[v.Adjoint()] && (!v.Param || !slices.Contains(d.f.Gives(), v)) {
@@ -86,13 +85,13 @@ func (d *declarer) declare(vars []*ir.Var) []ir.Stmt {
 func (d *declarer) lookUp(v *ir.Var) ir.Stmt {
 	part, found := affine.Recomputed(v), ir.LookUp(v.Handle())
 	if part == nil || part.Op != ir.OpSlice || part.Args[0].Op != ir.OpLocal || part.Args[0].Fixed() == nil || !kind.Alike(v.Type, part.Args[0].Type) {
-		if d.toCapacity[v] {
-			found = ir.Slice(ir.LookUp(ir.Slice(v.Expr(), ir.High, ir.Builtin("cap", kind.Int, v.Expr()))), ir.High, ir.Len(v.Expr()))
+		if v.Cut {
+			found = ir.LookUpWhole(v.Expr())
 		}
 		return ir.Run(found, v.Shadow())
 	}
 	whole := part.Args[0].Var
-	d.toCapacity[whole] = d.toCapacity[whole] || d.toCapacity[v] || part.Suffix() == nil
+	whole.Cut = whole.Cut || v.Cut || part.Suffix() == nil
 	if shadow := whole.Shadow().Expr(); part.Suffix() != nil {
 		found = ir.Tail(shadow, shadow, ir.Len(v.Expr()))
 	} else {

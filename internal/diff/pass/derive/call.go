@@ -35,6 +35,9 @@ func (w *deriver) generated(c *ir.Call, callee *ir.Func) {
 		}
 		args = append(args, actual)
 	}
+	for _, v := range callee.Shadows() {
+		args = append(args, shadowFor(v, actuals[slices.Index(inputs, v)]))
+	}
 	for _, r := range callee.Seeds() {
 		args = append(args, seed(c, slices.Index(callee.Results, r)))
 	}
@@ -42,6 +45,18 @@ func (w *deriver) generated(c *ir.Call, callee *ir.Func) {
 		given = append(given, actuals[slices.Index(inputs, v)])
 	}
 	w.collect(c, c.Sweep(ir.OpBackward, w.f, args), given)()
+}
+
+// shadowFor returns the shadow of an argument. The callee may cut that as it cuts its parameter.
+func shadowFor(param *ir.Var, arg *ir.Expr) *ir.Expr {
+	if arg.Op == ir.OpConst {
+		return arg
+	}
+	shadow := ir.New(ir.OpShadow, arg.Type, arg)
+	if param.Cut {
+		shadow.Bounds = ir.Max
+	}
+	return shadow
 }
 
 // seed returns the adjoint of a call's i'th result.

@@ -1,7 +1,7 @@
 // Package needs finds what the backward sweeps take from the forward ones, by reading their trees.
 //
 // Each statement of a backward sweep has its origin in one of the primal, and what it reads
-// is needed there. Of the trees, this pass changes only Func.Reads.
+// is needed there. Of the trees, this pass changes only Func.Reads and Func.Shadowed.
 package needs
 
 import (
@@ -25,16 +25,18 @@ type Needs struct {
 	Ways map[ir.Stmt]int
 	// Reversed has the regions that have a backward sweep.
 	Reversed map[*ir.Region]bool
+
+	cut map[*ir.Var]bool // the parameters whose callers have been told that their shadows are cut
 }
 
 // New returns the needs of a program that has no backward sweeps yet, and takes away any that it has.
 func New(p *ir.Program) *Needs {
 	for _, f := range p.Funcs {
-		f.Backward, f.Reads = nil, nil
+		f.Backward, f.Reads, f.Shadowed = nil, nil, nil
 	}
 	memory := p.Flow.NewEvents()
 	memory.Solve()
-	return &Needs{memory, map[ir.Stmt][]*ir.Var{}, map[*ir.Expr]bool{}, map[ir.Stmt]int{}, map[*ir.Region]bool{}}
+	return &Needs{memory, map[ir.Stmt][]*ir.Var{}, map[*ir.Expr]bool{}, map[ir.Stmt]int{}, map[*ir.Region]bool{}, map[*ir.Var]bool{}}
 }
 
 // Loads adds what a function's backward sweep evaluates and loads.
@@ -69,6 +71,12 @@ func (n *Needs) Run(f *ir.Func) (grown bool) {
 		}
 		origin := s.Common().Origin
 		ir.EachRead(s, func(v *ir.Var) {
+			if of := v.ShadowOf; of != nil && f.TakesShadow(of) {
+				if !slices.Contains(f.Shadowed, of) {
+					f.Shadowed, grown = append(f.Shadowed, of), true
+				}
+				return
+			}
 			for v = cmp.Or(v.ShadowOf, v); origin != nil && v != nil && !v.Scratch && !slices.Contains(n.Vars[origin], v); v = v.Whole {
 				if n.Vars[origin], grown = append(n.Vars[origin], v), true; v.PassedToBackward() && !slices.Contains(f.Reads, v) {
 					f.Reads = append(f.Reads, v)
@@ -76,6 +84,9 @@ func (n *Needs) Run(f *ir.Func) (grown bool) {
 			}
 		})
 	})
+	for _, v := range f.Shadowed {
+		grown, n.cut[v] = grown || v.Cut != n.cut[v], v.Cut
+	}
 	delete(n.Reversed, nil)
 	return grown
 }

@@ -61,9 +61,24 @@ func (w *finder) replace(e *ir.Expr) *ir.Expr {
 	case ir.OpAdjoint:
 		return w.adjoint(e.Args[0].Args[0])
 	case ir.OpShadow:
-		return w.shadow(e.Args[0])
+		return w.passed(e.Args[0], e.Bounds == ir.Max)
 	}
 	return nil
+}
+
+// passed returns the shadow of an argument, with its capacity if it may be cut.
+func (w *finder) passed(arg *ir.Expr, cut bool) *ir.Expr {
+	switch v := arg.Fixed(); {
+	case arg.Op == ir.OpSlice && arg.Args[0].Op == ir.OpLocal && arg.Args[0].Fixed() != nil && kind.Alike(arg.Type, arg.Args[0].Type):
+		return arg.WithArg(0, w.passed(arg.Args[0], cut || arg.Suffix() == nil))
+	case arg.Op == ir.OpAddress && v == nil:
+		return ir.Address(w.adjoint(arg.Args[0].Args[0]))
+	case cut && v == nil:
+		return ir.LookUpWhole(arg)
+	case cut:
+		v.Cut = true
+	}
+	return w.shadow(arg)
 }
 
 func (w *finder) adjoint(place *ir.Expr) *ir.Expr {

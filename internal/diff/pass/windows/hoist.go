@@ -199,5 +199,5 @@ func (t *tightener) element(e *ir.Expr) *ir.Expr {
 
 // isLength reports whether the compiler can see that the loop takes a step for each element of a slice.
 func (t *tightener) isLength(v *ir.Var) bool {
-	return ir.Same(t.primal.Beyond(), ir.Len(cmp.Or(v.ShadowOf, v).Expr()))
+	return (v.ShadowOf == nil || !t.f.TakesShadow(v.ShadowOf)) && ir.Same(t.primal.Beyond(), ir.Len(cmp.Or(v.ShadowOf, v).Expr()))
 }
