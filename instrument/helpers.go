@@ -255,6 +255,9 @@ func (c checkpointer) snapshot(memory string) string {
 // inputs holds what is needed of a site's arguments and of package-level variables.
 func (s *shape) inputs(memory string, need effects.Need, site *Site) *hold.Writer {
 	h := hold.Into(memory, need, s.Imports, s.local)
+	if site.replay.Direct && site.saving() == nil {
+		h.UseParts(s.program.Parts[site.Function], s.inputNames())
+	}
 	for i, p := range s.params {
 		if i < len(site.replay.Args) {
 			h.References(p.name, p.typ, site.replay.Args[i])
@@ -265,4 +268,12 @@ func (s *shape) inputs(memory string, need effects.Need, site *Site) *hold.Write
 		return s.CanName(v) && (need != effects.ReadOnly || s.program.unitOf[v.Pkg()] != nil)
 	})
 	return h
+}
+
+// inputNames returns those of the receiver, if any, and the arguments other than the tape.
+func (s *shape) inputNames() (names []string) {
+	for _, p := range s.data() {
+		names = append(names, p.name)
+	}
+	return names
 }

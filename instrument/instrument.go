@@ -22,6 +22,7 @@ import (
 	"go/types"
 
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/effects/hold"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/external"
@@ -45,6 +46,8 @@ type Program struct {
 type Options struct {
 	Externals external.Set
 	Primals   map[string]string // what stands for generated sweeps that have no primal beside them
+	// Parts has which elements of their slices generated sweeps use, by the Function of a label.
+	Parts map[string][]hold.Part
 }
 
 // A unit is one package.

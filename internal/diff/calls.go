@@ -5,9 +5,11 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/adprof/adprof/internal/diff/emit"
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/pass/grain"
 	"github.com/adprof/adprof/internal/diff/pass/inline"
+	"github.com/adprof/adprof/internal/diff/pass/ranges"
 	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
@@ -99,6 +101,24 @@ func (c *compilation) findFine() {
 	for call, why := range grain.Run(c.IR) {
 		if site := c.sites[call]; site != nil && site.Fine == "" {
 			site.Fine = why
+		}
+	}
+}
+
+// findParts works out which elements of their slices the callees of the sites use. A
+// site in another package could not spell those, and two callees may share a label.
+func (c *compilation) findParts() {
+	callees := map[string]*ir.Func{}
+	for call, site := range c.sites {
+		if other, seen := callees[site.Function]; site.Inlined {
+			continue
+		} else if callees[site.Function] = call.Target; seen && other != call.Target || call.Target.Package.PkgPath != site.Package {
+			callees[site.Function] = nil
+		}
+	}
+	for name, f := range callees {
+		if f != nil {
+			c.parts[name] = emit.Parts(c.Program, f, ranges.Run(f, c.plan))
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/record"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/effects/hold"
 )
 
 // A compilation is the program on its way through the passes, with what they hand to one another.
@@ -30,6 +31,7 @@ type compilation struct {
 	warnings   []string
 
 	calls          []*Call
+	parts          map[string][]hold.Part
 	sites          map[*ir.Call]*Call
 	called         map[*ir.Func]int  // in how many places
 	small, inlined map[*ir.Func]bool // those that may be inlined, and that have been

@@ -22,6 +22,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/spell"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/effects/hold"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -38,6 +39,8 @@ type Result struct {
 	// Notes are things that the user should know, but that are not faults.
 	Notes []string
 	Calls []*Call
+	// Parts has which elements of their slices the callees use, by the Function of a label.
+	Parts map[string][]hold.Part
 
 	compilation *compilation
 	entries     []*emit.Entry
@@ -68,7 +71,7 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: map[string]string{}, Notes: c.notes(heads), Calls: c.calls, compilation: c}
+	r := &Result{Primals: map[string]string{}, Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}
@@ -99,7 +102,7 @@ func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *c
 	lowering := lower.New(source, funcs, catalog)
 	return &compilation{
 		Program: lowering, source: source.Program, handwritten: catalog, plan: record.New(), needs: needs.New(lowering.IR),
-		sites: map[*ir.Call]*Call{}, small: map[*ir.Func]bool{}, inlined: map[*ir.Func]bool{},
+		parts: map[string][]hold.Part{}, sites: map[*ir.Call]*Call{}, small: map[*ir.Func]bool{}, inlined: map[*ir.Func]bool{},
 	}, nil
 }
 

@@ -74,6 +74,7 @@ var passes = sequence(
 		copyVolatile,
 	),
 	each("cycles", func(c *compilation, f *ir.Func) { c.warn(cycles.Warnings(c.Fset, f, c.needs.Reversed)) }),
+	whole("ranges", (*compilation).findParts),
 	each("forward", func(c *compilation, f *ir.Func) { forward.Run(f, c.plan, c.needs) }),
 
 	// The sweeps are finished, and these only make them faster.

@@ -34,9 +34,7 @@ type differentiation struct {
 	settings map[string]*schedule.Settings // by import path
 	faults   map[string]diag.List          // in those
 	paths    map[string]string             // of the files of sweeps
-	notes    []string
-	primals  map[string]string
-	calls    []*diff.Call
+	found    diff.Result                   // is empty if there are no heads
 	// checks is only filled in for --verify.
 	checks *diff.Checks
 }
@@ -188,7 +186,7 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.notes, d.primals, d.calls = result.Notes, result.Primals, result.Calls; d.options.Verify {
+	if d.found = *result; d.options.Verify {
 		d.checks = result.Checks()
 	}
 	return d.add(primal, result)

@@ -78,12 +78,12 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	if len(faults) > 0 {
 		return nil, faults.Err()
 	}
-	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: d.notes, checks: d.checks}
-	if p.instrumenter, err = instrument.Find(p.source, instrument.Options{Externals: externals, Primals: d.primals}); err != nil {
+	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: d.found.Notes, checks: d.checks}
+	if p.instrumenter, err = instrument.Find(p.source, instrument.Options{Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts}); err != nil {
 		return nil, err
 	}
 	for _, pkg := range p.source.Packages {
-		p.addUnit(pkg, d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]).addCalls(d.calls)
+		p.addUnit(pkg, d.settings[pkg.PkgPath], d.faults[pkg.PkgPath]).addCalls(d.found.Calls)
 	}
 	p.selectUnits((*unit).named)
 	return p, nil

@@ -90,3 +90,9 @@ func Expose(name string, address any) { exposed[name] = address }
 
 // Exposed returns what Expose was given.
 func Exposed(name string) any { return exposed[name] }
+
+// Clip returns those of the elements from low up to high that s has.
+func Clip[S ~[]T, T any](s S, low, high int) S {
+	high = max(0, min(high, len(s)))
+	return s[max(0, min(low, high)):high]
+}

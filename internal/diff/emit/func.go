@@ -1,6 +1,7 @@
 package emit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -34,7 +35,15 @@ func (w *writer) line(format string, args ...any) { fmt.Fprintf(w, format+"\n", 
 func (w *writer) declare(v *ir.Var) string {
 	if v == nil {
 		return "_"
-	} else if v.Temp {
+	}
+	// A variable that both sweeps have keeps its name, and its adjoint is named after that.
+	switch name, of := w.names[v], cmp.Or(v.AdjointOf, v.ShadowOf); {
+	case !v.Temp:
+	case name != "" && !v.Scratch && !slices.Contains(w.inScope, name):
+		w.inScope = append(w.inScope, name)
+	case w.names[of] != "":
+		w.names[v] = w.temporary(w.names[of] + "b")
+	default:
 		w.names[v] = w.temporary(v.Name)
 	}
 	return w.name(v)

@@ -184,6 +184,7 @@ type Var struct {
 	Scratch bool
 	// ShadowOf is the variable that it is the shadow of, if any.
 	ShadowOf        *Var
+	AdjointOf       *Var // likewise
 	adjoint, shadow *Var
 }
 
@@ -201,6 +202,7 @@ func Scratch(name string, t types.Type) *Var {
 func (v *Var) Adjoint() *Var {
 	if v.adjoint == nil {
 		v.adjoint = Scratch(strings.TrimPrefix(v.Name, "_")+"b", v.Type)
+		v.adjoint.AdjointOf = v
 	}
 	return v.adjoint
 }

@@ -32,6 +32,9 @@ type Writer struct {
 	path    []types.Type
 	vars    []string // for loops, by depth
 	loop    int
+
+	narrowed []Part
+	inputs   *strings.Replacer // of what stands for those in them
 }
 
 // Into returns a writer of the statements that add what is needed to one list.
@@ -252,7 +255,17 @@ func (h *Writer) elements(expr string, elem types.Type, slice *effects.Place) {
 		}
 		expr = fmt.Sprintf("%s[:cap(%s)]", operand(expr), expr)
 		words = expr
+	} else if pieces := h.pieces(expr); pieces != nil {
+		for _, piece := range pieces {
+			h.all(piece[0], piece[1], elem, p)
+		}
+		return
 	}
+	h.all(expr, words, elem, p)
+}
+
+// all holds what is needed of each element of a slice.
+func (h *Writer) all(expr, words string, elem types.Type, p *effects.Place) {
 	visit := h.Variable
 	if h.whole(elem, p) || h.cheaperWhole(elem, p) {
 		h.emit("HoldSlice", p, expr, words)

@@ -158,8 +158,11 @@ func Box[T, I any](t *Tape, i *I) {
 // Unbox returns the address of the T in an interface, or of a zero if it holds
 // something else.
 func Unbox[T any](i any) *T {
-	if v, ok := i.(T); !ok || !layoutOf[T]().HasFloats() {
-		return &v
+	// An interface holds a value in its data word only if that is a pointer.
+	v, ok := i.(T)
+	if ok && (unsafe.Sizeof(v) != unsafe.Sizeof(uintptr(0)) || *(*uintptr)(unsafe.Pointer(&v)) != uintptr(*data(&i)) || layoutOf[T]().HasFloats()) {
+		return (*T)(*data(&i))
 	}
-	return (*T)(*data(&i))
+	copied := v
+	return &copied
 }

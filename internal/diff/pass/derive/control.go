@@ -93,6 +93,9 @@ func (w *deriver) branch(b *ir.Branch) {
 	switch {
 	case back.Arms == nil:
 		return
+	case len(back.Arms) == len(b.Arms) && !w.savesAny(b) && alike(back.Arms):
+		w.Add(transfers(back.Arms[0])...)
+		return
 	case b.Cond == nil:
 		back.Tag = ir.Way(kind.Int, len(b.Arms))
 		w.Add(back)
@@ -106,6 +109,48 @@ func (w *deriver) branch(b *ir.Branch) {
 		cond = ir.Not(cond)
 	}
 	w.Add(&ir.Branch{Cond: cond, Arms: append(back.Arms, &ir.Block{})[:2]})
+}
+
+// savesAny reports whether a statement has a variable in it that is pushed at the end of its scope.
+func (w *deriver) savesAny(s ir.Stmt) (found bool) {
+	ir.Each(s, func(s ir.Stmt) {
+		found = found || slices.ContainsFunc(s.Common().Defines, func(v *ir.Var) bool { return w.plan.Saved[v] })
+	})
+	return found
+}
+
+// transfers returns the statements of an arm, if all that it does is to move adjoints between variables from outside it; or nil.
+func transfers(arm *ir.Block) (stmts []ir.Stmt) {
+	var own []*ir.Var
+	for _, s := range arm.Stmts {
+		switch s := s.(type) {
+		case *ir.Declare:
+			own = append(own, s.Vars...)
+		case *ir.Exec:
+			outer := func(e *ir.Expr) bool {
+				return e.Op == ir.OpAdjoint && e.Args[0].Args[0].Register() == e.Args[0].Args[0].Var && e.Args[0].Args[0].Var != nil && !slices.Contains(own, e.Args[0].Args[0].Var)
+			}
+			if len(s.Targets) != 1 || !outer(s.Targets[0]) || !s.Value.Is("") && !outer(s.Value) {
+				return nil
+			}
+			stmts = append(stmts, s)
+		case *ir.Comment:
+		default:
+			return nil
+		}
+	}
+	return stmts
+}
+
+// alike reports whether all the arms of a branch do the same, as where one adds a constant. Then it does not matter which ran.
+func alike(arms []*ir.Block) bool {
+	first := transfers(arms[0])
+	return first != nil && !slices.ContainsFunc(arms[1:], func(arm *ir.Block) bool {
+		return !slices.EqualFunc(first, transfers(arm), func(s, t ir.Stmt) bool {
+			a, b := s.(*ir.Exec), t.(*ir.Exec)
+			return a.Tok == b.Tok && ir.Same(a.Targets[0], b.Targets[0]) && ir.Same(a.Value, b.Value)
+		})
+	})
 }
 
 func (w *deriver) reverse(l *ir.Loop) {

@@ -15,6 +15,7 @@ import (
 // The reasons for which a call is fine.
 const (
 	Fixed   = "it does a fixed amount of work"
+	Light   = "it does little for each element that its snapshot would hold"
 	Nested  = "it is in nested loops"
 	Partial = "it touches only a part of what its snapshot would hold"
 )
@@ -24,6 +25,9 @@ const (
 	fewSteps = 8
 	deepest  = 4
 )
+
+// lightest bounds the nodes of a function that does little with each element, such as a sum of two vectors.
+const lightest = 40
 
 // A nest counts the loops around something: all of them, and those that run over a range rather than to convergence.
 type nest struct{ loops, ranges int }
@@ -55,6 +59,8 @@ func Run(p *ir.Program) map[*ir.Call]string {
 			case !ok || c.Target == nil:
 			case in.loops > 0 && a.inside[c.Target].loops == 0:
 				fine[c] = Fixed
+			case in.loops > 0 && a.inside[c.Target].loops == 1 && len(c.Target.Callees()) == 0 && ir.Size(c.Target.Body) <= lightest:
+				fine[c] = Light
 			case partial[c]:
 				fine[c] = Partial
 			case in.ranges > 1 && a.inside[c.Target].ranges <= in.ranges:

@@ -152,7 +152,7 @@ func (s substitution) free() bool {
 func (s substitution) worthwhile() bool {
 	e := s.value
 	if e.Constant() {
-		return e.Op == ir.OpConst && kind.Has(s.v.Type, types.IsFloat) && (e.HasSign(token.GTR) || e.HasSign(token.LSS))
+		return e.Op == ir.OpConst && kind.Has(s.v.Type, types.IsFloat)
 	}
 	// Pass recompute must find each discrete number in a variable.
 	return types.Identical(e.Type, s.v.Type) && !e.Untyped() && (s.once || s.free()) && !e.Any(func(n *ir.Expr) bool { return n.Discrete })
@@ -171,6 +171,9 @@ func (s substitution) safe(stmts []ir.Stmt) bool {
 }
 
 func (s substitution) safeIn(stmt ir.Stmt) bool {
+	if a, ok := stmt.(*ir.Assign); ok && a.RHS.Var == s.v && s.value.Op == ir.OpConst && types.Identical(a.LHS.Type, s.v.Type) {
+		return true
+	}
 	fits := true
 	ir.EachSlot(stmt, func(e **ir.Expr) { fits = fits && s.fits(*e, nil, true) })
 	switch stmt := stmt.(type) {
@@ -196,7 +199,8 @@ func (s substitution) fits(e, parent *ir.Expr, linear bool) bool {
 		linear = linear && (e.IsSum() || e.Op == ir.OpUnary || e.Op == ir.OpLiteral)
 		return !slices.ContainsFunc(e.Args, func(arg *ir.Expr) bool { return !s.fits(arg, e, linear) })
 	case s.value.Op == ir.OpConst:
-		return parent != nil && parent.Op == ir.OpBinary && slices.ContainsFunc(parent.Args, func(arg *ir.Expr) bool { return arg.Var != s.v && !arg.Constant() })
+		// Go would fold it with another constant, and refuses a constant divisor of zero.
+		return parent != nil && parent.Op == ir.OpBinary && (s.value.HasSign(token.GTR) || s.value.HasSign(token.LSS)) && slices.ContainsFunc(parent.Args, func(arg *ir.Expr) bool { return arg.Var != s.v && !arg.Constant() })
 	case s.value.IsPlace():
 		return true
 	case parent != nil && (parent.Op == ir.OpField || parent.OfArray() && parent.Args[0] == e):

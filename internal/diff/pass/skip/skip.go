@@ -1,4 +1,4 @@
-// Package skip has the backward sweep pass over a function or an innermost loop whose seeds are all zero,
+// Package skip has the backward sweep pass over a function or a loop whose seeds are all zero,
 // such as the distance to a centre that turned out not to be the nearest.
 //
 // That is right for code that pops nothing and stores to no active memory, since all that it adds is then a multiple
@@ -38,7 +38,7 @@ func block(b *ir.Block) {
 		}
 		primal, read := l.Origin.(*ir.Loop), ir.Reads(l)
 		seeds := slices.DeleteFunc(ir.Carried(primal.Body), func(v *ir.Var) bool { return !read[v.Adjoint()] })
-		if some := test(seeds, token.NEQ, token.LOR); some != nil && primal.Straight() && onlyReads(primal) && popsNothing(l) {
+		if some := test(seeds, token.NEQ, token.LOR); some != nil && onlyReads(primal) && popsNothing(l) {
 			if len(seeds) == 1 && !ir.Writes(l)[seeds[0].Adjoint()] {
 				dropTests(l.Body, some)
 			}
