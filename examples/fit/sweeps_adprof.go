@@ -51,15 +51,25 @@ func MisfitFwd(t *ad.Tape, logRates []float64, observed []census) (sum float64) 
 //line model.go:43
 	simulateValue := checkpointSimulateInMisfit(t, logRates, len(observed))
 //line model.go:43
-	for year := range simulateValue {
+	for from := 0; from < len(simulateValue); {
+		room := gen.PushRoom[[2]gen.Word](t, len(simulateValue)-from)
+		steps := len(room)
+//line model.go:45
+		simulateValueWindow := gen.Window(simulateValue, from, steps)
+//line model.go:45
+		observedWindow := gen.Window(observed, from, steps)
 //line model.go:43
-		c := simulateValue[year]
-		for species := range 2 {
-			miss := math.Log(c[species] / observed[year][species])
-			sum += miss * miss
-			t.PushFloat64(miss)
+		for k := range steps {
+//line model.go:45
+			miss2 := math.Log(simulateValueWindow[k][0] / observedWindow[k][0])
+			sum += miss2 * miss2
+//line model.go:45
+			miss3 := math.Log(simulateValueWindow[k][1] / observedWindow[k][1])
+			sum += miss3 * miss3
+			gen.Put(&room[k][0], miss2)
+			gen.Put(&room[k][1], miss3)
 		}
-		ad.Push(t, c)
+		from += steps
 	}
 	ad.Push(t, simulateValue)
 //line model.go:49
@@ -72,44 +82,48 @@ func MisfitFwd(t *ad.Tape, logRates []float64, observed []census) (sum float64) 
 //line model.go:42
 func MisfitBwd(t *ad.Tape, logRates []float64, observed []census, sumb float64) {
 	simulateValue := ad.Pop[[]census](t)
-	var sumb2 float64
+	logRatesb := gen.Shadow(t, logRates)
 	simulateValueb := gen.Shadow(t, simulateValue)
 	// return sum
 //line model.go:49
-	sumb2 += sumb
+	sumb2 := sumb
 	// for year, c := range simulate(logRates, len(observed))
 //line model.go:43
-	for year := len(simulateValue); year > 0; {
-		year--
-		c := ad.Pop[census](t)
-		var cb census
-		// for species := range c
+	for from := len(simulateValue); from > 0; {
+		room := gen.PopRoom[[2]gen.Word](t, from)
+		steps := len(room)
+		from -= steps
+		value := sumb2 * 2
+		simulateValueWindow := gen.Window(simulateValue, from, steps)
+		observedWindow := gen.Window(observed, from, steps)
+		simulateValuebWindow := gen.Window(simulateValueb, from, steps)
+		for k := steps - 1; k >= 0; k-- {
+			miss3 := gen.Get(&room[k][1])
+			miss2 := gen.Get(&room[k][0])
+			var miss2b float64
+			var miss3b float64
+			// for species := range c
 //line model.go:44
-		for species := 2; species > 0; {
-			species--
-			miss := t.PopFloat64()
-			var missb float64
-			// sum += miss * miss
-//line model.go:46
 			if sumb2 != 0 {
-				missb += sumb2 * 2 * miss
+				miss3b = value * miss3
 			}
-			// miss := math.Log(c[species] / observed[year][species])
-//line model.go:45
-			if missb != 0 {
-				if b := missb / (c[species] / observed[year][species]); b != 0 {
-					cb[species] += b / observed[year][species]
+			if miss3b != 0 {
+				if b := miss3b / (simulateValueWindow[k][1] / observedWindow[k][1]); b != 0 {
+					simulateValuebWindow[k][1] += b / observedWindow[k][1]
+				}
+			}
+			if sumb2 != 0 {
+				miss2b = value * miss2
+			}
+			if miss2b != 0 {
+				if b := miss2b / (simulateValueWindow[k][0] / observedWindow[k][0]); b != 0 {
+					simulateValuebWindow[k][0] += b / observedWindow[k][0]
 				}
 			}
 		}
-		// for year, c := range simulate(logRates, len(observed))
-//line model.go:43
-		for k := range 2 {
-			simulateValueb[year][k] += cb[k]
-		}
 	}
 //line model.go:43
-	reverseSimulate(t, logRates, len(observed))
+	reverseSimulate(t, logRates, len(observed), logRatesb)
 }
 
 // simulateFwd is the forward sweep of simulate (model.go:25).
@@ -147,14 +161,21 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 	tmp := years - 1
 //line model.go:31
 	for year := range tmp {
-		c := history[year]
+		c0 := history[year][0]
+//line model.go:32
+		c1 := history[year][1]
 		for range 12 {
-			rungeKuttaValue := checkpointRungeKuttaInSimulate(t, rate, c, 1.0/12)
-			ad.Push(t, c)
+			rungeKuttaValue := rungeKuttaFwd(t, rate, census{c0, c1}, 1.0/12)
+			t.PushFloat64(c0)
 //line model.go:34
-			c = rungeKuttaValue
+			c0 = rungeKuttaValue[0]
+			t.PushFloat64(c1)
+//line model.go:34
+			c1 = rungeKuttaValue[1]
 		}
-		history2 := append(history, c)
+		gen.PushSlice(t, gen.Spare(history, 1))
+//line model.go:36
+		history2 := append(history, census{c0, c1})
 		gen.Appended(t, history, history2)
 		ad.Push(t, history)
 //line model.go:36
@@ -174,14 +195,13 @@ func simulateFwd(t *ad.Tape, logRates []float64, years int) []census {
 //
 //go:noinline
 //line model.go:25
-func simulateBwd(t *ad.Tape, logRates []float64, years int) {
+func simulateBwd(t *ad.Tape, logRates []float64, years int, logRatesb []float64) {
 	var history []census
 	rate := ad.Pop[func(c census) census](t)
 	growth := ad.Pop[*float64](t)
 	death := ad.Pop[*float64](t)
 	predation := ad.Pop[*float64](t)
 	birth := ad.Pop[*float64](t)
-	logRatesb := gen.Shadow(t, logRates)
 	birthb := gen.ShadowOf(t, birth)
 	predationb := gen.ShadowOf(t, predation)
 	deathb := gen.ShadowOf(t, death)
@@ -192,8 +212,10 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 	for year := tmp; year > 0; {
 		year--
 		history2 := ad.Pop[[]census](t)
-		var c census
-		var cb census
+		var c1 float64
+		var c0 float64
+		var c0b float64
+		var c1b float64
 		history2b := gen.Shadow(t, history2)
 		// history = append(history, c)
 //line model.go:36
@@ -201,33 +223,32 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 		{
 			b := history2b[len(history)]
 			history2b[len(history)] = census{}
-			for k := range 2 {
-				cb[k] += b[k]
-			}
+			c0b = b[0]
+			c1b = b[1]
 		}
 		gen.Unappend(t, history, history2)
+		gen.PopSlice(t, gen.Spare(history, 1))
 		// for range 12
 //line model.go:33
 		for range 12 {
 			var rungeKuttaValueb census
 			// c = rungeKutta(rate, c, 1.0/12)
 //line model.go:34
-			c = ad.Pop[census](t)
-			for k := range 2 {
-				rungeKuttaValueb[k] += cb[k]
-			}
-			cb = census{}
+			c1 = t.PopFloat64()
+			rungeKuttaValueb[1] += c1b
+			c1b = 0
+			c0 = t.PopFloat64()
+			rungeKuttaValueb[0] += c0b
+			c0b = 0
 //line model.go:34
-			argb := reverseRungeKutta(t, rate, c, 1.0/12, rungeKuttaValueb)
-			for k := range 2 {
-				cb[k] += argb[k]
-			}
+			argb := rungeKuttaBwd(t, rate, census{c0, c1}, 1.0/12, rungeKuttaValueb)
+			c0b += argb[0]
+			c1b += argb[1]
 		}
 		// c := history[year]
 //line model.go:32
-		for k := range 2 {
-			gen.Shadow(t, history)[year][k] += cb[k]
-		}
+		gen.Shadow(t, history)[year][1] += c1b
+		gen.Shadow(t, history)[year][0] += c0b
 	}
 	// history := []census{{3, 0.5}}
 //line model.go:30
@@ -262,27 +283,25 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int) {
 //line model.go:15
 func rungeKuttaFwd(t *ad.Tape, rate func(census) census, c census, h float64) census {
 	k1 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, c)
-	plusValue := checkpointCensusPlusInRungeKutta(c, t, h/2, k1)
+	h2 := h / 2
 //line model.go:17
-	k2 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue)
-	plusValue2 := checkpointCensusPlusInRungeKutta2(c, t, h/2, k2)
+	k2 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, census{c[0] + h2*k1[0], c[1] + h2*k1[1]})
+	h3 := h / 2
 //line model.go:18
-	k3 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue2)
-	plusValue3 := checkpointCensusPlusInRungeKutta3(c, t, h, k3)
-//line model.go:19
-	k4 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, plusValue3)
-	plusValue4 := checkpointCensusPlusInRungeKutta4(c, t, h/6, k1)
+	k3 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, census{c[0] + h3*k2[0], c[1] + h3*k2[1]})
+	k4 := gen.Forward[func(*ad.Tape, census) census](t, rate)(t, census{c[0] + h*k3[0], c[1] + h*k3[1]})
+	h4 := h / 6
 //line model.go:20
-	plusValue5 := checkpointCensusPlusInRungeKutta5(plusValue4, t, h/3, k2)
+	h5 := h / 3
 //line model.go:20
-	plusValue6 := checkpointCensusPlusInRungeKutta6(plusValue5, t, h/3, k3)
+	h6 := h / 3
 //line model.go:20
-	plusValue7 := checkpointCensusPlusInRungeKutta7(plusValue6, t, h/6, k4)
-	ad.Push(t, plusValue)
-	ad.Push(t, plusValue2)
-	ad.Push(t, plusValue3)
+	h7 := h / 6
+	ad.Push(t, k1)
+	ad.Push(t, k2)
+	ad.Push(t, k3)
 //line model.go:20
-	return plusValue7
+	return census{c[0] + h4*k1[0] + h5*k2[0] + h6*k3[0] + h7*k4[0], c[1] + h4*k1[1] + h5*k2[1] + h6*k3[1] + h7*k4[1]}
 }
 
 // rungeKuttaBwd is the backward sweep of rungeKutta (model.go:15).
@@ -290,132 +309,75 @@ func rungeKuttaFwd(t *ad.Tape, rate func(census) census, c census, h float64) ce
 //go:noinline
 //line model.go:15
 func rungeKuttaBwd(t *ad.Tape, rate func(census) census, c census, h float64, resultb census) (cb census) {
-	plusValue3 := ad.Pop[census](t)
-	plusValue2 := ad.Pop[census](t)
-	plusValue := ad.Pop[census](t)
+	k3 := ad.Pop[census](t)
+	k2 := ad.Pop[census](t)
+	k1 := ad.Pop[census](t)
 	var k1b census
-	var plusValueb census
+	h2 := h / 2
 	var k2b census
-	var plusValue2b census
+	h3 := h / 2
 	var k3b census
-	var plusValue3b census
 	var k4b census
-	var plusValue4b census
-	var plusValue5b census
-	var plusValue6b census
-	var plusValue7b census
+	h4 := h / 6
+	h5 := h / 3
+	h6 := h / 3
+	h7 := h / 6
 	// return c.plus(h/6, k1).plus(h/3, k2).plus(h/3, k3).plus(h/6, k4)
 //line model.go:20
-	for k := range 2 {
-		plusValue7b[k] += resultb[k]
+	if resultb[0] != 0 {
+		cb[0] += resultb[0]
+		k1b[0] += slope.Times(resultb[0], h4)
+		k2b[0] += slope.Times(resultb[0], h5)
+		k3b[0] += slope.Times(resultb[0], h6)
+		k4b[0] += slope.Times(resultb[0], h7)
 	}
-//line model.go:20
-	argb, argb2 := reverseCensusPlus(census{}, t, h/6, plusValue7b)
-	for k := range 2 {
-		plusValue6b[k] += argb[k]
-	}
-	for k := range 2 {
-		k4b[k] += argb2[k]
-	}
-//line model.go:20
-	argb3, argb4 := reverseCensusPlus(census{}, t, h/3, plusValue6b)
-	for k := range 2 {
-		plusValue5b[k] += argb3[k]
-	}
-	for k := range 2 {
-		k3b[k] += argb4[k]
-	}
-//line model.go:20
-	argb5, argb6 := reverseCensusPlus(census{}, t, h/3, plusValue5b)
-	for k := range 2 {
-		plusValue4b[k] += argb5[k]
-	}
-	for k := range 2 {
-		k2b[k] += argb6[k]
-	}
-//line model.go:20
-	argb7, argb8 := reverseCensusPlus(census{}, t, h/6, plusValue4b)
-	for k := range 2 {
-		cb[k] += argb7[k]
-	}
-	for k := range 2 {
-		k1b[k] += argb8[k]
+	if resultb[1] != 0 {
+		cb[1] += resultb[1]
+		k1b[1] += slope.Times(resultb[1], h4)
+		k2b[1] += slope.Times(resultb[1], h5)
+		k3b[1] += slope.Times(resultb[1], h6)
+		k4b[1] += slope.Times(resultb[1], h7)
 	}
 	// k4 := rate(c.plus(h, k3))
 //line model.go:19
-	argb9 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue3, k4b)
-	for k := range 2 {
-		plusValue3b[k] += argb9[k]
+	argb := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, census{c[0] + h*k3[0], c[1] + h*k3[1]}, k4b)
+	cb[0] += argb[0]
+	if argb[0] != 0 {
+		k3b[0] += slope.Times(argb[0], h)
 	}
-//line model.go:19
-	argb10, argb11 := reverseCensusPlus(census{}, t, h, plusValue3b)
-	for k := range 2 {
-		cb[k] += argb10[k]
-	}
-	for k := range 2 {
-		k3b[k] += argb11[k]
+	cb[1] += argb[1]
+	if argb[1] != 0 {
+		k3b[1] += slope.Times(argb[1], h)
 	}
 	// k3 := rate(c.plus(h/2, k2))
 //line model.go:18
-	argb12 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue2, k3b)
-	for k := range 2 {
-		plusValue2b[k] += argb12[k]
+	argb2 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, census{c[0] + h3*k2[0], c[1] + h3*k2[1]}, k3b)
+	cb[0] += argb2[0]
+	if argb2[0] != 0 {
+		k2b[0] += slope.Times(argb2[0], h3)
 	}
-//line model.go:18
-	argb13, argb14 := reverseCensusPlus(census{}, t, h/2, plusValue2b)
-	for k := range 2 {
-		cb[k] += argb13[k]
-	}
-	for k := range 2 {
-		k2b[k] += argb14[k]
+	cb[1] += argb2[1]
+	if argb2[1] != 0 {
+		k2b[1] += slope.Times(argb2[1], h3)
 	}
 	// k2 := rate(c.plus(h/2, k1))
 //line model.go:17
-	argb15 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, plusValue, k2b)
-	for k := range 2 {
-		plusValueb[k] += argb15[k]
+	argb3 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, census{c[0] + h2*k1[0], c[1] + h2*k1[1]}, k2b)
+	cb[0] += argb3[0]
+	if argb3[0] != 0 {
+		k1b[0] += slope.Times(argb3[0], h2)
 	}
-//line model.go:17
-	argb16, argb17 := reverseCensusPlus(census{}, t, h/2, plusValueb)
-	for k := range 2 {
-		cb[k] += argb16[k]
-	}
-	for k := range 2 {
-		k1b[k] += argb17[k]
+	cb[1] += argb3[1]
+	if argb3[1] != 0 {
+		k1b[1] += slope.Times(argb3[1], h2)
 	}
 	// k1 := rate(c)
 //line model.go:16
-	argb18 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, c, k1b)
+	argb4 := gen.Backward[func(*ad.Tape, census, census) census](t, rate)(t, c, k1b)
 	for k := range 2 {
-		cb[k] += argb18[k]
+		cb[k] += argb4[k]
 	}
 	return cb
-}
-
-// plusFwd is the forward sweep of census.plus (model.go:10).
-//
-//go:noinline
-//line model.go:10
-func (c census) plusFwd(t *ad.Tape, h float64, rate census) census {
-	return census{c[0] + h*rate[0], c[1] + h*rate[1]}
-}
-
-// plusBwd is the backward sweep of census.plus (model.go:10).
-//
-//go:noinline
-//line model.go:10
-func (_ census) plusBwd(t *ad.Tape, h float64, resultb census) (cb census, rateb census) {
-	// return census{c[0] + h*rate[0], c[1] + h*rate[1]}
-//line model.go:11
-	cb[0] += resultb[0]
-	if resultb[0] != 0 {
-		rateb[0] += slope.Times(resultb[0], h)
-	}
-	cb[1] += resultb[1]
-	if resultb[1] != 0 {
-		rateb[1] += slope.Times(resultb[1], h)
-	}
-	return cb, rateb
 }
 
 // simulateFunc1Fwd is the forward sweep of the function literal at model.go:27.
@@ -430,7 +392,7 @@ func simulateFunc1Fwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 //
 //go:noinline
 //line model.go:27
-func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *float64, death *float64, c census, resultb census) (cb2 census) {
+func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *float64, death *float64, c census, resultb census) (cb census) {
 	birthb2 := gen.ShadowOf(t, birth)
 	predationb2 := gen.ShadowOf(t, predation)
 	growthb2 := gen.ShadowOf(t, growth)
@@ -438,25 +400,25 @@ func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 	// return census{c[0] * (birth - predation*c[1]), c[1] * (growth*c[0] - death)}
 //line model.go:28
 	if resultb[0] != 0 {
-		cb2[0] += slope.Times(resultb[0], *birth-*predation*c[1])
+		cb[0] += slope.Times(resultb[0], *birth-*predation*c[1])
 		b2 := slope.Times(resultb[0], c[0])
 		*birthb2 += b2
 		*predationb2 -= slope.Times(b2, c[1])
-		cb2[1] -= slope.Times(b2, *predation)
+		cb[1] -= slope.Times(b2, *predation)
 	}
 	if resultb[1] != 0 {
-		cb2[1] += slope.Times(resultb[1], *growth*c[0]-*death)
+		cb[1] += slope.Times(resultb[1], *growth*c[0]-*death)
 		b2 := slope.Times(resultb[1], c[1])
 		*growthb2 += slope.Times(b2, c[0])
-		cb2[0] += slope.Times(b2, *growth)
+		cb[0] += slope.Times(b2, *growth)
 		*deathb2 -= b2
 	}
-	return cb2
+	return cb
 }
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:460
+//line sweeps_adprof.go:422
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/fit",
 	Module:  "github.com/adprof/adprof",
@@ -512,265 +474,8 @@ func replaySimulateInMisfit(t *ad.Tape) {
 }
 
 // reverseSimulate calls simulateBwd, after replaying the forward call if that was checkpointed.
-func reverseSimulate(t *ad.Tape, logRates []float64, years int) {
+func reverseSimulate(t *ad.Tape, logRates []float64, years int, logRatesb []float64) {
 	reversal := gen.Replay(t, "simulate")
-	simulateBwd(t, logRates, years)
+	simulateBwd(t, logRates, years, logRatesb)
 	reversal.End()
-}
-
-var siteRungeKuttaInSimulate = &gen.Site{
-	ID: "main.simulate/rungeKutta#1", Callee: "rungeKutta", File: "examples/fit/model.go", Line: 34,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// advanceRungeKutta runs rungeKutta untaped, and rounds as its replay will.
-func advanceRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	if !gen.Fuses {
-		return rungeKutta(rate, c, h)
-	}
-	run := gen.FirstRun(t, nil)
-	result := rungeKuttaFwd(t, rate, c, h)
-	run.End()
-	return result
-}
-
-// checkpointRungeKuttaInSimulate pushes a snapshot and runs rungeKutta untaped.
-func checkpointRungeKuttaInSimulate(t *ad.Tape, rate func(census) census, c census, h float64) census {
-	if gen.Discarding(t) {
-		return advanceRungeKutta(t, rate, c, h)
-	}
-	snapshot := gen.Checkpoint(t, siteRungeKuttaInSimulate, replayRungeKuttaInSimulate)
-	gen.PushArg(t, rate)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	if gen.SavesAll(t) {
-		gen.HoldDeep(snapshot, rate, "func")
-	}
-	result2 := advanceRungeKutta(t, rate, c, h)
-	return result2
-}
-
-// replayRungeKuttaInSimulate pops the snapshot of checkpointRungeKuttaInSimulate, and has the call taped.
-func replayRungeKuttaInSimulate(t *ad.Tape) {
-	gen.Restore(t, false)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	rate := gen.PopArg[func(census) census](t)
-	rungeKuttaFwd(t, rate, c, h)
-}
-
-// reverseRungeKutta calls rungeKuttaBwd, after replaying the forward call if that was checkpointed.
-func reverseRungeKutta(t *ad.Tape, rate func(census) census, c census, h float64, resultb census) census {
-	reversal := gen.Replay(t, "rungeKutta")
-	result := rungeKuttaBwd(t, rate, c, h, resultb)
-	reversal.End()
-	return result
-}
-
-var siteCensusPlusInRungeKutta = &gen.Site{
-	ID: "main.rungeKutta/census.plus#1", Callee: "census.plus", File: "examples/fit/model.go", Line: 17,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// advanceCensusPlus runs census.plus untaped, and rounds as its replay will.
-func advanceCensusPlus(c census, t *ad.Tape, h float64, rate census) census {
-	if !gen.Fuses {
-		return c.plus(h, rate)
-	}
-	run := gen.FirstRun(t, nil)
-	result := c.plusFwd(t, h, rate)
-	run.End()
-	return result
-}
-
-// checkpointCensusPlusInRungeKutta pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta, replayCensusPlusInRungeKutta)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result2 := advanceCensusPlus(c, t, h, rate)
-	return result2
-}
-
-// replayCensusPlusInRungeKutta pops the snapshot of checkpointCensusPlusInRungeKutta, and has the call taped.
-func replayCensusPlusInRungeKutta(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta2 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#2", Callee: "census.plus", File: "examples/fit/model.go", Line: 18,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta2 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta2(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta2, replayCensusPlusInRungeKutta2)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta2 pops the snapshot of checkpointCensusPlusInRungeKutta2, and has the call taped.
-func replayCensusPlusInRungeKutta2(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta3 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#3", Callee: "census.plus", File: "examples/fit/model.go", Line: 19,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta3 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta3(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta3, replayCensusPlusInRungeKutta3)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta3 pops the snapshot of checkpointCensusPlusInRungeKutta3, and has the call taped.
-func replayCensusPlusInRungeKutta3(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta4 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#4", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta4 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta4(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta4, replayCensusPlusInRungeKutta4)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta4 pops the snapshot of checkpointCensusPlusInRungeKutta4, and has the call taped.
-func replayCensusPlusInRungeKutta4(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta5 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#5", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta5 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta5(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta5, replayCensusPlusInRungeKutta5)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta5 pops the snapshot of checkpointCensusPlusInRungeKutta5, and has the call taped.
-func replayCensusPlusInRungeKutta5(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta6 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#6", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta6 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta6(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta6, replayCensusPlusInRungeKutta6)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta6 pops the snapshot of checkpointCensusPlusInRungeKutta6, and has the call taped.
-func replayCensusPlusInRungeKutta6(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-var siteCensusPlusInRungeKutta7 = &gen.Site{
-	ID: "main.rungeKutta/census.plus#7", Callee: "census.plus", File: "examples/fit/model.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
-}
-
-// checkpointCensusPlusInRungeKutta7 pushes a snapshot and runs plus untaped.
-func checkpointCensusPlusInRungeKutta7(c census, t *ad.Tape, h float64, rate census) census {
-	if gen.Discarding(t) {
-		return advanceCensusPlus(c, t, h, rate)
-	}
-	gen.Checkpoint(t, siteCensusPlusInRungeKutta7, replayCensusPlusInRungeKutta7)
-	gen.PushArg(t, c)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	result := advanceCensusPlus(c, t, h, rate)
-	return result
-}
-
-// replayCensusPlusInRungeKutta7 pops the snapshot of checkpointCensusPlusInRungeKutta7, and has the call taped.
-func replayCensusPlusInRungeKutta7(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[census](t)
-	h := gen.PopArg[float64](t)
-	c := gen.PopArg[census](t)
-	c.plusFwd(t, h, rate)
-}
-
-// reverseCensusPlus calls plusBwd, after replaying the forward call if that was checkpointed.
-func reverseCensusPlus(receiver census, t *ad.Tape, h float64, resultb census) (census, census) {
-	reversal := gen.Replay(t, "census.plus")
-	result, result2 := receiver.plusBwd(t, h, resultb)
-	reversal.End()
-	return result, result2
 }

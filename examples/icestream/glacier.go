@@ -10,7 +10,6 @@ type glacier struct {
 	friction  []float64 // the coefficient of Weertman's law
 	thickness []float64
 	velocity  []float64
-	atCorners [][4]vector // the velocity again, by cell
 
 	// These follow from the thickness.
 	surface  []float64
@@ -23,8 +22,7 @@ type glacier struct {
 func newGlacier(v *valley, logFriction, thickness []float64) *glacier {
 	g := &glacier{
 		valley: v, friction: v.newField(), thickness: v.newField(), velocity: make([]float64, v.unknowns()),
-		atCorners: make([][4]vector, v.nx*v.ny),
-		surface:   v.newField(), pressure: v.newField(), momentum: newMomentum(v), transport: newTransport(v),
+		surface: v.newField(), pressure: v.newField(), momentum: newMomentum(v), transport: newTransport(v),
 	}
 	for c, f := range logFriction {
 		g.friction[c] = math.Exp(f)
@@ -37,22 +35,18 @@ func newGlacier(v *valley, logFriction, thickness []float64) *glacier {
 // step finds the velocity that balances the present geometry, and moves the ice with it.
 func (g *glacier) step() {
 	g.balanceMomentum()
-	g.gather()
 	g.moveIce()
 	g.settle()
 }
 
-// gather copies the velocity from the nodes to the corners of each cell. At the walls it stays zero.
-func (g *glacier) gather() {
-	for i := range g.nx {
-		for j := range g.ny {
-			for k, n := range g.corners(i, j) {
-				if n != wall {
-					g.atCorners[g.cell(i, j)][k] = vector{g.velocity[n], g.velocity[n+1]}
-				}
-			}
+// atCorners returns the velocity at the corners of a cell. At the walls it is zero.
+func (g *glacier) atCorners(i, j int) (u [4]vector) {
+	for k, n := range g.corners(i, j) {
+		if n != wall {
+			u[k] = vector{g.velocity[n], g.velocity[n+1]}
 		}
 	}
+	return u
 }
 
 // settle rests the ice on its bed, or floats it where it is too thin.

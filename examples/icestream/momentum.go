@@ -33,7 +33,6 @@ func (g *glacier) balanceMomentum() {
 	g.addFrontPressure()
 	// $AD FP-LOOP "g.velocity" adj_reduction=1e-10
 	for change := 1.0; change > tolerance; {
-		g.gather()
 		g.updateViscosity()
 		g.updateDrag()
 		g.assemble()

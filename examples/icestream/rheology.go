@@ -37,13 +37,19 @@ func sliding(u vector, friction, pressure float64) float64 {
 }
 
 func (g *glacier) updateViscosity() {
-	for c := range g.viscosity {
-		g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners[c]))
+	for i := range g.nx {
+		for j := range g.ny {
+			c := g.cell(i, j)
+			g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+		}
 	}
 }
 
 func (g *glacier) updateDrag() {
-	for c := range g.drag {
-		g.drag[c] = sliding(centre(g.atCorners[c]), g.friction[c], g.pressure[c])
+	for i := range g.nx {
+		for j := range g.ny {
+			c := g.cell(i, j)
+			g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+		}
 	}
 }

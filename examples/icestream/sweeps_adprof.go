@@ -70,8 +70,6 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 					gen.HoldSlice(memory2, g.thickness[:cap(g.thickness)])
 					gen.Hold(memory2, &g.velocity)
 					gen.HoldSlice(memory2, g.velocity[:cap(g.velocity)])
-					gen.Hold(memory2, &g.atCorners)
-					gen.HoldSlice(memory2, g.atCorners)
 					gen.Hold(memory2, &g.surface)
 					gen.HoldSlice(memory2, g.surface[:cap(g.surface)])
 					gen.Hold(memory2, &g.pressure)
@@ -102,9 +100,9 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 						gen.Hold(memory2, &g.momentum.element)
 					}
 					gen.HoldSlice(memory2, surveys)
-					for i4 := range surveys {
-						gen.HoldSlice(memory2, surveys[i4].surface)
-						gen.HoldSlice(memory2, surveys[i4].velocity)
+					for i3 := range surveys {
+						gen.HoldSlice(memory2, surveys[i3].surface)
+						gen.HoldSlice(memory2, surveys[i3].velocity)
 					}
 					gen.Hold(memory2, &tolerance)
 				}
@@ -153,10 +151,10 @@ func MisfitFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 //line misfit.go:31
 func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64, surveys []survey, steps int, resultb float64) {
 	g := ad.Pop[*glacier](t)
-	var costb float64
+	logFrictionb := gen.Shadow(t, logFriction)
 	// return cost
 //line misfit.go:41
-	costb += resultb
+	costb := resultb
 	// for n := 1; n <= steps; n++
 //line misfit.go:35
 	for n := steps + 1; n > 1; {
@@ -166,10 +164,9 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 		gen.Reach(t)
 //line misfit.go:37
 		if n%stepsPerSurvey == 0 {
-			var mismatchValueb float64
 			// cost += g.mismatch(surveys[n/stepsPerSurvey-1])
 //line misfit.go:38
-			mismatchValueb += costb
+			mismatchValueb := costb
 //line misfit.go:38
 			reverseGlacierMismatch(g, t, surveys[n/stepsPerSurvey-1], mismatchValueb)
 		}
@@ -179,100 +176,109 @@ func MisfitBwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64
 	}
 	// cost := v.roughness(logFriction)
 //line misfit.go:33
-	reverseValleyRoughness(v, t, logFriction, costb)
+	reverseValleyRoughness(v, t, logFriction, logFrictionb, costb)
 	// g := newGlacier(v, logFriction, thickness)
 //line misfit.go:32
-	reverseNewGlacier(t, logFriction, thickness)
+	reverseNewGlacier(t, logFriction, thickness, logFrictionb)
 }
 
-// newGlacierFwd is the forward sweep of newGlacier (glacier.go:23).
+// newGlacierFwd is the forward sweep of newGlacier (glacier.go:22).
 //
 //go:noinline
-//line glacier.go:23
+//line glacier.go:22
 func newGlacierFwd(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
-//line glacier.go:25
+//line glacier.go:24
 	newFieldValue := checkpointValleyNewFieldInNewGlacier(v, t)
-//line glacier.go:25
+//line glacier.go:24
 	newFieldValue2 := checkpointValleyNewFieldInNewGlacier2(v, t)
-//line glacier.go:24
+//line glacier.go:23
 	unknownsValue := v.unknowns()
-//line glacier.go:24
+//line glacier.go:23
 	array := make([]float64, unknownsValue)
 	gen.Keep(t, array)
-//line glacier.go:24
-	array2 := make([][4]vector, v.nx*v.ny)
-	gen.Keep(t, array2)
-//line glacier.go:27
 	newFieldValue3 := checkpointValleyNewFieldInNewGlacier3(v, t)
-//line glacier.go:27
+//line glacier.go:25
 	newFieldValue4 := checkpointValleyNewFieldInNewGlacier4(v, t)
-//line glacier.go:27
+//line glacier.go:25
 	newMomentumValue := checkpointNewMomentumInNewGlacier(t, v)
-//line glacier.go:27
+//line glacier.go:25
 	newTransportValue := checkpointNewTransportInNewGlacier(t, v)
-//line glacier.go:24
-	v2 := glacier{valley: v, friction: newFieldValue, thickness: newFieldValue2, velocity: array, atCorners: array2, surface: newFieldValue3, pressure: newFieldValue4, momentum: newMomentumValue, transport: newTransportValue}
+//line glacier.go:23
+	v2 := glacier{valley: v, friction: newFieldValue, thickness: newFieldValue2, velocity: array, surface: newFieldValue3, pressure: newFieldValue4, momentum: newMomentumValue, transport: newTransportValue}
 	gen.KeepVar(t, &v2)
-//line glacier.go:24
+//line glacier.go:23
 	g := &v2
-//line glacier.go:29
-	for c := range logFriction {
-//line glacier.go:29
-		f := logFriction[c]
-		exp := math.Exp(f)
-//line glacier.go:30
-		g.friction[c] = exp
-		t.PushFloat64(exp)
+//line glacier.go:27
+	for from := 0; from < len(logFriction); {
+		room := gen.PushRoom[gen.Word](t, len(logFriction)-from)
+		steps := len(room)
+//line glacier.go:27
+		logFrictionWindow := gen.Window(logFriction, from, steps)
+		frictionWindow := gen.Window(g.friction, from, steps)
+//line glacier.go:27
+		for k := range steps {
+//line glacier.go:27
+			f := logFrictionWindow[k]
+			exp := math.Exp(f)
+//line glacier.go:28
+			frictionWindow[k] = exp
+			gen.Put(&room[k], exp)
+		}
+		from += steps
 	}
-//line glacier.go:32
+//line glacier.go:30
 	copy(g.thickness, thickness)
 	checkpointGlacierSettleInNewGlacier(g, t)
 	ad.Push(t, &v2)
-//line glacier.go:34
+//line glacier.go:32
 	return g
 }
 
-// newGlacierBwd is the backward sweep of newGlacier (glacier.go:23).
+// newGlacierBwd is the backward sweep of newGlacier (glacier.go:22).
 //
 //go:noinline
-//line glacier.go:23
-func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
+//line glacier.go:22
+func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64, logFrictionb []float64) {
 	v2 := ad.Pop[*glacier](t)
-	logFrictionb := gen.Shadow(t, logFriction)
 	g := v2
 	// g.settle()
-//line glacier.go:33
+//line glacier.go:31
 	reverseGlacierSettle(g, t)
 	// copy(g.thickness, thickness)
-//line glacier.go:32
+//line glacier.go:30
 	gen.Uncopy(t, g.thickness, thickness)
 	// for c, f := range logFriction
-//line glacier.go:29
+//line glacier.go:27
 	frictionb := gen.Shadow(t, gen.Safe(g).friction)
-	for c := len(logFriction); c > 0; {
-		c--
-		exp := t.PopFloat64()
-		var fb float64
-		// g.friction[c] = math.Exp(f)
-//line glacier.go:30
-		if b := frictionb[c]; b != 0 {
-			frictionb[c] = 0
-			fb += b * exp
+	for from := len(logFriction); from > 0; {
+		room := gen.PopRoom[gen.Word](t, from)
+		steps := len(room)
+		from -= steps
+		frictionbWindow := gen.Window(frictionb, from, steps)
+		logFrictionbWindow := gen.Window(logFrictionb, from, steps)
+		for k := steps - 1; k >= 0; k-- {
+			exp := gen.Get(&room[k])
+			var fb float64
+			// g.friction[c] = math.Exp(f)
+//line glacier.go:28
+			if b := frictionbWindow[k]; b != 0 {
+				frictionbWindow[k] = 0
+				fb = b * exp
+			}
+			// for c, f := range logFriction
+//line glacier.go:27
+			logFrictionbWindow[k] += fb
 		}
-		// for c, f := range logFriction
-//line glacier.go:29
-		logFrictionb[c] += fb
 	}
 	// g := &glacier
-//line glacier.go:24
+//line glacier.go:23
 	gen.Release(t)
-//line glacier.go:27
+//line glacier.go:25
 	reverseNewTransport(t)
-//line glacier.go:27
+//line glacier.go:25
 	reverseNewMomentum(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
-	gen.Release(t)
 	gen.Release(t)
 	reverseValleyNewField((*valley)(nil), t)
 	reverseValleyNewField((*valley)(nil), t)
@@ -284,10 +290,31 @@ func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64) {
 //line misfit.go:56
 func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
 	for i := range v.nx {
-		for j := range v.ny {
-			s := checkpointValleySlopeInValleyRoughness(v, t, field, i, j)
-			sum += s.x*s.x + s.y*s.y
-			ad.Push(t, s)
+		if steps := v.ny; steps > 0 {
+//line valley.go:78
+			tmp := min(i+1, v.nx-1)
+//line valley.go:78
+			tmp2 := v.ny - 1
+//line misfit.go:59
+			dx := v.dx
+//line misfit.go:59
+			dy := v.dy
+//line misfit.go:58
+			for j := range steps {
+//line valley.go:78
+				west := max(i-1, 0)
+//line valley.go:78
+				east := tmp
+//line valley.go:78
+				south := max(j-1, 0)
+//line valley.go:78
+				north := min(j+1, tmp2)
+//line misfit.go:59
+				sX := (field[v.cell(east, j)] - field[v.cell(west, j)]) / (float64(east-west) * dx)
+//line misfit.go:59
+				sY := (field[v.cell(i, north)] - field[v.cell(i, south)]) / (float64(north-south) * dy)
+				sum += sX*sX + sY*sY
+			}
 		}
 	}
 //line misfit.go:63
@@ -298,63 +325,81 @@ func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
 //
 //go:noinline
 //line misfit.go:56
-func (v *valley) roughnessBwd(t *ad.Tape, field []float64, sumb float64) {
+func (v *valley) roughnessBwd(t *ad.Tape, field []float64, fieldb []float64, sumb float64) {
+	if sumb == 0 {
+		return
+	}
 	var sumb2 float64
 	// return sum * frictionScale * frictionScale / float64(len(field))
 //line misfit.go:63
 	if sumb != 0 {
-		sumb2 += sumb / float64(len(field)) * frictionScale * frictionScale
+		sumb2 = sumb / float64(len(field)) * frictionScale * frictionScale
 	}
 	// for i := range v.nx
 //line misfit.go:57
-	for i := v.nx; i > 0; {
-		i--
-		// for j := range v.ny
+	if sumb2 != 0 {
+		for i := v.nx; i > 0; {
+			i--
+			// for j := range v.ny
 //line misfit.go:58
-		for j := v.ny; j > 0; {
-			j--
-			s := ad.Pop[vector](t)
-			var sb vector
-			// sum += s.x*s.x + s.y*s.y
+			if steps := v.ny; steps > 0 {
+				tmp := min(i+1, v.nx-1)
+				tmp2 := v.ny - 1
+				dx := v.dx
+				dy := v.dy
+				value := sumb2 * 2
+				for j := steps - 1; j >= 0; j-- {
+					west := max(i-1, 0)
+					east := tmp
+					south := max(j-1, 0)
+					north := min(j+1, tmp2)
+					sX := (field[v.cell(east, j)] - field[v.cell(west, j)]) / (float64(east-west) * dx)
+					sY := (field[v.cell(i, north)] - field[v.cell(i, south)]) / (float64(north-south) * dy)
+					// sum += s.x*s.x + s.y*s.y
 //line misfit.go:60
-			if sumb2 != 0 {
-				sb.x += sumb2 * 2 * s.x
-				sb.y += sumb2 * 2 * s.y
-			}
-			// s := v.slope(field, i, j)
+					sXb := value * sX
+					sYb := value * sY
+					// s := v.slope(field, i, j)
 //line misfit.go:59
-			reverseValleySlope(v, t, field, i, j, sb)
+					if sYb != 0 {
+						b := sYb / (float64(north-south) * dy)
+						fieldb[v.cell(i, north)] += b
+						fieldb[v.cell(i, south)] -= b
+					}
+					if sXb != 0 {
+						b := sXb / (float64(east-west) * dx)
+						fieldb[v.cell(east, j)] += b
+						fieldb[v.cell(west, j)] -= b
+					}
+				}
+			}
 		}
 	}
 }
 
-// stepFwd is the forward sweep of glacier.step (glacier.go:38).
+// stepFwd is the forward sweep of glacier.step (glacier.go:36).
 //
 //go:noinline
-//line glacier.go:38
+//line glacier.go:36
 func (g *glacier) stepFwd(t *ad.Tape) {
 	checkpointGlacierBalanceMomentumInGlacierStep(g, t)
-	checkpointGlacierGatherInGlacierStep(g, t)
 	checkpointGlacierMoveIceInGlacierStep(g, t)
 	checkpointGlacierSettleInGlacierStep(g, t)
 }
 
-// stepBwd is the backward sweep of glacier.step (glacier.go:38).
+// stepBwd is the backward sweep of glacier.step (glacier.go:36).
 //
 //go:noinline
-//line glacier.go:38
+//line glacier.go:36
 func (g *glacier) stepBwd(t *ad.Tape) {
 	// g.settle()
-//line glacier.go:42
+//line glacier.go:39
 	reverseGlacierSettle(g, t)
 	// g.moveIce()
-//line glacier.go:41
+//line glacier.go:38
 	reverseGlacierMoveIce(g, t)
-	// g.gather()
-//line glacier.go:40
-	reverseGlacierGather(g, t)
 	// g.balanceMomentum()
-//line glacier.go:39
+//line glacier.go:37
 	reverseGlacierBalanceMomentum(g, t)
 }
 
@@ -363,9 +408,9 @@ func (g *glacier) stepBwd(t *ad.Tape) {
 //go:noinline
 //line misfit.go:44
 func (g *glacier) mismatchFwd(t *ad.Tape, s survey) float64 {
-	meanSquareValue := checkpointMeanSquareInGlacierMismatch(t, g.surface, s.surface, surfaceError)
+	meanSquareValue := meanSquareFwd(t, g.surface, s.surface, surfaceError)
 //line misfit.go:45
-	meanSquareValue2 := checkpointMeanSquareInGlacierMismatch2(t, g.velocity, s.velocity, velocityError)
+	meanSquareValue2 := meanSquareFwd(t, g.velocity, s.velocity, velocityError)
 //line misfit.go:45
 	return meanSquareValue + meanSquareValue2
 }
@@ -375,131 +420,83 @@ func (g *glacier) mismatchFwd(t *ad.Tape, s survey) float64 {
 //go:noinline
 //line misfit.go:44
 func (g *glacier) mismatchBwd(t *ad.Tape, s survey, resultb float64) {
-	var meanSquareValueb float64
-	var meanSquareValue2b float64
 	// return meanSquare(g.surface, s.surface, surfaceError) + meanSquare(g.velocity, s.velocity, velocityError)
 //line misfit.go:45
-	meanSquareValueb += resultb
-	meanSquareValue2b += resultb
+	meanSquareValueb := resultb
+	meanSquareValue2b := resultb
 //line misfit.go:45
-	reverseMeanSquare(t, g.velocity, s.velocity, velocityError, meanSquareValue2b)
+	meanSquareBwd(t, g.velocity, s.velocity, velocityError, gen.Shadow(t, g.velocity), meanSquareValue2b)
 //line misfit.go:45
-	reverseMeanSquare(t, g.surface, s.surface, surfaceError, meanSquareValueb)
+	meanSquareBwd(t, g.surface, s.surface, surfaceError, gen.Shadow(t, g.surface), meanSquareValueb)
 }
 
-// settleFwd is the forward sweep of glacier.settle (glacier.go:59).
+// settleFwd is the forward sweep of glacier.settle (glacier.go:53).
 //
 //go:noinline
-//line glacier.go:59
+//line glacier.go:53
 func (g *glacier) settleFwd(t *ad.Tape) {
 	if len(g.thickness) > 0 {
 		t.PushFloat64s(g.surface[:len(g.thickness)])
 		t.PushFloat64s(g.pressure[:len(g.thickness)])
 	}
-//line glacier.go:60
-	for c := range g.thickness {
-//line glacier.go:60
-		h := g.thickness[c]
-		baseValue := checkpointBaseInGlacierSettle(t, h, g.valley.bed[c])
-//line glacier.go:61
-		g.surface[c] = baseValue + h
-		effectivePressureValue := checkpointEffectivePressureInGlacierSettle(t, h, g.valley.bed[c])
-//line glacier.go:62
-		g.pressure[c] = effectivePressureValue
+//line glacier.go:54
+	if steps := len(g.thickness); steps > 0 {
+//line glacier.go:54
+		thicknessWindow := gen.Window(g.thickness, 0, steps)
+		surfaceWindow := gen.Window(g.surface, 0, steps)
+//line glacier.go:55
+		bedWindow := gen.Window(g.valley.bed, 0, steps)
+		pressureWindow := gen.Window(g.pressure, 0, steps)
+//line glacier.go:54
+		for c := range steps {
+//line glacier.go:54
+			h := thicknessWindow[c]
+			surfaceWindow[c] = max(bedWindow[c], -h*iceWeight/seaWeight) + h
+			pressureWindow[c] = max(0, iceWeight*h-seaWeight*max(0, -bedWindow[c]))
+		}
 	}
 }
 
-// settleBwd is the backward sweep of glacier.settle (glacier.go:59).
+// settleBwd is the backward sweep of glacier.settle (glacier.go:53).
 //
 //go:noinline
-//line glacier.go:59
+//line glacier.go:53
 func (g *glacier) settleBwd(t *ad.Tape) {
 	// for c, h := range g.thickness
-//line glacier.go:60
+//line glacier.go:54
 	pressureb := gen.Shadow(t, gen.Safe(g).pressure)
 	surfaceb := gen.Shadow(t, gen.Safe(g).surface)
 	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
-	for c := len(g.thickness); c > 0; {
-		c--
-		h := g.thickness[c]
-		var hb float64
-		var baseValueb float64
-		var effectivePressureValueb float64
-		// g.pressure[c] = effectivePressure(h, g.bed[c])
-//line glacier.go:62
-		b := pressureb[c]
-		pressureb[c] = 0
-		effectivePressureValueb += b
-//line glacier.go:62
-		argb := reverseEffectivePressure(t, h, g.valley.bed[c], effectivePressureValueb)
-		hb += argb
-		// g.surface[c] = base(h, g.bed[c]) + h
-//line glacier.go:61
-		b2 := surfaceb[c]
-		surfaceb[c] = 0
-		baseValueb += b2
-		hb += b2
-//line glacier.go:61
-		argb2 := reverseBase(t, h, g.valley.bed[c], baseValueb)
-		hb += argb2
-		// for c, h := range g.thickness
-//line glacier.go:60
-		thicknessb[c] += hb
+	if steps := len(g.thickness); steps > 0 {
+		thicknessWindow := gen.Window(g.thickness, 0, steps)
+		pressurebWindow := gen.Window(pressureb, 0, steps)
+		bedWindow := gen.Window(g.valley.bed, 0, steps)
+		surfacebWindow := gen.Window(surfaceb, 0, steps)
+		thicknessbWindow := gen.Window(thicknessb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			h := thicknessWindow[c]
+			var hb float64
+			// g.pressure[c] = effectivePressure(h, g.bed[c])
+//line glacier.go:56
+			if b := pressurebWindow[c]; b != 0 {
+				pressurebWindow[c] = 0
+				hb = b * slope.Max(iceWeight*h-seaWeight*max(0, -bedWindow[c]), 0) * iceWeight
+			}
+			// g.surface[c] = base(h, g.bed[c]) + h
+//line glacier.go:55
+			if b := surfacebWindow[c]; b != 0 {
+				surfacebWindow[c] = 0
+				hb -= b * slope.Max(-h*iceWeight/seaWeight, bedWindow[c]) / seaWeight * iceWeight
+				hb += b
+			}
+			// for c, h := range g.thickness
+//line glacier.go:54
+			thicknessbWindow[c] += hb
+		}
 	}
 	if len(g.thickness) > 0 {
 		t.PopFloat64s(g.pressure[:len(g.thickness)])
 		t.PopFloat64s(g.surface[:len(g.thickness)])
-	}
-}
-
-// slopeFwd is the forward sweep of valley.slope (valley.go:77).
-//
-//go:noinline
-//line valley.go:77
-func (v *valley) slopeFwd(t *ad.Tape, field []float64, i int, j int) vector {
-	west := max(i-1, 0)
-//line valley.go:78
-	east := min(i+1, v.nx-1)
-//line valley.go:78
-	south := max(j-1, 0)
-//line valley.go:78
-	north := min(j+1, v.ny-1)
-	cellValue := v.cell(east, j)
-//line valley.go:79
-	cellValue2 := v.cell(west, j)
-//line valley.go:79
-	cellValue3 := v.cell(i, north)
-//line valley.go:79
-	cellValue4 := v.cell(i, south)
-//line valley.go:79
-	return vector{(field[cellValue] - field[cellValue2]) / (float64(east-west) * v.dx), (field[cellValue3] - field[cellValue4]) / (float64(north-south) * v.dy)}
-}
-
-// slopeBwd is the backward sweep of valley.slope (valley.go:77).
-//
-//go:noinline
-//line valley.go:77
-func (v *valley) slopeBwd(t *ad.Tape, field []float64, i int, j int, resultb vector) {
-	fieldb := gen.Shadow(t, field)
-	west := max(i-1, 0)
-	east := min(i+1, v.nx-1)
-	south := max(j-1, 0)
-	north := min(j+1, v.ny-1)
-	cellValue := v.cell(east, j)
-	cellValue2 := v.cell(west, j)
-	cellValue3 := v.cell(i, north)
-	cellValue4 := v.cell(i, south)
-	// return vector
-//line valley.go:79
-	if resultb.x != 0 {
-		b := resultb.x / (float64(east-west) * v.dx)
-		fieldb[cellValue] += b
-		fieldb[cellValue2] -= b
-	}
-	if resultb.y != 0 {
-		b := resultb.y / (float64(north-south) * v.dy)
-		fieldb[cellValue3] += b
-		fieldb[cellValue4] -= b
 	}
 }
 
@@ -526,10 +523,10 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 					gen.HoldSlice(memory3, g.velocity)
 				},
 				Roots: func(roots *gen.Roots) {
-					roots.Add(&g, "atCorners", "drag", "factor", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
+					roots.Add(&g, "drag", "factor", "matrix", "momentum", "solution", "velocity", "viscosity")
 				},
 				Active: func(roots *gen.Roots) {
-					roots.Add(&g, "atCorners", "drag", "matrix", "momentum", "solution", "velocity", "viscosity", "x", "y")
+					roots.Add(&g, "drag", "matrix", "momentum", "solution", "velocity", "viscosity")
 				},
 				Tests: tests,
 				Region: gen.Region{
@@ -544,8 +541,6 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 							gen.HoldSlice(memory4, g.thickness)
 							gen.Hold(memory4, &g.velocity)
 							gen.HoldSlice(memory4, g.velocity[:cap(g.velocity)])
-							gen.Hold(memory4, &g.atCorners)
-							gen.HoldSlice(memory4, g.atCorners)
 							gen.Hold(memory4, &g.pressure)
 							gen.HoldSlice(memory4, g.pressure)
 							gen.Hold(memory4, &g.momentum.viscosity)
@@ -583,17 +578,16 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 						{
 							trips++
 //line momentum.go:36
-							g.gather()
 							g.updateViscosity()
 							g.updateDrag()
 							g.assemble()
 							bandValue := g.valley.band()
-//line momentum.go:40
+//line momentum.go:39
 							solve(bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
 
-//line momentum.go:41
+//line momentum.go:40
 							relaxValue := relax(g.velocity, g.momentum.solution)
-//line momentum.go:41
+//line momentum.go:40
 							change = relaxValue
 						}
 
@@ -604,20 +598,19 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 						{
 							trips++
 //line momentum.go:36
-							checkpointGlacierGatherInGlacierBalanceMomentum(g, t)
 							checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g, t)
 							checkpointGlacierUpdateDragInGlacierBalanceMomentum(g, t)
 							checkpointGlacierAssembleInGlacierBalanceMomentum(g, t)
 							bandValue := g.valley.band()
-//line momentum.go:40
+//line momentum.go:39
 							checkpointSolveInGlacierBalanceMomentum(t, bandValue, g.momentum.matrix, g.momentum.factor, g.momentum.load, g.momentum.solution)
 							gen.SavePlaces(t, func(memory *gen.Memory) {
 								gen.HoldSlice(memory, g.momentum.factor)
 								gen.HoldSlice(memory, g.momentum.solution)
 							})
-//line momentum.go:41
+//line momentum.go:40
 							relaxValue := checkpointRelaxInGlacierBalanceMomentum(t, g.velocity, g.momentum.solution)
-//line momentum.go:41
+//line momentum.go:40
 							change = relaxValue
 						}
 
@@ -626,7 +619,7 @@ func (g *glacier) balanceMomentumFwd(t *ad.Tape) {
 				},
 			})
 		}
-//line momentum.go:43
+//line momentum.go:42
 		t.PushInt(trips)
 	}
 }
@@ -639,9 +632,10 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	{
 		// for change := 1.0; change > tolerance;
 //line momentum.go:35
+		velocityb := gen.Shadow(t, gen.Safe(g).velocity)
+		solutionb := gen.Shadow(t, gen.Safe(g).momentum.solution)
 		matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
 		loadb := gen.Shadow(t, gen.Safe(g).momentum.load)
-		solutionb := gen.Shadow(t, gen.Safe(g).momentum.solution)
 		// $AD FP-LOOP "_" adj_reduction=1e-10
 		{
 //line momentum.go:35
@@ -652,25 +646,22 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 //line momentum.go:36
 				bandValue := g.valley.band()
 				// change = relax(g.velocity, g.solution)
-//line momentum.go:41
-				reverseRelax(t, g.velocity, g.momentum.solution)
+//line momentum.go:40
+				reverseRelax(t, g.velocity, g.momentum.solution, velocityb, solutionb)
 				// solve(g.band(), g.matrix, g.factor, g.load, g.solution)
-//line momentum.go:40
+//line momentum.go:39
 				gen.RestorePlaces(t)
-//line momentum.go:40
+//line momentum.go:39
 				reverseSolve(t, bandValue, matrixb, g.momentum.factor, loadb, g.momentum.solution, solutionb)
 				// g.assemble()
-//line momentum.go:39
+//line momentum.go:38
 				reverseGlacierAssemble(g, t)
 				// g.updateDrag()
-//line momentum.go:38
+//line momentum.go:37
 				reverseGlacierUpdateDrag(g, t)
 				// g.updateViscosity()
-//line momentum.go:37
-				reverseGlacierUpdateViscosity(g, t)
-				// g.gather()
 //line momentum.go:36
-				reverseGlacierGather(g, t)
+				reverseGlacierUpdateViscosity(g, t)
 			}
 		}
 	}
@@ -685,86 +676,29 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 	gen.Unclear(t, g.momentum.load)
 }
 
-// gatherFwd is the forward sweep of glacier.gather (glacier.go:46).
-//
-//go:noinline
-//line glacier.go:46
-func (g *glacier) gatherFwd(t *ad.Tape) {
-	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			cornersValue := g.valley.corners(i, j)
-//line glacier.go:49
-			for k := range 4 {
-//line glacier.go:49
-				n := cornersValue[k]
-				if n != wall {
-					cellValue := g.valley.cell(i, j)
-					ad.Push(t, g.atCorners[cellValue][k])
-//line glacier.go:51
-					g.atCorners[cellValue][k] = vector{g.velocity[n], g.velocity[n+1]}
-				}
-			}
-		}
-	}
-}
-
-// gatherBwd is the backward sweep of glacier.gather (glacier.go:46).
-//
-//go:noinline
-//line glacier.go:46
-func (g *glacier) gatherBwd(t *ad.Tape) {
-	// for i := range g.nx
-//line glacier.go:47
-	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
-	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
-	for i := g.valley.nx; i > 0; {
-		i--
-		// for j := range g.ny
-//line glacier.go:48
-		for j := g.valley.ny; j > 0; {
-			j--
-			cornersValue := g.valley.corners(i, j)
-			// for k, n := range g.corners(i, j)
-//line glacier.go:49
-			for k := 4; k > 0; {
-				k--
-				n := cornersValue[k]
-				// if n != wall
-//line glacier.go:50
-				if n != wall {
-					cellValue := g.valley.cell(i, j)
-					// g.atCorners[g.cell(i, j)][k] = vector{g.velocity[n], g.velocity[n+1]}
-//line glacier.go:51
-					g.atCorners[cellValue][k] = ad.Pop[vector](t)
-					{
-						b := atCornersb[cellValue][k]
-						atCornersb[cellValue][k] = vector{}
-						velocityb[n] += b.x
-						velocityb[n+1] += b.y
-					}
-				}
-			}
-		}
-	}
-}
-
 // moveIceFwd is the forward sweep of glacier.moveIce (transport.go:16).
 //
 //go:noinline
 //line transport.go:16
 func (g *glacier) moveIceFwd(t *ad.Tape) {
 	checkpointGlacierThickeningInGlacierMoveIce(g, t, g.thickness)
-	checkpointAdvanceInGlacierMoveIce(t, g.transport.predicted, g.thickness, g.transport.rate)
+	advanceFwd(t, g.transport.predicted, g.thickness, g.transport.rate)
 	checkpointGlacierThickeningInGlacierMoveIce2(g, t, g.transport.predicted)
-	checkpointAdvanceInGlacierMoveIce2(t, g.transport.predicted, g.transport.predicted, g.transport.rate)
+	advanceFwd(t, g.transport.predicted, g.transport.predicted, g.transport.rate)
 	if len(g.transport.predicted) > 0 {
 		t.PushFloat64s(g.thickness[:len(g.transport.predicted)])
 	}
 //line transport.go:21
-	for c := range g.transport.predicted {
+	if steps := len(g.transport.predicted); steps > 0 {
 //line transport.go:21
-		h := g.transport.predicted[c]
-		g.thickness[c] = (g.thickness[c] + h) / 2
+		predictedWindow := gen.Window(g.transport.predicted, 0, steps)
+		thicknessWindow := gen.Window(g.thickness, 0, steps)
+//line transport.go:21
+		for c := range steps {
+//line transport.go:21
+			h := predictedWindow[c]
+			thicknessWindow[c] = (thicknessWindow[c] + h) / 2
+		}
 	}
 }
 
@@ -777,35 +711,37 @@ func (g *glacier) moveIceBwd(t *ad.Tape) {
 //line transport.go:21
 	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	predictedb := gen.Shadow(t, gen.Safe(g).transport.predicted)
-	for c := len(g.transport.predicted); c > 0; {
-		c--
-		var hb float64
-		// g.thickness[c] = (g.thickness[c] + h) / 2
+	if steps := len(g.transport.predicted); steps > 0 {
+		thicknessbWindow := gen.Window(thicknessb, 0, steps)
+		predictedbWindow := gen.Window(predictedb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			// g.thickness[c] = (g.thickness[c] + h) / 2
 //line transport.go:22
-		b := thicknessb[c]
-		thicknessb[c] = 0
-		b2 := b / 2
-		thicknessb[c] += b2
-		hb += b2
-		// for c, h := range g.predicted
+			b := thicknessbWindow[c]
+			thicknessbWindow[c] = 0
+			b2 := b / 2
+			thicknessbWindow[c] += b2
+			hb := b2
+			// for c, h := range g.predicted
 //line transport.go:21
-		predictedb[c] += hb
+			predictedbWindow[c] += hb
+		}
 	}
 	if len(g.transport.predicted) > 0 {
 		t.PopFloat64s(g.thickness[:len(g.transport.predicted)])
 	}
 	// advance(g.predicted, g.predicted, g.rate)
 //line transport.go:20
-	reverseAdvance(t, g.transport.predicted, g.transport.predicted, g.transport.rate)
+	advanceBwd(t, g.transport.predicted, g.transport.predicted, g.transport.rate, gen.Shadow(t, g.transport.predicted), gen.Shadow(t, g.transport.predicted), gen.Shadow(t, g.transport.rate))
 	// g.thickening(g.predicted)
 //line transport.go:19
-	reverseGlacierThickening(g, t, g.transport.predicted)
+	reverseGlacierThickening(g, t, g.transport.predicted, gen.Shadow(t, g.transport.predicted))
 	// advance(g.predicted, g.thickness, g.rate)
 //line transport.go:18
-	reverseAdvance(t, g.transport.predicted, g.thickness, g.transport.rate)
+	advanceBwd(t, g.transport.predicted, g.thickness, g.transport.rate, gen.Shadow(t, g.transport.predicted), gen.Shadow(t, g.thickness), gen.Shadow(t, g.transport.rate))
 	// g.thickening(g.thickness)
 //line transport.go:17
-	reverseGlacierThickening(g, t, g.thickness)
+	reverseGlacierThickening(g, t, g.thickness, gen.Shadow(t, g.thickness))
 }
 
 // meanSquareFwd is the forward sweep of meanSquare (misfit.go:48).
@@ -813,12 +749,17 @@ func (g *glacier) moveIceBwd(t *ad.Tape) {
 //go:noinline
 //line misfit.go:48
 func meanSquareFwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64) (sum float64) {
-	for k := range modelled {
+	if steps := len(modelled); steps > 0 {
+		observedWindow := gen.Window(observed, 0, steps)
 //line misfit.go:49
-		value := modelled[k]
-		miss := (value - observed[k]) / standardError
-		sum += miss * miss
+		for k := range steps {
+//line misfit.go:49
+			value := modelled[k]
+			miss := (value - observedWindow[k]) / standardError
+			sum += miss * miss
+		}
 	}
+//line misfit.go:53
 	return sum / float64(len(modelled))
 }
 
@@ -826,141 +767,131 @@ func meanSquareFwd(t *ad.Tape, modelled []float64, observed []float64, standardE
 //
 //go:noinline
 //line misfit.go:48
-func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64, sumb float64) {
-	modelledb := gen.Shadow(t, modelled)
+func meanSquareBwd(t *ad.Tape, modelled []float64, observed []float64, standardError float64, modelledb []float64, sumb float64) {
+	if sumb == 0 {
+		return
+	}
 	var sumb2 float64
 	// return sum / float64(len(modelled))
 //line misfit.go:53
 	if sumb != 0 {
-		sumb2 += sumb / float64(len(modelled))
+		sumb2 = sumb / float64(len(modelled))
 	}
 	// for k, value := range modelled
 //line misfit.go:49
-	for k := len(modelled); k > 0; {
-		k--
-		value := modelled[k]
-		var valueb float64
-		miss := (value - observed[k]) / standardError
-		var missb float64
-		// sum += miss * miss
+	if sumb2 != 0 {
+		if steps := len(modelled); steps > 0 {
+			observedWindow := gen.Window(observed, 0, steps)
+			value2 := sumb2 * 2
+			modelledbWindow := gen.Window(modelledb, 0, steps)
+			for k := steps - 1; k >= 0; k-- {
+				value := modelled[k]
+				var valueb float64
+				miss := (value - observedWindow[k]) / standardError
+				// sum += miss * miss
 //line misfit.go:51
-		if sumb2 != 0 {
-			missb += sumb2 * 2 * miss
-		}
-		// miss := (value - observed[k]) / standardError
+				missb := value2 * miss
+				// miss := (value - observed[k]) / standardError
 //line misfit.go:50
-		if missb != 0 {
-			valueb += missb / standardError
-		}
-		// for k, value := range modelled
+				if missb != 0 {
+					valueb = missb / standardError
+				}
+				// for k, value := range modelled
 //line misfit.go:49
-		modelledb[k] += valueb
+				modelledbWindow[k] += valueb
+			}
+		}
 	}
 }
 
-// baseFwd is the forward sweep of base (glacier.go:67).
+// addDrivingStressFwd is the forward sweep of glacier.addDrivingStress (momentum.go:55).
 //
 //go:noinline
-//line glacier.go:67
-func baseFwd(t *ad.Tape, thickness float64, bed float64) float64 {
-//line glacier.go:67
-	return max(bed, -thickness*iceWeight/seaWeight)
-}
-
-// baseBwd is the backward sweep of base (glacier.go:67).
-//
-//go:noinline
-//line glacier.go:67
-func baseBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
-	// return max(bed, -thickness*iceWeight/seaWeight)
-//line glacier.go:67
-	if resultb != 0 {
-		thicknessb -= resultb * slope.Max(-thickness*iceWeight/seaWeight, bed) / seaWeight * iceWeight
-	}
-	return thicknessb
-}
-
-// effectivePressureFwd is the forward sweep of effectivePressure (glacier.go:70).
-//
-//go:noinline
-//line glacier.go:70
-func effectivePressureFwd(t *ad.Tape, thickness float64, bed float64) float64 {
-	return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
-}
-
-// effectivePressureBwd is the backward sweep of effectivePressure (glacier.go:70).
-//
-//go:noinline
-//line glacier.go:70
-func effectivePressureBwd(t *ad.Tape, thickness float64, bed float64, resultb float64) (thicknessb float64) {
-	// return max(0, iceWeight*thickness-seaWeight*max(0, -bed))
-//line glacier.go:71
-	if resultb != 0 {
-		thicknessb += resultb * slope.Max(iceWeight*thickness-seaWeight*max(0, -bed), 0) * iceWeight
-	}
-	return thicknessb
-}
-
-// addDrivingStressFwd is the forward sweep of glacier.addDrivingStress (momentum.go:56).
-//
-//go:noinline
-//line momentum.go:56
+//line momentum.go:55
 func (g *glacier) addDrivingStressFwd(t *ad.Tape) {
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
 			cellValue := g.valley.cell(i, j)
-//line momentum.go:59
+//line momentum.go:58
 			weight := iceWeight * g.thickness[cellValue] * g.valley.dx * g.valley.dy
-			slope2 := checkpointValleySlopeInGlacierAddDrivingStress(g.valley, t, g.surface, i, j)
-//line momentum.go:60
+//line valley.go:78
+			west := max(i-1, 0)
+//line valley.go:78
+			east := min(i+1, g.valley.nx-1)
+//line valley.go:78
+			south := max(j-1, 0)
+//line valley.go:78
+			north := min(j+1, g.valley.ny-1)
+//line momentum.go:59
+			slope2X := (g.surface[g.valley.cell(east, j)] - g.surface[g.valley.cell(west, j)]) / (float64(east-west) * g.valley.dx)
+//line momentum.go:59
+			slope2Y := (g.surface[g.valley.cell(i, north)] - g.surface[g.valley.cell(i, south)]) / (float64(north-south) * g.valley.dy)
+//line momentum.go:59
 			cornersValue := g.valley.corners(i, j)
-//line momentum.go:60
+//line momentum.go:59
 			corners := gen.WorkVar[[4]int](t, cornersValue)
-			checkpointSpreadInGlacierAddDrivingStress(t, g.momentum.load, (*corners)[:], vector{-weight * slope2.x, -weight * slope2.y})
-			ad.Push(t, slope2)
+			spreadFwd(t, g.momentum.load, (*corners)[:], vector{-weight * slope2X, -weight * slope2Y})
+			t.PushFloat64(slope2X)
+			t.PushFloat64(slope2Y)
 			ad.Push(t, corners)
 		}
 	}
 }
 
-// addDrivingStressBwd is the backward sweep of glacier.addDrivingStress (momentum.go:56).
+// addDrivingStressBwd is the backward sweep of glacier.addDrivingStress (momentum.go:55).
 //
 //go:noinline
-//line momentum.go:56
+//line momentum.go:55
 func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	// for i := range g.nx
-//line momentum.go:57
+//line momentum.go:56
+	loadb := gen.Shadow(t, gen.Safe(g).momentum.load)
+	surfaceb := gen.Shadow(t, gen.Safe(g).surface)
 	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
-//line momentum.go:58
+//line momentum.go:57
 		for j := g.valley.ny; j > 0; {
 			j--
 			corners := (*[4]int)(ad.Pop[*[4]int](t))
-			slope2 := ad.Pop[vector](t)
+			slope2Y := t.PopFloat64()
+			slope2X := t.PopFloat64()
 			cellValue := g.valley.cell(i, j)
 			weight := iceWeight * g.thickness[cellValue] * g.valley.dx * g.valley.dy
 			var weightb float64
-			var slope2b vector
+			west := max(i-1, 0)
+			east := min(i+1, g.valley.nx-1)
+			south := max(j-1, 0)
+			north := min(j+1, g.valley.ny-1)
+			var slope2Xb float64
+			var slope2Yb float64
 			// spread(g.load, corners[:], vector{-weight * slope.x, -weight * slope.y})
-//line momentum.go:61
-			argb := reverseSpread(t, g.momentum.load, (*corners)[:])
+//line momentum.go:60
+			argb := spreadBwd(t, (*corners)[:], loadb)
 			if argb.x != 0 {
-				weightb -= argb.x * slope2.x
-				slope2b.x += argb.x * -weight
+				weightb = -(argb.x * slope2X)
+				slope2Xb = argb.x * -weight
 			}
 			if argb.y != 0 {
-				weightb -= argb.y * slope2.y
-				slope2b.y += argb.y * -weight
+				weightb -= argb.y * slope2Y
+				slope2Yb = argb.y * -weight
 			}
 			// slope, corners := g.slope(g.surface, i, j), g.corners(i, j)
-//line momentum.go:60
-			gen.Free(t)
-//line momentum.go:60
-			reverseValleySlope(g.valley, t, g.surface, i, j, slope2b)
-			// weight := iceWeight * g.thickness[g.cell(i, j)] * g.dx * g.dy
 //line momentum.go:59
+			gen.Free(t)
+			if slope2Yb != 0 {
+				b := slope2Yb / (float64(north-south) * g.valley.dy)
+				surfaceb[g.valley.cell(i, north)] += b
+				surfaceb[g.valley.cell(i, south)] -= b
+			}
+			if slope2Xb != 0 {
+				b := slope2Xb / (float64(east-west) * g.valley.dx)
+				surfaceb[g.valley.cell(east, j)] += b
+				surfaceb[g.valley.cell(west, j)] -= b
+			}
+			// weight := iceWeight * g.thickness[g.cell(i, j)] * g.dx * g.dy
+//line momentum.go:58
 			if weightb != 0 {
 				thicknessb[cellValue] += weightb * g.valley.dy * g.valley.dx * iceWeight
 			}
@@ -968,69 +899,71 @@ func (g *glacier) addDrivingStressBwd(t *ad.Tape) {
 	}
 }
 
-// addFrontPressureFwd is the forward sweep of glacier.addFrontPressure (momentum.go:67).
+// addFrontPressureFwd is the forward sweep of glacier.addFrontPressure (momentum.go:66).
 //
 //go:noinline
-//line momentum.go:67
+//line momentum.go:66
 func (g *glacier) addFrontPressureFwd(t *ad.Tape) {
 	for j := range g.valley.ny {
 		c := g.valley.cell(g.valley.nx-1, j)
-//line momentum.go:69
+//line momentum.go:68
 		cornersValue := g.valley.corners(g.valley.nx-1, j)
-//line momentum.go:69
+//line momentum.go:68
 		corners := gen.WorkVar[[4]int](t, cornersValue)
 		h := g.thickness[c]
-		baseValue := checkpointBaseInGlacierAddFrontPressure(t, h, g.valley.bed[c])
-//line momentum.go:71
-		draft := max(0, -baseValue)
-		checkpointSpreadInGlacierAddFrontPressure(t, g.momentum.load, (*corners)[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.valley.dy})
+//line glacier.go:61
+		baseValue2 := max(g.valley.bed[c], -h*iceWeight/seaWeight)
+//line momentum.go:70
+		draft := max(0, -baseValue2)
+		spreadFwd(t, g.momentum.load, (*corners)[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.valley.dy})
 		ad.Push(t, corners)
-		t.PushFloat64(baseValue)
+		t.PushFloat64(baseValue2)
 		t.PushFloat64(draft)
 	}
 }
 
-// addFrontPressureBwd is the backward sweep of glacier.addFrontPressure (momentum.go:67).
+// addFrontPressureBwd is the backward sweep of glacier.addFrontPressure (momentum.go:66).
 //
 //go:noinline
-//line momentum.go:67
+//line momentum.go:66
 func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 	// for j := range g.ny
-//line momentum.go:68
+//line momentum.go:67
+	loadb := gen.Shadow(t, gen.Safe(g).momentum.load)
 	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
 	for j := g.valley.ny; j > 0; {
 		j--
 		draft := t.PopFloat64()
-		baseValue := t.PopFloat64()
+		baseValue2 := t.PopFloat64()
 		corners := (*[4]int)(ad.Pop[*[4]int](t))
 		c := g.valley.cell(g.valley.nx-1, j)
 		h := g.thickness[c]
 		var hb float64
-		var baseValueb float64
+		var baseValue2b float64
 		var draftb float64
 		// spread(g.load, corners[2:], vector{x: (iceWeight*h*h - seaWeight*draft*draft) / 2 * g.dy})
-//line momentum.go:72
-		argb := reverseSpread(t, g.momentum.load, (*corners)[2:])
+//line momentum.go:71
+		argb := spreadBwd(t, (*corners)[2:], loadb)
 		if argb.x != 0 {
 			b := argb.x * g.valley.dy / 2
-			hb += b * h * iceWeight
+			hb = b * h * iceWeight
 			hb += b * (iceWeight * h)
-			draftb -= b * draft * seaWeight
+			draftb = -(b * draft * seaWeight)
 			draftb -= b * (seaWeight * draft)
 		}
 		// draft := max(0, -base(h, g.bed[c]))
-//line momentum.go:71
-		if draftb != 0 {
-			baseValueb -= draftb * slope.Max(-baseValue, 0)
-		}
-//line momentum.go:71
-		argb2 := reverseBase(t, h, g.valley.bed[c], baseValueb)
-		hb += argb2
-		// h := g.thickness[c]
 //line momentum.go:70
+		if draftb != 0 {
+			baseValue2b = -(draftb * slope.Max(-baseValue2, 0))
+		}
+		if baseValue2b != 0 {
+			hb -= baseValue2b * slope.Max(-h*iceWeight/seaWeight, g.valley.bed[c]) / seaWeight * iceWeight
+		}
+		// h := g.thickness[c]
+//line momentum.go:69
 		thicknessb[c] += hb
 		// c, corners := g.cell(g.nx-1, j), g.corners(g.nx-1, j)
-//line momentum.go:69
+//line momentum.go:68
 		gen.Free(t)
 	}
 }
@@ -1040,14 +973,95 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 //go:noinline
 //line rheology.go:39
 func (g *glacier) updateViscosityFwd(t *ad.Tape) {
-	for c := range g.momentum.viscosity {
-		strainRateValue := checkpointValleyStrainRateInGlacierUpdateViscosity(g.valley, t, g.atCorners[c])
+	for i := range g.valley.nx {
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
+			viscosity2 := g.momentum.viscosity
+//line rheology.go:43
+			thickness2 := g.thickness
 //line rheology.go:41
-		glenValue := checkpointGlenInGlacierUpdateViscosity(t, strainRateValue)
-//line rheology.go:41
-		g.momentum.viscosity[c] = g.thickness[c] * glenValue
-		ad.Push(t, strainRateValue)
-		t.PushFloat64(glenValue)
+			for j := range steps {
+				c := valley2.cell(i, j)
+				var u0X float64
+//line rheology.go:43
+				var u0Y float64
+//line rheology.go:43
+				var u1X float64
+//line rheology.go:43
+				var u1Y float64
+//line rheology.go:43
+				var u2X float64
+//line rheology.go:43
+				var u2Y float64
+//line rheology.go:43
+				var u3X float64
+//line rheology.go:43
+				var u3Y float64
+//line glacier.go:44
+				cornersValue := valley2.corners(i, j)
+				if cornersValue[0] != wall {
+					u0X = g.velocity[cornersValue[0]]
+//line glacier.go:46
+					u0Y = g.velocity[cornersValue[0]+1]
+				}
+//line glacier.go:45
+				if cornersValue[1] != wall {
+					u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+					u1Y = g.velocity[cornersValue[1]+1]
+				}
+//line glacier.go:45
+				if cornersValue[2] != wall {
+					u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+					u2Y = g.velocity[cornersValue[2]+1]
+				}
+//line glacier.go:45
+				if cornersValue[3] != wall {
+					u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+					u3Y = g.velocity[cornersValue[3]+1]
+				}
+//line rheology.go:43
+				v := valley2
+//line rheology.go:43
+				var eXx float64
+//line rheology.go:43
+				var eYy float64
+//line rheology.go:43
+				var eXy float64
+//line rheology.go:17
+				k := 0
+				d := v.shapeGradient(k, 0.5, 0.5)
+//line rheology.go:17
+				k2 := 1
+				d2 := v.shapeGradient(k2, 0.5, 0.5)
+//line rheology.go:17
+				k3 := 2
+				d3 := v.shapeGradient(k3, 0.5, 0.5)
+//line rheology.go:17
+				k4 := 3
+				d4 := v.shapeGradient(k4, 0.5, 0.5)
+				eXx2 := eXx + d.x*u0X + d2.x*u1X + d3.x*u2X + d4.x*u3X
+				eYy2 := eYy + d.y*u0Y + d2.y*u1Y + d3.y*u2Y + d4.y*u3Y
+				eXy2 := eXy + (d.y*u0X+d.x*u0Y)/2 + (d2.y*u1X+d2.x*u1Y)/2 + (d3.y*u2X+d3.x*u2Y)/2 + (d4.y*u3X+d4.x*u3Y)/2
+//line rheology.go:43
+				cbrt := math.Cbrt(eXx2*eXx2 + eYy2*eYy2 + eXx2*eYy2 + eXy2*eXy2 + creep*creep)
+//line rheology.go:28
+				glenValue2 := hardness / 2 / cbrt
+//line rheology.go:43
+				viscosity2[c] = thickness2[c] * glenValue2
+				ad.Push(t, d)
+				ad.Push(t, d2)
+				ad.Push(t, d3)
+				ad.Push(t, d4)
+				t.PushFloat64(eXx2)
+				t.PushFloat64(eYy2)
+				t.PushFloat64(eXy2)
+				t.PushFloat64(cbrt)
+				t.PushFloat64(glenValue2)
+			}
+		}
 	}
 }
 
@@ -1056,159 +1070,396 @@ func (g *glacier) updateViscosityFwd(t *ad.Tape) {
 //go:noinline
 //line rheology.go:39
 func (g *glacier) updateViscosityBwd(t *ad.Tape) {
-	// for c := range g.viscosity
+	// for i := range g.nx
 //line rheology.go:40
 	viscosityb := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
 	thicknessb := gen.Shadow(t, gen.Safe(g).thickness)
-	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
-	for c := len(g.momentum.viscosity); c > 0; {
-		c--
-		glenValue := t.PopFloat64()
-		strainRateValue := ad.Pop[strain](t)
-		var strainRateValueb strain
-		var glenValueb float64
-		// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners[c]))
+	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
+	for i := g.valley.nx; i > 0; {
+		i--
+		// for j := range g.ny
 //line rheology.go:41
-		if b := viscosityb[c]; b != 0 {
-			viscosityb[c] = 0
-			thicknessb[c] += b * glenValue
-			glenValueb += b * g.thickness[c]
-		}
-//line rheology.go:41
-		argb := reverseGlen(t, strainRateValue, glenValueb)
-		strainRateValueb.xx += argb.xx
-		strainRateValueb.yy += argb.yy
-		strainRateValueb.xy += argb.xy
-//line rheology.go:41
-		argb2 := reverseValleyStrainRate((*valley)(nil), t, strainRateValueb)
-		for k := range 4 {
-			atCornersb[c][k].x += argb2[k].x
-			atCornersb[c][k].y += argb2[k].y
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
+			thickness2 := g.thickness
+			for j := steps - 1; j >= 0; j-- {
+				glenValue2 := t.PopFloat64()
+				cbrt := t.PopFloat64()
+				eXy2 := t.PopFloat64()
+				eYy2 := t.PopFloat64()
+				eXx2 := t.PopFloat64()
+				d4 := ad.Pop[vector](t)
+				d3 := ad.Pop[vector](t)
+				d2 := ad.Pop[vector](t)
+				d := ad.Pop[vector](t)
+				c := valley2.cell(i, j)
+				var u0Xb float64
+				var u0Yb float64
+				var u1Xb float64
+				var u1Yb float64
+				var u2Xb float64
+				var u2Yb float64
+				var u3Xb float64
+				var u3Yb float64
+				cornersValue := valley2.corners(i, j)
+				var eXx2b float64
+				var eYy2b float64
+				var eXy2b float64
+				var glenValue2b float64
+				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+//line rheology.go:43
+				if b := viscosityb[c]; b != 0 {
+					viscosityb[c] = 0
+					thicknessb[c] += b * glenValue2
+					glenValue2b = b * thickness2[c]
+				}
+				if glenValue2b != 0 {
+					if b := glenValue2b * glenValue2 / cbrt; b != 0 {
+						if b2 := b / (3 * cbrt * cbrt); b2 != 0 {
+							eXx2b = -slope.Times(b2*2, eXx2)
+							eYy2b = -slope.Times(b2*2, eYy2)
+							eXx2b -= slope.Times(b2, eYy2)
+							eYy2b -= slope.Times(b2, eXx2)
+							eXy2b = -slope.Times(b2*2, eXy2)
+						}
+					}
+				}
+				if eXy2b != 0 {
+					b := eXy2b / 2
+					u0Xb = b * d.y
+					u0Yb = b * d.x
+					b2 := eXy2b / 2
+					u1Xb = b2 * d2.y
+					u1Yb = b2 * d2.x
+					b3 := eXy2b / 2
+					u2Xb = b3 * d3.y
+					u2Yb = b3 * d3.x
+					b4 := eXy2b / 2
+					u3Xb = b4 * d4.y
+					u3Yb = b4 * d4.x
+				}
+				if eYy2b != 0 {
+					u0Yb += slope.Times(eYy2b, d.y)
+					u1Yb += slope.Times(eYy2b, d2.y)
+					u2Yb += slope.Times(eYy2b, d3.y)
+					u3Yb += slope.Times(eYy2b, d4.y)
+				}
+				if eXx2b != 0 {
+					u0Xb += slope.Times(eXx2b, d.x)
+					u1Xb += slope.Times(eXx2b, d2.x)
+					u2Xb += slope.Times(eXx2b, d3.x)
+					u3Xb += slope.Times(eXx2b, d4.x)
+				}
+				if cornersValue[3] != wall {
+					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+//line rheology.go:43
+					velocityb[cornersValue[3]+1] += u3Yb
+					u3Yb = 0
+					velocityb[cornersValue[3]] += u3Xb
+					u3Xb = 0
+				}
+				if cornersValue[2] != wall {
+					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+//line rheology.go:43
+					velocityb[cornersValue[2]+1] += u2Yb
+					u2Yb = 0
+					velocityb[cornersValue[2]] += u2Xb
+					u2Xb = 0
+				}
+				if cornersValue[1] != wall {
+					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+//line rheology.go:43
+					velocityb[cornersValue[1]+1] += u1Yb
+					u1Yb = 0
+					velocityb[cornersValue[1]] += u1Xb
+					u1Xb = 0
+				}
+				if cornersValue[0] != wall {
+					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+//line rheology.go:43
+					velocityb[cornersValue[0]+1] += u0Yb
+					u0Yb = 0
+					velocityb[cornersValue[0]] += u0Xb
+					u0Xb = 0
+				}
+			}
 		}
 	}
 }
 
-// updateDragFwd is the forward sweep of glacier.updateDrag (rheology.go:45).
+// updateDragFwd is the forward sweep of glacier.updateDrag (rheology.go:48).
 //
 //go:noinline
-//line rheology.go:45
+//line rheology.go:48
 func (g *glacier) updateDragFwd(t *ad.Tape) {
-	for c := range g.momentum.drag {
-		centreValue := checkpointCentreInGlacierUpdateDrag(t, g.atCorners[c])
-//line rheology.go:47
-		slidingValue := checkpointSlidingInGlacierUpdateDrag(t, centreValue, g.friction[c], g.pressure[c])
-//line rheology.go:47
-		g.momentum.drag[c] = slidingValue
-		ad.Push(t, centreValue)
-	}
-}
-
-// updateDragBwd is the backward sweep of glacier.updateDrag (rheology.go:45).
-//
-//go:noinline
-//line rheology.go:45
-func (g *glacier) updateDragBwd(t *ad.Tape) {
-	// for c := range g.drag
-//line rheology.go:46
-	dragb := gen.Shadow(t, gen.Safe(g).momentum.drag)
-	frictionb := gen.Shadow(t, gen.Safe(g).friction)
-	pressureb := gen.Shadow(t, gen.Safe(g).pressure)
-	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
-	for c := len(g.momentum.drag); c > 0; {
-		c--
-		centreValue := ad.Pop[vector](t)
-		var centreValueb vector
-		var slidingValueb float64
-		// g.drag[c] = sliding(centre(g.atCorners[c]), g.friction[c], g.pressure[c])
-//line rheology.go:47
-		b := dragb[c]
-		dragb[c] = 0
-		slidingValueb += b
-//line rheology.go:47
-		argb, argb2, argb3 := reverseSliding(t, centreValue, g.friction[c], g.pressure[c], slidingValueb)
-		centreValueb.x += argb.x
-		centreValueb.y += argb.y
-		frictionb[c] += argb2
-		pressureb[c] += argb3
-//line rheology.go:47
-		argb4 := reverseCentre(t, centreValueb)
-		for k := range 4 {
-			atCornersb[c][k].x += argb4[k].x
-			atCornersb[c][k].y += argb4[k].y
+	for i := range g.valley.nx {
+		for from := 0; from < g.valley.ny; {
+			room := gen.PushRoom[[5]gen.Word](t, g.valley.ny-from)
+			steps := len(room)
+//line rheology.go:51
+			valley2 := g.valley
+//line rheology.go:35
+			friction2 := g.friction
+//line rheology.go:35
+			pressure2 := g.pressure
+//line rheology.go:52
+			drag2 := g.momentum.drag
+//line rheology.go:50
+			for k := range steps {
+				j := from + k
+//line rheology.go:51
+				c := valley2.cell(i, j)
+				var u0X float64
+//line rheology.go:52
+				var u0Y float64
+//line rheology.go:52
+				var u1X float64
+//line rheology.go:52
+				var u1Y float64
+//line rheology.go:52
+				var u2X float64
+//line rheology.go:52
+				var u2Y float64
+//line rheology.go:52
+				var u3X float64
+//line rheology.go:52
+				var u3Y float64
+//line glacier.go:44
+				cornersValue := valley2.corners(i, j)
+				if cornersValue[0] != wall {
+					u0X = g.velocity[cornersValue[0]]
+//line glacier.go:46
+					u0Y = g.velocity[cornersValue[0]+1]
+				}
+//line glacier.go:45
+				if cornersValue[1] != wall {
+					u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+					u1Y = g.velocity[cornersValue[1]+1]
+				}
+//line glacier.go:45
+				if cornersValue[2] != wall {
+					u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+					u2Y = g.velocity[cornersValue[2]+1]
+				}
+//line glacier.go:45
+				if cornersValue[3] != wall {
+					u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+					u3Y = g.velocity[cornersValue[3]+1]
+				}
+//line valley.go:73
+				centreValueX := (u0X + u1X + u2X + u3X) / 4
+//line valley.go:73
+				centreValueY := (u0Y + u1Y + u2Y + u3Y) / 4
+//line rheology.go:34
+				speed := math.Sqrt(centreValueX*centreValueX + centreValueY*centreValueY + crawl*crawl)
+//line rheology.go:52
+				cbrt := math.Cbrt(speed)
+//line rheology.go:35
+				power := friction2[c] * cbrt
+//line rheology.go:35
+				plastic := coulomb * pressure2[c]
+//line rheology.go:52
+				drag2[c] = power * plastic / (power + plastic) / speed
+				gen.Put(&room[k][0], centreValueX)
+				gen.Put(&room[k][1], centreValueY)
+				gen.Put(&room[k][2], speed)
+				gen.Put(&room[k][3], cbrt)
+				gen.Put(&room[k][4], power)
+			}
+			from += steps
 		}
 	}
 }
 
-// assembleFwd is the forward sweep of glacier.assemble (momentum.go:86).
+// updateDragBwd is the backward sweep of glacier.updateDrag (rheology.go:48).
 //
 //go:noinline
-//line momentum.go:86
+//line rheology.go:48
+func (g *glacier) updateDragBwd(t *ad.Tape) {
+	// for i := range g.nx
+//line rheology.go:49
+	dragb := gen.Shadow(t, gen.Safe(g).momentum.drag)
+	pressureb := gen.Shadow(t, gen.Safe(g).pressure)
+	frictionb := gen.Shadow(t, gen.Safe(g).friction)
+	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
+	for i := g.valley.nx; i > 0; {
+		i--
+		// for j := range g.ny
+//line rheology.go:50
+		for from := g.valley.ny; from > 0; {
+			room := gen.PopRoom[[5]gen.Word](t, from)
+			steps := len(room)
+			from -= steps
+			valley2 := g.valley
+			pressure2 := g.pressure
+			friction2 := g.friction
+			for k := steps - 1; k >= 0; k-- {
+				j := from + k
+				power := gen.Get(&room[k][4])
+				cbrt := gen.Get(&room[k][3])
+				speed := gen.Get(&room[k][2])
+				centreValueY := gen.Get(&room[k][1])
+				centreValueX := gen.Get(&room[k][0])
+				c := valley2.cell(i, j)
+				cornersValue := valley2.corners(i, j)
+				var centreValueXb float64
+				var centreValueYb float64
+				var speedb float64
+				var powerb float64
+				plastic := coulomb * pressure2[c]
+				var plasticb float64
+				// g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+//line rheology.go:52
+				if b := dragb[c]; b != 0 {
+					dragb[c] = 0
+					if b2 := b / speed; b2 != 0 {
+						if b3 := b2 / (power + plastic); b3 != 0 {
+							powerb = b3 * plastic
+							plasticb = b3 * power
+						}
+						b3 := b2 * (power * plastic / (power + plastic)) / (power + plastic)
+						powerb -= b3
+						plasticb -= b3
+					}
+					speedb = -(b * (power * plastic / (power + plastic) / speed) / speed)
+				}
+				pressureb[c] += plasticb * coulomb
+				if powerb != 0 {
+					frictionb[c] += powerb * cbrt
+					if b := powerb * friction2[c]; b != 0 {
+						speedb += b / (3 * cbrt * cbrt)
+					}
+				}
+				if speedb != 0 {
+					if b := speedb / (2 * speed); b != 0 {
+						centreValueXb = slope.Times(b*2, centreValueX)
+						centreValueYb = slope.Times(b*2, centreValueY)
+					}
+				}
+				b := centreValueYb / 4
+				u0Yb := b
+				u1Yb := b
+				u2Yb := b
+				u3Yb := b
+				b2 := centreValueXb / 4
+				u0Xb := b2
+				u1Xb := b2
+				u2Xb := b2
+				u3Xb := b2
+				if cornersValue[3] != wall {
+					// g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+//line rheology.go:52
+					velocityb[cornersValue[3]+1] += u3Yb
+					u3Yb = 0
+					velocityb[cornersValue[3]] += u3Xb
+					u3Xb = 0
+				}
+				if cornersValue[2] != wall {
+					// g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+//line rheology.go:52
+					velocityb[cornersValue[2]+1] += u2Yb
+					u2Yb = 0
+					velocityb[cornersValue[2]] += u2Xb
+					u2Xb = 0
+				}
+				if cornersValue[1] != wall {
+					// g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+//line rheology.go:52
+					velocityb[cornersValue[1]+1] += u1Yb
+					u1Yb = 0
+					velocityb[cornersValue[1]] += u1Xb
+					u1Xb = 0
+				}
+				if cornersValue[0] != wall {
+					// g.drag[c] = sliding(centre(g.atCorners(i, j)), g.friction[c], g.pressure[c])
+//line rheology.go:52
+					velocityb[cornersValue[0]+1] += u0Yb
+					u0Yb = 0
+					velocityb[cornersValue[0]] += u0Xb
+					u0Xb = 0
+				}
+			}
+		}
+	}
+}
+
+// assembleFwd is the forward sweep of glacier.assemble (momentum.go:85).
+//
+//go:noinline
+//line momentum.go:85
 func (g *glacier) assembleFwd(t *ad.Tape) {
 	clear(g.momentum.matrix)
 	checkpointGlacierAddMembraneStressInGlacierAssemble(g, t)
 	checkpointGlacierAddBasalStressInGlacierAssemble(g, t)
 }
 
-// assembleBwd is the backward sweep of glacier.assemble (momentum.go:86).
+// assembleBwd is the backward sweep of glacier.assemble (momentum.go:85).
 //
 //go:noinline
-//line momentum.go:86
+//line momentum.go:85
 func (g *glacier) assembleBwd(t *ad.Tape) {
 	// g.addBasalStress()
-//line momentum.go:89
+//line momentum.go:88
 	reverseGlacierAddBasalStress(g, t)
 	// g.addMembraneStress()
-//line momentum.go:88
+//line momentum.go:87
 	reverseGlacierAddMembraneStress(g, t)
 	// clear(g.matrix)
-//line momentum.go:87
+//line momentum.go:86
 	gen.Unclear(t, g.momentum.matrix)
 }
 
-// relaxFwd is the forward sweep of relax (momentum.go:46).
+// relaxFwd is the forward sweep of relax (momentum.go:45).
 //
 //go:noinline
-//line momentum.go:46
+//line momentum.go:45
 func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
 	var change float64
-//line momentum.go:47
+//line momentum.go:46
 	var top float64
 	if len(solution) > 0 {
 		t.PushFloat64s(velocity[:len(solution)])
 	}
+//line momentum.go:47
+	if steps := len(solution); steps > 0 {
+		velocityWindow := gen.Window(velocity, 0, steps)
+//line momentum.go:47
+		for k := range steps {
+//line momentum.go:47
+			u := solution[k]
+			change = max(change, math.Abs(u-velocityWindow[k]))
 //line momentum.go:48
-	for k := range solution {
-//line momentum.go:48
-		u := solution[k]
-		change = max(change, math.Abs(u-velocity[k]))
-//line momentum.go:49
-		top = max(top, math.Abs(u))
-		velocity[k] += overRelaxation * (u - velocity[k])
+			top = max(top, math.Abs(u))
+			velocityWindow[k] += overRelaxation * (u - velocityWindow[k])
+		}
 	}
+//line momentum.go:51
 	return change / top
 }
 
-// relaxBwd is the backward sweep of relax (momentum.go:46).
+// relaxBwd is the backward sweep of relax (momentum.go:45).
 //
 //go:noinline
-//line momentum.go:46
-func relaxBwd(t *ad.Tape, velocity []float64, solution []float64) {
-	velocityb := gen.Shadow(t, velocity)
-	solutionb := gen.Shadow(t, solution)
+//line momentum.go:45
+func relaxBwd(t *ad.Tape, velocity []float64, solution []float64, velocityb []float64, solutionb []float64) {
 	// for k, u := range solution
-//line momentum.go:48
-	for k := len(solution); k > 0; {
-		k--
-		var ub float64
-		// velocity[k] += overRelaxation * (u - velocity[k])
-//line momentum.go:50
-		b := velocityb[k]
-		b2 := b * overRelaxation
-		ub += b2
-		velocityb[k] -= b2
-		// for k, u := range solution
-//line momentum.go:48
-		solutionb[k] += ub
+	if steps := len(solution); steps > 0 {
+		velocitybWindow := gen.Window(velocityb, 0, steps)
+		solutionbWindow := gen.Window(solutionb, 0, steps)
+		for k := steps - 1; k >= 0; k-- {
+			// velocity[k] += overRelaxation * (u - velocity[k])
+//line momentum.go:49
+			b := velocitybWindow[k]
+			b2 := b * overRelaxation
+			ub := b2
+			velocitybWindow[k] -= b2
+			// for k, u := range solution
+//line momentum.go:47
+			solutionbWindow[k] += ub
+		}
 	}
 	if len(solution) > 0 {
 		t.PopFloat64s(velocity[:len(solution)])
@@ -1224,16 +1475,30 @@ func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 		t.PushFloat64s(g.transport.rate[:len(g.valley.bed)])
 	}
 //line transport.go:34
-	for c := range g.valley.bed {
+	for from := 0; from < len(g.valley.bed); {
+		room := gen.PushRoom[[3]gen.Word](t, len(g.valley.bed)-from)
+		steps := len(room)
 //line transport.go:34
-		bed := g.valley.bed[c]
-		underside := checkpointBaseInGlacierThickening(t, h[c], bed)
-		snowfallValue := checkpointSnowfallInGlacierThickening(t, underside+h[c])
+		bedWindow := gen.Window(g.valley.bed, from, steps)
+		hWindow := gen.Window(h, from, steps)
+		rateWindow := gen.Window(g.transport.rate, from, steps)
+//line transport.go:34
+		for k := range steps {
+//line transport.go:34
+			bed := bedWindow[k]
+			underside := max(bed, -hWindow[k]*iceWeight/seaWeight)
+			surface := underside + hWindow[k]
 //line transport.go:36
-		meltValue := checkpointMeltInGlacierThickening(t, underside, bed)
+			exp := math.Exp(-surface / 300)
 //line transport.go:36
-		g.transport.rate[c] = snowfallValue - meltValue
-		t.PushFloat64(underside)
+			tanh := math.Tanh((underside - bed) / 75)
+//line transport.go:36
+			rateWindow[k] = 0.8 - 1.5*exp - 0.02*max(0, -underside)*tanh
+			gen.Put(&room[k][0], underside)
+			gen.Put(&room[k][1], exp)
+			gen.Put(&room[k][2], tanh)
+		}
+		from += steps
 	}
 //line transport.go:38
 	checkpointGlacierFlowAlongInGlacierThickening(g, t, h)
@@ -1244,41 +1509,53 @@ func (g *glacier) thickeningFwd(t *ad.Tape, h []float64) {
 //
 //go:noinline
 //line transport.go:33
-func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
-	hb := gen.Shadow(t, h)
+func (g *glacier) thickeningBwd(t *ad.Tape, h []float64, hb []float64) {
 	// g.flowAcross(h)
 //line transport.go:39
-	reverseGlacierFlowAcross(g, t, h)
+	reverseGlacierFlowAcross(g, t, h, hb)
 	// g.flowAlong(h)
 //line transport.go:38
-	reverseGlacierFlowAlong(g, t, h)
+	reverseGlacierFlowAlong(g, t, h, hb)
 	// for c, bed := range g.bed
 //line transport.go:34
 	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
-	for c := len(g.valley.bed); c > 0; {
-		c--
-		underside := t.PopFloat64()
-		bed := g.valley.bed[c]
-		var undersideb float64
-		var snowfallValueb float64
-		var meltValueb float64
-		// g.rate[c] = snowfall(underside+h[c]) - melt(underside, bed)
+	for from := len(g.valley.bed); from > 0; {
+		room := gen.PopRoom[[3]gen.Word](t, from)
+		steps := len(room)
+		from -= steps
+		bedWindow := gen.Window(g.valley.bed, from, steps)
+		ratebWindow := gen.Window(rateb, from, steps)
+		hbWindow := gen.Window(hb, from, steps)
+		hWindow := gen.Window(h, from, steps)
+		for k := steps - 1; k >= 0; k-- {
+			tanh := gen.Get(&room[k][2])
+			exp := gen.Get(&room[k][1])
+			underside := gen.Get(&room[k][0])
+			bed := bedWindow[k]
+			var undersideb float64
+			var surfaceb float64
+			// g.rate[c] = snowfall(underside+h[c]) - melt(underside, bed)
 //line transport.go:36
-		b := rateb[c]
-		rateb[c] = 0
-		snowfallValueb += b
-		meltValueb -= b
-//line transport.go:36
-		argb := reverseMelt(t, underside, bed, meltValueb)
-		undersideb += argb
-//line transport.go:36
-		argb2 := reverseSnowfall(t, snowfallValueb)
-		undersideb += argb2
-		hb[c] += argb2
-		// underside := base(h[c], bed)
+			if b := ratebWindow[k]; b != 0 {
+				ratebWindow[k] = 0
+				if b2 := b * 1.5; b2 != 0 {
+					surfaceb = b2 * exp / 300
+				}
+				if b2 := b * tanh * 0.02; b2 != 0 {
+					undersideb = b2 * slope.Max(-underside, 0)
+				}
+				if b2 := b * (0.02 * max(0, -underside)); b2 != 0 {
+					undersideb -= b2 * slope.Tanh((underside-bed)/75, tanh) / 75
+				}
+			}
+			undersideb += surfaceb
+			hbWindow[k] += surfaceb
+			// underside := base(h[c], bed)
 //line transport.go:35
-		argb3 := reverseBase(t, h[c], bed, undersideb)
-		hb[c] += argb3
+			if undersideb != 0 {
+				hbWindow[k] -= undersideb * slope.Max(-hWindow[k]*iceWeight/seaWeight, bed) / seaWeight * iceWeight
+			}
+		}
 	}
 	if len(g.valley.bed) > 0 {
 		t.PopFloat64s(g.transport.rate[:len(g.valley.bed)])
@@ -1290,10 +1567,21 @@ func (g *glacier) thickeningBwd(t *ad.Tape, h []float64) {
 //go:noinline
 //line transport.go:26
 func advanceFwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	for c := range next {
-		t.PushFloat64(next[c])
+	for from := 0; from < len(next); {
+		room := gen.PushRoom[gen.Word](t, len(next)-from)
+		steps := len(room)
+//line transport.go:27
+		nextWindow := gen.Window(next, from, steps)
+		hWindow := gen.Window(h, from, steps)
 //line transport.go:28
-		next[c] = max(thinnest, h[c]+timeStep*rate[c])
+		rateWindow := gen.Window(rate, from, steps)
+//line transport.go:27
+		for k := range steps {
+			gen.Put(&room[k], nextWindow[k])
+//line transport.go:28
+			nextWindow[k] = max(thinnest, hWindow[k]+timeStep*rateWindow[k])
+		}
+		from += steps
 	}
 }
 
@@ -1301,33 +1589,40 @@ func advanceFwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
 //
 //go:noinline
 //line transport.go:26
-func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	nextb := gen.Shadow(t, next)
-	hb := gen.Shadow(t, h)
-	rateb := gen.Shadow(t, rate)
+func advanceBwd(t *ad.Tape, next []float64, h []float64, rate []float64, nextb []float64, hb []float64, rateb []float64) {
 	// for c := range next
 //line transport.go:27
-	for c := len(next); c > 0; {
-		c--
-		// next[c] = max(thinnest, h[c]+timeStep*rate[c])
+	for from := len(next); from > 0; {
+		room := gen.PopRoom[gen.Word](t, from)
+		steps := len(room)
+		from -= steps
+		nextWindow := gen.Window(next, from, steps)
+		nextbWindow := gen.Window(nextb, from, steps)
+		hWindow := gen.Window(h, from, steps)
+		rateWindow := gen.Window(rate, from, steps)
+		hbWindow := gen.Window(hb, from, steps)
+		ratebWindow := gen.Window(rateb, from, steps)
+		for k := steps - 1; k >= 0; k-- {
+			// next[c] = max(thinnest, h[c]+timeStep*rate[c])
 //line transport.go:28
-		next[c] = t.PopFloat64()
-		if b := nextb[c]; b != 0 {
-			nextb[c] = 0
-			b2 := b * slope.Max(h[c]+timeStep*rate[c], thinnest)
-			hb[c] += b2
-			rateb[c] += b2 * timeStep
+			nextWindow[k] = gen.Get(&room[k])
+			if b := nextbWindow[k]; b != 0 {
+				nextbWindow[k] = 0
+				b2 := b * slope.Max(hWindow[k]+timeStep*rateWindow[k], thinnest)
+				hbWindow[k] += b2
+				ratebWindow[k] += b2 * timeStep
+			}
 		}
 	}
 }
 
-// spreadFwd is the forward sweep of spread (momentum.go:77).
+// spreadFwd is the forward sweep of spread (momentum.go:76).
 //
 //go:noinline
-//line momentum.go:77
+//line momentum.go:76
 func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 	for i := range nodes {
-//line momentum.go:78
+//line momentum.go:77
 		n := nodes[i]
 		if n != wall {
 			load[n] += force.x / float64(len(nodes))
@@ -1339,26 +1634,25 @@ func spreadFwd(t *ad.Tape, load []float64, nodes []int, force vector) {
 	}
 }
 
-// spreadBwd is the backward sweep of spread (momentum.go:77).
+// spreadBwd is the backward sweep of spread (momentum.go:76).
 //
 //go:noinline
-//line momentum.go:77
-func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
-	loadb := gen.Shadow(t, load)
+//line momentum.go:76
+func spreadBwd(t *ad.Tape, nodes []int, loadb []float64) (forceb vector) {
 	// for _, n := range nodes
-//line momentum.go:78
+//line momentum.go:77
 	for i := len(nodes); i > 0; {
 		i--
 		n := nodes[i]
 		// if n != wall
-//line momentum.go:79
+//line momentum.go:78
 		if t.PopBool() {
 			// load[n+1] += force.y / float64(len(nodes))
 			if b := loadb[n+1]; b != 0 {
 				forceb.y += b / float64(len(nodes))
 			}
 			// load[n] += force.x / float64(len(nodes))
-//line momentum.go:80
+//line momentum.go:79
 			if b := loadb[n]; b != 0 {
 				forceb.x += b / float64(len(nodes))
 			}
@@ -1367,211 +1661,31 @@ func spreadBwd(t *ad.Tape, load []float64, nodes []int) (forceb vector) {
 	return forceb
 }
 
-// strainRateFwd is the forward sweep of valley.strainRate (rheology.go:16).
+// addMembraneStressFwd is the forward sweep of glacier.addMembraneStress (momentum.go:91).
 //
 //go:noinline
-//line rheology.go:16
-func (v *valley) strainRateFwd(t *ad.Tape, corners [4]vector) (e strain) {
-	for k := range 4 {
-//line rheology.go:17
-		u := corners[k]
-		d := v.shapeGradient(k, 0.5, 0.5)
-		e.xx += d.x * u.x
-		e.yy += d.y * u.y
-		e.xy += (d.y*u.x + d.x*u.y) / 2
-		ad.Push(t, d)
-	}
-//line rheology.go:23
-	return e
-}
-
-// strainRateBwd is the backward sweep of valley.strainRate (rheology.go:16).
-//
-//go:noinline
-//line rheology.go:16
-func (_ *valley) strainRateBwd(t *ad.Tape, eb strain) (cornersb [4]vector) {
-	var eb2 strain
-	// return e
-//line rheology.go:23
-	eb2.xx += eb.xx
-	eb2.yy += eb.yy
-	eb2.xy += eb.xy
-	// for k, u := range corners
-//line rheology.go:17
-	for k := 4; k > 0; {
-		k--
-		d := ad.Pop[vector](t)
-		var ub vector
-		// e.xy += (d.y*u.x + d.x*u.y) / 2
-//line rheology.go:21
-		if b := eb2.xy / 2; b != 0 {
-			ub.x += slope.Times(b, d.y)
-			ub.y += slope.Times(b, d.x)
-		}
-		// e.yy += d.y * u.y
-//line rheology.go:20
-		if eb2.yy != 0 {
-			ub.y += slope.Times(eb2.yy, d.y)
-		}
-		// e.xx += d.x * u.x
-//line rheology.go:19
-		if eb2.xx != 0 {
-			ub.x += slope.Times(eb2.xx, d.x)
-		}
-		// for k, u := range corners
-//line rheology.go:17
-		cornersb[k].x += ub.x
-		cornersb[k].y += ub.y
-	}
-	return cornersb
-}
-
-// glenFwd is the forward sweep of glen (rheology.go:27).
-//
-//go:noinline
-//line rheology.go:27
-func glenFwd(t *ad.Tape, e strain) float64 {
-	cbrt := math.Cbrt(e.xx*e.xx + e.yy*e.yy + e.xx*e.yy + e.xy*e.xy + creep*creep)
-	t.PushFloat64(cbrt)
-//line rheology.go:28
-	return hardness / 2 / cbrt
-}
-
-// glenBwd is the backward sweep of glen (rheology.go:27).
-//
-//go:noinline
-//line rheology.go:27
-func glenBwd(t *ad.Tape, e strain, resultb float64) (eb strain) {
-	cbrt := t.PopFloat64()
-	// return hardness / 2 / math.Cbrt(e.xx*e.xx+e.yy*e.yy+e.xx*e.yy+e.xy*e.xy+creep*creep)
-//line rheology.go:28
-	if resultb != 0 {
-		if b := resultb * (hardness / 2 / cbrt) / cbrt; b != 0 {
-			if b2 := b / (3 * cbrt * cbrt); b2 != 0 {
-				eb.xx -= slope.Times(b2*2, e.xx)
-				eb.yy -= slope.Times(b2*2, e.yy)
-				eb.xx -= slope.Times(b2, e.yy)
-				eb.yy -= slope.Times(b2, e.xx)
-				eb.xy -= slope.Times(b2*2, e.xy)
-			}
-		}
-	}
-	return eb
-}
-
-// centreFwd is the forward sweep of centre (valley.go:72).
-//
-//go:noinline
-//line valley.go:72
-func centreFwd(t *ad.Tape, u [4]vector) vector {
-	return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
-}
-
-// centreBwd is the backward sweep of centre (valley.go:72).
-//
-//go:noinline
-//line valley.go:72
-func centreBwd(t *ad.Tape, resultb vector) (ub [4]vector) {
-	// return vector{(u[0].x + u[1].x + u[2].x + u[3].x) / 4, (u[0].y + u[1].y + u[2].y + u[3].y) / 4}
-//line valley.go:73
-	b := resultb.x / 4
-	ub[0].x += b
-	ub[1].x += b
-	ub[2].x += b
-	ub[3].x += b
-	b2 := resultb.y / 4
-	ub[0].y += b2
-	ub[1].y += b2
-	ub[2].y += b2
-	ub[3].y += b2
-	return ub
-}
-
-// slidingFwd is the forward sweep of sliding (rheology.go:33).
-//
-//go:noinline
-//line rheology.go:33
-func slidingFwd(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
-	speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
-	cbrt := math.Cbrt(speed)
-//line rheology.go:35
-	power := friction * cbrt
-//line rheology.go:35
-	plastic := coulomb * pressure
-	t.PushFloat64(speed)
-	t.PushFloat64(cbrt)
-	t.PushFloat64(power)
-//line rheology.go:36
-	return power * plastic / (power + plastic) / speed
-}
-
-// slidingBwd is the backward sweep of sliding (rheology.go:33).
-//
-//go:noinline
-//line rheology.go:33
-func slidingBwd(t *ad.Tape, u vector, friction float64, pressure float64, resultb float64) (ub vector, frictionb float64, pressureb float64) {
-	power := t.PopFloat64()
-	cbrt := t.PopFloat64()
-	speed := t.PopFloat64()
-	var speedb float64
-	var powerb float64
-	plastic := coulomb * pressure
-	var plasticb float64
-	// return power * plastic / (power + plastic) / speed
-//line rheology.go:36
-	if resultb != 0 {
-		if b := resultb / speed; b != 0 {
-			if b2 := b / (power + plastic); b2 != 0 {
-				powerb += b2 * plastic
-				plasticb += b2 * power
-			}
-			b2 := b * (power * plastic / (power + plastic)) / (power + plastic)
-			powerb -= b2
-			plasticb -= b2
-		}
-		speedb -= resultb * (power * plastic / (power + plastic) / speed) / speed
-	}
-	// power, plastic := friction*math.Cbrt(speed), coulomb*pressure
-//line rheology.go:35
-	pressureb += plasticb * coulomb
-	if powerb != 0 {
-		frictionb += powerb * cbrt
-		if b := powerb * friction; b != 0 {
-			speedb += b / (3 * cbrt * cbrt)
-		}
-	}
-	// speed := math.Sqrt(u.x*u.x + u.y*u.y + crawl*crawl)
-//line rheology.go:34
-	if speedb != 0 {
-		if b := speedb / (2 * speed); b != 0 {
-			ub.x += slope.Times(b*2, u.x)
-			ub.y += slope.Times(b*2, u.y)
-		}
-	}
-	return ub, frictionb, pressureb
-}
-
-// addMembraneStressFwd is the forward sweep of glacier.addMembraneStress (momentum.go:92).
-//
-//go:noinline
-//line momentum.go:92
+//line momentum.go:91
 func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 	band := g.valley.band()
 	for i := range g.valley.nx {
 		for j := range g.valley.ny {
 			cellValue := g.valley.cell(i, j)
-//line momentum.go:96
+//line momentum.go:95
 			corners := g.valley.corners(i, j)
-//line momentum.go:96
+//line momentum.go:95
 			viscosity := g.momentum.viscosity[cellValue]
 			for k := range 8 {
 				tmp := k + 1
-//line momentum.go:98
-				for l := range tmp {
-					if corners[k/2] != wall && corners[l/2] != wall {
-						entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
-//line momentum.go:100
-						g.momentum.matrix[entryValue] += viscosity * g.momentum.element[k][l]
+//line momentum.go:97
+				if steps := tmp; steps > 0 {
+					tmp2 := k / 2
+//line momentum.go:97
+					for l := range steps {
+						if corners[tmp2] != wall && corners[l/2] != wall {
+							entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
+//line momentum.go:99
+							g.momentum.matrix[entryValue] += viscosity * g.momentum.element[k][l]
+						}
 					}
 				}
 			}
@@ -1579,182 +1693,180 @@ func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
 	}
 }
 
-// addMembraneStressBwd is the backward sweep of glacier.addMembraneStress (momentum.go:92).
+// addMembraneStressBwd is the backward sweep of glacier.addMembraneStress (momentum.go:91).
 //
 //go:noinline
-//line momentum.go:92
+//line momentum.go:91
 func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
-//line momentum.go:94
+//line momentum.go:93
 	matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
 	viscosityb := gen.Shadow(t, gen.Safe(g).momentum.viscosity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
-//line momentum.go:95
+//line momentum.go:94
 		for j := g.valley.ny; j > 0; {
 			j--
 			cellValue := g.valley.cell(i, j)
 			corners := g.valley.corners(i, j)
 			var viscosityb2 float64
 			// for k := range 8
-//line momentum.go:97
+//line momentum.go:96
 			for k := 8; k > 0; {
 				k--
 				tmp := k + 1
 				// for l := range k + 1
+//line momentum.go:97
+				if steps := tmp; steps > 0 {
+					tmp2 := k / 2
+					for l := steps - 1; l >= 0; l-- {
+						// if corners[k/2] != wall && corners[l/2] != wall
 //line momentum.go:98
-				for l := tmp; l > 0; {
-					l--
-					// if corners[k/2] != wall && corners[l/2] != wall
+						if corners[tmp2] != wall && corners[l/2] != wall {
+							entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
+							// g.matrix[entry(band, corners[k/2]+k%2, corners[l/2]+l%2)] += viscosity * g.element[k][l]
 //line momentum.go:99
-					if corners[k/2] != wall && corners[l/2] != wall {
-						entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
-						// g.matrix[entry(band, corners[k/2]+k%2, corners[l/2]+l%2)] += viscosity * g.element[k][l]
-//line momentum.go:100
-						if b := matrixb[entryValue]; b != 0 {
-							viscosityb2 += b * g.momentum.element[k][l]
+							if b := matrixb[entryValue]; b != 0 {
+								viscosityb2 += b * g.momentum.element[k][l]
+							}
 						}
 					}
 				}
 			}
 			// viscosity, corners := g.viscosity[g.cell(i, j)], g.corners(i, j)
-//line momentum.go:96
+//line momentum.go:95
 			viscosityb[cellValue] += viscosityb2
 		}
 	}
 }
 
-// addBasalStressFwd is the forward sweep of glacier.addBasalStress (momentum.go:109).
+// addBasalStressFwd is the forward sweep of glacier.addBasalStress (momentum.go:108).
 //
 //go:noinline
-//line momentum.go:109
+//line momentum.go:108
 func (g *glacier) addBasalStressFwd(t *ad.Tape) {
 	band := g.valley.band()
 	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			cellValue := g.valley.cell(i, j)
-//line momentum.go:113
-			share := g.momentum.drag[cellValue] * g.valley.dx * g.valley.dy / 4
-			cornersValue := g.valley.corners(i, j)
-//line momentum.go:114
-			for i2 := range 4 {
-//line momentum.go:114
-				n := cornersValue[i2]
-				if n != wall {
-					entryValue := entry(band, n, n)
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
+//line momentum.go:112
+			drag2 := g.momentum.drag
+//line momentum.go:112
+			dx2 := g.valley.dx
+//line momentum.go:112
+			dy2 := g.valley.dy
+//line momentum.go:111
+			for j := range steps {
+				cellValue := valley2.cell(i, j)
+//line momentum.go:112
+				share := drag2[cellValue] * dx2 * dy2 / 4
+				cornersValue := valley2.corners(i, j)
+				if cornersValue[0] != wall {
+					entryValue3 := entry(band, cornersValue[0], cornersValue[0])
+//line momentum.go:115
+					g.momentum.matrix[entryValue3] += share
+					entryValue22 := entry(band, cornersValue[0]+1, cornersValue[0]+1)
 //line momentum.go:116
-					g.momentum.matrix[entryValue] += share
-					entryValue2 := entry(band, n+1, n+1)
-//line momentum.go:117
-					g.momentum.matrix[entryValue2] += share
+					g.momentum.matrix[entryValue22] += share
+				}
+//line momentum.go:114
+				if cornersValue[1] != wall {
+					entryValue3 := entry(band, cornersValue[1], cornersValue[1])
+//line momentum.go:115
+					g.momentum.matrix[entryValue3] += share
+					entryValue22 := entry(band, cornersValue[1]+1, cornersValue[1]+1)
+//line momentum.go:116
+					g.momentum.matrix[entryValue22] += share
+				}
+//line momentum.go:114
+				if cornersValue[2] != wall {
+					entryValue3 := entry(band, cornersValue[2], cornersValue[2])
+//line momentum.go:115
+					g.momentum.matrix[entryValue3] += share
+					entryValue22 := entry(band, cornersValue[2]+1, cornersValue[2]+1)
+//line momentum.go:116
+					g.momentum.matrix[entryValue22] += share
+				}
+//line momentum.go:114
+				if cornersValue[3] != wall {
+					entryValue3 := entry(band, cornersValue[3], cornersValue[3])
+//line momentum.go:115
+					g.momentum.matrix[entryValue3] += share
+					entryValue22 := entry(band, cornersValue[3]+1, cornersValue[3]+1)
+//line momentum.go:116
+					g.momentum.matrix[entryValue22] += share
 				}
 			}
 		}
 	}
 }
 
-// addBasalStressBwd is the backward sweep of glacier.addBasalStress (momentum.go:109).
+// addBasalStressBwd is the backward sweep of glacier.addBasalStress (momentum.go:108).
 //
 //go:noinline
-//line momentum.go:109
+//line momentum.go:108
 func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 	band := g.valley.band()
 	// for i := range g.nx
-//line momentum.go:111
+//line momentum.go:110
 	matrixb := gen.Shadow(t, gen.Safe(g).momentum.matrix)
 	dragb := gen.Shadow(t, gen.Safe(g).momentum.drag)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
+//line momentum.go:111
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
+			dy2 := g.valley.dy
+			dx2 := g.valley.dx
+			for j := steps - 1; j >= 0; j-- {
+				cellValue := valley2.cell(i, j)
+				var shareb float64
+				cornersValue := valley2.corners(i, j)
+				// for _, n := range g.corners(i, j)
+//line momentum.go:113
+				if cornersValue[3] != wall {
+					entryValue3 := entry(band, cornersValue[3], cornersValue[3])
+					entryValue22 := entry(band, cornersValue[3]+1, cornersValue[3]+1)
+					// for _, n := range g.corners(i, j)
+//line momentum.go:113
+					shareb = matrixb[entryValue22]
+					shareb += matrixb[entryValue3]
+				}
+				if cornersValue[2] != wall {
+					entryValue3 := entry(band, cornersValue[2], cornersValue[2])
+					entryValue22 := entry(band, cornersValue[2]+1, cornersValue[2]+1)
+					// for _, n := range g.corners(i, j)
+//line momentum.go:113
+					shareb += matrixb[entryValue22]
+					shareb += matrixb[entryValue3]
+				}
+				if cornersValue[1] != wall {
+					entryValue3 := entry(band, cornersValue[1], cornersValue[1])
+					entryValue22 := entry(band, cornersValue[1]+1, cornersValue[1]+1)
+					// for _, n := range g.corners(i, j)
+//line momentum.go:113
+					shareb += matrixb[entryValue22]
+					shareb += matrixb[entryValue3]
+				}
+				if cornersValue[0] != wall {
+					entryValue3 := entry(band, cornersValue[0], cornersValue[0])
+					entryValue22 := entry(band, cornersValue[0]+1, cornersValue[0]+1)
+					// for _, n := range g.corners(i, j)
+//line momentum.go:113
+					shareb += matrixb[entryValue22]
+					shareb += matrixb[entryValue3]
+				}
+				// share := g.drag[g.cell(i, j)] * g.dx * g.dy / 4
 //line momentum.go:112
-		for j := g.valley.ny; j > 0; {
-			j--
-			cellValue := g.valley.cell(i, j)
-			var shareb float64
-			cornersValue := g.valley.corners(i, j)
-			// for _, n := range g.corners(i, j)
-//line momentum.go:114
-			for i2 := 4; i2 > 0; {
-				i2--
-				n := cornersValue[i2]
-				// if n != wall
-//line momentum.go:115
-				if n != wall {
-					entryValue := entry(band, n, n)
-					entryValue2 := entry(band, n+1, n+1)
-					// g.matrix[entry(band, n+1, n+1)] += share
-//line momentum.go:117
-					shareb += matrixb[entryValue2]
-					// g.matrix[entry(band, n, n)] += share
-//line momentum.go:116
-					shareb += matrixb[entryValue]
+				if b := shareb / 4; b != 0 {
+					dragb[cellValue] += b * dy2 * dx2
 				}
 			}
-			// share := g.drag[g.cell(i, j)] * g.dx * g.dy / 4
-//line momentum.go:113
-			if b := shareb / 4; b != 0 {
-				dragb[cellValue] += b * g.valley.dy * g.valley.dx
-			}
 		}
 	}
-}
-
-// snowfallFwd is the forward sweep of snowfall (transport.go:43).
-//
-//go:noinline
-//line transport.go:43
-func snowfallFwd(t *ad.Tape, surface float64) float64 {
-//line transport.go:43
-	exp := math.Exp(-surface / 300)
-	t.PushFloat64(exp)
-//line transport.go:43
-	return 0.8 - 1.5*exp
-}
-
-// snowfallBwd is the backward sweep of snowfall (transport.go:43).
-//
-//go:noinline
-//line transport.go:43
-func snowfallBwd(t *ad.Tape, resultb float64) (surfaceb float64) {
-	exp := t.PopFloat64()
-	// return 0.8 - 1.5*math.Exp(-surface/300)
-//line transport.go:43
-	if b := resultb * 1.5; b != 0 {
-		surfaceb += b * exp / 300
-	}
-	return surfaceb
-}
-
-// meltFwd is the forward sweep of melt (transport.go:46).
-//
-//go:noinline
-//line transport.go:46
-func meltFwd(t *ad.Tape, underside float64, bed float64) float64 {
-	tanh := math.Tanh((underside - bed) / 75)
-	t.PushFloat64(tanh)
-//line transport.go:47
-	return 0.02 * max(0, -underside) * tanh
-}
-
-// meltBwd is the backward sweep of melt (transport.go:46).
-//
-//go:noinline
-//line transport.go:46
-func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (undersideb float64) {
-	tanh := t.PopFloat64()
-	// return 0.02 * max(0, -underside) * math.Tanh((underside-bed)/75)
-//line transport.go:47
-	if resultb != 0 {
-		if b := resultb * tanh * 0.02; b != 0 {
-			undersideb -= b * slope.Max(-underside, 0)
-		}
-		if b := resultb * (0.02 * max(0, -underside)); b != 0 {
-			undersideb += b * slope.Tanh((underside-bed)/75, tanh) / 75
-		}
-	}
-	return undersideb
 }
 
 // flowAlongFwd is the forward sweep of glacier.flowAlong (transport.go:51).
@@ -1763,26 +1875,118 @@ func meltBwd(t *ad.Tape, underside float64, bed float64, resultb float64) (under
 //line transport.go:51
 func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			c := g.valley.cell(i, j)
-			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
-			cellValue2 := g.valley.cell(i-1, j)
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
 //line transport.go:56
-			cellValue3 := g.valley.cell(i+1, j)
+			tmp := i - 1
 //line transport.go:56
-			cellValue4 := g.valley.cell(i+2, j)
+			tmp2 := i + 1
 //line transport.go:56
-			fluxValue := checkpointFluxInGlacierFlowAlong(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4])
+			tmp3 := i + 2
 //line transport.go:56
-			q := fluxValue / g.valley.dx
-			t.PushFloat64(g.transport.rate[c])
+			dx2 := g.valley.dx
+//line transport.go:56
+			rate2 := g.transport.rate
+//line transport.go:58
+			nx2 := g.valley.nx
+//line transport.go:53
+			for j := range steps {
+				c := valley2.cell(i, j)
+//line transport.go:54
+				var u0X float64
+				_ = u0X
+//line transport.go:54
+				var u0Y float64
+				_ = u0Y
+//line transport.go:54
+				var u1X float64
+				_ = u1X
+//line transport.go:54
+				var u1Y float64
+				_ = u1Y
+//line transport.go:54
+				var u2X float64
+//line transport.go:54
+				var u2Y float64
+				_ = u2Y
+//line transport.go:54
+				var u3X float64
+//line transport.go:54
+				var u3Y float64
+				_ = u3Y
+//line glacier.go:44
+				cornersValue := valley2.corners(i, j)
+				if cornersValue[0] != wall {
+					u0X = g.velocity[cornersValue[0]]
+//line glacier.go:46
+					u0Y = g.velocity[cornersValue[0]+1]
+				}
+//line glacier.go:45
+				if cornersValue[1] != wall {
+					u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+					u1Y = g.velocity[cornersValue[1]+1]
+				}
+//line glacier.go:45
+				if cornersValue[2] != wall {
+					u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+					u2Y = g.velocity[cornersValue[2]+1]
+				}
+//line glacier.go:45
+				if cornersValue[3] != wall {
+					u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+					u3Y = g.velocity[cornersValue[3]+1]
+				}
+//line transport.go:55
+				u := (u2X + u3X) / 2
+				cellValue2 := valley2.cell(tmp, j)
+//line transport.go:56
+				cellValue3 := valley2.cell(tmp2, j)
+//line transport.go:56
+				cellValue4 := valley2.cell(tmp3, j)
+//line transport.go:56
+				h1 := h[c]
+//line transport.go:56
+				h2 := h[cellValue3]
+//line transport.go:56
+				var fluxValue2 float64
+//line transport.go:80
+				if u > 0 {
+					a := h1 - h[cellValue2]
+//line transport.go:81
+					b := h2 - h1
+//line transport.go:88
+					limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:81
+					fluxValue2 = u * (h1 + limitedValue/2)
+					t.PushFloat64(limitedValue)
+					t.PushBool(true)
+				} else {
+//line transport.go:83
+					a := h2 - h1
+//line transport.go:83
+					b := h[cellValue4] - h2
+//line transport.go:88
+					limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:83
+					fluxValue2 = u * (h2 - limitedValue2/2)
+					t.PushFloat64(limitedValue2)
+					t.PushBool(false)
+				}
+//line transport.go:56
+				q := fluxValue2 / dx2
+				t.PushFloat64(rate2[c])
 //line transport.go:57
-			g.transport.rate[c] -= q
-			if i+1 < g.valley.nx {
-				cellValue5 := g.valley.cell(i+1, j)
-				t.PushFloat64(g.transport.rate[cellValue5])
+				rate2[c] -= q
+				if tmp2 < nx2 {
+					cellValue5 := valley2.cell(tmp2, j)
+					t.PushFloat64(rate2[cellValue5])
 //line transport.go:59
-				g.transport.rate[cellValue5] += q
+					rate2[cellValue5] += q
+				}
+				t.PushFloat64(u)
 			}
 		}
 	}
@@ -1792,57 +1996,169 @@ func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 //
 //go:noinline
 //line transport.go:51
-func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
-	hb := gen.Shadow(t, h)
+func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64, hb []float64) {
 	// for i := range g.nx
 //line transport.go:52
 	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
-	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
+	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		// for j := range g.ny
 //line transport.go:53
-		for j := g.valley.ny; j > 0; {
-			j--
-			c := g.valley.cell(i, j)
-			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
-			var ub float64
-			cellValue2 := g.valley.cell(i-1, j)
-			cellValue3 := g.valley.cell(i+1, j)
-			cellValue4 := g.valley.cell(i+2, j)
-			var fluxValueb float64
-			var qb float64
-			// if i+1 < g.nx
+		if steps := g.valley.ny; steps > 0 {
+			valley2 := g.valley
+			tmp := i - 1
+			tmp2 := i + 1
+			tmp3 := i + 2
+			nx2 := g.valley.nx
+			rate2 := g.transport.rate
+			dx2 := g.valley.dx
+			for j := steps - 1; j >= 0; j-- {
+				u := t.PopFloat64()
+				c := valley2.cell(i, j)
+				var u0Xb float64
+				var u0Yb float64
+				var u1Xb float64
+				var u1Yb float64
+				var u2Yb float64
+				var u3Yb float64
+				cornersValue := valley2.corners(i, j)
+				var ub float64
+				cellValue2 := valley2.cell(tmp, j)
+				cellValue3 := valley2.cell(tmp2, j)
+				cellValue4 := valley2.cell(tmp3, j)
+				h1 := h[c]
+				var h1b float64
+				h2 := h[cellValue3]
+				var h2b float64
+				var fluxValue2b float64
+				var qb float64
+				// if i+1 < g.nx
 //line transport.go:58
-			if i+1 < g.valley.nx {
-				cellValue5 := g.valley.cell(i+1, j)
-				// g.rate[g.cell(i+1, j)] += q
+				if tmp2 < nx2 {
+					cellValue5 := valley2.cell(tmp2, j)
+					// g.rate[g.cell(i+1, j)] += q
 //line transport.go:59
-				g.transport.rate[cellValue5] = t.PopFloat64()
-				qb += rateb[cellValue5]
-			}
-			// g.rate[c] -= q
+					rate2[cellValue5] = t.PopFloat64()
+					qb = rateb[cellValue5]
+				}
+				// g.rate[c] -= q
 //line transport.go:57
-			g.transport.rate[c] = t.PopFloat64()
-			b := rateb[c]
-			qb -= b
-			// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+				rate2[c] = t.PopFloat64()
+				b := rateb[c]
+				qb -= b
+				// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
 //line transport.go:56
-			if qb != 0 {
-				fluxValueb += qb / g.valley.dx
-			}
+				if qb != 0 {
+					fluxValue2b = qb / dx2
+				}
+				if t.PopBool() {
+					limitedValue := t.PopFloat64()
+					a := h1 - h[cellValue2]
+					var ab float64
+					b2 := h2 - h1
+					var b2b float64
+					var limitedValueb float64
+					// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
 //line transport.go:56
-			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4], fluxValueb)
-			ub += argb
-			hb[cellValue2] += argb2
-			hb[c] += argb3
-			hb[cellValue3] += argb4
-			hb[cellValue4] += argb5
-			// u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
+					if fluxValue2b != 0 {
+						ub = fluxValue2b * (h1 + limitedValue/2)
+						b3 := fluxValue2b * u
+						h1b = b3
+						limitedValueb = b3 / 2
+					}
+					fluxValue2b = 0
+					if limitedValueb != 0 {
+						if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
+							ab = b3 * (b2*b2 + 1)
+							b2b = b3 * a * 2 * b2
+							b2b += b3 * (a*a + 1)
+							ab += b3 * b2 * 2 * a
+						}
+						if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
+							ab -= b3 * 2 * a
+							b2b -= b3 * 2 * b2
+						}
+					}
+					h2b = b2b
+					h1b -= b2b
+					h1b += ab
+					hb[cellValue2] -= ab
+				} else {
+					limitedValue2 := t.PopFloat64()
+					a := h2 - h1
+					var ab float64
+					b2 := h[cellValue4] - h2
+					var b2b float64
+					var limitedValue2b float64
+					// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+//line transport.go:56
+					if fluxValue2b != 0 {
+						ub = fluxValue2b * (h2 - limitedValue2/2)
+						b3 := fluxValue2b * u
+						h2b = b3
+						limitedValue2b = -(b3 / 2)
+					}
+					fluxValue2b = 0
+					if limitedValue2b != 0 {
+						if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
+							ab = b3 * (b2*b2 + 1)
+							b2b = b3 * a * 2 * b2
+							b2b += b3 * (a*a + 1)
+							ab += b3 * b2 * 2 * a
+						}
+						if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
+							ab -= b3 * 2 * a
+							b2b -= b3 * 2 * b2
+						}
+					}
+					hb[cellValue4] += b2b
+					h2b -= b2b
+					h2b += ab
+					h1b = -ab
+				}
+				hb[cellValue3] += h2b
+				hb[c] += h1b
+				// u := (corners[2].x + corners[3].x) / 2
 //line transport.go:55
-			b2 := ub / 2
-			atCornersb[c][2].x += b2
-			atCornersb[c][3].x += b2
+				b2 := ub / 2
+				u2Xb := b2
+				u3Xb := b2
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+				if cornersValue[3] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+					velocityb[cornersValue[3]+1] += u3Yb
+					u3Yb = 0
+					velocityb[cornersValue[3]] += u3Xb
+					u3Xb = 0
+				}
+				if cornersValue[2] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+					velocityb[cornersValue[2]+1] += u2Yb
+					u2Yb = 0
+					velocityb[cornersValue[2]] += u2Xb
+					u2Xb = 0
+				}
+				if cornersValue[1] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+					velocityb[cornersValue[1]+1] += u1Yb
+					u1Yb = 0
+					velocityb[cornersValue[1]] += u1Xb
+					u1Xb = 0
+				}
+				if cornersValue[0] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+					velocityb[cornersValue[0]+1] += u0Yb
+					u0Yb = 0
+					velocityb[cornersValue[0]] += u0Xb
+					u0Xb = 0
+				}
+			}
 		}
 	}
 }
@@ -1850,29 +2166,114 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64) {
 // flowAcrossFwd is the forward sweep of glacier.flowAcross (transport.go:65).
 //
 //go:noinline
+//line transport.go:65
 func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
 		tmp := g.valley.ny - 1
 //line transport.go:67
-		for j := range tmp {
-			c := g.valley.cell(i, j)
-			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
-			cellValue2 := g.valley.cell(i, j-1)
+		if steps := tmp; steps > 0 {
+			valley2 := g.valley
 //line transport.go:70
-			cellValue3 := g.valley.cell(i, j+1)
+			dy2 := g.valley.dy
 //line transport.go:70
-			cellValue4 := g.valley.cell(i, j+2)
+			rate2 := g.transport.rate
+//line transport.go:67
+			for j := range steps {
+				c := valley2.cell(i, j)
+//line transport.go:68
+				var u0X float64
+				_ = u0X
+//line transport.go:68
+				var u0Y float64
+				_ = u0Y
+//line transport.go:68
+				var u1X float64
+				_ = u1X
+//line transport.go:68
+				var u1Y float64
+//line transport.go:68
+				var u2X float64
+				_ = u2X
+//line transport.go:68
+				var u2Y float64
+				_ = u2Y
+//line transport.go:68
+				var u3X float64
+				_ = u3X
+//line transport.go:68
+				var u3Y float64
+//line glacier.go:44
+				cornersValue := valley2.corners(i, j)
+				if cornersValue[0] != wall {
+					u0X = g.velocity[cornersValue[0]]
+//line glacier.go:46
+					u0Y = g.velocity[cornersValue[0]+1]
+				}
+//line glacier.go:45
+				if cornersValue[1] != wall {
+					u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+					u1Y = g.velocity[cornersValue[1]+1]
+				}
+//line glacier.go:45
+				if cornersValue[2] != wall {
+					u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+					u2Y = g.velocity[cornersValue[2]+1]
+				}
+//line glacier.go:45
+				if cornersValue[3] != wall {
+					u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+					u3Y = g.velocity[cornersValue[3]+1]
+				}
+//line transport.go:69
+				u := (u1Y + u3Y) / 2
+				cellValue2 := valley2.cell(i, j-1)
 //line transport.go:70
-			fluxValue := checkpointFluxInGlacierFlowAcross(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4])
+				cellValue3 := valley2.cell(i, j+1)
 //line transport.go:70
-			q := fluxValue / g.valley.dy
-			t.PushFloat64(g.transport.rate[c])
+				cellValue4 := valley2.cell(i, j+2)
+//line transport.go:70
+				h1 := h[c]
+//line transport.go:70
+				h2 := h[cellValue3]
+//line transport.go:70
+				var fluxValue2 float64
+//line transport.go:80
+				if u > 0 {
+					a := h1 - h[cellValue2]
+//line transport.go:81
+					b := h2 - h1
+//line transport.go:88
+					limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:81
+					fluxValue2 = u * (h1 + limitedValue/2)
+					t.PushFloat64(limitedValue)
+					t.PushBool(true)
+				} else {
+//line transport.go:83
+					a := h2 - h1
+//line transport.go:83
+					b := h[cellValue4] - h2
+//line transport.go:88
+					limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:83
+					fluxValue2 = u * (h2 - limitedValue2/2)
+					t.PushFloat64(limitedValue2)
+					t.PushBool(false)
+				}
+//line transport.go:70
+				q := fluxValue2 / dy2
+				t.PushFloat64(rate2[c])
 //line transport.go:71
-			g.transport.rate[c] -= q
-			cellValue5 := g.valley.cell(i, j+1)
-			t.PushFloat64(g.transport.rate[cellValue5])
+				rate2[c] -= q
+				cellValue5 := valley2.cell(i, j+1)
+				t.PushFloat64(rate2[cellValue5])
 //line transport.go:72
-			g.transport.rate[cellValue5] += q
+				rate2[cellValue5] += q
+				t.PushFloat64(u)
+			}
 		}
 	}
 }
@@ -1881,155 +2282,163 @@ func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 //
 //go:noinline
 //line transport.go:65
-func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64) {
-	hb := gen.Shadow(t, h)
+func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64, hb []float64) {
 	// for i := range g.nx
 //line transport.go:66
 	rateb := gen.Shadow(t, gen.Safe(g).transport.rate)
-	atCornersb := gen.Shadow(t, gen.Safe(g).atCorners)
+	velocityb := gen.Shadow(t, gen.Safe(g).velocity)
 	for i := g.valley.nx; i > 0; {
 		i--
 		tmp := g.valley.ny - 1
 		// for j := range g.ny - 1
 //line transport.go:67
-		for j := tmp; j > 0; {
-			j--
-			c := g.valley.cell(i, j)
-			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
-			var ub float64
-			cellValue2 := g.valley.cell(i, j-1)
-			cellValue3 := g.valley.cell(i, j+1)
-			cellValue4 := g.valley.cell(i, j+2)
-			var fluxValueb float64
-			var qb float64
-			cellValue5 := g.valley.cell(i, j+1)
-			// g.rate[g.cell(i, j+1)] += q
+		if steps := tmp; steps > 0 {
+			valley2 := g.valley
+			rate2 := g.transport.rate
+			dy2 := g.valley.dy
+			for j := steps - 1; j >= 0; j-- {
+				u := t.PopFloat64()
+				c := valley2.cell(i, j)
+				var u0Xb float64
+				var u0Yb float64
+				var u1Xb float64
+				var u2Xb float64
+				var u2Yb float64
+				var u3Xb float64
+				cornersValue := valley2.corners(i, j)
+				var ub float64
+				cellValue2 := valley2.cell(i, j-1)
+				cellValue3 := valley2.cell(i, j+1)
+				cellValue4 := valley2.cell(i, j+2)
+				h1 := h[c]
+				var h1b float64
+				h2 := h[cellValue3]
+				var h2b float64
+				var fluxValue2b float64
+				cellValue5 := valley2.cell(i, j+1)
+				// g.rate[g.cell(i, j+1)] += q
 //line transport.go:72
-			g.transport.rate[cellValue5] = t.PopFloat64()
-			qb += rateb[cellValue5]
-			// g.rate[c] -= q
+				rate2[cellValue5] = t.PopFloat64()
+				qb := rateb[cellValue5]
+				// g.rate[c] -= q
 //line transport.go:71
-			g.transport.rate[c] = t.PopFloat64()
-			b := rateb[c]
-			qb -= b
-			// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+				rate2[c] = t.PopFloat64()
+				b := rateb[c]
+				qb -= b
+				// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
 //line transport.go:70
-			if qb != 0 {
-				fluxValueb += qb / g.valley.dy
-			}
+				if qb != 0 {
+					fluxValue2b = qb / dy2
+				}
+				if t.PopBool() {
+					limitedValue := t.PopFloat64()
+					a := h1 - h[cellValue2]
+					var ab float64
+					b2 := h2 - h1
+					var b2b float64
+					var limitedValueb float64
+					// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
 //line transport.go:70
-			argb, argb2, argb3, argb4, argb5 := reverseFlux(t, u, h[cellValue2], h[c], h[cellValue3], h[cellValue4], fluxValueb)
-			ub += argb
-			hb[cellValue2] += argb2
-			hb[c] += argb3
-			hb[cellValue3] += argb4
-			hb[cellValue4] += argb5
-			// u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
+					if fluxValue2b != 0 {
+						ub = fluxValue2b * (h1 + limitedValue/2)
+						b3 := fluxValue2b * u
+						h1b = b3
+						limitedValueb = b3 / 2
+					}
+					fluxValue2b = 0
+					if limitedValueb != 0 {
+						if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
+							ab = b3 * (b2*b2 + 1)
+							b2b = b3 * a * 2 * b2
+							b2b += b3 * (a*a + 1)
+							ab += b3 * b2 * 2 * a
+						}
+						if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
+							ab -= b3 * 2 * a
+							b2b -= b3 * 2 * b2
+						}
+					}
+					h2b = b2b
+					h1b -= b2b
+					h1b += ab
+					hb[cellValue2] -= ab
+				} else {
+					limitedValue2 := t.PopFloat64()
+					a := h2 - h1
+					var ab float64
+					b2 := h[cellValue4] - h2
+					var b2b float64
+					var limitedValue2b float64
+					// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+//line transport.go:70
+					if fluxValue2b != 0 {
+						ub = fluxValue2b * (h2 - limitedValue2/2)
+						b3 := fluxValue2b * u
+						h2b = b3
+						limitedValue2b = -(b3 / 2)
+					}
+					fluxValue2b = 0
+					if limitedValue2b != 0 {
+						if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
+							ab = b3 * (b2*b2 + 1)
+							b2b = b3 * a * 2 * b2
+							b2b += b3 * (a*a + 1)
+							ab += b3 * b2 * 2 * a
+						}
+						if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
+							ab -= b3 * 2 * a
+							b2b -= b3 * 2 * b2
+						}
+					}
+					hb[cellValue4] += b2b
+					h2b -= b2b
+					h2b += ab
+					h1b = -ab
+				}
+				hb[cellValue3] += h2b
+				hb[c] += h1b
+				// u := (corners[1].y + corners[3].y) / 2
 //line transport.go:69
-			b2 := ub / 2
-			atCornersb[c][1].y += b2
-			atCornersb[c][3].y += b2
+				b2 := ub / 2
+				u1Yb := b2
+				u3Yb := b2
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+				if cornersValue[3] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+					velocityb[cornersValue[3]+1] += u3Yb
+					u3Yb = 0
+					velocityb[cornersValue[3]] += u3Xb
+					u3Xb = 0
+				}
+				if cornersValue[2] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+					velocityb[cornersValue[2]+1] += u2Yb
+					u2Yb = 0
+					velocityb[cornersValue[2]] += u2Xb
+					u2Xb = 0
+				}
+				if cornersValue[1] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+					velocityb[cornersValue[1]+1] += u1Yb
+					u1Yb = 0
+					velocityb[cornersValue[1]] += u1Xb
+					u1Xb = 0
+				}
+				if cornersValue[0] != wall {
+					// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+					velocityb[cornersValue[0]+1] += u0Yb
+					u0Yb = 0
+					velocityb[cornersValue[0]] += u0Xb
+					u0Xb = 0
+				}
+			}
 		}
 	}
-}
-
-// fluxFwd is the forward sweep of flux (transport.go:79).
-//
-//go:noinline
-func fluxFwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if u > 0 {
-		limitedValue := checkpointLimitedInFlux(t, h1-h0, h2-h1)
-		t.PushFloat64(limitedValue)
-		t.PushBool(true)
-		t.PushBool(false)
-//line transport.go:81
-		return u * (h1 + limitedValue/2)
-	} else {
-		t.PushBool(false)
-	}
-//line transport.go:83
-	limitedValue2 := checkpointLimitedInFlux2(t, h2-h1, h3-h2)
-	t.PushFloat64(limitedValue2)
-	t.PushBool(true)
-//line transport.go:83
-	return u * (h2 - limitedValue2/2)
-}
-
-// fluxBwd is the backward sweep of flux (transport.go:79).
-//
-//go:noinline
-//line transport.go:79
-func fluxBwd(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64, resultb float64) (ub float64, h0b float64, h1b float64, h2b float64, h3b float64) {
-	if t.PopBool() {
-		limitedValue2 := t.PopFloat64()
-		var limitedValue2b float64
-		// return u * (h2 - limited(h2-h1, h3-h2)/2)
-//line transport.go:83
-		if resultb != 0 {
-			ub += resultb * (h2 - limitedValue2/2)
-			b := resultb * u
-			h2b += b
-			limitedValue2b -= b / 2
-		}
-//line transport.go:83
-		argb, argb2 := reverseLimited(t, h2-h1, h3-h2, limitedValue2b)
-		h2b += argb
-		h1b -= argb
-		h3b += argb2
-		h2b -= argb2
-	}
-	// if u > 0
-//line transport.go:80
-	if t.PopBool() {
-		limitedValue := t.PopFloat64()
-		var limitedValueb float64
-		// return u * (h1 + limited(h1-h0, h2-h1)/2)
-//line transport.go:81
-		if resultb != 0 {
-			ub += resultb * (h1 + limitedValue/2)
-			b := resultb * u
-			h1b += b
-			limitedValueb += b / 2
-		}
-//line transport.go:81
-		argb, argb2 := reverseLimited(t, h1-h0, h2-h1, limitedValueb)
-		h1b += argb
-		h0b -= argb
-		h2b += argb2
-		h1b -= argb2
-	}
-	return ub, h0b, h1b, h2b, h3b
-}
-
-// limitedFwd is the forward sweep of limited (transport.go:88).
-//
-//go:noinline
-//line transport.go:88
-func limitedFwd(t *ad.Tape, a float64, b float64) float64 {
-//line transport.go:88
-	return (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-}
-
-// limitedBwd is the backward sweep of limited (transport.go:88).
-//
-//go:noinline
-//line transport.go:88
-func limitedBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, bb float64) {
-	// return (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-//line transport.go:88
-	if resultb != 0 {
-		if b2 := resultb / (a*a + b*b + 2); b2 != 0 {
-			ab += b2 * (b*b + 1)
-			bb += b2 * a * 2 * b
-			bb += b2 * (a*a + 1)
-			ab += b2 * b * 2 * a
-		}
-		if b2 := resultb * ((a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)) / (a*a + b*b + 2); b2 != 0 {
-			ab -= b2 * 2 * a
-			bb -= b2 * 2 * b
-		}
-	}
-	return ab, bb
 }
 
 // newFieldFwd is the forward sweep of valley.newField (valley.go:42).
@@ -2123,7 +2532,7 @@ func newTransportBwd(t *ad.Tape) {
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:2127
+//line sweeps_adprof.go:2536
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
 	Module:  "github.com/adprof/adprof",
@@ -2137,12 +2546,12 @@ var adprofRecord = stalecheck.Record{
 				stepsPerSurvey substitute subtract surfaceError thinnest timeStep tolerance true velocityError wall`,
 			Files: []stalecheck.File{
 				{Name: "element.go", Digest: "55557c9468d6591e"},
-				{Name: "glacier.go", Digest: "57190cc4ccebfb42"},
+				{Name: "glacier.go", Digest: "83e57305d0384814"},
 				{Name: "misfit.go", Digest: "cb752741b73604a2"},
-				{Name: "momentum.go", Digest: "eced6e8ab3e577b7"},
-				{Name: "rheology.go", Digest: "886c69007e3af5c8"},
+				{Name: "momentum.go", Digest: "10b85f7d91b249b2"},
+				{Name: "rheology.go", Digest: "0427a214865ff24a"},
 				{Name: "solver.go", Digest: "0792f9237a639098"},
-				{Name: "transport.go", Digest: "d733dc5b89973ed5"},
+				{Name: "transport.go", Digest: "9af217c7305ce5e8"},
 				{Name: "valley.go", Digest: "c74c86d39a928def"},
 				{Name: "adprof.toml", Digest: "bdf5dc83eb0023f3"},
 			},
@@ -2168,7 +2577,7 @@ var siteNewGlacierInMisfit = &gen.Site{
 // advanceNewGlacier runs newGlacierFwd with its pushes discarded, and notes the memory that it hands out.
 func advanceNewGlacier(t *ad.Tape, v *valley, logFriction []float64, thickness []float64) *glacier {
 	run := gen.FirstRun(t, func(stores *gen.Memory) {
-	}, "[:cap]", "atCorners", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity", "x", "y")
+	}, "[:cap]", "drag", "element", "factor", "friction", "load", "matrix", "momentum", "predicted", "pressure", "rate", "solution", "surface", "thickness", "transport", "velocity", "viscosity")
 	result := newGlacierFwd(t, v, logFriction, thickness)
 	run.End(result)
 	return result
@@ -2282,8 +2691,6 @@ func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 		gen.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
 		gen.Hold(snapshot, &g.velocity)
 		gen.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
 		gen.Hold(snapshot, &g.surface)
 		gen.HoldSlice(snapshot, g.surface[:cap(g.surface)])
 		gen.Hold(snapshot, &g.pressure)
@@ -2386,21 +2793,21 @@ func reverseGlacierStep(g *glacier, t *ad.Tape) {
 }
 
 // reverseValleyRoughness calls roughnessBwd, after replaying the forward call if that was checkpointed.
-func reverseValleyRoughness(v *valley, t *ad.Tape, field []float64, sumb float64) {
+func reverseValleyRoughness(v *valley, t *ad.Tape, field []float64, fieldb []float64, sumb float64) {
 	reversal := gen.Replay(t, "valley.roughness")
-	v.roughnessBwd(t, field, sumb)
+	v.roughnessBwd(t, field, fieldb, sumb)
 	reversal.End()
 }
 
 // reverseNewGlacier calls newGlacierBwd, after replaying the forward call if that was checkpointed.
-func reverseNewGlacier(t *ad.Tape, logFriction []float64, thickness []float64) {
+func reverseNewGlacier(t *ad.Tape, logFriction []float64, thickness []float64, logFrictionb []float64) {
 	reversal := gen.Replay(t, "newGlacier")
-	newGlacierBwd(t, logFriction, thickness)
+	newGlacierBwd(t, logFriction, thickness, logFrictionb)
 	reversal.End()
 }
 
 var siteValleyNewFieldInNewGlacier = &gen.Site{
-	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2440,7 +2847,7 @@ func replayValleyNewFieldInNewGlacier(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier2 = &gen.Site{
-	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
+	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2480,7 +2887,7 @@ func replayValleyNewFieldInNewGlacier2(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier3 = &gen.Site{
-	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
+	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2520,7 +2927,7 @@ func replayValleyNewFieldInNewGlacier3(t *ad.Tape) {
 }
 
 var siteValleyNewFieldInNewGlacier4 = &gen.Site{
-	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 27,
+	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2560,7 +2967,7 @@ func replayValleyNewFieldInNewGlacier4(t *ad.Tape) {
 }
 
 var siteNewMomentumInNewGlacier = &gen.Site{
-	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 27,
+	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2602,7 +3009,7 @@ func replayNewMomentumInNewGlacier(t *ad.Tape) {
 }
 
 var siteNewTransportInNewGlacier = &gen.Site{
-	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 27,
+	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2642,7 +3049,7 @@ func replayNewTransportInNewGlacier(t *ad.Tape) {
 }
 
 var siteGlacierSettleInNewGlacier = &gen.Site{
-	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 33,
+	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2720,64 +3127,8 @@ func reverseValleyNewField(receiver *valley, t *ad.Tape) {
 	reversal.End()
 }
 
-var siteValleySlopeInValleyRoughness = &gen.Site{
-	ID: "main.valley.roughness/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/misfit.go", Line: 59,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceValleySlope runs valley.slope untaped, and rounds as its replay will.
-func advanceValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if !gen.Fuses {
-		return v.slope(field, i, j)
-	}
-	run := gen.FirstRun(t, nil)
-	result := v.slopeFwd(t, field, i, j)
-	run.End()
-	return result
-}
-
-// checkpointValleySlopeInValleyRoughness pushes a snapshot and runs slope untaped.
-func checkpointValleySlopeInValleyRoughness(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if gen.Discarding(t) {
-		return advanceValleySlope(v, t, field, i, j)
-	}
-	snapshot := gen.Checkpoint(t, siteValleySlopeInValleyRoughness, replayValleySlopeInValleyRoughness)
-	gen.PushArg(t, v)
-	gen.PushArg(t, field)
-	gen.PushArg(t, i)
-	gen.PushArg(t, j)
-	if gen.SavesAll(t) {
-		if v != nil {
-			gen.Hold(snapshot, &v.nx)
-			gen.Hold(snapshot, &v.ny)
-			gen.Hold(snapshot, &v.dx)
-			gen.Hold(snapshot, &v.dy)
-		}
-		gen.HoldSlice(snapshot, field)
-	}
-	result2 := advanceValleySlope(v, t, field, i, j)
-	return result2
-}
-
-// replayValleySlopeInValleyRoughness pops the snapshot of checkpointValleySlopeInValleyRoughness, and has the call taped.
-func replayValleySlopeInValleyRoughness(t *ad.Tape) {
-	gen.Restore(t, false)
-	j := gen.PopArg[int](t)
-	i := gen.PopArg[int](t)
-	field := gen.PopArg[[]float64](t)
-	v := gen.PopArg[*valley](t)
-	v.slopeFwd(t, field, i, j)
-}
-
-// reverseValleySlope calls slopeBwd, after replaying the forward call if that was checkpointed.
-func reverseValleySlope(v *valley, t *ad.Tape, field []float64, i int, j int, resultb vector) {
-	reversal := gen.Replay(t, "valley.slope")
-	v.slopeBwd(t, field, i, j, resultb)
-	reversal.End()
-}
-
 var siteGlacierBalanceMomentumInGlacierStep = &gen.Site{
-	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 39,
+	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2807,8 +3158,6 @@ func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
 		gen.HoldSlice(snapshot, g.thickness)
 		gen.Hold(snapshot, &g.velocity)
 		gen.HoldSlice(snapshot, g.velocity[:cap(g.velocity)])
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
 		gen.Hold(snapshot, &g.surface)
 		gen.HoldSlice(snapshot, g.surface)
 		gen.Hold(snapshot, &g.pressure)
@@ -2847,57 +3196,8 @@ func replayGlacierBalanceMomentumInGlacierStep(t *ad.Tape) {
 	g.balanceMomentumFwd(t)
 }
 
-var siteGlacierGatherInGlacierStep = &gen.Site{
-	ID: "main.glacier.step/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/glacier.go", Line: 40,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceGlacierGather runs glacier.gather untaped, and rounds as its replay will.
-func advanceGlacierGather(g *glacier, t *ad.Tape) {
-	if !gen.Fuses {
-		g.gather()
-		return
-	}
-	run := gen.FirstRun(t, nil)
-	g.gatherFwd(t)
-	run.End()
-}
-
-// checkpointGlacierGatherInGlacierStep pushes a snapshot and runs gather untaped.
-func checkpointGlacierGatherInGlacierStep(g *glacier, t *ad.Tape) {
-	if gen.Discarding(t) {
-		advanceGlacierGather(g, t)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteGlacierGatherInGlacierStep, replayGlacierGatherInGlacierStep)
-	gen.PushArg(t, g)
-	if g != nil {
-		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.velocity)
-		gen.HoldSlice(snapshot, g.velocity)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
-	}
-	if gen.SavesAll(t) {
-		if g != nil {
-			if g.valley != nil {
-				gen.Hold(snapshot, &g.valley.nx)
-				gen.Hold(snapshot, &g.valley.ny)
-			}
-		}
-	}
-	advanceGlacierGather(g, t)
-}
-
-// replayGlacierGatherInGlacierStep pops the snapshot of checkpointGlacierGatherInGlacierStep, and has the call taped.
-func replayGlacierGatherInGlacierStep(t *ad.Tape) {
-	gen.Restore(t, false)
-	g := gen.PopArg[*glacier](t)
-	g.gatherFwd(t)
-}
-
 var siteGlacierMoveIceInGlacierStep = &gen.Site{
-	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 41,
+	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2924,8 +3224,8 @@ func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 		gen.Hold(snapshot, &g.valley)
 		gen.Hold(snapshot, &g.thickness)
 		gen.HoldSlice(snapshot, g.thickness[:cap(g.thickness)])
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.transport)
 		gen.HoldSlice(snapshot, g.transport.predicted)
 		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
@@ -2949,7 +3249,7 @@ func replayGlacierMoveIceInGlacierStep(t *ad.Tape) {
 }
 
 var siteGlacierSettleInGlacierStep = &gen.Site{
-	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 42,
+	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -2995,186 +3295,11 @@ func reverseGlacierMoveIce(g *glacier, t *ad.Tape) {
 	reversal.End()
 }
 
-// reverseGlacierGather calls gatherBwd, after replaying the forward call if that was checkpointed.
-func reverseGlacierGather(g *glacier, t *ad.Tape) {
-	reversal := gen.Replay(t, "glacier.gather")
-	g.gatherBwd(t)
-	reversal.End()
-}
-
 // reverseGlacierBalanceMomentum calls balanceMomentumBwd, after replaying the forward call if that was checkpointed.
 func reverseGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	reversal := gen.Replay(t, "glacier.balanceMomentum")
 	g.balanceMomentumBwd(t)
 	reversal.End()
-}
-
-var siteMeanSquareInGlacierMismatch = &gen.Site{
-	ID: "main.glacier.mismatch/meanSquare#1", Callee: "meanSquare", File: "examples/icestream/misfit.go", Line: 45,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceMeanSquare runs meanSquare untaped, and rounds as its replay will.
-func advanceMeanSquare(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if !gen.Fuses {
-		return meanSquare(modelled, observed, standardError)
-	}
-	run := gen.FirstRun(t, nil)
-	result := meanSquareFwd(t, modelled, observed, standardError)
-	run.End()
-	return result
-}
-
-// checkpointMeanSquareInGlacierMismatch pushes a snapshot and runs meanSquare untaped.
-func checkpointMeanSquareInGlacierMismatch(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if gen.Discarding(t) {
-		return advanceMeanSquare(t, modelled, observed, standardError)
-	}
-	snapshot := gen.Checkpoint(t, siteMeanSquareInGlacierMismatch, replayMeanSquareInGlacierMismatch)
-	gen.PushArg(t, modelled)
-	gen.PushArg(t, observed)
-	gen.PushArg(t, standardError)
-	gen.HoldSlice(snapshot, modelled)
-	if gen.SavesAll(t) {
-		gen.HoldSlice(snapshot, observed)
-	}
-	result2 := advanceMeanSquare(t, modelled, observed, standardError)
-	return result2
-}
-
-// replayMeanSquareInGlacierMismatch pops the snapshot of checkpointMeanSquareInGlacierMismatch, and has the call taped.
-func replayMeanSquareInGlacierMismatch(t *ad.Tape) {
-	gen.Restore(t, false)
-	standardError := gen.PopArg[float64](t)
-	observed := gen.PopArg[[]float64](t)
-	modelled := gen.PopArg[[]float64](t)
-	meanSquareFwd(t, modelled, observed, standardError)
-}
-
-var siteMeanSquareInGlacierMismatch2 = &gen.Site{
-	ID: "main.glacier.mismatch/meanSquare#2", Callee: "meanSquare", File: "examples/icestream/misfit.go", Line: 45,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointMeanSquareInGlacierMismatch2 pushes a snapshot and runs meanSquare untaped.
-func checkpointMeanSquareInGlacierMismatch2(t *ad.Tape, modelled []float64, observed []float64, standardError float64) float64 {
-	if gen.Discarding(t) {
-		return advanceMeanSquare(t, modelled, observed, standardError)
-	}
-	snapshot := gen.Checkpoint(t, siteMeanSquareInGlacierMismatch2, replayMeanSquareInGlacierMismatch2)
-	gen.PushArg(t, modelled)
-	gen.PushArg(t, observed)
-	gen.PushArg(t, standardError)
-	gen.HoldSlice(snapshot, modelled)
-	if gen.SavesAll(t) {
-		gen.HoldSlice(snapshot, observed)
-	}
-	result := advanceMeanSquare(t, modelled, observed, standardError)
-	return result
-}
-
-// replayMeanSquareInGlacierMismatch2 pops the snapshot of checkpointMeanSquareInGlacierMismatch2, and has the call taped.
-func replayMeanSquareInGlacierMismatch2(t *ad.Tape) {
-	gen.Restore(t, false)
-	standardError := gen.PopArg[float64](t)
-	observed := gen.PopArg[[]float64](t)
-	modelled := gen.PopArg[[]float64](t)
-	meanSquareFwd(t, modelled, observed, standardError)
-}
-
-// reverseMeanSquare calls meanSquareBwd, after replaying the forward call if that was checkpointed.
-func reverseMeanSquare(t *ad.Tape, modelled []float64, observed []float64, standardError float64, sumb float64) {
-	reversal := gen.Replay(t, "meanSquare")
-	meanSquareBwd(t, modelled, observed, standardError, sumb)
-	reversal.End()
-}
-
-var siteBaseInGlacierSettle = &gen.Site{
-	ID: "main.glacier.settle/base#1", Callee: "base", File: "examples/icestream/glacier.go", Line: 61,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceBase runs base untaped, and rounds as its replay will.
-func advanceBase(t *ad.Tape, thickness float64, bed float64) float64 {
-	if !gen.Fuses {
-		return base(thickness, bed)
-	}
-	run := gen.FirstRun(t, nil)
-	result := baseFwd(t, thickness, bed)
-	run.End()
-	return result
-}
-
-// checkpointBaseInGlacierSettle pushes a snapshot and runs base untaped.
-func checkpointBaseInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
-	if gen.Discarding(t) {
-		return advanceBase(t, thickness, bed)
-	}
-	gen.Checkpoint(t, siteBaseInGlacierSettle, replayBaseInGlacierSettle)
-	gen.PushArg(t, thickness)
-	gen.PushArg(t, bed)
-	result2 := advanceBase(t, thickness, bed)
-	return result2
-}
-
-// replayBaseInGlacierSettle pops the snapshot of checkpointBaseInGlacierSettle, and has the call taped.
-func replayBaseInGlacierSettle(t *ad.Tape) {
-	gen.Restore(t, false)
-	bed := gen.PopArg[float64](t)
-	thickness := gen.PopArg[float64](t)
-	baseFwd(t, thickness, bed)
-}
-
-var siteEffectivePressureInGlacierSettle = &gen.Site{
-	ID: "main.glacier.settle/effectivePressure#1", Callee: "effectivePressure", File: "examples/icestream/glacier.go", Line: 62,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceEffectivePressure runs effectivePressure untaped, and rounds as its replay will.
-func advanceEffectivePressure(t *ad.Tape, thickness float64, bed float64) float64 {
-	if !gen.Fuses {
-		return effectivePressure(thickness, bed)
-	}
-	run := gen.FirstRun(t, nil)
-	result := effectivePressureFwd(t, thickness, bed)
-	run.End()
-	return result
-}
-
-// checkpointEffectivePressureInGlacierSettle pushes a snapshot and runs effectivePressure untaped.
-func checkpointEffectivePressureInGlacierSettle(t *ad.Tape, thickness float64, bed float64) float64 {
-	if gen.Discarding(t) {
-		return advanceEffectivePressure(t, thickness, bed)
-	}
-	gen.Checkpoint(t, siteEffectivePressureInGlacierSettle, replayEffectivePressureInGlacierSettle)
-	gen.PushArg(t, thickness)
-	gen.PushArg(t, bed)
-	result2 := advanceEffectivePressure(t, thickness, bed)
-	return result2
-}
-
-// replayEffectivePressureInGlacierSettle pops the snapshot of checkpointEffectivePressureInGlacierSettle, and has the call taped.
-func replayEffectivePressureInGlacierSettle(t *ad.Tape) {
-	gen.Restore(t, false)
-	bed := gen.PopArg[float64](t)
-	thickness := gen.PopArg[float64](t)
-	effectivePressureFwd(t, thickness, bed)
-}
-
-// reverseEffectivePressure calls effectivePressureBwd, after replaying the forward call if that was checkpointed.
-func reverseEffectivePressure(t *ad.Tape, thickness float64, bed float64, resultb float64) float64 {
-	reversal := gen.Replay(t, "effectivePressure")
-	result := effectivePressureBwd(t, thickness, bed, resultb)
-	reversal.End()
-	return result
-}
-
-// reverseBase calls baseBwd, after replaying the forward call if that was checkpointed.
-func reverseBase(t *ad.Tape, thickness float64, bed float64, resultb float64) float64 {
-	reversal := gen.Replay(t, "base")
-	result := baseBwd(t, thickness, bed, resultb)
-	reversal.End()
-	return result
 }
 
 var siteGlacierAddDrivingStressInGlacierBalanceMomentum = &gen.Site{
@@ -3282,46 +3407,8 @@ func replayGlacierAddFrontPressureInGlacierBalanceMomentum(t *ad.Tape) {
 	g.addFrontPressureFwd(t)
 }
 
-var siteGlacierGatherInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/glacier.gather#1", Callee: "glacier.gather", File: "examples/icestream/momentum.go", Line: 36,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointGlacierGatherInGlacierBalanceMomentum pushes a snapshot and runs gather untaped.
-func checkpointGlacierGatherInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
-	if gen.Discarding(t) {
-		advanceGlacierGather(g, t)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteGlacierGatherInGlacierBalanceMomentum, replayGlacierGatherInGlacierBalanceMomentum)
-	gen.PushArg(t, g)
-	if g != nil {
-		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.velocity)
-		gen.HoldSlice(snapshot, g.velocity)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
-	}
-	if gen.SavesAll(t) {
-		if g != nil {
-			if g.valley != nil {
-				gen.Hold(snapshot, &g.valley.nx)
-				gen.Hold(snapshot, &g.valley.ny)
-			}
-		}
-	}
-	advanceGlacierGather(g, t)
-}
-
-// replayGlacierGatherInGlacierBalanceMomentum pops the snapshot of checkpointGlacierGatherInGlacierBalanceMomentum, and has the call taped.
-func replayGlacierGatherInGlacierBalanceMomentum(t *ad.Tape) {
-	gen.Restore(t, false)
-	g := gen.PopArg[*glacier](t)
-	g.gatherFwd(t)
-}
-
 var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 37,
+	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3348,13 +3435,15 @@ func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.
 		gen.Hold(snapshot, &g.valley)
 		gen.Hold(snapshot, &g.thickness)
 		gen.HoldSlice(snapshot, g.thickness)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.momentum.viscosity)
 	}
 	if gen.SavesAll(t) {
 		if g != nil {
 			if g.valley != nil {
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
 				gen.Hold(snapshot, &g.valley.dx)
 				gen.Hold(snapshot, &g.valley.dy)
 			}
@@ -3371,7 +3460,7 @@ func replayGlacierUpdateViscosityInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteGlacierUpdateDragInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 38,
+	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3395,15 +3484,20 @@ func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape)
 	snapshot := gen.Checkpoint(t, siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
 	gen.PushArg(t, g)
 	if g != nil {
+		gen.Hold(snapshot, &g.valley)
 		gen.Hold(snapshot, &g.friction)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.pressure)
 		gen.HoldSlice(snapshot, g.pressure)
 		gen.Hold(snapshot, &g.momentum.drag)
 	}
 	if gen.SavesAll(t) {
 		if g != nil {
+			if g.valley != nil {
+				gen.Hold(snapshot, &g.valley.nx)
+				gen.Hold(snapshot, &g.valley.ny)
+			}
 			gen.HoldSlice(snapshot, g.friction)
 		}
 	}
@@ -3418,7 +3512,7 @@ func replayGlacierUpdateDragInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteGlacierAssembleInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 39,
+	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3472,7 +3566,7 @@ func replayGlacierAssembleInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteSolveInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 40,
+	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3508,7 +3602,7 @@ func replaySolveInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 var siteRelaxInGlacierBalanceMomentum = &gen.Site{
-	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 41,
+	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 40,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -3546,9 +3640,9 @@ func replayRelaxInGlacierBalanceMomentum(t *ad.Tape) {
 }
 
 // reverseRelax calls relaxBwd, after replaying the forward call if that was checkpointed.
-func reverseRelax(t *ad.Tape, velocity []float64, solution []float64) {
+func reverseRelax(t *ad.Tape, velocity []float64, solution []float64, velocityb []float64, solutionb []float64) {
 	reversal := gen.Replay(t, "relax")
-	relaxBwd(t, velocity, solution)
+	relaxBwd(t, velocity, solution, velocityb, solutionb)
 	reversal.End()
 }
 
@@ -3621,8 +3715,8 @@ func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []flo
 	gen.PushArg(t, h)
 	if g != nil {
 		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.transport.rate)
 		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
@@ -3646,47 +3740,6 @@ func replayGlacierThickeningInGlacierMoveIce(t *ad.Tape) {
 	g.thickeningFwd(t, h)
 }
 
-var siteAdvanceInGlacierMoveIce = &gen.Site{
-	ID: "main.glacier.moveIce/advance#1", Callee: "advance", File: "examples/icestream/transport.go", Line: 18,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceAdvance runs advance untaped, and rounds as its replay will.
-func advanceAdvance(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if !gen.Fuses {
-		advance(next, h, rate)
-		return
-	}
-	run := gen.FirstRun(t, nil)
-	advanceFwd(t, next, h, rate)
-	run.End()
-}
-
-// checkpointAdvanceInGlacierMoveIce pushes a snapshot and runs advance untaped.
-func checkpointAdvanceInGlacierMoveIce(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if gen.Discarding(t) {
-		advanceAdvance(t, next, h, rate)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteAdvanceInGlacierMoveIce, replayAdvanceInGlacierMoveIce)
-	gen.PushArg(t, next)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	gen.HoldSlice(snapshot, next)
-	gen.HoldSlice(snapshot, h)
-	gen.HoldSlice(snapshot, rate)
-	advanceAdvance(t, next, h, rate)
-}
-
-// replayAdvanceInGlacierMoveIce pops the snapshot of checkpointAdvanceInGlacierMoveIce, and has the call taped.
-func replayAdvanceInGlacierMoveIce(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[[]float64](t)
-	h := gen.PopArg[[]float64](t)
-	next := gen.PopArg[[]float64](t)
-	advanceFwd(t, next, h, rate)
-}
-
 var siteGlacierThickeningInGlacierMoveIce2 = &gen.Site{
 	ID: "main.glacier.moveIce/glacier.thickening#2", Callee: "glacier.thickening", File: "examples/icestream/transport.go", Line: 19,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
@@ -3703,8 +3756,8 @@ func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []fl
 	gen.PushArg(t, h)
 	if g != nil {
 		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.atCorners)
-		gen.HoldSlice(snapshot, g.atCorners)
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.transport.rate)
 		gen.HoldSlice(snapshot, g.transport.rate[:cap(g.transport.rate)])
 	}
@@ -3728,376 +3781,15 @@ func replayGlacierThickeningInGlacierMoveIce2(t *ad.Tape) {
 	g.thickeningFwd(t, h)
 }
 
-var siteAdvanceInGlacierMoveIce2 = &gen.Site{
-	ID: "main.glacier.moveIce/advance#2", Callee: "advance", File: "examples/icestream/transport.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointAdvanceInGlacierMoveIce2 pushes a snapshot and runs advance untaped.
-func checkpointAdvanceInGlacierMoveIce2(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	if gen.Discarding(t) {
-		advanceAdvance(t, next, h, rate)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteAdvanceInGlacierMoveIce2, replayAdvanceInGlacierMoveIce2)
-	gen.PushArg(t, next)
-	gen.PushArg(t, h)
-	gen.PushArg(t, rate)
-	gen.HoldSlice(snapshot, next)
-	gen.HoldSlice(snapshot, h)
-	gen.HoldSlice(snapshot, rate)
-	advanceAdvance(t, next, h, rate)
-}
-
-// replayAdvanceInGlacierMoveIce2 pops the snapshot of checkpointAdvanceInGlacierMoveIce2, and has the call taped.
-func replayAdvanceInGlacierMoveIce2(t *ad.Tape) {
-	gen.Restore(t, false)
-	rate := gen.PopArg[[]float64](t)
-	h := gen.PopArg[[]float64](t)
-	next := gen.PopArg[[]float64](t)
-	advanceFwd(t, next, h, rate)
-}
-
-// reverseAdvance calls advanceBwd, after replaying the forward call if that was checkpointed.
-func reverseAdvance(t *ad.Tape, next []float64, h []float64, rate []float64) {
-	reversal := gen.Replay(t, "advance")
-	advanceBwd(t, next, h, rate)
-	reversal.End()
-}
-
 // reverseGlacierThickening calls thickeningBwd, after replaying the forward call if that was checkpointed.
-func reverseGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
+func reverseGlacierThickening(g *glacier, t *ad.Tape, h []float64, hb []float64) {
 	reversal := gen.Replay(t, "glacier.thickening")
-	g.thickeningBwd(t, h)
+	g.thickeningBwd(t, h, hb)
 	reversal.End()
-}
-
-var siteValleySlopeInGlacierAddDrivingStress = &gen.Site{
-	ID: "main.glacier.addDrivingStress/valley.slope#1", Callee: "valley.slope", File: "examples/icestream/momentum.go", Line: 60,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointValleySlopeInGlacierAddDrivingStress pushes a snapshot and runs slope untaped.
-func checkpointValleySlopeInGlacierAddDrivingStress(v *valley, t *ad.Tape, field []float64, i int, j int) vector {
-	if gen.Discarding(t) {
-		return advanceValleySlope(v, t, field, i, j)
-	}
-	snapshot := gen.Checkpoint(t, siteValleySlopeInGlacierAddDrivingStress, replayValleySlopeInGlacierAddDrivingStress)
-	gen.PushArg(t, v)
-	gen.PushArg(t, field)
-	gen.PushArg(t, i)
-	gen.PushArg(t, j)
-	gen.HoldSlice(snapshot, field)
-	if gen.SavesAll(t) {
-		if v != nil {
-			gen.Hold(snapshot, &v.nx)
-			gen.Hold(snapshot, &v.ny)
-			gen.Hold(snapshot, &v.dx)
-			gen.Hold(snapshot, &v.dy)
-		}
-	}
-	result := advanceValleySlope(v, t, field, i, j)
-	return result
-}
-
-// replayValleySlopeInGlacierAddDrivingStress pops the snapshot of checkpointValleySlopeInGlacierAddDrivingStress, and has the call taped.
-func replayValleySlopeInGlacierAddDrivingStress(t *ad.Tape) {
-	gen.Restore(t, false)
-	j := gen.PopArg[int](t)
-	i := gen.PopArg[int](t)
-	field := gen.PopArg[[]float64](t)
-	v := gen.PopArg[*valley](t)
-	v.slopeFwd(t, field, i, j)
-}
-
-var siteSpreadInGlacierAddDrivingStress = &gen.Site{
-	ID: "main.glacier.addDrivingStress/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 61,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceSpread runs spread untaped, and rounds as its replay will.
-func advanceSpread(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if !gen.Fuses {
-		spread(load, nodes, force)
-		return
-	}
-	run := gen.FirstRun(t, nil)
-	spreadFwd(t, load, nodes, force)
-	run.End()
-}
-
-// checkpointSpreadInGlacierAddDrivingStress pushes a snapshot and runs spread untaped.
-func checkpointSpreadInGlacierAddDrivingStress(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if gen.Discarding(t) {
-		advanceSpread(t, load, nodes, force)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteSpreadInGlacierAddDrivingStress, replaySpreadInGlacierAddDrivingStress)
-	gen.PushArg(t, load)
-	gen.PushArg(t, nodes)
-	gen.PushArg(t, force)
-	gen.HoldSlice(snapshot, load)
-	if gen.SavesAll(t) {
-		gen.HoldSlice(snapshot, nodes)
-	}
-	advanceSpread(t, load, nodes, force)
-}
-
-// replaySpreadInGlacierAddDrivingStress pops the snapshot of checkpointSpreadInGlacierAddDrivingStress, and has the call taped.
-func replaySpreadInGlacierAddDrivingStress(t *ad.Tape) {
-	gen.Restore(t, false)
-	force := gen.PopArg[vector](t)
-	nodes := gen.PopArg[[]int](t)
-	load := gen.PopArg[[]float64](t)
-	spreadFwd(t, load, nodes, force)
-}
-
-// reverseSpread calls spreadBwd, after replaying the forward call if that was checkpointed.
-func reverseSpread(t *ad.Tape, load []float64, nodes []int) vector {
-	reversal := gen.Replay(t, "spread")
-	result := spreadBwd(t, load, nodes)
-	reversal.End()
-	return result
-}
-
-var siteBaseInGlacierAddFrontPressure = &gen.Site{
-	ID: "main.glacier.addFrontPressure/base#1", Callee: "base", File: "examples/icestream/momentum.go", Line: 71,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointBaseInGlacierAddFrontPressure pushes a snapshot and runs base untaped.
-func checkpointBaseInGlacierAddFrontPressure(t *ad.Tape, thickness float64, bed float64) float64 {
-	if gen.Discarding(t) {
-		return advanceBase(t, thickness, bed)
-	}
-	gen.Checkpoint(t, siteBaseInGlacierAddFrontPressure, replayBaseInGlacierAddFrontPressure)
-	gen.PushArg(t, thickness)
-	gen.PushArg(t, bed)
-	result := advanceBase(t, thickness, bed)
-	return result
-}
-
-// replayBaseInGlacierAddFrontPressure pops the snapshot of checkpointBaseInGlacierAddFrontPressure, and has the call taped.
-func replayBaseInGlacierAddFrontPressure(t *ad.Tape) {
-	gen.Restore(t, false)
-	bed := gen.PopArg[float64](t)
-	thickness := gen.PopArg[float64](t)
-	baseFwd(t, thickness, bed)
-}
-
-var siteSpreadInGlacierAddFrontPressure = &gen.Site{
-	ID: "main.glacier.addFrontPressure/spread#1", Callee: "spread", File: "examples/icestream/momentum.go", Line: 72,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointSpreadInGlacierAddFrontPressure pushes a snapshot and runs spread untaped.
-func checkpointSpreadInGlacierAddFrontPressure(t *ad.Tape, load []float64, nodes []int, force vector) {
-	if gen.Discarding(t) {
-		advanceSpread(t, load, nodes, force)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteSpreadInGlacierAddFrontPressure, replaySpreadInGlacierAddFrontPressure)
-	gen.PushArg(t, load)
-	gen.PushArg(t, nodes)
-	gen.PushArg(t, force)
-	gen.HoldSlice(snapshot, load)
-	if gen.SavesAll(t) {
-		gen.HoldSlice(snapshot, nodes)
-	}
-	advanceSpread(t, load, nodes, force)
-}
-
-// replaySpreadInGlacierAddFrontPressure pops the snapshot of checkpointSpreadInGlacierAddFrontPressure, and has the call taped.
-func replaySpreadInGlacierAddFrontPressure(t *ad.Tape) {
-	gen.Restore(t, false)
-	force := gen.PopArg[vector](t)
-	nodes := gen.PopArg[[]int](t)
-	load := gen.PopArg[[]float64](t)
-	spreadFwd(t, load, nodes, force)
-}
-
-var siteValleyStrainRateInGlacierUpdateViscosity = &gen.Site{
-	ID: "main.glacier.updateViscosity/valley.strainRate#1", Callee: "valley.strainRate", File: "examples/icestream/rheology.go", Line: 41,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceValleyStrainRate runs valley.strainRate untaped, and rounds as its replay will.
-func advanceValleyStrainRate(v *valley, t *ad.Tape, corners [4]vector) strain {
-	if !gen.Fuses {
-		return v.strainRate(corners)
-	}
-	run := gen.FirstRun(t, nil)
-	result := v.strainRateFwd(t, corners)
-	run.End()
-	return result
-}
-
-// checkpointValleyStrainRateInGlacierUpdateViscosity pushes a snapshot and runs strainRate untaped.
-func checkpointValleyStrainRateInGlacierUpdateViscosity(v *valley, t *ad.Tape, corners [4]vector) strain {
-	if gen.Discarding(t) {
-		return advanceValleyStrainRate(v, t, corners)
-	}
-	snapshot := gen.Checkpoint(t, siteValleyStrainRateInGlacierUpdateViscosity, replayValleyStrainRateInGlacierUpdateViscosity)
-	gen.PushArg(t, v)
-	gen.PushArg(t, corners)
-	if gen.SavesAll(t) {
-		if v != nil {
-			gen.Hold(snapshot, &v.dx)
-			gen.Hold(snapshot, &v.dy)
-		}
-	}
-	result2 := advanceValleyStrainRate(v, t, corners)
-	return result2
-}
-
-// replayValleyStrainRateInGlacierUpdateViscosity pops the snapshot of checkpointValleyStrainRateInGlacierUpdateViscosity, and has the call taped.
-func replayValleyStrainRateInGlacierUpdateViscosity(t *ad.Tape) {
-	gen.Restore(t, false)
-	corners := gen.PopArg[[4]vector](t)
-	v := gen.PopArg[*valley](t)
-	v.strainRateFwd(t, corners)
-}
-
-var siteGlenInGlacierUpdateViscosity = &gen.Site{
-	ID: "main.glacier.updateViscosity/glen#1", Callee: "glen", File: "examples/icestream/rheology.go", Line: 41,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceGlen runs glen untaped, and rounds as its replay will.
-func advanceGlen(t *ad.Tape, e strain) float64 {
-	if !gen.Fuses {
-		return glen(e)
-	}
-	run := gen.FirstRun(t, nil)
-	result := glenFwd(t, e)
-	run.End()
-	return result
-}
-
-// checkpointGlenInGlacierUpdateViscosity pushes a snapshot and runs glen untaped.
-func checkpointGlenInGlacierUpdateViscosity(t *ad.Tape, e strain) float64 {
-	if gen.Discarding(t) {
-		return advanceGlen(t, e)
-	}
-	gen.Checkpoint(t, siteGlenInGlacierUpdateViscosity, replayGlenInGlacierUpdateViscosity)
-	gen.PushArg(t, e)
-	result2 := advanceGlen(t, e)
-	return result2
-}
-
-// replayGlenInGlacierUpdateViscosity pops the snapshot of checkpointGlenInGlacierUpdateViscosity, and has the call taped.
-func replayGlenInGlacierUpdateViscosity(t *ad.Tape) {
-	gen.Restore(t, false)
-	e := gen.PopArg[strain](t)
-	glenFwd(t, e)
-}
-
-// reverseGlen calls glenBwd, after replaying the forward call if that was checkpointed.
-func reverseGlen(t *ad.Tape, e strain, resultb float64) strain {
-	reversal := gen.Replay(t, "glen")
-	result := glenBwd(t, e, resultb)
-	reversal.End()
-	return result
-}
-
-// reverseValleyStrainRate calls strainRateBwd, after replaying the forward call if that was checkpointed.
-func reverseValleyStrainRate(receiver *valley, t *ad.Tape, eb strain) [4]vector {
-	reversal := gen.Replay(t, "valley.strainRate")
-	result := receiver.strainRateBwd(t, eb)
-	reversal.End()
-	return result
-}
-
-var siteCentreInGlacierUpdateDrag = &gen.Site{
-	ID: "main.glacier.updateDrag/centre#1", Callee: "centre", File: "examples/icestream/rheology.go", Line: 47,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceCentre runs centre untaped, and rounds as its replay will.
-func advanceCentre(t *ad.Tape, u [4]vector) vector {
-	if !gen.Fuses {
-		return centre(u)
-	}
-	run := gen.FirstRun(t, nil)
-	result := centreFwd(t, u)
-	run.End()
-	return result
-}
-
-// checkpointCentreInGlacierUpdateDrag pushes a snapshot and runs centre untaped.
-func checkpointCentreInGlacierUpdateDrag(t *ad.Tape, u [4]vector) vector {
-	if gen.Discarding(t) {
-		return advanceCentre(t, u)
-	}
-	gen.Checkpoint(t, siteCentreInGlacierUpdateDrag, replayCentreInGlacierUpdateDrag)
-	gen.PushArg(t, u)
-	result2 := advanceCentre(t, u)
-	return result2
-}
-
-// replayCentreInGlacierUpdateDrag pops the snapshot of checkpointCentreInGlacierUpdateDrag, and has the call taped.
-func replayCentreInGlacierUpdateDrag(t *ad.Tape) {
-	gen.Restore(t, false)
-	u := gen.PopArg[[4]vector](t)
-	centreFwd(t, u)
-}
-
-var siteSlidingInGlacierUpdateDrag = &gen.Site{
-	ID: "main.glacier.updateDrag/sliding#1", Callee: "sliding", File: "examples/icestream/rheology.go", Line: 47,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceSliding runs sliding untaped, and rounds as its replay will.
-func advanceSliding(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
-	if !gen.Fuses {
-		return sliding(u, friction, pressure)
-	}
-	run := gen.FirstRun(t, nil)
-	result := slidingFwd(t, u, friction, pressure)
-	run.End()
-	return result
-}
-
-// checkpointSlidingInGlacierUpdateDrag pushes a snapshot and runs sliding untaped.
-func checkpointSlidingInGlacierUpdateDrag(t *ad.Tape, u vector, friction float64, pressure float64) float64 {
-	if gen.Discarding(t) {
-		return advanceSliding(t, u, friction, pressure)
-	}
-	gen.Checkpoint(t, siteSlidingInGlacierUpdateDrag, replaySlidingInGlacierUpdateDrag)
-	gen.PushArg(t, u)
-	gen.PushArg(t, friction)
-	gen.PushArg(t, pressure)
-	result2 := advanceSliding(t, u, friction, pressure)
-	return result2
-}
-
-// replaySlidingInGlacierUpdateDrag pops the snapshot of checkpointSlidingInGlacierUpdateDrag, and has the call taped.
-func replaySlidingInGlacierUpdateDrag(t *ad.Tape) {
-	gen.Restore(t, false)
-	pressure := gen.PopArg[float64](t)
-	friction := gen.PopArg[float64](t)
-	u := gen.PopArg[vector](t)
-	slidingFwd(t, u, friction, pressure)
-}
-
-// reverseSliding calls slidingBwd, after replaying the forward call if that was checkpointed.
-func reverseSliding(t *ad.Tape, u vector, friction float64, pressure float64, resultb float64) (vector, float64, float64) {
-	reversal := gen.Replay(t, "sliding")
-	result, result2, result3 := slidingBwd(t, u, friction, pressure, resultb)
-	reversal.End()
-	return result, result2, result3
-}
-
-// reverseCentre calls centreBwd, after replaying the forward call if that was checkpointed.
-func reverseCentre(t *ad.Tape, resultb vector) [4]vector {
-	reversal := gen.Replay(t, "centre")
-	result := centreBwd(t, resultb)
-	reversal.End()
-	return result
 }
 
 var siteGlacierAddMembraneStressInGlacierAssemble = &gen.Site{
-	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 88,
+	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 87,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -4147,7 +3839,7 @@ func replayGlacierAddMembraneStressInGlacierAssemble(t *ad.Tape) {
 }
 
 var siteGlacierAddBasalStressInGlacierAssemble = &gen.Site{
-	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 89,
+	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 88,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
 }
 
@@ -4211,101 +3903,6 @@ func reverseGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
 	reversal.End()
 }
 
-var siteBaseInGlacierThickening = &gen.Site{
-	ID: "main.glacier.thickening/base#1", Callee: "base", File: "examples/icestream/transport.go", Line: 35,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointBaseInGlacierThickening pushes a snapshot and runs base untaped.
-func checkpointBaseInGlacierThickening(t *ad.Tape, thickness float64, bed float64) float64 {
-	if gen.Discarding(t) {
-		return advanceBase(t, thickness, bed)
-	}
-	gen.Checkpoint(t, siteBaseInGlacierThickening, replayBaseInGlacierThickening)
-	gen.PushArg(t, thickness)
-	gen.PushArg(t, bed)
-	result := advanceBase(t, thickness, bed)
-	return result
-}
-
-// replayBaseInGlacierThickening pops the snapshot of checkpointBaseInGlacierThickening, and has the call taped.
-func replayBaseInGlacierThickening(t *ad.Tape) {
-	gen.Restore(t, false)
-	bed := gen.PopArg[float64](t)
-	thickness := gen.PopArg[float64](t)
-	baseFwd(t, thickness, bed)
-}
-
-var siteSnowfallInGlacierThickening = &gen.Site{
-	ID: "main.glacier.thickening/snowfall#1", Callee: "snowfall", File: "examples/icestream/transport.go", Line: 36,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceSnowfall runs snowfall untaped, and rounds as its replay will.
-func advanceSnowfall(t *ad.Tape, surface float64) float64 {
-	if !gen.Fuses {
-		return snowfall(surface)
-	}
-	run := gen.FirstRun(t, nil)
-	result := snowfallFwd(t, surface)
-	run.End()
-	return result
-}
-
-// checkpointSnowfallInGlacierThickening pushes a snapshot and runs snowfall untaped.
-func checkpointSnowfallInGlacierThickening(t *ad.Tape, surface float64) float64 {
-	if gen.Discarding(t) {
-		return advanceSnowfall(t, surface)
-	}
-	gen.Checkpoint(t, siteSnowfallInGlacierThickening, replaySnowfallInGlacierThickening)
-	gen.PushArg(t, surface)
-	result2 := advanceSnowfall(t, surface)
-	return result2
-}
-
-// replaySnowfallInGlacierThickening pops the snapshot of checkpointSnowfallInGlacierThickening, and has the call taped.
-func replaySnowfallInGlacierThickening(t *ad.Tape) {
-	gen.Restore(t, false)
-	surface := gen.PopArg[float64](t)
-	snowfallFwd(t, surface)
-}
-
-var siteMeltInGlacierThickening = &gen.Site{
-	ID: "main.glacier.thickening/melt#1", Callee: "melt", File: "examples/icestream/transport.go", Line: 36,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceMelt runs melt untaped, and rounds as its replay will.
-func advanceMelt(t *ad.Tape, underside float64, bed float64) float64 {
-	if !gen.Fuses {
-		return melt(underside, bed)
-	}
-	run := gen.FirstRun(t, nil)
-	result := meltFwd(t, underside, bed)
-	run.End()
-	return result
-}
-
-// checkpointMeltInGlacierThickening pushes a snapshot and runs melt untaped.
-func checkpointMeltInGlacierThickening(t *ad.Tape, underside float64, bed float64) float64 {
-	if gen.Discarding(t) {
-		return advanceMelt(t, underside, bed)
-	}
-	gen.Checkpoint(t, siteMeltInGlacierThickening, replayMeltInGlacierThickening)
-	gen.PushArg(t, underside)
-	gen.PushArg(t, bed)
-	result2 := advanceMelt(t, underside, bed)
-	return result2
-}
-
-// replayMeltInGlacierThickening pops the snapshot of checkpointMeltInGlacierThickening, and has the call taped.
-func replayMeltInGlacierThickening(t *ad.Tape) {
-	gen.Restore(t, false)
-	bed := gen.PopArg[float64](t)
-	underside := gen.PopArg[float64](t)
-	meltFwd(t, underside, bed)
-}
-
 var siteGlacierFlowAlongInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/glacier.flowAlong#1", Callee: "glacier.flowAlong", File: "examples/icestream/transport.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
@@ -4333,12 +3930,8 @@ func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []f
 	gen.PushArg(t, h)
 	if g != nil {
 		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.atCorners)
-		for i := range g.atCorners {
-			for j := range g.atCorners[i] {
-				gen.Hold(snapshot, &g.atCorners[i][j].x)
-			}
-		}
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.transport.rate)
 		gen.HoldSlice(snapshot, g.transport.rate)
 	}
@@ -4390,12 +3983,8 @@ func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []
 	gen.PushArg(t, h)
 	if g != nil {
 		gen.Hold(snapshot, &g.valley)
-		gen.Hold(snapshot, &g.atCorners)
-		for i := range g.atCorners {
-			for j := range g.atCorners[i] {
-				gen.Hold(snapshot, &g.atCorners[i][j].y)
-			}
-		}
+		gen.Hold(snapshot, &g.velocity)
+		gen.HoldSlice(snapshot, g.velocity)
 		gen.Hold(snapshot, &g.transport.rate)
 		gen.HoldSlice(snapshot, g.transport.rate)
 	}
@@ -4421,183 +4010,17 @@ func replayGlacierFlowAcrossInGlacierThickening(t *ad.Tape) {
 }
 
 // reverseGlacierFlowAcross calls flowAcrossBwd, after replaying the forward call if that was checkpointed.
-func reverseGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64) {
+func reverseGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64, hb []float64) {
 	reversal := gen.Replay(t, "glacier.flowAcross")
-	g.flowAcrossBwd(t, h)
+	g.flowAcrossBwd(t, h, hb)
 	reversal.End()
 }
 
 // reverseGlacierFlowAlong calls flowAlongBwd, after replaying the forward call if that was checkpointed.
-func reverseGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64) {
+func reverseGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64, hb []float64) {
 	reversal := gen.Replay(t, "glacier.flowAlong")
-	g.flowAlongBwd(t, h)
+	g.flowAlongBwd(t, h, hb)
 	reversal.End()
-}
-
-// reverseMelt calls meltBwd, after replaying the forward call if that was checkpointed.
-func reverseMelt(t *ad.Tape, underside float64, bed float64, resultb float64) float64 {
-	reversal := gen.Replay(t, "melt")
-	result := meltBwd(t, underside, bed, resultb)
-	reversal.End()
-	return result
-}
-
-// reverseSnowfall calls snowfallBwd, after replaying the forward call if that was checkpointed.
-func reverseSnowfall(t *ad.Tape, resultb float64) float64 {
-	reversal := gen.Replay(t, "snowfall")
-	result := snowfallBwd(t, resultb)
-	reversal.End()
-	return result
-}
-
-var siteFluxInGlacierFlowAlong = &gen.Site{
-	ID: "main.glacier.flowAlong/flux#1", Callee: "flux", File: "examples/icestream/transport.go", Line: 56,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceFlux runs flux untaped, and rounds as its replay will.
-func advanceFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if !gen.Fuses {
-		return flux(u, h0, h1, h2, h3)
-	}
-	run := gen.FirstRun(t, nil)
-	result := fluxFwd(t, u, h0, h1, h2, h3)
-	run.End()
-	return result
-}
-
-// checkpointFluxInGlacierFlowAlong pushes a snapshot and runs flux untaped.
-func checkpointFluxInGlacierFlowAlong(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if gen.Discarding(t) {
-		return advanceFlux(t, u, h0, h1, h2, h3)
-	}
-	gen.Checkpoint(t, siteFluxInGlacierFlowAlong, replayFluxInGlacierFlowAlong)
-	gen.PushArg(t, u)
-	gen.PushArg(t, h0)
-	gen.PushArg(t, h1)
-	gen.PushArg(t, h2)
-	gen.PushArg(t, h3)
-	result2 := advanceFlux(t, u, h0, h1, h2, h3)
-	return result2
-}
-
-// replayFluxInGlacierFlowAlong pops the snapshot of checkpointFluxInGlacierFlowAlong, and has the call taped.
-func replayFluxInGlacierFlowAlong(t *ad.Tape) {
-	gen.Restore(t, false)
-	h3 := gen.PopArg[float64](t)
-	h2 := gen.PopArg[float64](t)
-	h1 := gen.PopArg[float64](t)
-	h0 := gen.PopArg[float64](t)
-	u := gen.PopArg[float64](t)
-	fluxFwd(t, u, h0, h1, h2, h3)
-}
-
-// reverseFlux calls fluxBwd, after replaying the forward call if that was checkpointed.
-func reverseFlux(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64, resultb float64) (float64, float64, float64, float64, float64) {
-	reversal := gen.Replay(t, "flux")
-	result, result2, result3, result4, result5 := fluxBwd(t, u, h0, h1, h2, h3, resultb)
-	reversal.End()
-	return result, result2, result3, result4, result5
-}
-
-var siteFluxInGlacierFlowAcross = &gen.Site{
-	ID: "main.glacier.flowAcross/flux#1", Callee: "flux", File: "examples/icestream/transport.go", Line: 70,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointFluxInGlacierFlowAcross pushes a snapshot and runs flux untaped.
-func checkpointFluxInGlacierFlowAcross(t *ad.Tape, u float64, h0 float64, h1 float64, h2 float64, h3 float64) float64 {
-	if gen.Discarding(t) {
-		return advanceFlux(t, u, h0, h1, h2, h3)
-	}
-	gen.Checkpoint(t, siteFluxInGlacierFlowAcross, replayFluxInGlacierFlowAcross)
-	gen.PushArg(t, u)
-	gen.PushArg(t, h0)
-	gen.PushArg(t, h1)
-	gen.PushArg(t, h2)
-	gen.PushArg(t, h3)
-	result := advanceFlux(t, u, h0, h1, h2, h3)
-	return result
-}
-
-// replayFluxInGlacierFlowAcross pops the snapshot of checkpointFluxInGlacierFlowAcross, and has the call taped.
-func replayFluxInGlacierFlowAcross(t *ad.Tape) {
-	gen.Restore(t, false)
-	h3 := gen.PopArg[float64](t)
-	h2 := gen.PopArg[float64](t)
-	h1 := gen.PopArg[float64](t)
-	h0 := gen.PopArg[float64](t)
-	u := gen.PopArg[float64](t)
-	fluxFwd(t, u, h0, h1, h2, h3)
-}
-
-var siteLimitedInFlux = &gen.Site{
-	ID: "main.flux/limited#1", Callee: "limited", File: "examples/icestream/transport.go", Line: 81,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// advanceLimited runs limited untaped, and rounds as its replay will.
-func advanceLimited(t *ad.Tape, a float64, b float64) float64 {
-	if !gen.Fuses {
-		return limited(a, b)
-	}
-	run := gen.FirstRun(t, nil)
-	result := limitedFwd(t, a, b)
-	run.End()
-	return result
-}
-
-// checkpointLimitedInFlux pushes a snapshot and runs limited untaped.
-func checkpointLimitedInFlux(t *ad.Tape, a float64, b float64) float64 {
-	if gen.Discarding(t) {
-		return advanceLimited(t, a, b)
-	}
-	gen.Checkpoint(t, siteLimitedInFlux, replayLimitedInFlux)
-	gen.PushArg(t, a)
-	gen.PushArg(t, b)
-	result2 := advanceLimited(t, a, b)
-	return result2
-}
-
-// replayLimitedInFlux pops the snapshot of checkpointLimitedInFlux, and has the call taped.
-func replayLimitedInFlux(t *ad.Tape) {
-	gen.Restore(t, false)
-	b := gen.PopArg[float64](t)
-	a := gen.PopArg[float64](t)
-	limitedFwd(t, a, b)
-}
-
-var siteLimitedInFlux2 = &gen.Site{
-	ID: "main.flux/limited#2", Callee: "limited", File: "examples/icestream/transport.go", Line: 83,
-	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
-}
-
-// checkpointLimitedInFlux2 pushes a snapshot and runs limited untaped.
-func checkpointLimitedInFlux2(t *ad.Tape, a float64, b float64) float64 {
-	if gen.Discarding(t) {
-		return advanceLimited(t, a, b)
-	}
-	gen.Checkpoint(t, siteLimitedInFlux2, replayLimitedInFlux2)
-	gen.PushArg(t, a)
-	gen.PushArg(t, b)
-	result := advanceLimited(t, a, b)
-	return result
-}
-
-// replayLimitedInFlux2 pops the snapshot of checkpointLimitedInFlux2, and has the call taped.
-func replayLimitedInFlux2(t *ad.Tape) {
-	gen.Restore(t, false)
-	b := gen.PopArg[float64](t)
-	a := gen.PopArg[float64](t)
-	limitedFwd(t, a, b)
-}
-
-// reverseLimited calls limitedBwd, after replaying the forward call if that was checkpointed.
-func reverseLimited(t *ad.Tape, a float64, b float64, resultb float64) (float64, float64) {
-	reversal := gen.Replay(t, "limited")
-	result, result2 := limitedBwd(t, a, b, resultb)
-	reversal.End()
-	return result, result2
 }
 
 var siteValleyNewFieldInNewMomentum = &gen.Site{

@@ -51,8 +51,8 @@ func melt(underside, bed float64) float64 {
 func (g *glacier) flowAlong(h []float64) {
 	for i := range g.nx {
 		for j := range g.ny {
-			c := g.cell(i, j)
-			u := (g.atCorners[c][2].x + g.atCorners[c][3].x) / 2
+			c, corners := g.cell(i, j), g.atCorners(i, j)
+			u := (corners[2].x + corners[3].x) / 2
 			q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
 			g.rate[c] -= q
 			if i+1 < g.nx {
@@ -65,8 +65,8 @@ func (g *glacier) flowAlong(h []float64) {
 func (g *glacier) flowAcross(h []float64) {
 	for i := range g.nx {
 		for j := range g.ny - 1 {
-			c := g.cell(i, j)
-			u := (g.atCorners[c][1].y + g.atCorners[c][3].y) / 2
+			c, corners := g.cell(i, j), g.atCorners(i, j)
+			u := (corners[1].y + corners[3].y) / 2
 			q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
 			g.rate[c] -= q
 			g.rate[g.cell(i, j+1)] += q

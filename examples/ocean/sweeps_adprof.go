@@ -67,19 +67,18 @@ func UptakeFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []floa
 //line ocean.go:41
 func UptakeBwd(t *ad.Tape, surfaceTemperature []float64, steps int, resultb float64) {
 	o := ad.Pop[*ocean](t)
-	var molesb float64
+	surfaceTemperatureb := gen.Shadow(t, surfaceTemperature)
 	// return moles * teragramsPerMole
 //line ocean.go:47
-	molesb += resultb * teragramsPerMole
+	molesb := resultb * teragramsPerMole
 	// for range steps
 //line ocean.go:44
 	for range steps {
-		var stepValueb float64
 		// moles += o.step(surfaceTemperature)
 //line ocean.go:45
-		stepValueb += molesb
+		stepValueb := molesb
 //line ocean.go:45
-		reverseOceanStep(o, t, surfaceTemperature, stepValueb)
+		reverseOceanStep(o, t, surfaceTemperature, surfaceTemperatureb, stepValueb)
 	}
 	// o, moles := newOcean(g, flow, surfaceTemperature), 0.0
 //line ocean.go:43
@@ -160,7 +159,7 @@ func newOceanBwd(t *ad.Tape, surfaceTemperature []float64) {
 //go:noinline
 //line ocean.go:51
 func (o *ocean) stepFwd(t *ad.Tape, surfaceTemperature []float64) float64 {
-	checkpointOceanExchangeHeatInOceanStep(o, t, surfaceTemperature)
+	o.exchangeHeatFwd(t, surfaceTemperature)
 	checkpointOceanGrowInOceanStep(o, t)
 	checkpointOceanRecycleInOceanStep(o, t)
 	checkpointOceanUpdateMixingInOceanStep(o, t)
@@ -178,28 +177,27 @@ func (o *ocean) stepFwd(t *ad.Tape, surfaceTemperature []float64) float64 {
 //
 //go:noinline
 //line ocean.go:51
-func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, resultb float64) {
-	var exchangeCarbonValueb float64
+func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, surfaceTemperatureb []float64, resultb float64) {
 	// return o.exchangeCarbon()
 //line ocean.go:61
-	exchangeCarbonValueb += resultb
+	exchangeCarbonValueb := resultb
 //line ocean.go:61
 	reverseOceanExchangeCarbon(o, t, exchangeCarbonValueb)
 	// o.move(o.organic)
 //line ocean.go:60
-	reverseOceanMove(o, t, o.organic)
+	reverseOceanMove(o, t, o.organic, gen.Shadow(t, o.organic))
 	// o.move(o.phosphate)
 //line ocean.go:59
-	reverseOceanMove(o, t, o.phosphate)
+	reverseOceanMove(o, t, o.phosphate, gen.Shadow(t, o.phosphate))
 	// o.move(o.alkalinity)
 //line ocean.go:58
-	reverseOceanMove(o, t, o.alkalinity)
+	reverseOceanMove(o, t, o.alkalinity, gen.Shadow(t, o.alkalinity))
 	// o.move(o.carbon)
 //line ocean.go:57
-	reverseOceanMove(o, t, o.carbon)
+	reverseOceanMove(o, t, o.carbon, gen.Shadow(t, o.carbon))
 	// o.move(o.temperature)
 //line ocean.go:56
-	reverseOceanMove(o, t, o.temperature)
+	reverseOceanMove(o, t, o.temperature, gen.Shadow(t, o.temperature))
 	// o.updateMixing()
 //line ocean.go:55
 	reverseOceanUpdateMixing(o, t)
@@ -211,7 +209,7 @@ func (o *ocean) stepBwd(t *ad.Tape, surfaceTemperature []float64, resultb float6
 	reverseOceanGrow(o, t)
 	// o.exchangeHeat(surfaceTemperature)
 //line ocean.go:52
-	reverseOceanExchangeHeat(o, t, surfaceTemperature)
+	o.exchangeHeatBwd(t, surfaceTemperature, surfaceTemperatureb)
 }
 
 // exchangeHeatFwd is the forward sweep of ocean.exchangeHeat (surface.go:8).
@@ -223,10 +221,14 @@ func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
 		t.PushFloat64s(o.temperature[:len(surfaceTemperature)])
 	}
 //line surface.go:10
-	for c := range surfaceTemperature {
+	if steps := len(surfaceTemperature); steps > 0 {
+		temperatureWindow := gen.Window(o.temperature, 0, steps)
 //line surface.go:10
-		target := surfaceTemperature[c]
-		o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
+		for c := range steps {
+//line surface.go:10
+			target := surfaceTemperature[c]
+			temperatureWindow[c] += (target - temperatureWindow[c]) * timeStep / delay
+		}
 	}
 }
 
@@ -234,23 +236,23 @@ func (o *ocean) exchangeHeatFwd(t *ad.Tape, surfaceTemperature []float64) {
 //
 //go:noinline
 //line surface.go:8
-func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64) {
-	surfaceTemperatureb := gen.Shadow(t, surfaceTemperature)
+func (o *ocean) exchangeHeatBwd(t *ad.Tape, surfaceTemperature []float64, surfaceTemperatureb []float64) {
 	// for c, target := range surfaceTemperature
-//line surface.go:10
 	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
-	for c := len(surfaceTemperature); c > 0; {
-		c--
-		var targetb float64
-		// o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
+	if steps := len(surfaceTemperature); steps > 0 {
+		temperaturebWindow := gen.Window(temperatureb, 0, steps)
+		surfaceTemperaturebWindow := gen.Window(surfaceTemperatureb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			// o.temperature[c] += (target - o.temperature[c]) * timeStep / delay
 //line surface.go:11
-		b := temperatureb[c]
-		b2 := b / delay * timeStep
-		targetb += b2
-		temperatureb[c] -= b2
-		// for c, target := range surfaceTemperature
+			b := temperaturebWindow[c]
+			b2 := b / delay * timeStep
+			targetb := b2
+			temperaturebWindow[c] -= b2
+			// for c, target := range surfaceTemperature
 //line surface.go:10
-		surfaceTemperatureb[c] += targetb
+			surfaceTemperaturebWindow[c] += targetb
+		}
 	}
 	if len(surfaceTemperature) > 0 {
 		t.PopFloat64s(o.temperature[:len(surfaceTemperature)])
@@ -272,32 +274,50 @@ func (o *ocean) growFwd(t *ad.Tape) {
 			continue
 		}
 		sinking := 0.0
-		for k := range o.grid.nz {
-			dz := o.grid.dz(k)
-//line biology.go:23
-			c := k*n + column
-			released := sinking / dz
-			if o.grid.top[k] < litDepth {
-				productionValue := checkpointProductionInOceanGrow(t, o.phosphate[c], o.temperature[c], o.sunlight[c])
-//line biology.go:26
-				made := timeStep * productionValue
-				t.PushFloat64(o.organic[c])
-//line biology.go:27
-				o.organic[c] += dissolvedShare * made
-				sinking += (1 - dissolvedShare) * made * dz
-				released = -made
-			} else {
-				pow := math.Pow(o.grid.top[k+1]/o.grid.top[k], -0.9)
-//line biology.go:31
-				released *= 1 - pow
-				sinking -= released * dz
-				t.PushFloat64(pow)
-			}
+		if steps := o.grid.nz; steps > 0 {
+			grid2 := o.grid
+//line biology.go:25
+			topWindow := gen.Window(o.grid.top, 0, steps)
 //line biology.go:34
-			if k == o.grid.nz-1 {
-				released += sinking / dz
+			tmp := o.grid.nz - 1
+//line biology.go:37
+			released2 := o.released
+//line biology.go:22
+			for k := range steps {
+				dz := grid2.dz(k)
+//line biology.go:23
+				c := k*n + column
+				released := sinking / dz
+				if topWindow[k] < litDepth {
+					phosphate2 := o.phosphate[c]
+//line biology.go:26
+					light := o.sunlight[c]
+//line biology.go:26
+					exp := math.Exp(0.063 * (o.temperature[c] - 15))
+//line biology.go:45
+					productionValue2 := rate * exp * light / (light + halfLight) * phosphate2 / (phosphate2 + halfPhosphate)
+//line biology.go:26
+					made := timeStep * productionValue2
+					t.PushFloat64(o.organic[c])
+//line biology.go:27
+					o.organic[c] += dissolvedShare * made
+					sinking += (1 - dissolvedShare) * made * dz
+					released = -made
+					t.PushFloat64(exp)
+				} else {
+//line biology.go:31
+					pow := math.Pow(o.grid.top[k+1]/topWindow[k], -0.9)
+//line biology.go:31
+					released *= 1 - pow
+					sinking -= released * dz
+					t.PushFloat64(pow)
+				}
+//line biology.go:34
+				if k == tmp {
+					released += sinking / dz
+				}
+				released2[c] = released
 			}
-			o.released[c] = released
 		}
 		t.PushBool(true)
 	}
@@ -313,75 +333,92 @@ func (o *ocean) growBwd(t *ad.Tape) {
 //line biology.go:17
 	releasedb := gen.Shadow(t, gen.Safe(o).released)
 	organicb := gen.Shadow(t, gen.Safe(o).organic)
-	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
 	temperatureb := gen.Shadow(t, gen.Safe(o).temperature)
+	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
 	for column := len(o.grid.wet); column > 0; {
 		column--
 		if t.PopBool() {
 			var sinkingb float64
 			// for k := range o.nz
 //line biology.go:22
-			for k := o.grid.nz; k > 0; {
-				k--
-				dz := o.grid.dz(k)
-				c := k*n + column
-				var releasedb2 float64
-				// o.released[c] = released
+			if steps := o.grid.nz; steps > 0 {
+				grid2 := o.grid
+				tmp := o.grid.nz - 1
+				topWindow := gen.Window(o.grid.top, 0, steps)
+				for k := steps - 1; k >= 0; k-- {
+					dz := grid2.dz(k)
+					c := k*n + column
+					// o.released[c] = released
 //line biology.go:37
-				b := releasedb[c]
-				releasedb[c] = 0
-				releasedb2 += b
-				// if k == o.nz-1
+					b := releasedb[c]
+					releasedb[c] = 0
+					releasedb2 := b
+					// if k == o.nz-1
 //line biology.go:34
-				if k == o.grid.nz-1 {
-					// released += sinking / dz
+					if k == tmp {
+						// released += sinking / dz
 //line biology.go:35
+						if releasedb2 != 0 {
+							sinkingb += releasedb2 / dz
+						}
+					}
+					// if o.top[k] < litDepth
+//line biology.go:25
+					if topWindow[k] < litDepth {
+						exp := t.PopFloat64()
+						phosphate2 := o.phosphate[c]
+						var phosphate2b float64
+						light := o.sunlight[c]
+						// released = -made
+//line biology.go:29
+						madeb := -releasedb2
+						releasedb2 = 0
+						// sinking += (1 - dissolvedShare) * made * dz
+//line biology.go:28
+						if sinkingb != 0 {
+							madeb += slope.Times(sinkingb, dz) * (1 - dissolvedShare)
+						}
+						// o.organic[c] += dissolvedShare * made
+//line biology.go:27
+						o.organic[c] = t.PopFloat64()
+						b2 := organicb[c]
+						madeb += b2 * dissolvedShare
+						// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
+//line biology.go:26
+						productionValue2b := madeb * timeStep
+						if productionValue2b != 0 {
+							if b3 := productionValue2b / (phosphate2 + halfPhosphate); b3 != 0 {
+								if b4 := slope.Times(b3, phosphate2); b4 != 0 {
+									if b5 := b4 / (light + halfLight); b5 != 0 {
+										if b6 := slope.Times(b5, light) * rate; b6 != 0 {
+											temperatureb[c] += slope.Times(b6, exp) * 0.063
+										}
+									}
+								}
+								phosphate2b = slope.Times(b3, rate*exp*light/(light+halfLight))
+							}
+							phosphate2b -= slope.Times(productionValue2b, rate*exp*light/(light+halfLight)*phosphate2/(phosphate2+halfPhosphate)) / (phosphate2 + halfPhosphate)
+						}
+						phosphateb[c] += phosphate2b
+					} else {
+						pow := t.PopFloat64()
+						// sinking -= released * dz
+//line biology.go:32
+						if sinkingb != 0 {
+							releasedb2 -= slope.Times(sinkingb, dz)
+						}
+						// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
+//line biology.go:31
+						if b2 := releasedb2; b2 != 0 {
+							releasedb2 = 0
+							releasedb2 += slope.Times(b2, 1-pow)
+						}
+					}
+					// released := sinking / dz
+//line biology.go:24
 					if releasedb2 != 0 {
 						sinkingb += releasedb2 / dz
 					}
-				}
-				// if o.top[k] < litDepth
-//line biology.go:25
-				if o.grid.top[k] < litDepth {
-					var productionValueb float64
-					var madeb float64
-					// released = -made
-					madeb -= releasedb2
-					releasedb2 = 0
-					// sinking += (1 - dissolvedShare) * made * dz
-//line biology.go:28
-					if sinkingb != 0 {
-						madeb += slope.Times(sinkingb, dz) * (1 - dissolvedShare)
-					}
-					// o.organic[c] += dissolvedShare * made
-//line biology.go:27
-					o.organic[c] = t.PopFloat64()
-					b2 := organicb[c]
-					madeb += b2 * dissolvedShare
-					// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
-//line biology.go:26
-					productionValueb += madeb * timeStep
-//line biology.go:26
-					argb, argb2 := reverseProduction(t, o.phosphate[c], o.sunlight[c], productionValueb)
-					phosphateb[c] += argb
-					temperatureb[c] += argb2
-				} else {
-					pow := t.PopFloat64()
-					// sinking -= released * dz
-					if sinkingb != 0 {
-						releasedb2 -= slope.Times(sinkingb, dz)
-					}
-					// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
-//line biology.go:31
-					if b2 := releasedb2; b2 != 0 {
-						releasedb2 = 0
-						releasedb2 += slope.Times(b2, 1-pow)
-					}
-				}
-				// released := sinking / dz
-//line biology.go:24
-				if releasedb2 != 0 {
-					sinkingb += releasedb2 / dz
 				}
 			}
 		}
@@ -400,15 +437,26 @@ func (o *ocean) recycleFwd(t *ad.Tape) {
 		t.PushFloat64s(o.alkalinity[:len(o.organic)])
 	}
 //line biology.go:51
-	for c := range o.organic {
+	if steps := len(o.organic); steps > 0 {
 //line biology.go:51
-		organic := o.organic[c]
-		decayed := organic * timeStep / lifetime
-		released := o.released[c] + decayed
-		o.organic[c] -= decayed
-		o.phosphate[c] += released
-		o.carbon[c] += carbonRatio * released
-		o.alkalinity[c] -= nitrogenRatio * released
+		organicWindow := gen.Window(o.organic, 0, steps)
+//line biology.go:53
+		releasedWindow := gen.Window(o.released, 0, steps)
+//line biology.go:55
+		phosphateWindow := gen.Window(o.phosphate, 0, steps)
+		carbonWindow := gen.Window(o.carbon, 0, steps)
+		alkalinityWindow := gen.Window(o.alkalinity, 0, steps)
+//line biology.go:51
+		for c := range steps {
+//line biology.go:51
+			organic := organicWindow[c]
+			decayed := organic * timeStep / lifetime
+			released := releasedWindow[c] + decayed
+			organicWindow[c] -= decayed
+			phosphateWindow[c] += released
+			carbonWindow[c] += carbonRatio * released
+			alkalinityWindow[c] -= nitrogenRatio * released
+		}
 	}
 }
 
@@ -423,36 +471,39 @@ func (o *ocean) recycleBwd(t *ad.Tape) {
 	phosphateb := gen.Shadow(t, gen.Safe(o).phosphate)
 	organicb := gen.Shadow(t, gen.Safe(o).organic)
 	releasedb := gen.Shadow(t, gen.Safe(o).released)
-	for c := len(o.organic); c > 0; {
-		c--
-		var organicb2 float64
-		var decayedb float64
-		var releasedb2 float64
-		// o.alkalinity[c] -= nitrogenRatio * released
+	if steps := len(o.organic); steps > 0 {
+		alkalinitybWindow := gen.Window(alkalinityb, 0, steps)
+		carbonbWindow := gen.Window(carbonb, 0, steps)
+		phosphatebWindow := gen.Window(phosphateb, 0, steps)
+		organicbWindow := gen.Window(organicb, 0, steps)
+		releasedbWindow := gen.Window(releasedb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			// o.alkalinity[c] -= nitrogenRatio * released
 //line biology.go:57
-		b := alkalinityb[c]
-		releasedb2 -= b * nitrogenRatio
-		// o.carbon[c] += carbonRatio * released
+			b := alkalinitybWindow[c]
+			releasedb2 := -(b * nitrogenRatio)
+			// o.carbon[c] += carbonRatio * released
 //line biology.go:56
-		b2 := carbonb[c]
-		releasedb2 += b2 * carbonRatio
-		// o.phosphate[c] += released
+			b2 := carbonbWindow[c]
+			releasedb2 += b2 * carbonRatio
+			// o.phosphate[c] += released
 //line biology.go:55
-		releasedb2 += phosphateb[c]
-		// o.organic[c] -= decayed
+			releasedb2 += phosphatebWindow[c]
+			// o.organic[c] -= decayed
 //line biology.go:54
-		b3 := organicb[c]
-		decayedb -= b3
-		// released := o.released[c] + decayed
+			b3 := organicbWindow[c]
+			decayedb := -b3
+			// released := o.released[c] + decayed
 //line biology.go:53
-		releasedb[c] += releasedb2
-		decayedb += releasedb2
-		// decayed := organic * timeStep / lifetime
+			releasedbWindow[c] += releasedb2
+			decayedb += releasedb2
+			// decayed := organic * timeStep / lifetime
 //line biology.go:52
-		organicb2 += decayedb / lifetime * timeStep
-		// for c, organic := range o.organic
+			organicb2 := decayedb / lifetime * timeStep
+			// for c, organic := range o.organic
 //line biology.go:51
-		organicb[c] += organicb2
+			organicbWindow[c] += organicb2
+		}
 	}
 	if len(o.organic) > 0 {
 		t.PopFloat64s(o.alkalinity[:len(o.organic)])
@@ -480,10 +531,27 @@ func (o *ocean) updateMixingFwd(t *ad.Tape) {
 			t.PushFloat64s(o.mixing[k*n : (k+1)*n])
 		}
 //line mixing.go:10
-		for c := k * n; c < (k+1)*n; c++ {
-			diffusivityValue := checkpointDiffusivityInOceanUpdateMixing(t, (o.temperature[c]-o.temperature[c+n])/distance)
+		for from := k * n; from < (k+1)*n; {
+			room := gen.PushRoom[gen.Word](t, (k+1)*n-from)
+			steps := len(room)
 //line mixing.go:11
-			o.mixing[c] = timeStep * diffusivityValue / distance
+			temperatureWindow := gen.Window(o.temperature, from, steps)
+//line mixing.go:11
+			temperatureWindow2 := gen.Window(o.temperature, n+from, steps)
+//line mixing.go:11
+			mixingWindow := gen.Window(o.mixing, from, steps)
+//line mixing.go:10
+			for k2 := range steps {
+				stratification := (temperatureWindow[k2] - temperatureWindow2[k2]) / distance
+//line mixing.go:11
+				tanh := math.Tanh(stratification / neutral)
+//line mixing.go:19
+				diffusivityValue2 := background + convective*(1-tanh)/2
+//line mixing.go:11
+				mixingWindow[k2] = timeStep * diffusivityValue2 / distance
+				gen.Put(&room[k2], tanh)
+			}
+			from += steps
 		}
 	}
 }
@@ -506,21 +574,34 @@ func (o *ocean) updateMixingBwd(t *ad.Tape) {
 		distance := depthValue - depthValue2
 		// for c := k * n; c < (k+1)*n; c++
 //line mixing.go:10
-		for c := (k + 1) * n; c > k*n; {
-			c--
-			var diffusivityValueb float64
-			// o.mixing[c] = timeStep * diffusivity((o.temperature[c]-o.temperature[c+n])/distance) / distance
+		for from := (k + 1) * n; from > k*n; {
+			room := gen.PopRoom[gen.Word](t, from-k*n)
+			steps := len(room)
+			from -= steps
+			temperatureWindow := gen.Window(o.temperature, from, steps)
+			temperatureWindow2 := gen.Window(o.temperature, n+from, steps)
+			mixingbWindow := gen.Window(mixingb, from, steps)
+			temperaturebWindow := gen.Window(temperatureb, from, steps)
+			temperaturebWindow2 := gen.Window(temperatureb, n+from, steps)
+			for k2 := steps - 1; k2 >= 0; k2-- {
+				tanh := gen.Get(&room[k2])
+				stratification := (temperatureWindow[k2] - temperatureWindow2[k2]) / distance
+				var stratificationb float64
+				var diffusivityValue2b float64
+				// o.mixing[c] = timeStep * diffusivity((o.temperature[c]-o.temperature[c+n])/distance) / distance
 //line mixing.go:11
-			if b := mixingb[c]; b != 0 {
-				mixingb[c] = 0
-				diffusivityValueb += b / distance * timeStep
-			}
-//line mixing.go:11
-			argb := reverseDiffusivity(t, (o.temperature[c]-o.temperature[c+n])/distance, diffusivityValueb)
-			if argb != 0 {
-				b := argb / distance
-				temperatureb[c] += b
-				temperatureb[c+n] -= b
+				if b := mixingbWindow[k2]; b != 0 {
+					mixingbWindow[k2] = 0
+					diffusivityValue2b = b / distance * timeStep
+				}
+				if b := diffusivityValue2b / 2 * convective; b != 0 {
+					stratificationb = -(slope.Times(b, slope.Tanh(stratification/neutral, tanh)) / neutral)
+				}
+				if stratificationb != 0 {
+					b := stratificationb / distance
+					temperaturebWindow[k2] += b
+					temperaturebWindow2[k2] -= b
+				}
 			}
 		}
 		if (k+1)*n > k*n {
@@ -542,12 +623,12 @@ func (o *ocean) moveFwd(t *ad.Tape, tracer []float64) {
 //
 //go:noinline
 //line ocean.go:64
-func (o *ocean) moveBwd(t *ad.Tape, tracer []float64) {
+func (o *ocean) moveBwd(t *ad.Tape, tracer []float64, tracerb []float64) {
 	// o.mix(tracer)
-	reverseOceanMix(o, t, tracer)
+	reverseOceanMix(o, t, tracer, tracerb)
 	// o.transport(tracer)
 //line ocean.go:65
-	reverseOceanTransport(o, t, tracer)
+	reverseOceanTransport(o, t, tracer, tracerb)
 }
 
 // exchangeCarbonFwd is the forward sweep of ocean.exchangeCarbon (surface.go:16).
@@ -559,20 +640,47 @@ func (o *ocean) exchangeCarbonFwd(t *ad.Tape) (uptake float64) {
 //line surface.go:17
 		wet := o.grid.wet[c]
 		if wet {
-			k := checkpointEquilibriaAtInOceanExchangeCarbon(t, o.temperature[c])
-			dissolvedGasValue := checkpointEquilibriaDissolvedGasInOceanExchangeCarbon(k, t, o.carbon[c]/density, o.alkalinity[c]/density)
+//line chemistry.go:23
+			t2 := o.temperature[c] + 273.15
+			h := t2 / 100
+//line chemistry.go:24
+			logT := math.Log(t2)
+//line chemistry.go:24
+			warmth := 1/298.15 - 1/t2
+//line surface.go:19
+			log := math.Log(h)
+//line surface.go:19
+			kSolubility := math.Exp(-60.2409 + 93.4517/h + 23.3585*log + s*(0.023517-0.023656*h+0.0047036*h*h))
+			exp := math.Exp(-math.Ln10 * (3633.86/t2 - 61.2172 + 9.6777*logT - 0.011555*s + 0.0001152*s*s))
 //line surface.go:20
-			deficit := k.solubility*atmosphericCO2 - dissolvedGasValue
-			pistonVelocityValue := checkpointPistonVelocityInOceanExchangeCarbon(t, o.wind[c], o.temperature[c])
+			exp2 := math.Exp(-math.Ln10 * (471.78/t2 + 25.929 - 3.16967*logT - 0.01781*s + 0.0001122*s*s))
+//line surface.go:20
+			exp3 := math.Exp(2450 * warmth)
+//line surface.go:20
+			exp4 := math.Exp(8000 * warmth)
+//line surface.go:20
+			dissolvedGasValue := equilibria{solubility: kSolubility, first: exp, second: exp2, borate: 2.53e-9 * exp3, water: 6.1e-14 * exp4}.dissolvedGasFwd(t, o.carbon[c]/density, o.alkalinity[c]/density)
+//line surface.go:20
+			deficit := kSolubility*atmosphericCO2 - dissolvedGasValue
+			wind2 := o.wind[c]
 //line surface.go:21
-			moles := timeStep * o.grid.area[c] * pistonVelocityValue * density * deficit
+			t3 := o.temperature[c]
+//line surface.go:32
+			schmidt := 2116.8 + t3*(-136.25+t3*(4.7353+t3*(-0.092307+t3*0.0007555)))
+			pistonVelocityValue2 := 0.251 * centimetrePerHour * wind2 * wind2 * math.Sqrt(660/schmidt)
+//line surface.go:21
+			moles := timeStep * o.grid.area[c] * pistonVelocityValue2 * density * deficit
 			t.PushFloat64(o.carbon[c])
 //line surface.go:22
 			o.carbon[c] += moles / o.grid.volume[c]
 			uptake += moles
-			ad.Push(t, k)
+			t.PushFloat64(kSolubility)
+			t.PushFloat64(exp)
+			t.PushFloat64(exp2)
+			t.PushFloat64(exp3)
+			t.PushFloat64(exp4)
 			t.PushFloat64(deficit)
-			t.PushFloat64(pistonVelocityValue)
+			t.PushFloat64(pistonVelocityValue2)
 		}
 	}
 //line surface.go:26
@@ -584,10 +692,9 @@ func (o *ocean) exchangeCarbonFwd(t *ad.Tape) (uptake float64) {
 //go:noinline
 //line surface.go:16
 func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
-	var uptakeb2 float64
 	// return uptake
 //line surface.go:26
-	uptakeb2 += uptakeb
+	uptakeb2 := uptakeb
 	// for c, wet := range o.wet
 //line surface.go:17
 	carbonb := gen.Shadow(t, gen.Safe(o).carbon)
@@ -599,17 +706,29 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 		// if wet
 //line surface.go:18
 		if wet {
-			pistonVelocityValue := t.PopFloat64()
+			pistonVelocityValue2 := t.PopFloat64()
 			deficit := t.PopFloat64()
-			k := ad.Pop[equilibria](t)
-			var kb equilibria
-			var dissolvedGasValueb float64
+			exp4 := t.PopFloat64()
+			exp3 := t.PopFloat64()
+			exp2 := t.PopFloat64()
+			exp := t.PopFloat64()
+			kSolubility := t.PopFloat64()
+			t2 := o.temperature[c] + 273.15
+			var t2b float64
+			h := t2 / 100
+			var hb float64
+			var logTb float64
+			var warmthb float64
 			var deficitb float64
-			var pistonVelocityValueb float64
-			var molesb float64
+			wind2 := o.wind[c]
+			t3 := o.temperature[c]
+			var t3b float64
+			schmidt := 2116.8 + t3*(-136.25+t3*(4.7353+t3*(-0.092307+t3*0.0007555)))
+			var schmidtb float64
+			var pistonVelocityValue2b float64
 			// uptake += moles
 //line surface.go:23
-			molesb += uptakeb2
+			molesb := uptakeb2
 			// o.carbon[c] += moles / o.volume[c]
 //line surface.go:22
 			o.carbon[c] = t.PopFloat64()
@@ -619,93 +738,78 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 			// moles := timeStep * o.area[c] * pistonVelocity(o.wind[c], o.temperature[c]) * density * deficit
 //line surface.go:21
 			if molesb != 0 {
-				pistonVelocityValueb += slope.Times(slope.Times(molesb, deficit)*density, timeStep*o.grid.area[c])
-				deficitb += slope.Times(molesb, timeStep*o.grid.area[c]*pistonVelocityValue*density)
+				pistonVelocityValue2b = slope.Times(slope.Times(molesb, deficit)*density, timeStep*o.grid.area[c])
+				deficitb = slope.Times(molesb, timeStep*o.grid.area[c]*pistonVelocityValue2*density)
 			}
-//line surface.go:21
-			argb := reversePistonVelocity(t, o.wind[c], o.temperature[c], pistonVelocityValueb)
-			temperatureb[c] += argb
-			// deficit := k.solubility*atmosphericCO2 - k.dissolvedGas(o.carbon[c]/density, o.alkalinity[c]/density)
-//line surface.go:20
-			kb.solubility += deficitb * atmosphericCO2
-			dissolvedGasValueb -= deficitb
-//line surface.go:20
-			argb2, argb3, argb4 := reverseEquilibriaDissolvedGas(k, t, o.carbon[c]/density, o.alkalinity[c]/density, dissolvedGasValueb)
-			kb.solubility += argb2.solubility
-			kb.first += argb2.first
-			kb.second += argb2.second
-			kb.borate += argb2.borate
-			kb.water += argb2.water
-			carbonb[c] += argb3 / density
-			alkalinityb[c] += argb4 / density
-			// k := equilibriaAt(o.temperature[c])
-//line surface.go:19
-			argb5 := reverseEquilibriaAt(t, o.temperature[c], kb)
-			temperatureb[c] += argb5
-		}
-	}
-}
-
-// productionFwd is the forward sweep of production (biology.go:43).
-//
-//go:noinline
-//line biology.go:43
-func productionFwd(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
-//line biology.go:45
-	exp := math.Exp(0.063 * (temperature - 15))
-	t.PushFloat64(exp)
-//line biology.go:45
-	return rate * exp * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
-}
-
-// productionBwd is the backward sweep of production (biology.go:43).
-//
-//go:noinline
-//line biology.go:43
-func productionBwd(t *ad.Tape, phosphate float64, light float64, resultb float64) (phosphateb float64, temperatureb float64) {
-	exp := t.PopFloat64()
-	// return rate * math.Exp(0.063*(temperature-15)) * light / (light + halfLight) * phosphate / (phosphate + halfPhosphate)
-//line biology.go:45
-	if resultb != 0 {
-		if b := resultb / (phosphate + halfPhosphate); b != 0 {
-			if b2 := slope.Times(b, phosphate); b2 != 0 {
-				if b3 := b2 / (light + halfLight); b3 != 0 {
-					if b4 := slope.Times(b3, light) * rate; b4 != 0 {
-						temperatureb += slope.Times(b4, exp) * 0.063
+			if pistonVelocityValue2b != 0 {
+				if b := slope.Times(pistonVelocityValue2b, 0.251*centimetrePerHour*wind2*wind2); b != 0 {
+					if b2 := b / (2 * math.Sqrt(660/schmidt)); b2 != 0 {
+						schmidtb = -(slope.Times(b2, 660/schmidt) / schmidt)
 					}
 				}
 			}
-			phosphateb += slope.Times(b, rate*exp*light/(light+halfLight))
+			if schmidtb != 0 {
+				t3b = slope.Times(schmidtb, -136.25+t3*(4.7353+t3*(-0.092307+t3*0.0007555)))
+				b := slope.Times(schmidtb, t3)
+				t3b += slope.Times(b, 4.7353+t3*(-0.092307+t3*0.0007555))
+				b2 := slope.Times(b, t3)
+				t3b += slope.Times(b2, -0.092307+t3*0.0007555)
+				t3b += slope.Times(b2, t3) * 0.0007555
+			}
+			temperatureb[c] += t3b
+			// deficit := k.solubility*atmosphericCO2 - k.dissolvedGas(o.carbon[c]/density, o.alkalinity[c]/density)
+//line surface.go:20
+			kSolubilityb := deficitb * atmosphericCO2
+			dissolvedGasValueb := -deficitb
+//line surface.go:20
+			argb, argb2, argb3 := equilibria{solubility: kSolubility, first: exp, second: exp2, borate: 2.53e-9 * exp3, water: 6.1e-14 * exp4}.dissolvedGasBwd(t, o.carbon[c]/density, o.alkalinity[c]/density, dissolvedGasValueb)
+			kSolubilityb += argb.solubility
+			if argb.first != 0 {
+				b := slope.Times(argb.first, exp) * -math.Ln10
+				if b != 0 {
+					t2b = -(slope.Times(b, 3633.86/t2) / t2)
+				}
+				logTb = b * 9.6777
+			}
+			if argb.second != 0 {
+				b := slope.Times(argb.second, exp2) * -math.Ln10
+				if b != 0 {
+					t2b -= slope.Times(b, 471.78/t2) / t2
+				}
+				logTb -= b * 3.16967
+			}
+			if b := argb.borate * 2.53e-9; b != 0 {
+				warmthb = slope.Times(b, exp3) * 2450
+			}
+			if b := argb.water * 6.1e-14; b != 0 {
+				warmthb += slope.Times(b, exp4) * 8000
+			}
+			carbonb[c] += argb2 / density
+			alkalinityb[c] += argb3 / density
+			// k := equilibriaAt(o.temperature[c])
+//line surface.go:19
+			if kSolubilityb != 0 {
+				if b := slope.Times(kSolubilityb, kSolubility); b != 0 {
+					hb = -(slope.Times(b, 93.4517/h) / h)
+					if b2 := b * 23.3585; b2 != 0 {
+						hb += b2 / h
+					}
+					b2 := b * s
+					hb -= b2 * 0.023656
+					hb += slope.Times(b2, h) * 0.0047036
+					hb += slope.Times(b2, 0.0047036*h)
+				}
+			}
+			if warmthb != 0 {
+				t2b += slope.Times(warmthb, 1/t2) / t2
+			}
+			if logTb != 0 {
+				t2b += logTb / t2
+			}
+			t2b += hb / 100
+			temperatureb[c] += t2b
 		}
-		phosphateb -= slope.Times(resultb, rate*exp*light/(light+halfLight)*phosphate/(phosphate+halfPhosphate)) / (phosphate + halfPhosphate)
 	}
-	return phosphateb, temperatureb
-}
-
-// diffusivityFwd is the forward sweep of diffusivity (mixing.go:17).
-//
-//go:noinline
-//line mixing.go:17
-func diffusivityFwd(t *ad.Tape, stratification float64) float64 {
-//line mixing.go:19
-	tanh := math.Tanh(stratification / neutral)
-	t.PushFloat64(tanh)
-//line mixing.go:19
-	return background + convective*(1-tanh)/2
-}
-
-// diffusivityBwd is the backward sweep of diffusivity (mixing.go:17).
-//
-//go:noinline
-//line mixing.go:17
-func diffusivityBwd(t *ad.Tape, stratification float64, resultb float64) (stratificationb float64) {
-	tanh := t.PopFloat64()
-	// return background + convective*(1-math.Tanh(stratification/neutral))/2
-//line mixing.go:19
-	if b := resultb / 2 * convective; b != 0 {
-		stratificationb -= slope.Times(b, slope.Tanh(stratification/neutral, tanh)) / neutral
-	}
-	return stratificationb
 }
 
 // transportFwd is the forward sweep of ocean.transport (transport.go:4).
@@ -723,10 +827,18 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 		t.PushFloat64s(tracer[:len(o.gain)])
 	}
 //line transport.go:11
-	for c := range o.gain {
+	if steps := len(o.gain); steps > 0 {
 //line transport.go:11
-		gain := o.gain[c]
-		tracer[c] += timeStep * gain / o.grid.volume[c]
+		gainWindow := gen.Window(o.gain, 0, steps)
+		tracerWindow := gen.Window(tracer, 0, steps)
+//line transport.go:12
+		volumeWindow := gen.Window(o.grid.volume, 0, steps)
+//line transport.go:11
+		for c := range steps {
+//line transport.go:11
+			gain := gainWindow[c]
+			tracerWindow[c] += timeStep * gain / volumeWindow[c]
+		}
 	}
 }
 
@@ -734,41 +846,44 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 //
 //go:noinline
 //line transport.go:4
-func (o *ocean) transportBwd(t *ad.Tape, tracer []float64) {
-	tracerb := gen.Shadow(t, tracer)
+func (o *ocean) transportBwd(t *ad.Tape, tracer []float64, tracerb []float64) {
 	// for c, gain := range o.gain
 //line transport.go:11
 	gainb := gen.Shadow(t, gen.Safe(o).gain)
-	for c := len(o.gain); c > 0; {
-		c--
-		var gainb2 float64
-		// tracer[c] += timeStep * gain / o.volume[c]
+	if steps := len(o.gain); steps > 0 {
+		tracerbWindow := gen.Window(tracerb, 0, steps)
+		volumeWindow := gen.Window(o.grid.volume, 0, steps)
+		gainbWindow := gen.Window(gainb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			var gainb2 float64
+			// tracer[c] += timeStep * gain / o.volume[c]
 //line transport.go:12
-		if b := tracerb[c]; b != 0 {
-			gainb2 += b / o.grid.volume[c] * timeStep
-		}
-		// for c, gain := range o.gain
+			if b := tracerbWindow[c]; b != 0 {
+				gainb2 = b / volumeWindow[c] * timeStep
+			}
+			// for c, gain := range o.gain
 //line transport.go:11
-		gainb[c] += gainb2
+			gainbWindow[c] += gainb2
+		}
 	}
 	if len(o.gain) > 0 {
 		t.PopFloat64s(tracer[:len(o.gain)])
 	}
 	// diffuse(o.gain, tracer, o.flow.north)
 //line transport.go:10
-	reverseDiffuse(t, o.gain, tracer, o.flow.north)
+	reverseDiffuse(t, o.flow.north, gen.Shadow(t, o.gain), tracerb)
 	// diffuse(o.gain, tracer, o.flow.east)
 //line transport.go:9
-	reverseDiffuse(t, o.gain, tracer, o.flow.east)
+	reverseDiffuse(t, o.flow.east, gen.Shadow(t, o.gain), tracerb)
 	// advect(o.gain, tracer, o.flow.down)
 //line transport.go:8
-	reverseAdvect(t, o.gain, tracer, o.flow.down)
+	reverseAdvect(t, o.flow.down, gen.Shadow(t, o.gain), tracerb)
 	// advect(o.gain, tracer, o.flow.north)
 //line transport.go:7
-	reverseAdvect(t, o.gain, tracer, o.flow.north)
+	reverseAdvect(t, o.flow.north, gen.Shadow(t, o.gain), tracerb)
 	// advect(o.gain, tracer, o.flow.east)
 //line transport.go:6
-	reverseAdvect(t, o.gain, tracer, o.flow.east)
+	reverseAdvect(t, o.flow.east, gen.Shadow(t, o.gain), tracerb)
 	// clear(o.gain)
 //line transport.go:5
 	gen.Unclear(t, o.gain)
@@ -782,31 +897,53 @@ func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 	n := o.grid.columns()
 	for k := range o.grid.nz {
 		dz := o.grid.dz(k)
-		for c := k * n; c < (k+1)*n; c++ {
-			pivot := dz + o.mixing[c]
+		for from := k * n; from < (k+1)*n; {
+			room := gen.PushRoom[[4]gen.Word](t, (k+1)*n-from)
+			steps := len(room)
 //line mixing.go:29
-			content := dz * tracer[c]
-			if k > 0 {
-				pivot += o.mixing[c-n] * (1 - o.coupling[c-n])
-				content += o.mixing[c-n] * tracer[c-n]
+			mixingWindow := gen.Window(o.mixing, from, steps)
+//line mixing.go:29
+			tracerWindow := gen.Window(tracer, from, steps)
+//line mixing.go:32
+			couplingWindow := gen.Window(o.coupling, from, steps)
+//line mixing.go:28
+			for k2 := range steps {
+				c := from + k2
+//line mixing.go:29
+				pivot := dz + mixingWindow[k2]
+//line mixing.go:29
+				content := dz * tracerWindow[k2]
+				if k > 0 {
+					pivot += o.mixing[c-n] * (1 - o.coupling[c-n])
+					content += o.mixing[c-n] * tracer[c-n]
+				}
+				gen.Put(&room[k2][0], couplingWindow[k2])
+//line mixing.go:34
+				couplingWindow[k2] = mixingWindow[k2] / pivot
+				gen.Put(&room[k2][1], tracerWindow[k2])
+//line mixing.go:34
+				tracerWindow[k2] = content / pivot
+				gen.Put(&room[k2][2], pivot)
+				gen.Put(&room[k2][3], content)
 			}
-			t.PushFloat64(o.coupling[c])
-//line mixing.go:34
-			o.coupling[c] = o.mixing[c] / pivot
-			t.PushFloat64(tracer[c])
-//line mixing.go:34
-			tracer[c] = content / pivot
-			t.PushFloat64(pivot)
-			t.PushFloat64(content)
+			from += steps
 		}
 	}
 //line mixing.go:37
 	tmp := len(tracer) - n - 1
 //line mixing.go:37
-	for c := tmp; c >= 0; c-- {
-		t.PushFloat64(tracer[c])
+	if steps := tmp + 1; steps > 0 {
+//line mixing.go:37
+		tracerWindow := gen.Window(tracer, 0, steps)
+		couplingWindow := gen.Window(o.coupling, 0, steps)
 //line mixing.go:38
-		tracer[c] += o.coupling[c] * tracer[c+n]
+		tracerWindow2 := gen.Window(tracer, n, steps)
+//line mixing.go:37
+		for c := steps - 1; c >= 0; c-- {
+			t.PushFloat64(tracerWindow[c])
+//line mixing.go:38
+			tracerWindow[c] += couplingWindow[c] * tracerWindow2[c]
+		}
 	}
 }
 
@@ -814,24 +951,30 @@ func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 //
 //go:noinline
 //line mixing.go:24
-func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
-	tracerb := gen.Shadow(t, tracer)
+func (o *ocean) mixBwd(t *ad.Tape, tracer []float64, tracerb []float64) {
 	n := o.grid.columns()
 	tmp := len(tracer) - n - 1
 	// for c := len(tracer) - n - 1; c >= 0; c--
 //line mixing.go:37
 	couplingb := gen.Shadow(t, gen.Safe(o).coupling)
-	for c := 0 - 1; c < tmp; {
-		c++
-		// tracer[c] += o.coupling[c] * tracer[c+n]
+	if steps := tmp + 1; steps > 0 {
+		tracerWindow := gen.Window(tracer, 0, steps)
+		tracerbWindow := gen.Window(tracerb, 0, steps)
+		couplingbWindow := gen.Window(couplingb, 0, steps)
+		tracerWindow2 := gen.Window(tracer, n, steps)
+		tracerbWindow2 := gen.Window(tracerb, n, steps)
+		couplingWindow := gen.Window(o.coupling, 0, steps)
+		for c := range steps {
+			// tracer[c] += o.coupling[c] * tracer[c+n]
 //line mixing.go:38
-		tracer[c] = t.PopFloat64()
-		if b := tracerb[c]; slope.Ordinary(b) {
-			couplingb[c] += b * tracer[c+n]
-			tracerb[c+n] += b * o.coupling[c]
-		} else if b != 0 {
-			couplingb[c] += slope.Times(b, tracer[c+n])
-			tracerb[c+n] += slope.Times(b, o.coupling[c])
+			tracerWindow[c] = t.PopFloat64()
+			if b := tracerbWindow[c]; slope.Ordinary(b) {
+				couplingbWindow[c] += b * tracerWindow2[c]
+				tracerbWindow2[c] += b * couplingWindow[c]
+			} else if b != 0 {
+				couplingbWindow[c] += slope.Times(b, tracerWindow2[c])
+				tracerbWindow2[c] += slope.Times(b, couplingWindow[c])
+			}
 		}
 	}
 	// for k := range o.nz
@@ -843,162 +986,76 @@ func (o *ocean) mixBwd(t *ad.Tape, tracer []float64) {
 		dz := o.grid.dz(k)
 		// for c := k * n; c < (k+1)*n; c++
 //line mixing.go:28
-		for c := (k + 1) * n; c > k*n; {
-			c--
-			content := t.PopFloat64()
-			pivot := t.PopFloat64()
-			var pivotb float64
-			var contentb float64
-			// o.coupling[c], tracer[c] = o.mixing[c]/pivot, content/pivot
+		for from := (k + 1) * n; from > k*n; {
+			room := gen.PopRoom[[4]gen.Word](t, from-k*n)
+			steps := len(room)
+			from -= steps
+			tracerWindow := gen.Window(tracer, from, steps)
+			tracerbWindow := gen.Window(tracerb, from, steps)
+			couplingWindow := gen.Window(o.coupling, from, steps)
+			couplingbWindow := gen.Window(couplingb2, from, steps)
+			mixingbWindow := gen.Window(mixingb, from, steps)
+			mixingWindow := gen.Window(o.mixing, from, steps)
+			for k2 := steps - 1; k2 >= 0; k2-- {
+				c := from + k2
+				content := gen.Get(&room[k2][3])
+				pivot := gen.Get(&room[k2][2])
+				var pivotb float64
+				var contentb float64
+				// o.coupling[c], tracer[c] = o.mixing[c]/pivot, content/pivot
 //line mixing.go:34
-			tracer[c] = t.PopFloat64()
-			if b := tracerb[c]; slope.Ordinary(b) {
-				tracerb[c] = 0
-				contentb += b / pivot
-				pivotb -= b * (content / pivot) / pivot
-			} else if b != 0 {
-				tracerb[c] = 0
-				contentb += b / pivot
-				pivotb -= slope.Times(b, content/pivot) / pivot
-			}
-			o.coupling[c] = t.PopFloat64()
-			if b := couplingb2[c]; slope.Ordinary(b) {
-				couplingb2[c] = 0
-				mixingb[c] += b / pivot
-				pivotb -= b * (o.mixing[c] / pivot) / pivot
-			} else if b != 0 {
-				couplingb2[c] = 0
-				mixingb[c] += b / pivot
-				pivotb -= slope.Times(b, o.mixing[c]/pivot) / pivot
-			}
-			// if k > 0
+				tracerWindow[k2] = gen.Get(&room[k2][1])
+				if b := tracerbWindow[k2]; slope.Ordinary(b) {
+					tracerbWindow[k2] = 0
+					contentb = b / pivot
+					pivotb = -(b * (content / pivot) / pivot)
+				} else if b != 0 {
+					tracerbWindow[k2] = 0
+					contentb = b / pivot
+					pivotb = -(slope.Times(b, content/pivot) / pivot)
+				}
+				couplingWindow[k2] = gen.Get(&room[k2][0])
+				if b := couplingbWindow[k2]; slope.Ordinary(b) {
+					couplingbWindow[k2] = 0
+					mixingbWindow[k2] += b / pivot
+					pivotb -= b * (mixingWindow[k2] / pivot) / pivot
+				} else if b != 0 {
+					couplingbWindow[k2] = 0
+					mixingbWindow[k2] += b / pivot
+					pivotb -= slope.Times(b, mixingWindow[k2]/pivot) / pivot
+				}
+				// if k > 0
 //line mixing.go:30
-			if k > 0 {
-				// content += o.mixing[c-n] * tracer[c-n]
-				if b := contentb; slope.Ordinary(b) {
-					mixingb[c-n] += b * tracer[c-n]
-					tracerb[c-n] += b * o.mixing[c-n]
-				} else if b != 0 {
-					mixingb[c-n] += slope.Times(b, tracer[c-n])
-					tracerb[c-n] += slope.Times(b, o.mixing[c-n])
-				}
-				// pivot += o.mixing[c-n] * (1 - o.coupling[c-n])
+				if k > 0 {
+					// content += o.mixing[c-n] * tracer[c-n]
+					if b := contentb; slope.Ordinary(b) {
+						mixingb[c-n] += b * tracer[c-n]
+						tracerb[c-n] += b * o.mixing[c-n]
+					} else if b != 0 {
+						mixingb[c-n] += slope.Times(b, tracer[c-n])
+						tracerb[c-n] += slope.Times(b, o.mixing[c-n])
+					}
+					// pivot += o.mixing[c-n] * (1 - o.coupling[c-n])
 //line mixing.go:31
-				if b := pivotb; slope.Ordinary(b) {
-					mixingb[c-n] += b * (1 - o.coupling[c-n])
-					couplingb2[c-n] -= b * o.mixing[c-n]
-				} else if b != 0 {
-					mixingb[c-n] += slope.Times(b, 1-o.coupling[c-n])
-					couplingb2[c-n] -= slope.Times(b, o.mixing[c-n])
+					if b := pivotb; slope.Ordinary(b) {
+						mixingb[c-n] += b * (1 - o.coupling[c-n])
+						couplingb2[c-n] -= b * o.mixing[c-n]
+					} else if b != 0 {
+						mixingb[c-n] += slope.Times(b, 1-o.coupling[c-n])
+						couplingb2[c-n] -= slope.Times(b, o.mixing[c-n])
+					}
 				}
-			}
-			// pivot, content := dz+o.mixing[c], dz*tracer[c]
+				// pivot, content := dz+o.mixing[c], dz*tracer[c]
 //line mixing.go:29
-			if b := contentb; slope.Ordinary(b) {
-				tracerb[c] += b * dz
-			} else if b != 0 {
-				tracerb[c] += slope.Times(b, dz)
+				if b := contentb; slope.Ordinary(b) {
+					tracerbWindow[k2] += b * dz
+				} else if b != 0 {
+					tracerbWindow[k2] += slope.Times(b, dz)
+				}
+				mixingbWindow[k2] += pivotb
 			}
-			mixingb[c] += pivotb
 		}
 	}
-}
-
-// equilibriaAtFwd is the forward sweep of equilibriaAt (chemistry.go:21).
-//
-//go:noinline
-//line chemistry.go:21
-func equilibriaAtFwd(tape *ad.Tape, temperature float64) equilibria {
-//line chemistry.go:23
-	t := temperature + 273.15
-	h := t / 100
-//line chemistry.go:24
-	logT := math.Log(t)
-//line chemistry.go:24
-	warmth := 1/298.15 - 1/t
-	log := math.Log(h)
-//line chemistry.go:25
-	exp := math.Exp(-60.2409 + 93.4517/h + 23.3585*log + s*(0.023517-0.023656*h+0.0047036*h*h))
-//line chemistry.go:25
-	exp2 := math.Exp(-math.Ln10 * (3633.86/t - 61.2172 + 9.6777*logT - 0.011555*s + 0.0001152*s*s))
-//line chemistry.go:25
-	exp3 := math.Exp(-math.Ln10 * (471.78/t + 25.929 - 3.16967*logT - 0.01781*s + 0.0001122*s*s))
-//line chemistry.go:25
-	exp4 := math.Exp(2450 * warmth)
-//line chemistry.go:25
-	exp5 := math.Exp(8000 * warmth)
-	tape.PushFloat64(exp)
-	tape.PushFloat64(exp2)
-	tape.PushFloat64(exp3)
-	tape.PushFloat64(exp4)
-	tape.PushFloat64(exp5)
-//line chemistry.go:25
-	return equilibria{solubility: exp, first: exp2, second: exp3, borate: 2.53e-9 * exp4, water: 6.1e-14 * exp5}
-}
-
-// equilibriaAtBwd is the backward sweep of equilibriaAt (chemistry.go:21).
-//
-//go:noinline
-//line chemistry.go:21
-func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (temperatureb float64) {
-	exp := tape.PopFloat64()
-	exp2 := tape.PopFloat64()
-	exp3 := tape.PopFloat64()
-	exp4 := tape.PopFloat64()
-	exp5 := tape.PopFloat64()
-	t := temperature + 273.15
-	var tb float64
-	h := t / 100
-	var hb float64
-	var logTb float64
-	var warmthb float64
-	// return equilibria
-//line chemistry.go:25
-	if resultb.solubility != 0 {
-		if b := slope.Times(resultb.solubility, exp5); b != 0 {
-			hb -= slope.Times(b, 93.4517/h) / h
-			if b2 := b * 23.3585; b2 != 0 {
-				hb += b2 / h
-			}
-			b2 := b * s
-			hb -= b2 * 0.023656
-			hb += slope.Times(b2, h) * 0.0047036
-			hb += slope.Times(b2, 0.0047036*h)
-		}
-	}
-	if resultb.first != 0 {
-		b := slope.Times(resultb.first, exp4) * -math.Ln10
-		if b != 0 {
-			tb -= slope.Times(b, 3633.86/t) / t
-		}
-		logTb += b * 9.6777
-	}
-	if resultb.second != 0 {
-		b := slope.Times(resultb.second, exp3) * -math.Ln10
-		if b != 0 {
-			tb -= slope.Times(b, 471.78/t) / t
-		}
-		logTb -= b * 3.16967
-	}
-	if b := resultb.borate * 2.53e-9; b != 0 {
-		warmthb += slope.Times(b, exp2) * 2450
-	}
-	if b := resultb.water * 6.1e-14; b != 0 {
-		warmthb += slope.Times(b, exp) * 8000
-	}
-	// h, logT, warmth := t/100, math.Log(t), 1/298.15-1/t
-//line chemistry.go:24
-	if warmthb != 0 {
-		tb += slope.Times(warmthb, 1/t) / t
-	}
-	if logTb != 0 {
-		tb += logTb / t
-	}
-	tb += hb / 100
-	// t := temperature + 273.15
-//line chemistry.go:23
-	temperatureb += tb
-	return temperatureb
 }
 
 // dissolvedGasFwd is the forward sweep of equilibria.dissolvedGas (chemistry.go:47).
@@ -1006,7 +1063,7 @@ func equilibriaAtBwd(tape *ad.Tape, temperature float64, resultb equilibria) (te
 //go:noinline
 //line chemistry.go:47
 func (k equilibria) dissolvedGasFwd(t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	h := checkpointEquilibriaAcidityInEquilibriaDissolvedGas(k, t, carbon, alkalinity)
+	h := k.acidityFwd(t, carbon, alkalinity)
 	t.PushFloat64(h)
 //line chemistry.go:49
 	return carbon * h * h / (h*h + k.first*h + k.first*k.second)
@@ -1025,7 +1082,7 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 		if b := resultb / (h*h + k.first*h + k.first*k.second); b != 0 {
 			b2 := slope.Times(b, h)
 			carbonb += slope.Times(b2, h)
-			hb += slope.Times(b2, carbon)
+			hb = slope.Times(b2, carbon)
 			hb += slope.Times(b, carbon*h)
 		}
 		if b := slope.Times(resultb, carbon*h*h/(h*h+k.first*h+k.first*k.second)) / (h*h + k.first*h + k.first*k.second); b != 0 {
@@ -1038,7 +1095,7 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 	}
 	// h := k.acidity(carbon, alkalinity)
 //line chemistry.go:48
-	argb, argb2, argb3 := reverseEquilibriaAcidity(k, t, alkalinity, hb)
+	argb, argb2, argb3 := k.acidityBwd(t, alkalinity, hb)
 	kb.solubility += argb.solubility
 	kb.first += argb.first
 	kb.second += argb.second
@@ -1049,45 +1106,6 @@ func (k equilibria) dissolvedGasBwd(t *ad.Tape, carbon float64, alkalinity float
 	return kb, carbonb, alkalinityb
 }
 
-// pistonVelocityFwd is the forward sweep of pistonVelocity (surface.go:30).
-//
-//go:noinline
-//line surface.go:30
-func pistonVelocityFwd(tape *ad.Tape, wind float64, t float64) float64 {
-//line surface.go:32
-	schmidt := 2116.8 + t*(-136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
-	return 0.251 * centimetrePerHour * wind * wind * math.Sqrt(660/schmidt)
-}
-
-// pistonVelocityBwd is the backward sweep of pistonVelocity (surface.go:30).
-//
-//go:noinline
-//line surface.go:30
-func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) (tb float64) {
-	schmidt := 2116.8 + t*(-136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
-	var schmidtb float64
-	// return 0.251 * centimetrePerHour * wind * wind * math.Sqrt(660/schmidt)
-//line surface.go:33
-	if resultb != 0 {
-		if b := slope.Times(resultb, 0.251*centimetrePerHour*wind*wind); b != 0 {
-			if b2 := b / (2 * math.Sqrt(660/schmidt)); b2 != 0 {
-				schmidtb -= slope.Times(b2, 660/schmidt) / schmidt
-			}
-		}
-	}
-	// schmidt := 2116.8 + t*(-136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
-//line surface.go:32
-	if schmidtb != 0 {
-		tb += slope.Times(schmidtb, -136.25+t*(4.7353+t*(-0.092307+t*0.0007555)))
-		b := slope.Times(schmidtb, t)
-		tb += slope.Times(b, 4.7353+t*(-0.092307+t*0.0007555))
-		b2 := slope.Times(b, t)
-		tb += slope.Times(b2, -0.092307+t*0.0007555)
-		tb += slope.Times(b2, t) * 0.0007555
-	}
-	return tb
-}
-
 // advectFwd is the forward sweep of advect (transport.go:18).
 //
 //go:noinline
@@ -1095,26 +1113,43 @@ func pistonVelocityBwd(tape *ad.Tape, wind float64, t float64, resultb float64) 
 func advectFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	for i := range faces {
 //line transport.go:19
-		f := faces[i]
-		far := f.cells[0]
+		fFlow := faces[i].flow
+		far := faces[i].cells[0]
 //line transport.go:20
-		up := f.cells[1]
+		up := faces[i].cells[1]
 //line transport.go:20
-		down := f.cells[2]
-		if f.flow < 0 {
-			far = f.cells[3]
+		down := faces[i].cells[2]
+		if fFlow < 0 {
+			far = faces[i].cells[3]
 //line transport.go:22
-			up = f.cells[2]
+			up = faces[i].cells[2]
 //line transport.go:22
-			down = f.cells[1]
+			down = faces[i].cells[1]
 		}
-		slope2 := checkpointVanLeerInAdvect(t, tracer[up]-tracer[far], tracer[down]-tracer[up])
-		flux := f.flow * (tracer[up] + (1-f.courant)*slope2/2)
-		gain[f.cells[1]] -= flux
-		gain[f.cells[2]] += flux
+		a := tracer[up] - tracer[far]
+//line transport.go:24
+		b := tracer[down] - tracer[up]
+//line transport.go:24
+		var slope22 float64
+//line transport.go:33
+		if a*b <= 0 {
+			slope22 = 0
+			t.PushBool(true)
+		} else {
+//line transport.go:36
+			slope22 = 2 * a * b / (a + b)
+			t.PushBool(false)
+		}
+//line transport.go:24
+		slope2 := slope22
+		flux := fFlow * (tracer[up] + (1-faces[i].courant)*slope2/2)
+		gain[faces[i].cells[1]] -= flux
+		gain[faces[i].cells[2]] += flux
 		t.PushInt(far)
 		t.PushInt(up)
 		t.PushInt(down)
+		t.PushFloat64(a)
+		t.PushFloat64(b)
 	}
 }
 
@@ -1122,40 +1157,72 @@ func advectFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //
 //go:noinline
 //line transport.go:18
-func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	gainb := gen.Shadow(t, gain)
-	tracerb := gen.Shadow(t, tracer)
+func advectBwd(t *ad.Tape, faces []face, gainb []float64, tracerb []float64) {
 	// for _, f := range faces
 //line transport.go:19
 	for i := len(faces); i > 0; {
 		i--
+		b := t.PopFloat64()
+		a := t.PopFloat64()
 		down := t.PopInt()
 		up := t.PopInt()
 		far := t.PopInt()
-		f := faces[i]
+		fFlow := faces[i].flow
+		var ab float64
+		var bb float64
 		var slope2b float64
-		var fluxb float64
 		// gain[f.cells[2]] += flux
 //line transport.go:27
-		fluxb += gainb[f.cells[2]]
+		fluxb := gainb[faces[i].cells[2]]
 		// gain[f.cells[1]] -= flux
 //line transport.go:26
-		b := gainb[f.cells[1]]
-		fluxb -= b
+		b2 := gainb[faces[i].cells[1]]
+		fluxb -= b2
 		// flux := f.flow * (tracer[up] + (1-f.courant)*slope/2)
 //line transport.go:25
-		if fluxb != 0 {
-			b2 := slope.Times(fluxb, f.flow)
-			tracerb[up] += b2
-			slope2b += slope.Times(b2/2, 1-f.courant)
+		if b3 := fluxb; slope.Ordinary(b3) {
+			b4 := b3 * fFlow
+			tracerb[up] += b4
+			slope2b = b4 / 2 * (1 - faces[i].courant)
+		} else if b3 != 0 {
+			b4 := slope.Times(b3, fFlow)
+			tracerb[up] += b4
+			slope2b = slope.Times(b4/2, 1-faces[i].courant)
 		}
 		// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
 //line transport.go:24
-		argb, argb2 := reverseVanLeer(t, tracer[up]-tracer[far], tracer[down]-tracer[up], slope2b)
-		tracerb[up] += argb
-		tracerb[far] -= argb
-		tracerb[down] += argb2
-		tracerb[up] -= argb2
+		slope22b := slope2b
+		if t.PopBool() {
+			// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
+//line transport.go:24
+			slope22b = 0
+		} else {
+			// slope := vanLeer(tracer[up]-tracer[far], tracer[down]-tracer[up])
+//line transport.go:24
+			if b3 := slope22b; slope.Ordinary(b3) {
+				slope22b = 0
+				if b4 := b3 / (a + b); b4 != 0 {
+					ab = b4 * b * 2
+					bb = b4 * (2 * a)
+				}
+				b4 := b3 * (2 * a * b / (a + b)) / (a + b)
+				ab -= b4
+				bb -= b4
+			} else if b3 != 0 {
+				slope22b = 0
+				if b4 := b3 / (a + b); b4 != 0 {
+					ab = slope.Times(b4, b) * 2
+					bb = slope.Times(b4, 2*a)
+				}
+				b4 := slope.Times(b3, 2*a*b/(a+b)) / (a + b)
+				ab -= b4
+				bb -= b4
+			}
+		}
+		tracerb[down] += bb
+		tracerb[up] -= bb
+		tracerb[up] += ab
+		tracerb[far] -= ab
 	}
 }
 
@@ -1165,11 +1232,9 @@ func advectBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //line transport.go:39
 func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	for i := range faces {
-//line transport.go:40
-		f := faces[i]
-		flux := f.exchange * (tracer[f.cells[1]] - tracer[f.cells[2]])
-		gain[f.cells[1]] -= flux
-		gain[f.cells[2]] += flux
+		flux := faces[i].exchange * (tracer[faces[i].cells[1]] - tracer[faces[i].cells[2]])
+		gain[faces[i].cells[1]] -= flux
+		gain[faces[i].cells[2]] += flux
 	}
 }
 
@@ -1177,32 +1242,27 @@ func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //
 //go:noinline
 //line transport.go:39
-func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	gainb := gen.Shadow(t, gain)
-	tracerb := gen.Shadow(t, tracer)
+func diffuseBwd(t *ad.Tape, faces []face, gainb []float64, tracerb []float64) {
 	// for _, f := range faces
 //line transport.go:40
 	for i := len(faces); i > 0; {
 		i--
-		f := faces[i]
-		var fluxb float64
 		// gain[f.cells[2]] += flux
-//line transport.go:43
-		fluxb += gainb[f.cells[2]]
+		fluxb := gainb[faces[i].cells[2]]
 		// gain[f.cells[1]] -= flux
 //line transport.go:42
-		b := gainb[f.cells[1]]
+		b := gainb[faces[i].cells[1]]
 		fluxb -= b
 		// flux := f.exchange * (tracer[f.cells[1]] - tracer[f.cells[2]])
 //line transport.go:41
 		if b2 := fluxb; slope.Ordinary(b2) {
-			b3 := b2 * f.exchange
-			tracerb[f.cells[1]] += b3
-			tracerb[f.cells[2]] -= b3
+			b3 := b2 * faces[i].exchange
+			tracerb[faces[i].cells[1]] += b3
+			tracerb[faces[i].cells[2]] -= b3
 		} else if b2 != 0 {
-			b3 := slope.Times(b2, f.exchange)
-			tracerb[f.cells[1]] += b3
-			tracerb[f.cells[2]] -= b3
+			b3 := slope.Times(b2, faces[i].exchange)
+			tracerb[faces[i].cells[1]] += b3
+			tracerb[faces[i].cells[2]] -= b3
 		}
 	}
 }
@@ -1213,14 +1273,24 @@ func diffuseBwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 //line chemistry.go:36
 func (k equilibria) acidityFwd(t *ad.Tape, carbon float64, alkalinity float64) float64 {
 	h := 1e-8
-	for range 12 {
-		ratio := carbon / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-		b := (ratio - 1) * k.first
-		t.PushFloat64(h)
+	for from := 0; from < 12; {
+		room := gen.PushRoom[[3]gen.Word](t, 12-from)
+		steps := len(room)
+//line chemistry.go:39
+		value := boron * k.borate
 //line chemistry.go:41
-		h = (b + math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))) / 2
-		t.PushFloat64(ratio)
-		t.PushFloat64(b)
+		value2 := 4 * k.first * k.second
+//line chemistry.go:38
+		for k2 := range steps {
+			ratio := carbon / (alkalinity - value/(k.borate+h) - k.water/h + h)
+			b := (ratio - 1) * k.first
+			gen.Put(&room[k2][0], h)
+//line chemistry.go:41
+			h = (b + math.Sqrt(b*b+value2*(2*ratio-1))) / 2
+			gen.Put(&room[k2][1], ratio)
+			gen.Put(&room[k2][2], b)
+		}
+		from += steps
 	}
 //line chemistry.go:43
 	return h
@@ -1232,92 +1302,62 @@ func (k equilibria) acidityFwd(t *ad.Tape, carbon float64, alkalinity float64) f
 //line chemistry.go:36
 func (k equilibria) acidityBwd(t *ad.Tape, alkalinity float64, resultb float64) (kb equilibria, carbonb float64, alkalinityb float64) {
 	var h float64
-	var hb float64
 	// return h
 //line chemistry.go:43
-	hb += resultb
+	hb := resultb
 	// for range 12
 //line chemistry.go:38
-	for range 12 {
-		b := t.PopFloat64()
-		ratio := t.PopFloat64()
-		var ratiob float64
-		var bb float64
-		// h = (b + math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))) / 2
+	for from := 12; from > 0; {
+		room := gen.PopRoom[[3]gen.Word](t, from)
+		steps := len(room)
+		from -= steps
+		value := 4 * k.first * k.second
+		value2 := 4 * k.first
+		value3 := boron * k.borate
+		for k2 := steps - 1; k2 >= 0; k2-- {
+			b := gen.Get(&room[k2][2])
+			ratio := gen.Get(&room[k2][1])
+			var ratiob float64
+			// h = (b + math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))) / 2
 //line chemistry.go:41
-		h = t.PopFloat64()
-		b2 := hb / 2
-		bb += b2
-		if b2 != 0 {
-			if b3 := b2 / (2 * math.Sqrt(b*b+4*k.first*k.second*(2*ratio-1))); b3 != 0 {
-				bb += slope.Times(b3*2, b)
-				b4 := slope.Times(b3, 2*ratio-1)
-				kb.first += slope.Times(b4, k.second) * 4
-				kb.second += slope.Times(b4, 4*k.first)
-				ratiob += slope.Times(b3, 4*k.first*k.second) * 2
+			h = gen.Get(&room[k2][0])
+			b2 := hb / 2
+			bb := b2
+			if b2 != 0 {
+				if b3 := b2 / (2 * math.Sqrt(b*b+value*(2*ratio-1))); b3 != 0 {
+					bb += slope.Times(b3*2, b)
+					b4 := slope.Times(b3, 2*ratio-1)
+					kb.first += slope.Times(b4, k.second) * 4
+					kb.second += slope.Times(b4, value2)
+					ratiob = slope.Times(b3, value) * 2
+				}
 			}
-		}
-		hb = 0
-		// b := (ratio - 1) * k.first
+			hb = 0
+			// b := (ratio - 1) * k.first
 //line chemistry.go:40
-		if bb != 0 {
-			ratiob += slope.Times(bb, k.first)
-			kb.first += slope.Times(bb, ratio-1)
-		}
-		// ratio := carbon / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-//line chemistry.go:39
-		if ratiob != 0 {
-			carbonb += ratiob / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			b3 := slope.Times(ratiob, ratio) / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
-			if b3 != 0 {
-				alkalinityb -= b3
-				kb.borate += b3 / (k.borate + h) * boron
-				b4 := slope.Times(b3, boron*k.borate/(k.borate+h)) / (k.borate + h)
-				kb.borate -= b4
-				hb -= b4
-				kb.water += b3 / h
-				hb -= slope.Times(b3, k.water/h) / h
+			if bb != 0 {
+				ratiob += slope.Times(bb, k.first)
+				kb.first += slope.Times(bb, ratio-1)
 			}
-			hb -= b3
+			// ratio := carbon / (alkalinity - boron*k.borate/(k.borate+h) - k.water/h + h)
+//line chemistry.go:39
+			if ratiob != 0 {
+				carbonb += ratiob / (alkalinity - value3/(k.borate+h) - k.water/h + h)
+				b3 := slope.Times(ratiob, ratio) / (alkalinity - value3/(k.borate+h) - k.water/h + h)
+				if b3 != 0 {
+					alkalinityb -= b3
+					kb.borate += b3 / (k.borate + h) * boron
+					b4 := slope.Times(b3, value3/(k.borate+h)) / (k.borate + h)
+					kb.borate -= b4
+					hb -= b4
+					kb.water += b3 / h
+					hb -= slope.Times(b3, k.water/h) / h
+				}
+				hb -= b3
+			}
 		}
 	}
 	return kb, carbonb, alkalinityb
-}
-
-// vanLeerFwd is the forward sweep of vanLeer (transport.go:32).
-//
-//go:noinline
-//line transport.go:32
-func vanLeerFwd(t *ad.Tape, a float64, b float64) float64 {
-	if a*b <= 0 {
-		t.PushBool(false)
-//line transport.go:34
-		return 0
-	}
-	t.PushBool(true)
-//line transport.go:36
-	return 2 * a * b / (a + b)
-}
-
-// vanLeerBwd is the backward sweep of vanLeer (transport.go:32).
-//
-//go:noinline
-//line transport.go:32
-func vanLeerBwd(t *ad.Tape, a float64, b float64, resultb float64) (ab float64, bb float64) {
-	if t.PopBool() {
-		// return 2 * a * b / (a + b)
-//line transport.go:36
-		if resultb != 0 {
-			if b2 := resultb / (a + b); b2 != 0 {
-				ab += slope.Times(b2, b) * 2
-				bb += slope.Times(b2, 2*a)
-			}
-			b2 := slope.Times(resultb, 2*a*b/(a+b)) / (a + b)
-			ab -= b2
-			bb -= b2
-		}
-	}
-	return ab, bb
 }
 
 // sampleFwd is the forward sweep of grid.sample (grid.go:68).
@@ -1401,7 +1441,7 @@ const centimetrePerHour = 1.0 / 360000.0
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:1405
+//line sweeps_adprof.go:1445
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/ocean",
 	Module:  "github.com/adprof/adprof",
@@ -1545,9 +1585,9 @@ func replayOceanStepInUptake(t *ad.Tape) {
 }
 
 // reverseOceanStep calls stepBwd, after replaying the forward call if that was checkpointed.
-func reverseOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64, resultb float64) {
+func reverseOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64, surfaceTemperatureb []float64, resultb float64) {
 	reversal := gen.Replay(t, "ocean.step")
-	o.stepBwd(t, surfaceTemperature, resultb)
+	o.stepBwd(t, surfaceTemperature, surfaceTemperatureb, resultb)
 	reversal.End()
 }
 
@@ -1788,49 +1828,6 @@ func reverseGridSample(receiver *grid, t *ad.Tape) {
 	reversal := gen.Replay(t, "grid.sample")
 	receiver.sampleBwd(t)
 	reversal.End()
-}
-
-var siteOceanExchangeHeatInOceanStep = &gen.Site{
-	ID: "main.ocean.step/ocean.exchangeHeat#1", Callee: "ocean.exchangeHeat", File: "examples/ocean/ocean.go", Line: 52,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceOceanExchangeHeat runs ocean.exchangeHeat untaped, and rounds as its replay will.
-func advanceOceanExchangeHeat(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	if !gen.Fuses {
-		o.exchangeHeat(surfaceTemperature)
-		return
-	}
-	run := gen.FirstRun(t, nil)
-	o.exchangeHeatFwd(t, surfaceTemperature)
-	run.End()
-}
-
-// checkpointOceanExchangeHeatInOceanStep pushes a snapshot and runs exchangeHeat untaped.
-func checkpointOceanExchangeHeatInOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	if gen.Discarding(t) {
-		advanceOceanExchangeHeat(o, t, surfaceTemperature)
-		return
-	}
-	snapshot := gen.Checkpoint(t, siteOceanExchangeHeatInOceanStep, replayOceanExchangeHeatInOceanStep)
-	gen.PushArg(t, o)
-	gen.PushArg(t, surfaceTemperature)
-	if o != nil {
-		gen.Hold(snapshot, &o.temperature)
-		gen.HoldSlice(snapshot, o.temperature[:cap(o.temperature)])
-	}
-	if gen.SavesAll(t) {
-		gen.HoldSlice(snapshot, surfaceTemperature)
-	}
-	advanceOceanExchangeHeat(o, t, surfaceTemperature)
-}
-
-// replayOceanExchangeHeatInOceanStep pops the snapshot of checkpointOceanExchangeHeatInOceanStep, and has the call taped.
-func replayOceanExchangeHeatInOceanStep(t *ad.Tape) {
-	gen.Restore(t, false)
-	surfaceTemperature := gen.PopArg[[]float64](t)
-	o := gen.PopArg[*ocean](t)
-	o.exchangeHeatFwd(t, surfaceTemperature)
 }
 
 var siteOceanGrowInOceanStep = &gen.Site{
@@ -2341,9 +2338,9 @@ func reverseOceanExchangeCarbon(o *ocean, t *ad.Tape, uptakeb float64) {
 }
 
 // reverseOceanMove calls moveBwd, after replaying the forward call if that was checkpointed.
-func reverseOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
+func reverseOceanMove(o *ocean, t *ad.Tape, tracer []float64, tracerb []float64) {
 	reversal := gen.Replay(t, "ocean.move")
-	o.moveBwd(t, tracer)
+	o.moveBwd(t, tracer, tracerb)
 	reversal.End()
 }
 
@@ -2366,101 +2363,6 @@ func reverseOceanGrow(o *ocean, t *ad.Tape) {
 	reversal := gen.Replay(t, "ocean.grow")
 	o.growBwd(t)
 	reversal.End()
-}
-
-// reverseOceanExchangeHeat calls exchangeHeatBwd, after replaying the forward call if that was checkpointed.
-func reverseOceanExchangeHeat(o *ocean, t *ad.Tape, surfaceTemperature []float64) {
-	reversal := gen.Replay(t, "ocean.exchangeHeat")
-	o.exchangeHeatBwd(t, surfaceTemperature)
-	reversal.End()
-}
-
-var siteProductionInOceanGrow = &gen.Site{
-	ID: "main.ocean.grow/production#1", Callee: "production", File: "examples/ocean/biology.go", Line: 26,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceProduction runs production untaped, and rounds as its replay will.
-func advanceProduction(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
-	if !gen.Fuses {
-		return production(phosphate, temperature, light)
-	}
-	run := gen.FirstRun(t, nil)
-	result := productionFwd(t, phosphate, temperature, light)
-	run.End()
-	return result
-}
-
-// checkpointProductionInOceanGrow pushes a snapshot and runs production untaped.
-func checkpointProductionInOceanGrow(t *ad.Tape, phosphate float64, temperature float64, light float64) float64 {
-	if gen.Discarding(t) {
-		return advanceProduction(t, phosphate, temperature, light)
-	}
-	gen.Checkpoint(t, siteProductionInOceanGrow, replayProductionInOceanGrow)
-	gen.PushArg(t, phosphate)
-	gen.PushArg(t, temperature)
-	gen.PushArg(t, light)
-	result2 := advanceProduction(t, phosphate, temperature, light)
-	return result2
-}
-
-// replayProductionInOceanGrow pops the snapshot of checkpointProductionInOceanGrow, and has the call taped.
-func replayProductionInOceanGrow(t *ad.Tape) {
-	gen.Restore(t, false)
-	light := gen.PopArg[float64](t)
-	temperature := gen.PopArg[float64](t)
-	phosphate := gen.PopArg[float64](t)
-	productionFwd(t, phosphate, temperature, light)
-}
-
-// reverseProduction calls productionBwd, after replaying the forward call if that was checkpointed.
-func reverseProduction(t *ad.Tape, phosphate float64, light float64, resultb float64) (float64, float64) {
-	reversal := gen.Replay(t, "production")
-	result, result2 := productionBwd(t, phosphate, light, resultb)
-	reversal.End()
-	return result, result2
-}
-
-var siteDiffusivityInOceanUpdateMixing = &gen.Site{
-	ID: "main.ocean.updateMixing/diffusivity#1", Callee: "diffusivity", File: "examples/ocean/mixing.go", Line: 11,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceDiffusivity runs diffusivity untaped, and rounds as its replay will.
-func advanceDiffusivity(t *ad.Tape, stratification float64) float64 {
-	if !gen.Fuses {
-		return diffusivity(stratification)
-	}
-	run := gen.FirstRun(t, nil)
-	result := diffusivityFwd(t, stratification)
-	run.End()
-	return result
-}
-
-// checkpointDiffusivityInOceanUpdateMixing pushes a snapshot and runs diffusivity untaped.
-func checkpointDiffusivityInOceanUpdateMixing(t *ad.Tape, stratification float64) float64 {
-	if gen.Discarding(t) {
-		return advanceDiffusivity(t, stratification)
-	}
-	gen.Checkpoint(t, siteDiffusivityInOceanUpdateMixing, replayDiffusivityInOceanUpdateMixing)
-	gen.PushArg(t, stratification)
-	result2 := advanceDiffusivity(t, stratification)
-	return result2
-}
-
-// replayDiffusivityInOceanUpdateMixing pops the snapshot of checkpointDiffusivityInOceanUpdateMixing, and has the call taped.
-func replayDiffusivityInOceanUpdateMixing(t *ad.Tape) {
-	gen.Restore(t, false)
-	stratification := gen.PopArg[float64](t)
-	diffusivityFwd(t, stratification)
-}
-
-// reverseDiffusivity calls diffusivityBwd, after replaying the forward call if that was checkpointed.
-func reverseDiffusivity(t *ad.Tape, stratification float64, resultb float64) float64 {
-	reversal := gen.Replay(t, "diffusivity")
-	result := diffusivityBwd(t, stratification, resultb)
-	reversal.End()
-	return result
 }
 
 var siteOceanTransportInOceanMove = &gen.Site{
@@ -2576,149 +2478,17 @@ func replayOceanMixInOceanMove(t *ad.Tape) {
 }
 
 // reverseOceanMix calls mixBwd, after replaying the forward call if that was checkpointed.
-func reverseOceanMix(o *ocean, t *ad.Tape, tracer []float64) {
+func reverseOceanMix(o *ocean, t *ad.Tape, tracer []float64, tracerb []float64) {
 	reversal := gen.Replay(t, "ocean.mix")
-	o.mixBwd(t, tracer)
+	o.mixBwd(t, tracer, tracerb)
 	reversal.End()
 }
 
 // reverseOceanTransport calls transportBwd, after replaying the forward call if that was checkpointed.
-func reverseOceanTransport(o *ocean, t *ad.Tape, tracer []float64) {
+func reverseOceanTransport(o *ocean, t *ad.Tape, tracer []float64, tracerb []float64) {
 	reversal := gen.Replay(t, "ocean.transport")
-	o.transportBwd(t, tracer)
+	o.transportBwd(t, tracer, tracerb)
 	reversal.End()
-}
-
-var siteEquilibriaAtInOceanExchangeCarbon = &gen.Site{
-	ID: "main.ocean.exchangeCarbon/equilibriaAt#1", Callee: "equilibriaAt", File: "examples/ocean/surface.go", Line: 19,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceEquilibriaAt runs equilibriaAt untaped, and rounds as its replay will.
-func advanceEquilibriaAt(tape *ad.Tape, temperature float64) equilibria {
-	if !gen.Fuses {
-		return equilibriaAt(temperature)
-	}
-	run := gen.FirstRun(tape, nil)
-	result := equilibriaAtFwd(tape, temperature)
-	run.End()
-	return result
-}
-
-// checkpointEquilibriaAtInOceanExchangeCarbon pushes a snapshot and runs equilibriaAt untaped.
-func checkpointEquilibriaAtInOceanExchangeCarbon(tape *ad.Tape, temperature float64) equilibria {
-	if gen.Discarding(tape) {
-		return advanceEquilibriaAt(tape, temperature)
-	}
-	gen.Checkpoint(tape, siteEquilibriaAtInOceanExchangeCarbon, replayEquilibriaAtInOceanExchangeCarbon)
-	gen.PushArg(tape, temperature)
-	result2 := advanceEquilibriaAt(tape, temperature)
-	return result2
-}
-
-// replayEquilibriaAtInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaAtInOceanExchangeCarbon, and has the call taped.
-func replayEquilibriaAtInOceanExchangeCarbon(tape *ad.Tape) {
-	gen.Restore(tape, false)
-	temperature := gen.PopArg[float64](tape)
-	equilibriaAtFwd(tape, temperature)
-}
-
-var siteEquilibriaDissolvedGasInOceanExchangeCarbon = &gen.Site{
-	ID: "main.ocean.exchangeCarbon/equilibria.dissolvedGas#1", Callee: "equilibria.dissolvedGas", File: "examples/ocean/surface.go", Line: 20,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceEquilibriaDissolvedGas runs equilibria.dissolvedGas untaped, and rounds as its replay will.
-func advanceEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if !gen.Fuses {
-		return k.dissolvedGas(carbon, alkalinity)
-	}
-	run := gen.FirstRun(t, nil)
-	result := k.dissolvedGasFwd(t, carbon, alkalinity)
-	run.End()
-	return result
-}
-
-// checkpointEquilibriaDissolvedGasInOceanExchangeCarbon pushes a snapshot and runs dissolvedGas untaped.
-func checkpointEquilibriaDissolvedGasInOceanExchangeCarbon(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if gen.Discarding(t) {
-		return advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
-	}
-	gen.Checkpoint(t, siteEquilibriaDissolvedGasInOceanExchangeCarbon, replayEquilibriaDissolvedGasInOceanExchangeCarbon)
-	gen.PushArg(t, k)
-	gen.PushArg(t, carbon)
-	gen.PushArg(t, alkalinity)
-	result2 := advanceEquilibriaDissolvedGas(k, t, carbon, alkalinity)
-	return result2
-}
-
-// replayEquilibriaDissolvedGasInOceanExchangeCarbon pops the snapshot of checkpointEquilibriaDissolvedGasInOceanExchangeCarbon, and has the call taped.
-func replayEquilibriaDissolvedGasInOceanExchangeCarbon(t *ad.Tape) {
-	gen.Restore(t, false)
-	alkalinity := gen.PopArg[float64](t)
-	carbon := gen.PopArg[float64](t)
-	k := gen.PopArg[equilibria](t)
-	k.dissolvedGasFwd(t, carbon, alkalinity)
-}
-
-var sitePistonVelocityInOceanExchangeCarbon = &gen.Site{
-	ID: "main.ocean.exchangeCarbon/pistonVelocity#1", Callee: "pistonVelocity", File: "examples/ocean/surface.go", Line: 21,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advancePistonVelocity runs pistonVelocity untaped, and rounds as its replay will.
-func advancePistonVelocity(tape *ad.Tape, wind float64, t float64) float64 {
-	if !gen.Fuses {
-		return pistonVelocity(wind, t)
-	}
-	run := gen.FirstRun(tape, nil)
-	result := pistonVelocityFwd(tape, wind, t)
-	run.End()
-	return result
-}
-
-// checkpointPistonVelocityInOceanExchangeCarbon pushes a snapshot and runs pistonVelocity untaped.
-func checkpointPistonVelocityInOceanExchangeCarbon(tape *ad.Tape, wind float64, t float64) float64 {
-	if gen.Discarding(tape) {
-		return advancePistonVelocity(tape, wind, t)
-	}
-	gen.Checkpoint(tape, sitePistonVelocityInOceanExchangeCarbon, replayPistonVelocityInOceanExchangeCarbon)
-	gen.PushArg(tape, wind)
-	gen.PushArg(tape, t)
-	result2 := advancePistonVelocity(tape, wind, t)
-	return result2
-}
-
-// replayPistonVelocityInOceanExchangeCarbon pops the snapshot of checkpointPistonVelocityInOceanExchangeCarbon, and has the call taped.
-func replayPistonVelocityInOceanExchangeCarbon(tape *ad.Tape) {
-	gen.Restore(tape, false)
-	t := gen.PopArg[float64](tape)
-	wind := gen.PopArg[float64](tape)
-	pistonVelocityFwd(tape, wind, t)
-}
-
-// reversePistonVelocity calls pistonVelocityBwd, after replaying the forward call if that was checkpointed.
-func reversePistonVelocity(tape *ad.Tape, wind float64, t float64, resultb float64) float64 {
-	reversal := gen.Replay(tape, "pistonVelocity")
-	result := pistonVelocityBwd(tape, wind, t, resultb)
-	reversal.End()
-	return result
-}
-
-// reverseEquilibriaDissolvedGas calls dissolvedGasBwd, after replaying the forward call if that was checkpointed.
-func reverseEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64, resultb float64) (equilibria, float64, float64) {
-	reversal := gen.Replay(t, "equilibria.dissolvedGas")
-	result, result2, result3 := k.dissolvedGasBwd(t, carbon, alkalinity, resultb)
-	reversal.End()
-	return result, result2, result3
-}
-
-// reverseEquilibriaAt calls equilibriaAtBwd, after replaying the forward call if that was checkpointed.
-func reverseEquilibriaAt(tape *ad.Tape, temperature float64, resultb equilibria) float64 {
-	reversal := gen.Replay(tape, "equilibriaAt")
-	result := equilibriaAtBwd(tape, temperature, resultb)
-	reversal.End()
-	return result
 }
 
 var siteAdvectInOceanTransport = &gen.Site{
@@ -2904,105 +2674,15 @@ func replayDiffuseInOceanTransport2(t *ad.Tape) {
 }
 
 // reverseDiffuse calls diffuseBwd, after replaying the forward call if that was checkpointed.
-func reverseDiffuse(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+func reverseDiffuse(t *ad.Tape, faces []face, gainb []float64, tracerb []float64) {
 	reversal := gen.Replay(t, "diffuse")
-	diffuseBwd(t, gain, tracer, faces)
+	diffuseBwd(t, faces, gainb, tracerb)
 	reversal.End()
 }
 
 // reverseAdvect calls advectBwd, after replaying the forward call if that was checkpointed.
-func reverseAdvect(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
+func reverseAdvect(t *ad.Tape, faces []face, gainb []float64, tracerb []float64) {
 	reversal := gen.Replay(t, "advect")
-	advectBwd(t, gain, tracer, faces)
+	advectBwd(t, faces, gainb, tracerb)
 	reversal.End()
-}
-
-var siteEquilibriaAcidityInEquilibriaDissolvedGas = &gen.Site{
-	ID: "main.equilibria.dissolvedGas/equilibria.acidity#1", Callee: "equilibria.acidity", File: "examples/ocean/chemistry.go", Line: 48,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceEquilibriaAcidity runs equilibria.acidity untaped, and rounds as its replay will.
-func advanceEquilibriaAcidity(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if !gen.Fuses {
-		return k.acidity(carbon, alkalinity)
-	}
-	run := gen.FirstRun(t, nil)
-	result := k.acidityFwd(t, carbon, alkalinity)
-	run.End()
-	return result
-}
-
-// checkpointEquilibriaAcidityInEquilibriaDissolvedGas pushes a snapshot and runs acidity untaped.
-func checkpointEquilibriaAcidityInEquilibriaDissolvedGas(k equilibria, t *ad.Tape, carbon float64, alkalinity float64) float64 {
-	if gen.Discarding(t) {
-		return advanceEquilibriaAcidity(k, t, carbon, alkalinity)
-	}
-	gen.Checkpoint(t, siteEquilibriaAcidityInEquilibriaDissolvedGas, replayEquilibriaAcidityInEquilibriaDissolvedGas)
-	gen.PushArg(t, k)
-	gen.PushArg(t, carbon)
-	gen.PushArg(t, alkalinity)
-	result2 := advanceEquilibriaAcidity(k, t, carbon, alkalinity)
-	return result2
-}
-
-// replayEquilibriaAcidityInEquilibriaDissolvedGas pops the snapshot of checkpointEquilibriaAcidityInEquilibriaDissolvedGas, and has the call taped.
-func replayEquilibriaAcidityInEquilibriaDissolvedGas(t *ad.Tape) {
-	gen.Restore(t, false)
-	alkalinity := gen.PopArg[float64](t)
-	carbon := gen.PopArg[float64](t)
-	k := gen.PopArg[equilibria](t)
-	k.acidityFwd(t, carbon, alkalinity)
-}
-
-// reverseEquilibriaAcidity calls acidityBwd, after replaying the forward call if that was checkpointed.
-func reverseEquilibriaAcidity(k equilibria, t *ad.Tape, alkalinity float64, resultb float64) (equilibria, float64, float64) {
-	reversal := gen.Replay(t, "equilibria.acidity")
-	result, result2, result3 := k.acidityBwd(t, alkalinity, resultb)
-	reversal.End()
-	return result, result2, result3
-}
-
-var siteVanLeerInAdvect = &gen.Site{
-	ID: "main.advect/vanLeer#1", Callee: "vanLeer", File: "examples/ocean/transport.go", Line: 24,
-	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
-}
-
-// advanceVanLeer runs vanLeer untaped, and rounds as its replay will.
-func advanceVanLeer(t *ad.Tape, a float64, b float64) float64 {
-	if !gen.Fuses {
-		return vanLeer(a, b)
-	}
-	run := gen.FirstRun(t, nil)
-	result := vanLeerFwd(t, a, b)
-	run.End()
-	return result
-}
-
-// checkpointVanLeerInAdvect pushes a snapshot and runs vanLeer untaped.
-func checkpointVanLeerInAdvect(t *ad.Tape, a float64, b float64) float64 {
-	if gen.Discarding(t) {
-		return advanceVanLeer(t, a, b)
-	}
-	gen.Checkpoint(t, siteVanLeerInAdvect, replayVanLeerInAdvect)
-	gen.PushArg(t, a)
-	gen.PushArg(t, b)
-	result2 := advanceVanLeer(t, a, b)
-	return result2
-}
-
-// replayVanLeerInAdvect pops the snapshot of checkpointVanLeerInAdvect, and has the call taped.
-func replayVanLeerInAdvect(t *ad.Tape) {
-	gen.Restore(t, false)
-	b := gen.PopArg[float64](t)
-	a := gen.PopArg[float64](t)
-	vanLeerFwd(t, a, b)
-}
-
-// reverseVanLeer calls vanLeerBwd, after replaying the forward call if that was checkpointed.
-func reverseVanLeer(t *ad.Tape, a float64, b float64, resultb float64) (float64, float64) {
-	reversal := gen.Replay(t, "vanLeer")
-	result, result2 := vanLeerBwd(t, a, b, resultb)
-	reversal.End()
-	return result, result2
 }

@@ -43,7 +43,7 @@ func compareBuilds(a, b Build) int {
 // mergeSites returns where each site of q went.
 func (p *Profile) mergeSites(q *Profile) []int {
 	moved := include(&p.Sites, q.Sites, func(s Site) name { return name{s.ID, s.Package} }, func(s Site) Site {
-		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes = 0, 0, 0
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.SnapshotNS = 0, 0, 0, 0
 		return s
 	})
 	others := make([]int64, len(p.Sites))
@@ -51,6 +51,7 @@ func (p *Profile) mergeSites(q *Profile) []int {
 		s := &p.Sites[moved[j]]
 		s.Calls += other.Calls
 		s.DeltaTimeNS += other.DeltaTimeNS
+		s.SnapshotNS += other.SnapshotNS
 		others[moved[j]] = other.DeltaPeakBytes
 	}
 	for i, other := range others {

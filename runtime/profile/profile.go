@@ -45,7 +45,9 @@ type Site struct {
 	Calls          int64  `json:"calls"`
 	DeltaTimeNS    int64  `json:"delta_time_ns"`
 	DeltaPeakBytes int64  `json:"delta_peak_bytes"`
-	DeltaTurnBytes int64  `json:"-"`
+	// SnapshotNS is the part of its cost that goes into writing and reading snapshots, as opposed to running the call again.
+	SnapshotNS     int64 `json:"snapshot_ns,omitempty"`
+	DeltaTurnBytes int64 `json:"-"`
 }
 
 func compareSites(a, b Site) int {

@@ -64,10 +64,28 @@ func (p *Profile) Summary() string {
 	if slices.ContainsFunc(p.Sites, func(s Site) bool { return p.FillNS(s.DeltaPeakBytes) > p.TimeNS/100 }) {
 		fmt.Fprintf(&b, "It also allows for the %s that each further 100 MB takes to fill.\n", Duration(100*p.FillNSPerMB))
 	}
+	b.WriteString(p.warnings())
 	if sites := p.Suggested(); len(sites) > 0 {
 		fmt.Fprintf(&b, "\n    %s\n", command(sites))
 	}
 	return b.String()
+}
+
+// A site's snapshots dwarf its work if they take so many times as long, and at least
+// a tenth of the run and so many nanoseconds. In a shorter time the clock cannot tell.
+const (
+	dwarfing      = 5
+	leastDwarfing = 2_000_000
+)
+
+func (p *Profile) warnings() (text string) {
+	for _, s := range p.Ranked() {
+		if work := max(0, s.Gain()-s.SnapshotNS); s.SnapshotNS > max(dwarfing*work, p.TimeNS/10, leastDwarfing) {
+			text += fmt.Sprintf("\nwarning: %s:%d: the snapshots of %s take %s, which dwarfs the %s of its work\n"+
+				"    inhibit it, or list what a replay needs: // $AD CHECKPOINT save(…)\n", s.File, s.Line, s.ID, Duration(s.SnapshotNS), Duration(work))
+		}
+	}
+	return text
 }
 
 func (p *Profile) rankNote() string {

@@ -37,7 +37,10 @@ func (p *Profiler) SNPWrite(site *process.Site) {
 
 // BeginAdvance precedes a primal's untaped run.
 func (p *Profiler) BeginAdvance(site *process.Site) {
-	p.expect(site, beginAdvance, beginAdvance, endAdvance)
+	if p.expect(site, beginAdvance, beginAdvance, endAdvance); p.start != untimed {
+		p.cost(site).written += Now() - p.start - ClockCost()
+		p.start, p.own.ns = p.start+ClockCost(), p.own.ns+ClockCost()
+	}
 }
 
 // EndAdvance follows a primal's untaped run.

@@ -118,11 +118,19 @@ type cost struct {
 	calls int64
 	// These are t1, t2, the putting back after a replay, and the extra forward sweeps in a fixed-point loop.
 	advance, restore, putBack, extra stopwatch
-	loop                             *LoopCost
+	// written is the part of advance.sum that went into writing snapshots.
+	written int64
+	loop    *LoopCost
 }
 
 func (c *cost) time() int64 {
 	return c.advance.total + c.restore.total + c.putBack.total + c.extra.total
+}
+
+// copying returns the part of its time that goes into snapshots.
+func (c *cost) copying() int64 {
+	share := float64(c.written) / float64(max(1, c.advance.sum))
+	return int64(max(0, min(share, 1))*float64(c.advance.total)) + max(0, c.restore.total+c.putBack.total)
 }
 
 func (p *Profiler) cost(site *process.Site) *cost {

@@ -89,6 +89,7 @@ func (p *Profiler) closeRoundTrip() {
 		positions[d.Site] = i
 		s, c := process.Describe(d.Site), p.costs[d.Site]
 		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time(), d.Peak, d.Turn
+		s.SnapshotNS = c.copying()
 		result.Sites = append(result.Sites, s)
 	}
 	for i, l := range p.loops {

@@ -10,12 +10,15 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/effects"
 )
 
 // The reasons for which a call is fine.
 const (
 	Fixed   = "it does a fixed amount of work"
 	Light   = "it does little for each element that its snapshot would hold"
+	Fresh   = "it makes one pass, and returns new memory"
 	Nested  = "it is in nested loops"
 	Partial = "it touches only a part of what its snapshot would hold"
 )
@@ -61,6 +64,8 @@ func Run(p *ir.Program) map[*ir.Call]string {
 				fine[c] = Fixed
 			case in.loops > 0 && a.inside[c.Target].loops == 1 && len(c.Target.Callees()) == 0 && ir.Size(c.Target.Body) <= lightest:
 				fine[c] = Light
+			case in.loops > 0 && a.inside[c.Target].loops == 1 && slices.ContainsFunc(ir.Types(c.Target.Results), leadsToMemory):
+				fine[c] = Fresh
 			case partial[c]:
 				fine[c] = Partial
 			case in.ranges > 1 && a.inside[c.Target].ranges <= in.ranges:
@@ -70,6 +75,9 @@ func Run(p *ir.Program) map[*ir.Call]string {
 	}
 	return fine
 }
+
+// leadsToMemory reports whether a result may hand out floats. A checkpoint keeps those anyway, and takes microseconds to follow them.
+func leadsToMemory(t types.Type) bool { return effects.HasReferences(t) && kind.LeadsToFloats(t) }
 
 func (a *analysis) statement(f *ir.Func, s ir.Stmt, in nest) {
 	a.raise(a.inside, f, in)
