@@ -2,6 +2,7 @@ package project
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/adprof/adprof/internal/diff"
@@ -17,7 +18,8 @@ func (d *differentiation) keep(pkg string, site schedule.Label) bool {
 }
 
 func keeps(s *schedule.Settings, site schedule.Label) bool {
-	return s.Lookup(site, schedule.SiteLevel) == schedule.Active || s.Lookup(site, schedule.FunctionLevel) == schedule.Active || site.MatchesAny(s.NoInline)
+	return s.Lookup(site, schedule.SiteLevel) == schedule.Active || s.Lookup(site, schedule.FunctionLevel) == schedule.Active ||
+		site.MatchesAny(s.NoInline) || slices.Contains(s.NoInline, schedule.Every)
 }
 
 // addCalls gives a unit those of the differentiator's calls that are in its sweeps.

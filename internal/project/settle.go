@@ -20,7 +20,7 @@ func (p *Project) settle() diag.List {
 			s.decide(&own)
 		}
 		u.settleLoops(&own)
-		known := map[string]bool{}
+		known := map[string]bool{schedule.Every: slices.Contains(u.settings.NoInline, schedule.Every)}
 		for _, l := range labels {
 			known[l.ID], known[l.Function] = true, true
 		}
@@ -63,7 +63,7 @@ func (s *site) decide(faults *diag.List) {
 // offByDefault reports whether the site is inhibited where adprof.toml and flags say nothing.
 func (s *site) offByDefault() bool {
 	directive := s.Directive().State
-	return directive == schedule.Inhibited || directive == schedule.Unset && s.fine != ""
+	return directive == schedule.Inhibited || directive == schedule.Unset && s.fine != "" && s.unit.settings.Default != schedule.Active
 }
 
 // choice returns the most specific choice made for the site, and what made it.

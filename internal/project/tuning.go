@@ -21,7 +21,9 @@ func (p *Project) ActivateAll() {
 }
 
 func (u *unit) activateAll() {
-	u.flags, u.settings.Default = Flags{}, schedule.Unset
+	if u.flags = (Flags{}); u.settings.Default == schedule.Inhibited {
+		u.settings.Default = schedule.Unset
+	}
 	maps.DeleteFunc(u.settings.Schedule, func(_ string, state schedule.State) bool { return state == schedule.Inhibited })
 	for _, s := range u.sites {
 		// What was dropped may have excused a CHECKPOINT that cannot be obeyed.

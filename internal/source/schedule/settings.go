@@ -25,6 +25,9 @@ const FileName = "adprof.toml"
 
 const version = 1
 
+// Every stands for all calls, in the list noinline.
+const Every = "*"
+
 // A State is what a site is to be.
 type State string
 

@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"fmt"
+	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -45,11 +46,23 @@ func WithHeads(t *testing.T, m *testmod.Module, names []string, call func(name s
 		}
 		path := filepath.Join(m.Dir, name, schedule.FileName)
 		externals, _ := os.ReadFile(path) // Most programs have none.
-		c.settings[path] = "heads = ['F']\nsplit = true\n" + string(externals)
+		c.settings[path] = "heads = ['F']\nsplit = true\n" + policy(name, string(externals))
 		m.Write(filepath.Join(name, schedule.FileName), c.settings[path])
 	}
 	m.Dispatch(names)
 	return c
+}
+
+// policy returns a program's settings with every site active. Half of the programs keep their small
+// calls, since there would otherwise be few sites to try.
+func policy(name, settings string) string {
+	if !strings.Contains(settings, "default") {
+		settings = "default = 'checkpoint'\n" + settings
+	}
+	if crc32.ChecksumIEEE([]byte(name))%2 == 0 {
+		settings = "noinline = ['*']\n" + settings
+	}
+	return settings
 }
 
 // Judged makes a corpus of packages that have F and X, and that check their own gradients.
