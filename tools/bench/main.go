@@ -23,6 +23,7 @@ var benchmarks = []struct {
 	{"tape", tape},
 	{"profiler", profiler},
 	{"kernels", kernelsIn("kernels")},
+	{"unseen", kernelsIn("unseen")},
 }
 
 func main() {
