@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -36,11 +37,25 @@ func primal(f *ir.Func) *ir.Block   { return f.Body }
 func backward(f *ir.Func) *ir.Block { return f.Backward }
 func notes(r *Result) string        { return strings.Join(append(r.Notes, ""), "\n") }
 
+func both(f *ir.Func) *ir.Block { return &ir.Block{Stmts: []ir.Stmt{f.Forward, f.Backward}} }
+
+func fused(f *ir.Func) *ir.Block {
+	if f.Fused == nil {
+		return &ir.Block{}
+	}
+	return &ir.Block{Stmts: []ir.Stmt{f.Fused.Forward, f.Fused.Backward}}
+}
+
 var views = map[string]view{
 	"lower":     {tree: primal, first: true},
 	"suffix":    {tree: primal, first: true},
 	"recompute": {tree: primal, first: true},
 	"activate":  {tree: primal},
+	"inline":    {tree: primal},
+	"unroll":    {tree: primal},
+	"propagate": {tree: primal},
+	"split":     {tree: primal},
+	"cursors":   {tree: primal},
 	"volatile":  {tree: primal},
 	"retain":    {tree: primal},
 	"infinite":  {tree: primal},
@@ -49,6 +64,12 @@ var views = map[string]view{
 	"shadows":   {tree: backward},
 	"declare":   {tree: backward},
 	"forward":   {tree: func(f *ir.Func) *ir.Block { return f.Forward }},
+	"skip":      {tree: backward},
+	"initial":   {tree: backward},
+	"windows":   {tree: both},
+	"fuse":      {tree: fused},
+	"grain":     {result: listCalls},
+	"ranges":    {result: listParts},
 	"needs":     {result: listNeeds},
 	"record":    {result: listPlan},
 	"capacity":  {result: notes},
@@ -121,7 +142,11 @@ func show(t *testing.T, source, pass string) string {
 	if fault != nil {
 		t.Fatal(fault)
 	}
+	var funcs []*ir.Func // The program loses those that are inlined.
 	r, err := generate(prog, []*head.Head{h}, Options{}, func(after string, f *ir.Func) {
+		if !slices.Contains(funcs, f) {
+			funcs = append(funcs, f)
+		}
 		if err := f.Check(); err != nil {
 			t.Fatalf("after %s: %v", after, err)
 		}
@@ -136,7 +161,7 @@ func show(t *testing.T, source, pass string) string {
 		return v.result(r)
 	}
 	var text string
-	for _, f := range r.compilation.IR.Funcs {
+	for _, f := range funcs {
 		text += trees[f]
 	}
 	return text
@@ -196,4 +221,22 @@ func listPlan(r *Result) string {
 		}
 		return holding(facts)
 	})
+}
+
+func listCalls(r *Result) (text string) {
+	for _, c := range r.Calls {
+		if !c.Inlined {
+			text += fmt.Sprintf("%s: %s\n", c.ID, cmp.Or(c.Fine, "a checkpoint"))
+		}
+	}
+	return text
+}
+
+func listParts(r *Result) (text string) {
+	for _, callee := range slices.Sorted(maps.Keys(r.Parts)) {
+		for _, p := range r.Parts[callee] {
+			text += fmt.Sprintf("%s, %s: touches %v, fills %v\n", callee, p.Slice, p.Touched, p.Filled)
+		}
+	}
+	return text
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"go/token"
 	"go/version"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -33,14 +34,17 @@ type File struct {
 func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, error) {
 	texts := map[*spell.File]string{}
 	var entries []*Entry
+	taken := map[*ir.Func]map[string][]string{} // A head's sweeps may use the names that its entry point has.
 	for i, h := range heads {
 		e := &entryWriter{&Entry{Head: h, Func: p.IR.Heads[i]}, newWriter(p, p.IR.Heads[i]), gosource.Names{}}
 		e.write()
 		texts[e.File], entries = texts[e.File]+e.String(), append(entries, e.Entry)
+		taken[e.f] = e.taken
 	}
 	parts := map[*spell.File][]string{}
 	for _, f := range p.IR.Funcs {
 		w := newWriter(p, f)
+		maps.Copy(w.taken, taken[f])
 		w.sweeps()
 		parts[w.File] = append(parts[w.File], w.String())
 	}
