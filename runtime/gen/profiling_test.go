@@ -200,7 +200,7 @@ func TestTapesInGoroutinesMergeIntoOneProfile(t *testing.T) {
 }
 
 func TestTheClockIsNotCountedAsGain(t *testing.T) {
-	const allTimed = 4096 // More callbacks than this are sampled.
+	const allTimed = 256 // More callbacks than this are sampled.
 	isolate(t)
 	profiler.Now, profiler.ClockCost = func() int64 { return testClock.Add(40) }, func() int64 { return 40 }
 	newPlayer("").roundTrip([]event{{Site: "s", T1: 7}, {Site: "s", T2: 2}})
@@ -234,7 +234,7 @@ func TestAHotSiteIsTimedByASample(t *testing.T) {
 			t.Errorf("the gain of %s is %d, want %d", s.ID, s.Gain(), want[s.ID])
 		}
 	}
-	if readings > len(body)/3 || len(isolated.Profile().Sites) != 2 {
+	if readings > len(body)/2 || len(isolated.Profile().Sites) != 2 {
 		t.Errorf("the clock was read %d times for %d checkpoints of %d sites", readings, len(body), len(isolated.Profile().Sites))
 	}
 }

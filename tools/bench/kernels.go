@@ -23,11 +23,11 @@ func kernelsIn(folder string) func(*scratch.Module) {
 	return func(m *scratch.Module) {
 		names := addKernels(m, filepath.Join("tools", "bench", "testdata", folder))
 		m.Adprof("diff", "--profile=true", "./...")
-		profiled := timeKernels(m, len(names))
+		profiled := readTimings(m, m.Adprof("run", "."), len(names))
 		m.Adprof("diff", "--profile=false", "./...")
-		untuned := timeKernels(m, len(names))
+		untuned := readTimings(m, m.Run(m.Build("bench")), len(names))
 		tuned(m, "once")
-		best := timeKernels(m, len(names))
+		best := readTimings(m, m.Run(m.Build("bench")), len(names))
 		if m.Err != nil {
 			return
 		}
@@ -57,8 +57,8 @@ func addKernels(m *scratch.Module, dir string) (names []string) {
 	return names
 }
 
-func timeKernels(m *scratch.Module, count int) []timing {
-	out, timings := strings.NewReader(m.Run(m.Build("bench"))), make([]timing, count)
+func readTimings(m *scratch.Module, printed string, count int) []timing {
+	out, timings := strings.NewReader(printed), make([]timing, count)
 	for i := range timings {
 		_, err := fmt.Fscan(out, &timings[i].gradient, &timings[i].primal)
 		m.Fail(err)

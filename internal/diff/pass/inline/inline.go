@@ -10,6 +10,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/rules"
 	"github.com/adprof/adprof/internal/effects"
 )
 
@@ -131,9 +132,12 @@ func (x *expander) statements(stmts []ir.Stmt) (copies []ir.Stmt) {
 	return copies
 }
 
-// Smooth reports whether a small function has no branch and no value that jumps, so that its derivative cannot mislead.
+// Smooth reports whether a small function has no branch, no value that jumps and no infinite slope, so that its derivative cannot mislead.
 func Smooth(f *ir.Func) bool {
 	smooth := !slices.ContainsFunc(f.Body.Stmts, func(s ir.Stmt) bool { return ir.Blocks(s) != nil })
-	ir.EachNode(f.Body, func(e *ir.Expr) { smooth = smooth && !e.Discrete })
+	ir.EachNode(f.Body, func(e *ir.Expr) {
+		atZero, elsewhere := rules.Steep(e)
+		smooth = smooth && !e.Discrete && !atZero && !elsewhere
+	})
 	return smooth
 }
