@@ -43,16 +43,20 @@ func transfers(b *ir.Block) (list []*ir.Exec) {
 		}
 	}
 	find(b)
-	all := 0
-	ir.EachNode(b, func(e *ir.Expr) {
-		if e.Op == ir.OpPush || e.Op == ir.OpPop || e.Op == ir.OpWay {
-			all++
-		}
-	})
-	if all != len(list) {
+	if countTransfers(b) != len(list) {
 		return nil
 	}
 	return list
+}
+
+// countTransfers counts the pushes and pops of every kind in a block.
+func countTransfers(b *ir.Block) (n int) {
+	ir.EachNode(b, func(e *ir.Expr) {
+		if e.Op == ir.OpPush || e.Op == ir.OpPop || e.Op == ir.OpWay {
+			n++
+		}
+	})
+	return n
 }
 
 // inRooms returns a loop over the rooms, which has the loop in it.

@@ -23,6 +23,9 @@ func Run(f *ir.Func) {
 	ir.Each(f.Body, func(s ir.Stmt) {
 		if primal, ok := s.(*ir.Loop); ok && suits(primal) {
 			floats := roomFor(primal, forward[primal], backward[primal])
+			if floats == 0 && backward[primal] != nil && countTransfers(backward[primal].loop.Body) > 0 {
+				return // Beside the tape's own checks the gain is too small to be worth the longer code.
+			}
 			forward[primal].tighten(f, primal, floats, false)
 			backward[primal].tighten(f, primal, floats, true)
 		}
