@@ -2,11 +2,13 @@ package instrument
 
 import (
 	"fmt"
+	"go/ast"
 	"go/types"
 	"slices"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
@@ -207,6 +209,10 @@ func (c checkpointer) restore() {
 	}
 	c.Append(holds)
 	c.callback("BeginReverse")
+	if c.skipsDeadCode() {
+		c.Printf("%s.SkipDead(%s)", c.Gen(), c.tape)
+		c.callback("SampleDead")
+	}
 	if !c.site.joint {
 		c.run(c.invoke(c.site.callee), true)
 		if undo {
@@ -215,6 +221,25 @@ func (c checkpointer) restore() {
 		c.callback("TurnAt")
 	}
 	c.close("")
+}
+
+// skipsDeadCode reports whether the replay is to pass over what the backward sweep does
+// not need. Under --verify it must not, since it is compared with the first run.
+func (c checkpointer) skipsDeadCode() bool {
+	return !c.Verify && c.site.replay.Direct && c.program.withDeadCode[c.site.key()]
+}
+
+// findDeadCode notes the forward sweeps of a generated file that ask what to do with their adjoint-dead code.
+func (f *file) findDeadCode() {
+	for _, decl := range f.AST.Decls {
+		asks := func(call *ast.CallExpr) bool {
+			fn := f.CalleeOf(call)
+			return fn != nil && sweep.InRuntime(fn) && fn.Name() == "DeadCode"
+		}
+		if d, ok := decl.(*ast.FuncDecl); ok && d.Body != nil && len(d.Body.List) > 0 && code.Contains(d.Body.List[0], asks) {
+			f.program.withDeadCode[sweep.Key(f.TypesInfo.Defs[d.Name].(*types.Func))] = true
+		}
+	}
 }
 
 // run writes a run of the callee, with what has to watch it, and returns the results that it keeps.

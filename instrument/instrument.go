@@ -39,7 +39,9 @@ type Program struct {
 	files     []*file
 	fileOf    map[*code.File]*file
 	functions map[string]*marking // the directives on functions, by sweep.Key
-	analysis  *effects.Analysis
+	// withDeadCode has the forward sweeps that a replay need not run in full, likewise.
+	withDeadCode map[string]bool
+	analysis     *effects.Analysis
 }
 
 // Options say what cannot be read from the source.
@@ -72,7 +74,7 @@ type file struct {
 
 // Find analyses a program. What is wrong in just one package is not an error, and [Program.Faults] has it.
 func Find(source *code.Program, opts Options) (*Program, error) {
-	p := &Program{Options: opts, source: source, unitOf: map[*types.Package]*unit{}, fileOf: map[*code.File]*file{}, functions: map[string]*marking{}}
+	p := &Program{Options: opts, source: source, unitOf: map[*types.Package]*unit{}, fileOf: map[*code.File]*file{}, functions: map[string]*marking{}, withDeadCode: map[string]bool{}}
 	for _, pkg := range source.Packages {
 		p.addUnit(pkg)
 	}
@@ -80,7 +82,9 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 		f.findCalls()
 	}
 	for _, f := range p.files {
-		if !f.Generated() {
+		if f.Generated() {
+			f.findDeadCode()
+		} else {
 			f.attachDirectives()
 		}
 	}

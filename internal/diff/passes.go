@@ -7,6 +7,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/capacity"
 	"github.com/adprof/adprof/internal/diff/pass/cursors"
 	"github.com/adprof/adprof/internal/diff/pass/cycles"
+	"github.com/adprof/adprof/internal/diff/pass/dead"
 	"github.com/adprof/adprof/internal/diff/pass/declare"
 	"github.com/adprof/adprof/internal/diff/pass/derive"
 	"github.com/adprof/adprof/internal/diff/pass/forward"
@@ -78,6 +79,11 @@ var passes = sequence(
 	each("forward", func(c *compilation, f *ir.Func) { forward.Run(f, c.plan, c.needs) }),
 
 	// The sweeps are finished, and these only make them faster.
+	each("dead", func(c *compilation, f *ir.Func) {
+		if c.replayed[f] {
+			dead.Run(f)
+		}
+	}),
 	calleesFirst(local("skip", skip.Run), local("initial", initial.Run), local("windows", windows.Run)),
 	each("fuse", func(c *compilation, f *ir.Func) {
 		if slices.Contains(c.IR.Heads, f) && !c.options.Verify {

@@ -33,9 +33,10 @@ type view struct {
 	result func(*Result) string
 }
 
-func primal(f *ir.Func) *ir.Block   { return f.Body }
-func backward(f *ir.Func) *ir.Block { return f.Backward }
-func notes(r *Result) string        { return strings.Join(append(r.Notes, ""), "\n") }
+func primal(f *ir.Func) *ir.Block       { return f.Body }
+func forwardSweep(f *ir.Func) *ir.Block { return f.Forward }
+func backward(f *ir.Func) *ir.Block     { return f.Backward }
+func notes(r *Result) string            { return strings.Join(append(r.Notes, ""), "\n") }
 
 func both(f *ir.Func) *ir.Block { return &ir.Block{Stmts: []ir.Stmt{f.Forward, f.Backward}} }
 
@@ -63,7 +64,8 @@ var views = map[string]view{
 	"sums":      {tree: backward},
 	"shadows":   {tree: backward},
 	"declare":   {tree: backward},
-	"forward":   {tree: func(f *ir.Func) *ir.Block { return f.Forward }},
+	"forward":   {tree: forwardSweep},
+	"dead":      {tree: forwardSweep},
 	"skip":      {tree: backward},
 	"initial":   {tree: backward},
 	"windows":   {tree: both},

@@ -197,3 +197,29 @@ func (f *Func) HasRegions() (found bool) {
 	})
 	return found
 }
+
+// CopiesText reports whether the function has code whose places the trees do not show.
+func (f *Func) CopiesText() (found bool) {
+	EachNode(f.Body, func(e *Expr) { found = found || e.Op == OpVerbatim })
+	Each(f.Body, func(s Stmt) { _, encloses := s.(*Enclose); found = found || encloses })
+	return found
+}
+
+// Opaque returns the memory that a primal's statement may touch other than through the places in its expressions.
+func Opaque(s Stmt) (cells effects.Cells) {
+	switch s := s.(type) {
+	case *Assign, *Jump, *Block, *Branch, *Loop, *Keep:
+		return nil
+	case *Call:
+		cells = s.Info.Reads().With(s.Info.Writes())
+	}
+	EachSlot(s, func(slot **Expr) {
+		(*slot).Any(func(e *Expr) bool {
+			if _, isCall := s.(*Call); !isCall && e.Type != nil && effects.HasReferences(e.Type) {
+				cells = cells.With(e.Cells.All())
+			}
+			return false
+		})
+	})
+	return cells
+}

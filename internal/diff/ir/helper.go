@@ -73,6 +73,10 @@ const (
 
 	Reached Helper = "Reached"
 
+	DeadCode Helper = "DeadCode"
+	RunsDead Helper = "RunsDead"
+	RanDead  Helper = "RanDead"
+
 	Track    Helper = "Track"
 	Exposed  Helper = "Exposed"
 	HoldDeep Helper = "HoldDeep"

@@ -111,6 +111,16 @@ func (e *Expr) ReadsMemory() (found bool) {
 	return found
 }
 
+var pure = []Op{
+	OpConst, OpLocal, OpGlobal, OpField, OpIndex, OpDeref, OpLocated, OpAddress, OpUnary, OpBinary, OpConvert, OpIntrinsic, OpSlice, OpMath, OpSlope,
+}
+
+// Pure reports whether the node itself has no effect, and depends on nothing but its operands and what it loads.
+func (e *Expr) Pure() bool {
+	measures := e.Op == OpBuiltin && slices.Contains([]string{"len", "cap", "min", "max"}, e.Name) && !kind.Is[*types.Map](e.Args[0].Type) && !kind.Is[*types.Chan](e.Args[0].Type)
+	return measures || slices.Contains(pure, e.Op) || e.Op == OpCall && e.Type != nil
+}
+
 // Clone returns a deep copy.
 func (e *Expr) Clone() *Expr {
 	c := *e

@@ -94,7 +94,7 @@ func Reads(s Stmt) map[*Var]bool {
 // Writes returns the variables without an address that a sweep's statement assigns to or defines, with those inside it.
 func Writes(s Stmt) map[*Var]bool {
 	written := map[*Var]bool{}
-	eachExec(s, func(e *Exec) {
+	EachExec(s, func(e *Exec) {
 		for _, v := range e.Assigns {
 			written[v] = true
 		}
@@ -113,7 +113,7 @@ func Writes(s Stmt) map[*Var]bool {
 // Defined returns the variables that a sweep's statement defines, with those inside it.
 func Defined(s Stmt) map[*Var]bool {
 	defined := map[*Var]bool{}
-	eachExec(s, func(e *Exec) {
+	EachExec(s, func(e *Exec) {
 		for _, v := range e.Defines {
 			defined[v] = true
 		}
@@ -121,7 +121,8 @@ func Defined(s Stmt) map[*Var]bool {
 	return defined
 }
 
-func eachExec(s Stmt, visit func(*Exec)) {
+// EachExec visits the lines of a sweep's statement, those in the headers of its loops and branches too.
+func EachExec(s Stmt, visit func(*Exec)) {
 	Each(s, func(s Stmt) {
 		var parts []*Exec
 		switch s := s.(type) {

@@ -43,7 +43,7 @@ func (own *overhead) add(start int64) {
 func (p *Profiler) runTime(elapsed int64) int64 {
 	charged := int64(0)
 	for i := range p.costs {
-		charged += max(0, p.costs[i].time())
+		charged += max(0, p.gain(i))
 	}
 	return min(elapsed, max(elapsed-p.own.ns, charged))
 }

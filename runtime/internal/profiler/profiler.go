@@ -41,8 +41,9 @@ type Profiler struct {
 	size    int64         // at SNPRead
 	replays []openReplay
 	leaf    leaf
-	regions int    // how many of those are of regions
-	costs   []cost // by site number
+	regions int          // how many of those are of regions
+	costs   []cost       // by site number
+	dead    []deadSample // likewise
 	loops   []*LoopCost
 	deltas  []fold.Delta
 	own     overhead
@@ -120,7 +121,9 @@ type cost struct {
 	advance, restore, putBack, extra stopwatch
 	// written is the part of advance.sum that went into writing snapshots.
 	written int64
-	loop    *LoopCost
+	// shortened counts the replays that have adjoint-dead code.
+	shortened int64
+	loop      *LoopCost
 }
 
 func (c *cost) time() int64 {

@@ -88,7 +88,7 @@ func (p *Profiler) closeRoundTrip() {
 	for i, d := range p.deltas {
 		positions[d.Site] = i
 		s, c := process.Describe(d.Site), p.costs[d.Site]
-		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -c.time(), d.Peak, d.Turn
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -p.gain(d.Site), d.Peak, d.Turn
 		s.SnapshotNS = c.copying()
 		result.Sites = append(result.Sites, s)
 	}

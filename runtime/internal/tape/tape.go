@@ -33,7 +33,18 @@ type Tape struct {
 	unprofiled  bool        // even in a profiling build
 	dry         *mem.Memory // see BarrierSize
 	Limit       store.Limit
+	Dead        DeadMode // of the forward sweep that is about to start
 }
+
+// A DeadMode says what a run of a forward sweep does with the code whose results its backward sweep does not need.
+type DeadMode uint8
+
+// Only a replay has any mode but the first.
+const (
+	RunDead DeadMode = iota
+	SkipDead
+	TimeDead
+)
 
 // Init readies a zero tape, once its limit is set.
 func (t *Tape) Init() {

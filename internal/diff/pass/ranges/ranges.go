@@ -42,7 +42,7 @@ type use struct {
 // Run returns the uses of which anything is known.
 func Run(f *ir.Func, plan *record.Plan) (uses []Use) {
 	w := &finder{f: f}
-	if f.Syntax == nil || f.Library != nil || f.HasRegions() || copiesText(f) {
+	if f.Syntax == nil || f.Library != nil || f.HasRegions() || f.CopiesText() {
 		return nil
 	}
 	ir.Each(f.Body, w.statement)
@@ -62,20 +62,13 @@ func Run(f *ir.Func, plan *record.Plan) (uses []Use) {
 	return uses
 }
 
-// copiesText reports whether a function has code whose places the trees do not show.
-func copiesText(f *ir.Func) (found bool) {
-	ir.EachNode(f.Body, func(e *ir.Expr) { found = found || e.Op == ir.OpVerbatim })
-	ir.Each(f.Body, func(s ir.Stmt) { _, encloses := s.(*ir.Enclose); found = found || encloses })
-	return found
-}
-
 // partial reports whether the least index depends on an integer parameter. If it does not, the range is most likely the whole slice.
 func partial(u *use) bool {
 	return extreme("min", u.low).Expr().Any(func(n *ir.Expr) bool { return n.Var != nil && effects.IsInteger(n.Type) })
 }
 
 func (w *finder) statement(s ir.Stmt) {
-	w.unknown = w.unknown.With(opaque(s))
+	w.unknown = w.unknown.With(ir.Opaque(s))
 	ir.EachSlot(s, func(slot **ir.Expr) {
 		(*slot).Any(func(e *ir.Expr) bool {
 			if e.Op == ir.OpIndex && kind.Is[*types.Slice](e.Args[0].Type) {
@@ -89,25 +82,6 @@ func (w *finder) statement(s ir.Stmt) {
 			return false
 		})
 	})
-}
-
-// opaque returns the memory that a statement may touch other than through the places in its expressions.
-func opaque(s ir.Stmt) (cells effects.Cells) {
-	switch s := s.(type) {
-	case *ir.Assign, *ir.Jump, *ir.Block, *ir.Branch, *ir.Loop, *ir.Keep:
-		return nil
-	case *ir.Call:
-		cells = s.Info.Reads().With(s.Info.Writes())
-	}
-	ir.EachSlot(s, func(slot **ir.Expr) {
-		(*slot).Any(func(e *ir.Expr) bool {
-			if _, isCall := s.(*ir.Call); !isCall && e.Type != nil && effects.HasReferences(e.Type) {
-				cells = cells.With(e.Cells.All())
-			}
-			return false
-		})
-	})
-	return cells
 }
 
 func (w *finder) element(e *ir.Expr) {
@@ -156,7 +130,7 @@ func (w *finder) filled(slice *ir.Expr, plan *record.Plan) *Range {
 		}
 		touches := 0
 		ir.Each(s, func(s ir.Stmt) {
-			if opaque(s).Overlap(cells) {
+			if ir.Opaque(s).Overlap(cells) {
 				touches++
 			}
 		})

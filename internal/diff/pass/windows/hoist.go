@@ -138,17 +138,11 @@ func worthMoving(e *ir.Expr) bool {
 	return !cheap && e.Type != nil && (kind.Number(e.Type) || kind.Reference(e.Type))
 }
 
-var pure = []ir.Op{
-	ir.OpConst, ir.OpLocal, ir.OpGlobal, ir.OpField, ir.OpIndex, ir.OpDeref, ir.OpLocated, ir.OpAddress, ir.OpUnary,
-	ir.OpBinary, ir.OpConvert, ir.OpIntrinsic, ir.OpSlice, ir.OpMath, ir.OpSlope,
-}
-
 // invariant reports whether an expression has one value all through the loop. An adjoint in memory has no cells, and is taken not to.
 func (t *tightener) invariant(e *ir.Expr) bool {
 	same := true
 	e.Walk(func(n *ir.Expr) {
-		measures := n.Op == ir.OpBuiltin && slices.Contains([]string{"len", "cap", "min", "max"}, n.Name) && !kind.Is[*types.Map](n.Args[0].Type) && !kind.Is[*types.Chan](n.Args[0].Type)
-		same = same && (measures || slices.Contains(pure, n.Op) || n.Op == ir.OpCall && n.Type != nil) && !t.changing[n.Held] && (!n.InMemory() || len(n.Cells) > 0)
+		same = same && n.Pure() && !t.changing[n.Held] && (!n.InMemory() || len(n.Cells) > 0)
 	})
 	return same && !e.Any(func(n *ir.Expr) bool { return t.changing[n.Var] }) && !t.f.Program.Flow.Writes.Within(e.Loads(), t.primal.Pos, t.primal.End)
 }
