@@ -96,16 +96,16 @@ func (c *compilation) prune() {
 	})
 }
 
-// findFine notes the callees of the sites, and the sites that are too fine to be checkpoints by default.
+// findFine notes the sites that are too fine to be checkpoints by default, and the callees of the others.
 func (c *compilation) findFine() {
-	c.replayed = map[*ir.Func]bool{}
-	for call, site := range c.sites {
-		c.replayed[call.Target] = c.replayed[call.Target] || !site.Inlined
-	}
 	for call, why := range grain.Run(c.IR) {
 		if site := c.sites[call]; site != nil && site.Fine == "" {
 			site.Fine = why
 		}
+	}
+	c.replayed = map[*ir.Func]bool{}
+	for call, site := range c.sites {
+		c.replayed[call.Target] = c.replayed[call.Target] || site.Fine == ""
 	}
 }
 

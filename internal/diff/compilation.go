@@ -34,7 +34,7 @@ type compilation struct {
 	parts          map[string][]hold.Part
 	sites          map[*ir.Call]*Call
 	called         map[*ir.Func]int  // in how many places
-	replayed       map[*ir.Func]bool // the callees of the sites
+	replayed       map[*ir.Func]bool // the callees of the sites that are checkpoints by default
 	small, inlined map[*ir.Func]bool // those that may be inlined, and that have been
 }
 

@@ -80,7 +80,7 @@ var passes = sequence(
 
 	// The sweeps are finished, and these only make them faster.
 	each("dead", func(c *compilation, f *ir.Func) {
-		if c.replayed[f] {
+		if c.replayed[f] { // In a finer callee the tests would slow every taped run.
 			dead.Run(f)
 		}
 	}),

@@ -13,7 +13,8 @@ import (
 func Window[S ~[]T, T any](s S, from, n int) S {
 	// Slicing would also guard against an empty result, which takes as long as a few steps of the loop.
 	_ = &s[from+n-1]
-	return *(*S)(unsafe.Pointer(&header{unsafe.Pointer(&s[from]), n, n}))
+	window := *(*S)(unsafe.Pointer(&header{unsafe.Pointer(&s[from]), n, n}))
+	return window[:n] // This tells the compiler its length, so that the loop needs no checks.
 }
 
 type header struct {

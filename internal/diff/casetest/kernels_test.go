@@ -10,7 +10,7 @@ import (
 )
 
 // These programs are made of what the optimising passes work on: small callees, structs and
-// arrays by value, loops long enough for windows, cursors, and calls for a part of an array.
+// arrays by value, loops long enough for windows and vectors, cursors, dead code, and calls for a part of an array.
 func TestRandomKernels(t *testing.T) {
 	t.Parallel()
 	m := corpus.Module(t)
@@ -37,7 +37,7 @@ type kernelWriter struct {
 
 func (w *kernelWriter) pick(depth int, templates ...string) string {
 	text := templates[w.IntN(len(templates))]
-	text = strings.NewReplacer("@U", w.slice(), "@V", w.slice(), "@B", w.body()).Replace(text)
+	text = strings.NewReplacer("@U", w.slice(), "@V", w.slice(), "@B", w.body(), "@L", w.long(), "@M", w.long()).Replace(text)
 	for at := strings.IndexByte(text, '@'); at >= 0; at = strings.IndexByte(text, '@') {
 		part := map[byte]func(int) string{'i': w.index, 'p': w.place, 'e': w.float, 'v': w.vector, 'w': w.vectorPlace, 'a': w.array, 'l': w.step}[text[at+1]]
 		text = text[:at] + part(depth-1) + text[at+2:]
@@ -47,6 +47,11 @@ func (w *kernelWriter) pick(depth int, templates ...string) string {
 
 func (w *kernelWriter) slice() string {
 	return []string{"u", "u", "v", "s.data", "s.other.data", "s.rows[0]", "s.rows[1]"}[w.IntN(7)]
+}
+
+// long returns a slice of at least 40 elements.
+func (w *kernelWriter) long() string {
+	return []string{"s.long", "s.long[1:]", "s.long[40:]", "s.long[k:]", "s.other.long", "s.other.long[38+k/2:]"}[w.IntN(6)]
 }
 
 func (w *kernelWriter) body() string {
@@ -96,12 +101,17 @@ func (w *kernelWriter) step(int) string {
 }
 
 func (w *kernelWriter) statement() string {
-	switch w.IntN(8) {
+	switch w.IntN(10) {
 	case 0, 1:
 		return w.step(0)
 	case 2:
 		return w.pick(0, "u, v = v, u", "s.data = @U", "s.rows[0] = @U", "k = (k + 3) % 5", "s = s.other", "b = &s.bodies[2]",
 			"row(@U, @V, k)", "for j := range 3 {\ns.band(@U, j)\n}", "smooth(@U, s.work, 7+k)", "smooth(@U, @V, 9)")
+	case 3, 4:
+		return w.pick(0, "axpy(@L[:30+k], math.Sin(@p)/9, @M)", "a = math.Sin(a + inner(@L[:21+2*k], @M))", "product(@U[:3], @L, @V)", "product(s.work[:3], @L, @V)",
+			"for i := range 33 {\n@L[i] = 0.4*@M[i] - q.x*@M[i+2]/9\n}", "for i := 2; i < 36+k; i++ {\n@L[i] -= 0.1 * @M[i-2]\n}",
+			"for i, e := range @L[:27] {\np.x += 0.01 * e * @M[i]\n}", "{\nc := math.Cos(a) / 4\nfor i := range 25 {\n@L[i] = c*@M[i] + c*@L[i+1]\n}\n}",
+			"for i := 1; i < 11; i++ {\n@U[i] = (@V[i-1] + @V[i+1]) / 2\n}", "{\nrest := @L\nfor i := range 4 {\nrest[i] *= math.Cos(rest[4])\nrest = rest[i+1:]\n}\n}")
 	}
 	w.inLoop = true
 	defer func() { w.inLoop = false }()
@@ -257,6 +267,7 @@ func (b body) moved() body {
 type sheet struct {
 	width      int
 	data, work []float64
+	long       []float64
 	rows       [][]float64
 	bodies     []body
 	table      *table.Of[float64]
@@ -294,6 +305,36 @@ func smooth(u, work []float64, n int) {
 	}
 }
 
+func axpy(y []float64, a float64, x []float64) {
+	for i := range y {
+		y[i] += a * x[i]
+	}
+}
+
+func inner[T float32 | float64](x, y []T) (sum T) {
+	for i, e := range x {
+		sum += e * y[i]
+	}
+	return sum / 30
+}
+
+func product(y, matrix, x []float64) {
+	for i := range y {
+		sum := 0.0
+		for j := range 12 {
+			sum += matrix[12*i+j] * x[j]
+		}
+		y[i] = sum / 12
+	}
+}
+
+func stretch(u []float64) (long []float64) {
+	for i := range 80 {
+		long = append(long, math.Cos(u[i%len(u)]+float64(i)))
+	}
+	return long[:80:80]
+}
+
 func squash(u []float64) []float64 {
 	out := make([]float64, len(u))
 	for i := range u {
@@ -305,8 +346,8 @@ func squash(u []float64) []float64 {
 func F(x []float64) float64 {
 	y, z := squash(x), squash(x)
 	bodies := []body{{pos: vec{x[0], x[1]}, mass: x[2]}, {vel: vec{x[3], 1}, spin: [3]float64{x[4], x[5]}}, {mass: 0.5}}
-	s := &sheet{width: 4, data: y[1:], work: squash(x), rows: [][]float64{y[3:], z}, bodies: bodies, table: table.Over(z)}
-	s.other = &sheet{width: 3, data: z[2:], work: s.work, rows: s.rows, bodies: bodies, table: table.Over(y), other: s}
+	s := &sheet{width: 4, data: y[1:], work: squash(x), long: stretch(x), rows: [][]float64{y[3:], z}, bodies: bodies, table: table.Over(z)}
+	s.other = &sheet{width: 3, data: z[2:], work: s.work, long: stretch(y), rows: s.rows, bodies: bodies, table: table.Over(y), other: s}
 	sum := x[6]
 	for n := range 2 {
 		sum = first(s, y, z[n:], vec{x[7], sum}, x[8]) + second(s, z[1:], z, bodies[0].pos, sum)
@@ -314,6 +355,6 @@ func F(x []float64) float64 {
 	for _, b := range bodies {
 		sum += b.pos.dot(b.vel) + norm(b.spin)*b.mass
 	}
-	return sum + mean(y) + mean(z)
+	return sum + mean(y) + mean(z) + inner(s.long, s.other.long)
 }
 `

@@ -71,6 +71,11 @@ const (
 	PutFloat Helper = "Put"
 	GetFloat Helper = "Get"
 
+	Axpy      Helper = "Axpy"
+	Dot       Helper = "Dot"
+	Disjoint  Helper = "Disjoint"
+	GetFloats Helper = "GetAll"
+
 	Reached Helper = "Reached"
 
 	DeadCode Helper = "DeadCode"

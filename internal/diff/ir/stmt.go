@@ -68,7 +68,7 @@ type Assign struct {
 	Fresh   bool // LHS had no value before
 	Elided  bool // it only pushes: a library function makes the store later
 	Pinned  bool // the value cannot be computed again
-	// Invertible is set for an integer that is stepped, and that the backward sweep can step back.
+	// Invertible is set for an integer that is stepped or a slice that is consumed, and that the backward sweep can step back.
 	Invertible bool
 }
 

@@ -44,6 +44,11 @@ func Number(t types.Type) bool {
 	return len(all) > 0 && !slices.ContainsFunc(all, func(term types.Type) bool { return !Has(term, types.IsNumeric) })
 }
 
+// Float reports whether t is a float, whatever its type arguments.
+func Float(t types.Type) bool {
+	return t != nil && Number(t) && !slices.ContainsFunc(terms(t), func(term types.Type) bool { return !Has(term, types.IsFloat) })
+}
+
 // MayBeInteger reports whether t is an integer for some type arguments.
 func MayBeInteger(t types.Type) bool { return slices.ContainsFunc(terms(t), effects.IsInteger) }
 

@@ -29,6 +29,14 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 	switch f.Name() {
 	case "PushFloat64s":
 		b.touch(b.Pointee(common.Args[last]), Read)
+	case "Axpy", "Dot":
+		for _, arg := range common.Args {
+			if _, isSlice := arg.Type().Underlying().(*types.Slice); isSlice {
+				b.touch(b.Pointee(arg), Read)
+			}
+		}
+	case "GetAll":
+		b.touch(b.Pointee(common.Args[0]), Written)
 	case "PopFloat64s":
 		b.touch(b.Pointee(common.Args[last]), Written|Popped)
 	case "Push":

@@ -30,7 +30,7 @@ func Run(f *ir.Func) {
 	})
 	ir.Each(f.Body, func(s ir.Stmt) {
 		switch a, ok := s.(*ir.Assign); {
-		case !ok || !isFloat(a.LHS) || a.Implied || a.Elided:
+		case !ok || !kind.Float(a.LHS.Type) || a.Implied || a.Elided:
 		case a.LHS.Register() != nil:
 			dead[s] = &writes{vars: []*ir.Var{a.LHS.Register()}}
 		case len(a.LHS.Cells) > 0:

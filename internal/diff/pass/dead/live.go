@@ -1,7 +1,6 @@
 package dead
 
 import (
-	"go/types"
 	"slices"
 
 	"github.com/adprof/adprof/internal/diff/ir"
@@ -82,9 +81,9 @@ func (l *liveness) value(e *ir.Expr, needed bool) {
 	switch {
 	case !needed && e.IsPlace():
 		l.where(e)
-	case !needed && isFloat(e) && (e.Op == ir.OpUnary || e.Op == ir.OpBinary || e.Op == ir.OpIntrinsic):
+	case !needed && kind.Float(e.Type) && (e.Op == ir.OpUnary || e.Op == ir.OpBinary || e.Op == ir.OpIntrinsic):
 		for _, arg := range e.Args {
-			l.value(arg, !isFloat(arg))
+			l.value(arg, !kind.Float(arg.Type))
 		}
 	default:
 		e.Any(func(n *ir.Expr) bool {
@@ -93,5 +92,3 @@ func (l *liveness) value(e *ir.Expr, needed bool) {
 		})
 	}
 }
-
-func isFloat(e *ir.Expr) bool { return kind.Has(e.Type, types.IsFloat) }

@@ -119,8 +119,12 @@ func (w *deriver) assign(a *ir.Assign) {
 	}
 }
 
-// undo steps an integer back.
+// undo steps an integer back, or gives a slice back the elements that it has lost at the front.
 func (w *deriver) undo(a *ir.Assign) {
+	if whole := a.LHS.Var.Whole; whole != nil {
+		w.Add(ir.Set(a.LHS, token.ASSIGN, ir.Tail(whole.Expr(), whole.Expr(), ir.Binary(token.ADD, kind.Int, ir.Len(a.LHS), a.RHS.Args[1]))))
+		return
+	}
 	back, byOne := token.SUB_ASSIGN, token.DEC
 	if a.RHS.Tok == token.SUB {
 		back, byOne = token.ADD_ASSIGN, token.INC

@@ -14,6 +14,7 @@ import (
 	"go/token"
 	"slices"
 
+	"github.com/adprof/adprof/internal/diff/affine"
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/rules"
 	"github.com/adprof/adprof/internal/effects"
@@ -36,8 +37,8 @@ func (f planner) plan(b *ir.Block, in *ir.Loop) {
 					s.LHS.Var.Def = s
 				}
 			}
-			step, steps := s.Increment()
-			s.Invertible = steps && len(s.Assigns) == 1 && effects.IsInteger(s.LHS.Type) && in != s.LHS.Var.Loop && f.costless(step, s.Pos)
+			step := stepOf(s)
+			s.Invertible = step != nil && in != s.LHS.Var.Loop && f.costless(step, s.Pos)
 		case *ir.Branch:
 			s.Again = s.Cond != nil && f.costless(s.Cond, s.Pos)
 		case *ir.Loop:
@@ -48,6 +49,18 @@ func (f planner) plan(b *ir.Block, in *ir.Loop) {
 		}
 		ir.EachBlock(s, in, f.plan)
 	}
+}
+
+// stepOf returns what a statement adds to an integer variable, or takes from the front of a slice that is consumed; or nil.
+func stepOf(a *ir.Assign) *ir.Expr {
+	switch step, adds := a.Increment(); {
+	case len(a.Assigns) != 1:
+	case adds && effects.IsInteger(a.LHS.Type):
+		return step
+	case a.Assigns[0].Whole != nil && affine.IsInt(a.RHS.Args[1]):
+		return a.RHS.Args[1]
+	}
+	return nil
 }
 
 // recomputable reports whether a definition gives the same value at the end of

@@ -170,14 +170,12 @@ func (t *tightener) offset(index *ir.Expr) (affine.Form, bool) {
 
 // element returns an element of a slice as one of a window, or nil.
 func (t *tightener) element(e *ir.Expr) *ir.Expr {
-	if e.Op != ir.OpIndex || !kind.Is[*types.Slice](e.Args[0].Type) || effects.HoldsCode(e.Type) || !t.invariant(e.Args[0]) {
+	if e.Op != ir.OpIndex || !kind.Is[*types.Slice](e.Args[0].Type) || !kind.Number(e.Type) && effects.HoldsCode(e.Type) || !t.invariant(e.Args[0]) {
 		return nil
 	}
 	whole := e.Args[0]
 	offset, ok := t.offset(e.Args[1])
-	if !ok || slices.ContainsFunc(t.ahead, func(s ir.Stmt) bool {
-		return s.Common().Defines[0] == whole.Var && s.(*ir.Exec).Value.Helper == ir.Window
-	}) {
+	if !ok || t.isWindow(whole.Var) {
 		return nil
 	}
 	start := offset.Plus(1, affine.Of(t.first, affine.None))
@@ -191,7 +189,11 @@ func (t *tightener) element(e *ir.Expr) *ir.Expr {
 	return e.WithArg(0, window).WithArg(1, t.step.Expr())
 }
 
+func (t *tightener) isWindow(v *ir.Var) bool {
+	return slices.ContainsFunc(t.ahead, func(s ir.Stmt) bool { return s.Common().Defines[0] == v && s.(*ir.Exec).Value.Helper == ir.Window })
+}
+
 // isLength reports whether the compiler can see that the loop takes a step for each element of a slice.
 func (t *tightener) isLength(v *ir.Var) bool {
-	return (v.ShadowOf == nil || !t.f.TakesShadow(v.ShadowOf)) && ir.Same(t.primal.Beyond(), ir.Len(cmp.Or(v.ShadowOf, v).Expr()))
+	return ir.Same(t.primal.Beyond(), ir.Len(v.Expr()))
 }

@@ -1,8 +1,9 @@
 // Package windows tightens the innermost loops of both sweeps, as Go's compiler does not. Ahead of such a
 // loop it evaluates what does not change, cuts from each slice the window of elements that the
 // counter runs over, and claims room on the tape. The loop then needs no index arithmetic and no checks.
+// A long backward loop of the axpy or the dot kind calls the runtime's vector kernels.
 //
-// It takes finished sweeps, and changes neither what they compute nor how many bytes they push.
+// It takes finished sweeps, and changes neither how many bytes they push nor, but for the order of some sums, what they compute.
 package windows
 
 import (
@@ -72,9 +73,14 @@ func suits(l *ir.Loop) bool {
 	if !l.Straight() || !affine.IsInt(l.Counter.Expr()) || !affine.IsInt(l.Start) || !affine.IsInt(l.Last) {
 		return false
 	}
-	low, high := bounds(l)
-	steps, known := affine.Of(high, affine.None).Plus(-1, affine.Of(low, affine.None)).Value()
+	steps, known := stepsOf(l).Value()
 	return !known || steps >= fewestSteps
+}
+
+// stepsOf returns how many steps a loop takes, if it takes any.
+func stepsOf(l *ir.Loop) affine.Form {
+	low, high := bounds(l)
+	return affine.Of(high, affine.None).Plus(-1, affine.Of(low, affine.None))
 }
 
 // bounds returns the counter's least value, and the one after its greatest.
@@ -100,16 +106,20 @@ func (p *place) tighten(f *ir.Func, primal *ir.Loop, floats int, backward bool) 
 	}
 	if t.improve(); floats > 0 {
 		*p.slot = t.inRooms(floats, low, high)
-	} else if len(t.ahead) > 0 {
-		*p.slot = t.guarded(low, high)
+		return
+	}
+	if l := t.vectorised(t.finish()); len(t.ahead) > 0 || !isLoop(l) {
+		*p.slot = t.guarded(l, low, high)
 	}
 }
 
+func isLoop(s ir.Stmt) bool { _, ok := s.(*ir.Loop); return ok }
+
 // guarded returns the loop with what goes ahead of it, which may not be valid unless the loop runs.
-func (t *tightener) guarded(low, high *ir.Expr) ir.Stmt {
-	steps := affine.Of(high, affine.None).Plus(-1, affine.Of(low, affine.None))
+func (t *tightener) guarded(loop ir.Stmt, low, high *ir.Expr) ir.Stmt {
+	steps := stepsOf(t.primal)
 	count := ir.Run(steps.Expr(), t.count)
-	stmts := append(t.ahead, t.finish())
+	stmts := append(t.ahead, loop)
 	if _, known := steps.Value(); known && high.Constant() {
 		return &ir.Block{Stmts: append([]ir.Stmt{count}, stmts...)}
 	}
@@ -130,7 +140,7 @@ func runs(l *ir.Loop) *ir.Expr {
 
 // finish returns the loop, with a header that counts from 0 and without the definitions that it no longer needs.
 func (t *tightener) finish() *ir.Loop {
-	body, k := t.body, t.step
+	body, k := &ir.Block{Stmts: slices.Clone(t.body.Stmts)}, t.step
 	if k != t.primal.Counter {
 		body.Stmts = slices.Insert(body.Stmts, 0, ir.Stmt(ir.Let(t.primal.Counter, ir.Binary(token.ADD, kind.Int, t.first, k.Expr()))))
 	}
