@@ -109,6 +109,7 @@ func (w *kernelWriter) statement() string {
 			"row(@U, @V, k)", "for j := range 3 {\ns.band(@U, j)\n}", "smooth(@U, s.work, 7+k)", "smooth(@U, @V, 9)")
 	case 3, 4:
 		return w.pick(0, "axpy(@L[:30+k], math.Sin(@p)/9, @M)", "a = math.Sin(a + inner(@L[:21+2*k], @M))", "product(@U[:3], @L, @V)", "product(s.work[:3], @L, @V)",
+			"flux(@U, s.work, @V)", "flux(@U, @V, s.work)",
 			"for i := range 33 {\n@L[i] = 0.4*@M[i] - q.x*@M[i+2]/9\n}", "for i := 2; i < 36+k; i++ {\n@L[i] -= 0.1 * @M[i-2]\n}",
 			"for i, e := range @L[:27] {\np.x += 0.01 * e * @M[i]\n}", "{\nc := math.Cos(a) / 4\nfor i := range 25 {\n@L[i] = c*@M[i] + c*@L[i+1]\n}\n}",
 			"for i := 1; i < 11; i++ {\n@U[i] = (@V[i-1] + @V[i+1]) / 2\n}", "{\nrest := @L\nfor i := range 4 {\nrest[i] *= math.Cos(rest[4])\nrest = rest[i+1:]\n}\n}")
@@ -328,6 +329,15 @@ func product(y, matrix, x []float64) {
 	}
 }
 
+func flux(out, work, u []float64) {
+	for i := range 11 {
+		work[i] = (u[i] - u[i+1]) / 2
+	}
+	for i := range 10 {
+		out[i+1] = work[i] * work[i+1]
+	}
+}
+
 func stretch(u []float64) (long []float64) {
 	for i := range 80 {
 		long = append(long, math.Cos(u[i%len(u)]+float64(i)))
@@ -348,8 +358,9 @@ func F(x []float64) float64 {
 	bodies := []body{{pos: vec{x[0], x[1]}, mass: x[2]}, {vel: vec{x[3], 1}, spin: [3]float64{x[4], x[5]}}, {mass: 0.5}}
 	s := &sheet{width: 4, data: y[1:], work: squash(x), long: stretch(x), rows: [][]float64{y[3:], z}, bodies: bodies, table: table.Over(z)}
 	s.other = &sheet{width: 3, data: z[2:], work: s.work, long: stretch(y), rows: s.rows, bodies: bodies, table: table.Over(y), other: s}
-	sum := x[6]
+	sum, scratch := x[6], make([]float64, 11)
 	for n := range 2 {
+		flux(s.long[5:], scratch, z)
 		sum = first(s, y, z[n:], vec{x[7], sum}, x[8]) + second(s, z[1:], z, bodies[0].pos, sum)
 	}
 	for _, b := range bodies {

@@ -77,6 +77,7 @@ const (
 	GetFloats Helper = "GetAll"
 
 	Reached Helper = "Reached"
+	Sincos  Helper = "Sincos"
 
 	DeadCode Helper = "DeadCode"
 	RunsDead Helper = "RunsDead"

@@ -1,5 +1,5 @@
 // Package retain keeps the results of costly functions, such as Exp. Where the backward sweep
-// would call one again, the forward sweep puts the result in a variable, which is pushed.
+// would call one again, the forward sweep puts the result in a variable, which is pushed. So too for the slope of a sine or a cosine.
 //
 // It sets Expr.Held and Expr.Companion, and adds the definitions of those variables. The backward sweep must then be made anew.
 package retain
@@ -34,6 +34,8 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 			a, _ := s.(*ir.Assign)
 			for _, e := range intrinsicsIn(s) {
 				switch {
+				case paired[e] == nil && e.Active && rules.Is(e, "Sin", "Cos") && (a == nil || a.LHS.Active):
+					withSlope(b, e, s, in)
 				case !r.evaluated[e] && paired[e] == nil:
 				case a != nil && names(a, e):
 					e.Held = a.LHS.Var
@@ -53,6 +55,17 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 		for e, other := range paired {
 			e.Companion = other.Held
 		}
+	}
+}
+
+// withSlope has a sine and its cosine, or the reverse, computed together. The second then costs less than a call in the backward sweep.
+func withSlope(b *ir.Block, e *ir.Expr, user ir.Stmt, in *ir.Loop) {
+	passive := &ir.Expr{Type: e.Type}
+	sin, cos := ir.Temporary("sin", passive), ir.Temporary("cos", passive)
+	both := ir.Run(ir.Sincos.Call(e.Args[0].Clone()), sin, cos)
+	both.Pos, both.End, both.Line, sin.Loop, cos.Loop = user.Common().Pos, user.Common().End, user.Common().Line, in, in
+	if b.Stmts, e.Held, e.Companion = append(b.Stmts, both), sin, cos; e.Name == "Cos" {
+		e.Held, e.Companion = cos, sin
 	}
 }
 

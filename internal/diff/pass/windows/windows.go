@@ -64,7 +64,7 @@ func plain(l *ir.Loop) bool {
 	plain := true
 	ir.EachNode(l.Body, func(e *ir.Expr) {
 		plain = plain && !slices.Contains([]ir.Op{ir.OpVerbatim, ir.OpForward, ir.OpBackward, ir.OpApply, ir.OpList}, e.Op) &&
-			(e.Op != ir.OpHelper || e.Helper.LooksUp()) && !slices.ContainsFunc(e.Args, func(arg *ir.Expr) bool { return arg.Type == ir.TapeType })
+			(e.Op != ir.OpHelper || e.Helper.LooksUp() || e.Helper == ir.Sincos) && !slices.ContainsFunc(e.Args, func(arg *ir.Expr) bool { return arg.Type == ir.TapeType })
 	})
 	return plain
 }
