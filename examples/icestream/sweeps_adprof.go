@@ -289,33 +289,38 @@ func newGlacierBwd(t *ad.Tape, logFriction []float64, thickness []float64, logFr
 //go:noinline
 //line misfit.go:56
 func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
-	for i := range v.nx {
-		if steps := v.ny; steps > 0 {
+	dead := gen.DeadCode(t)
+	if gen.RunsDead(t, dead) {
+//line misfit.go:57
+		for i := range v.nx {
+			if steps := v.ny; steps > 0 {
 //line valley.go:78
-			tmp := min(i+1, v.nx-1)
+				tmp := min(i+1, v.nx-1)
 //line valley.go:78
-			tmp2 := v.ny - 1
+				tmp2 := v.ny - 1
 //line misfit.go:59
-			dx := v.dx
+				dx := v.dx
 //line misfit.go:59
-			dy := v.dy
+				dy := v.dy
 //line misfit.go:58
-			for j := range steps {
+				for j := range steps {
 //line valley.go:78
-				west := max(i-1, 0)
+					west := max(i-1, 0)
 //line valley.go:78
-				east := tmp
+					east := tmp
 //line valley.go:78
-				south := max(j-1, 0)
+					south := max(j-1, 0)
 //line valley.go:78
-				north := min(j+1, tmp2)
+					north := min(j+1, tmp2)
 //line misfit.go:59
-				sX := (field[v.cell(east, j)] - field[v.cell(west, j)]) / (float64(east-west) * dx)
+					sX := (field[v.cell(east, j)] - field[v.cell(west, j)]) / (float64(east-west) * dx)
 //line misfit.go:59
-				sY := (field[v.cell(i, north)] - field[v.cell(i, south)]) / (float64(north-south) * dy)
-				sum += sX*sX + sY*sY
+					sY := (field[v.cell(i, north)] - field[v.cell(i, south)]) / (float64(north-south) * dy)
+					sum += sX*sX + sY*sY
+				}
 			}
 		}
+		gen.RanDead(t, dead)
 	}
 //line misfit.go:63
 	return sum * frictionScale * frictionScale / float64(len(field))
@@ -435,25 +440,29 @@ func (g *glacier) mismatchBwd(t *ad.Tape, s survey, resultb float64) {
 //go:noinline
 //line glacier.go:53
 func (g *glacier) settleFwd(t *ad.Tape) {
+	dead := gen.DeadCode(t)
 	if len(g.thickness) > 0 {
 		t.PushFloat64s(g.surface[:len(g.thickness)])
 		t.PushFloat64s(g.pressure[:len(g.thickness)])
 	}
+	if gen.RunsDead(t, dead) {
 //line glacier.go:54
-	if steps := len(g.thickness); steps > 0 {
+		if steps := len(g.thickness); steps > 0 {
 //line glacier.go:54
-		thicknessWindow := gen.Window(g.thickness, 0, steps)
-		surfaceWindow := gen.Window(g.surface, 0, steps)
+			thicknessWindow := gen.Window(g.thickness, 0, steps)
+			surfaceWindow := gen.Window(g.surface, 0, steps)
 //line glacier.go:55
-		bedWindow := gen.Window(g.valley.bed, 0, steps)
-		pressureWindow := gen.Window(g.pressure, 0, steps)
+			bedWindow := gen.Window(g.valley.bed, 0, steps)
+			pressureWindow := gen.Window(g.pressure, 0, steps)
 //line glacier.go:54
-		for c := range steps {
+			for c := range steps {
 //line glacier.go:54
-			h := thicknessWindow[c]
-			surfaceWindow[c] = max(bedWindow[c], -h*iceWeight/seaWeight) + h
-			pressureWindow[c] = max(0, iceWeight*h-seaWeight*max(0, -bedWindow[c]))
+				h := thicknessWindow[c]
+				surfaceWindow[c] = max(bedWindow[c], -h*iceWeight/seaWeight) + h
+				pressureWindow[c] = max(0, iceWeight*h-seaWeight*max(0, -bedWindow[c]))
+			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -681,6 +690,8 @@ func (g *glacier) balanceMomentumBwd(t *ad.Tape) {
 //go:noinline
 //line transport.go:16
 func (g *glacier) moveIceFwd(t *ad.Tape) {
+	dead := gen.DeadCode(t)
+//line transport.go:17
 	checkpointGlacierThickeningInGlacierMoveIce(g, t, g.thickness)
 	advanceFwd(t, g.transport.predicted, g.thickness, g.transport.rate)
 	checkpointGlacierThickeningInGlacierMoveIce2(g, t, g.transport.predicted)
@@ -688,17 +699,20 @@ func (g *glacier) moveIceFwd(t *ad.Tape) {
 	if len(g.transport.predicted) > 0 {
 		t.PushFloat64s(g.thickness[:len(g.transport.predicted)])
 	}
+	if gen.RunsDead(t, dead) {
 //line transport.go:21
-	if steps := len(g.transport.predicted); steps > 0 {
+		if steps := len(g.transport.predicted); steps > 0 {
 //line transport.go:21
-		predictedWindow := gen.Window(g.transport.predicted, 0, steps)
-		thicknessWindow := gen.Window(g.thickness, 0, steps)
+			predictedWindow := gen.Window(g.transport.predicted, 0, steps)
+			thicknessWindow := gen.Window(g.thickness, 0, steps)
 //line transport.go:21
-		for c := range steps {
+			for c := range steps {
 //line transport.go:21
-			h := predictedWindow[c]
-			thicknessWindow[c] = (thicknessWindow[c] + h) / 2
+				h := predictedWindow[c]
+				thicknessWindow[c] = (thicknessWindow[c] + h) / 2
+			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -974,93 +988,86 @@ func (g *glacier) addFrontPressureBwd(t *ad.Tape) {
 //line rheology.go:39
 func (g *glacier) updateViscosityFwd(t *ad.Tape) {
 	for i := range g.valley.nx {
-		if steps := g.valley.ny; steps > 0 {
-			valley2 := g.valley
-			viscosity2 := g.momentum.viscosity
+		for j := range g.valley.ny {
+			c := g.valley.cell(i, j)
+			var u0X float64
 //line rheology.go:43
-			thickness2 := g.thickness
-//line rheology.go:41
-			for j := range steps {
-				c := valley2.cell(i, j)
-				var u0X float64
+			var u0Y float64
 //line rheology.go:43
-				var u0Y float64
+			var u1X float64
 //line rheology.go:43
-				var u1X float64
+			var u1Y float64
 //line rheology.go:43
-				var u1Y float64
+			var u2X float64
 //line rheology.go:43
-				var u2X float64
+			var u2Y float64
 //line rheology.go:43
-				var u2Y float64
+			var u3X float64
 //line rheology.go:43
-				var u3X float64
-//line rheology.go:43
-				var u3Y float64
+			var u3Y float64
 //line glacier.go:44
-				cornersValue := valley2.corners(i, j)
-				if cornersValue[0] != wall {
-					u0X = g.velocity[cornersValue[0]]
+			cornersValue := g.valley.corners(i, j)
+			if cornersValue[0] != wall {
+				u0X = g.velocity[cornersValue[0]]
 //line glacier.go:46
-					u0Y = g.velocity[cornersValue[0]+1]
-				}
-//line glacier.go:45
-				if cornersValue[1] != wall {
-					u1X = g.velocity[cornersValue[1]]
-//line glacier.go:46
-					u1Y = g.velocity[cornersValue[1]+1]
-				}
-//line glacier.go:45
-				if cornersValue[2] != wall {
-					u2X = g.velocity[cornersValue[2]]
-//line glacier.go:46
-					u2Y = g.velocity[cornersValue[2]+1]
-				}
-//line glacier.go:45
-				if cornersValue[3] != wall {
-					u3X = g.velocity[cornersValue[3]]
-//line glacier.go:46
-					u3Y = g.velocity[cornersValue[3]+1]
-				}
-//line rheology.go:43
-				v := valley2
-//line rheology.go:43
-				var eXx float64
-//line rheology.go:43
-				var eYy float64
-//line rheology.go:43
-				var eXy float64
-//line rheology.go:17
-				k := 0
-				d := v.shapeGradient(k, 0.5, 0.5)
-//line rheology.go:17
-				k2 := 1
-				d2 := v.shapeGradient(k2, 0.5, 0.5)
-//line rheology.go:17
-				k3 := 2
-				d3 := v.shapeGradient(k3, 0.5, 0.5)
-//line rheology.go:17
-				k4 := 3
-				d4 := v.shapeGradient(k4, 0.5, 0.5)
-				eXx2 := eXx + d.x*u0X + d2.x*u1X + d3.x*u2X + d4.x*u3X
-				eYy2 := eYy + d.y*u0Y + d2.y*u1Y + d3.y*u2Y + d4.y*u3Y
-				eXy2 := eXy + (d.y*u0X+d.x*u0Y)/2 + (d2.y*u1X+d2.x*u1Y)/2 + (d3.y*u2X+d3.x*u2Y)/2 + (d4.y*u3X+d4.x*u3Y)/2
-//line rheology.go:43
-				cbrt := math.Cbrt(eXx2*eXx2 + eYy2*eYy2 + eXx2*eYy2 + eXy2*eXy2 + creep*creep)
-//line rheology.go:28
-				glenValue2 := hardness / 2 / cbrt
-//line rheology.go:43
-				viscosity2[c] = thickness2[c] * glenValue2
-				ad.Push(t, d)
-				ad.Push(t, d2)
-				ad.Push(t, d3)
-				ad.Push(t, d4)
-				t.PushFloat64(eXx2)
-				t.PushFloat64(eYy2)
-				t.PushFloat64(eXy2)
-				t.PushFloat64(cbrt)
-				t.PushFloat64(glenValue2)
+				u0Y = g.velocity[cornersValue[0]+1]
 			}
+//line glacier.go:45
+			if cornersValue[1] != wall {
+				u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+				u1Y = g.velocity[cornersValue[1]+1]
+			}
+//line glacier.go:45
+			if cornersValue[2] != wall {
+				u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+				u2Y = g.velocity[cornersValue[2]+1]
+			}
+//line glacier.go:45
+			if cornersValue[3] != wall {
+				u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+				u3Y = g.velocity[cornersValue[3]+1]
+			}
+//line rheology.go:43
+			v := g.valley
+//line rheology.go:43
+			var eXx float64
+//line rheology.go:43
+			var eYy float64
+//line rheology.go:43
+			var eXy float64
+//line rheology.go:17
+			k := 0
+			d := v.shapeGradient(k, 0.5, 0.5)
+//line rheology.go:17
+			k2 := 1
+			d2 := v.shapeGradient(k2, 0.5, 0.5)
+//line rheology.go:17
+			k3 := 2
+			d3 := v.shapeGradient(k3, 0.5, 0.5)
+//line rheology.go:17
+			k4 := 3
+			d4 := v.shapeGradient(k4, 0.5, 0.5)
+			eXx2 := eXx + d.x*u0X + d2.x*u1X + d3.x*u2X + d4.x*u3X
+			eYy2 := eYy + d.y*u0Y + d2.y*u1Y + d3.y*u2Y + d4.y*u3Y
+			eXy2 := eXy + (d.y*u0X+d.x*u0Y)/2 + (d2.y*u1X+d2.x*u1Y)/2 + (d3.y*u2X+d3.x*u2Y)/2 + (d4.y*u3X+d4.x*u3Y)/2
+//line rheology.go:43
+			cbrt := math.Cbrt(eXx2*eXx2 + eYy2*eYy2 + eXx2*eYy2 + eXy2*eXy2 + creep*creep)
+//line rheology.go:28
+			glenValue2 := hardness / 2 / cbrt
+//line rheology.go:43
+			g.momentum.viscosity[c] = g.thickness[c] * glenValue2
+			ad.Push(t, d)
+			ad.Push(t, d2)
+			ad.Push(t, d3)
+			ad.Push(t, d4)
+			t.PushFloat64(eXx2)
+			t.PushFloat64(eYy2)
+			t.PushFloat64(eXy2)
+			t.PushFloat64(cbrt)
+			t.PushFloat64(glenValue2)
 		}
 	}
 }
@@ -1079,109 +1086,106 @@ func (g *glacier) updateViscosityBwd(t *ad.Tape) {
 		i--
 		// for j := range g.ny
 //line rheology.go:41
-		if steps := g.valley.ny; steps > 0 {
-			valley2 := g.valley
-			thickness2 := g.thickness
-			for j := steps - 1; j >= 0; j-- {
-				glenValue2 := t.PopFloat64()
-				cbrt := t.PopFloat64()
-				eXy2 := t.PopFloat64()
-				eYy2 := t.PopFloat64()
-				eXx2 := t.PopFloat64()
-				d4 := ad.Pop[vector](t)
-				d3 := ad.Pop[vector](t)
-				d2 := ad.Pop[vector](t)
-				d := ad.Pop[vector](t)
-				c := valley2.cell(i, j)
-				var u0Xb float64
-				var u0Yb float64
-				var u1Xb float64
-				var u1Yb float64
-				var u2Xb float64
-				var u2Yb float64
-				var u3Xb float64
-				var u3Yb float64
-				cornersValue := valley2.corners(i, j)
-				var eXx2b float64
-				var eYy2b float64
-				var eXy2b float64
-				var glenValue2b float64
-				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+		for j := g.valley.ny; j > 0; {
+			j--
+			glenValue2 := t.PopFloat64()
+			cbrt := t.PopFloat64()
+			eXy2 := t.PopFloat64()
+			eYy2 := t.PopFloat64()
+			eXx2 := t.PopFloat64()
+			d4 := ad.Pop[vector](t)
+			d3 := ad.Pop[vector](t)
+			d2 := ad.Pop[vector](t)
+			d := ad.Pop[vector](t)
+			c := g.valley.cell(i, j)
+			var u0Xb float64
+			var u0Yb float64
+			var u1Xb float64
+			var u1Yb float64
+			var u2Xb float64
+			var u2Yb float64
+			var u3Xb float64
+			var u3Yb float64
+			cornersValue := g.valley.corners(i, j)
+			var eXx2b float64
+			var eYy2b float64
+			var eXy2b float64
+			var glenValue2b float64
+			// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
 //line rheology.go:43
-				if b := viscosityb[c]; b != 0 {
-					viscosityb[c] = 0
-					thicknessb[c] += b * glenValue2
-					glenValue2b = b * thickness2[c]
-				}
-				if glenValue2b != 0 {
-					if b := glenValue2b * glenValue2 / cbrt; b != 0 {
-						if b2 := b / (3 * cbrt * cbrt); b2 != 0 {
-							eXx2b = -slope.Times(b2*2, eXx2)
-							eYy2b = -slope.Times(b2*2, eYy2)
-							eXx2b -= slope.Times(b2, eYy2)
-							eYy2b -= slope.Times(b2, eXx2)
-							eXy2b = -slope.Times(b2*2, eXy2)
-						}
+			if b := viscosityb[c]; b != 0 {
+				viscosityb[c] = 0
+				thicknessb[c] += b * glenValue2
+				glenValue2b = b * g.thickness[c]
+			}
+			if glenValue2b != 0 {
+				if b := glenValue2b * glenValue2 / cbrt; b != 0 {
+					if b2 := b / (3 * cbrt * cbrt); b2 != 0 {
+						eXx2b = -slope.Times(b2*2, eXx2)
+						eYy2b = -slope.Times(b2*2, eYy2)
+						eXx2b -= slope.Times(b2, eYy2)
+						eYy2b -= slope.Times(b2, eXx2)
+						eXy2b = -slope.Times(b2*2, eXy2)
 					}
 				}
-				if eXy2b != 0 {
-					b := eXy2b / 2
-					u0Xb = b * d.y
-					u0Yb = b * d.x
-					b2 := eXy2b / 2
-					u1Xb = b2 * d2.y
-					u1Yb = b2 * d2.x
-					b3 := eXy2b / 2
-					u2Xb = b3 * d3.y
-					u2Yb = b3 * d3.x
-					b4 := eXy2b / 2
-					u3Xb = b4 * d4.y
-					u3Yb = b4 * d4.x
-				}
-				if eYy2b != 0 {
-					u0Yb += slope.Times(eYy2b, d.y)
-					u1Yb += slope.Times(eYy2b, d2.y)
-					u2Yb += slope.Times(eYy2b, d3.y)
-					u3Yb += slope.Times(eYy2b, d4.y)
-				}
-				if eXx2b != 0 {
-					u0Xb += slope.Times(eXx2b, d.x)
-					u1Xb += slope.Times(eXx2b, d2.x)
-					u2Xb += slope.Times(eXx2b, d3.x)
-					u3Xb += slope.Times(eXx2b, d4.x)
-				}
-				if cornersValue[3] != wall {
-					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+			}
+			if eXy2b != 0 {
+				b := eXy2b / 2
+				u0Xb = b * d.y
+				u0Yb = b * d.x
+				b2 := eXy2b / 2
+				u1Xb = b2 * d2.y
+				u1Yb = b2 * d2.x
+				b3 := eXy2b / 2
+				u2Xb = b3 * d3.y
+				u2Yb = b3 * d3.x
+				b4 := eXy2b / 2
+				u3Xb = b4 * d4.y
+				u3Yb = b4 * d4.x
+			}
+			if eYy2b != 0 {
+				u0Yb += slope.Times(eYy2b, d.y)
+				u1Yb += slope.Times(eYy2b, d2.y)
+				u2Yb += slope.Times(eYy2b, d3.y)
+				u3Yb += slope.Times(eYy2b, d4.y)
+			}
+			if eXx2b != 0 {
+				u0Xb += slope.Times(eXx2b, d.x)
+				u1Xb += slope.Times(eXx2b, d2.x)
+				u2Xb += slope.Times(eXx2b, d3.x)
+				u3Xb += slope.Times(eXx2b, d4.x)
+			}
+			if cornersValue[3] != wall {
+				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
 //line rheology.go:43
-					velocityb[cornersValue[3]+1] += u3Yb
-					u3Yb = 0
-					velocityb[cornersValue[3]] += u3Xb
-					u3Xb = 0
-				}
-				if cornersValue[2] != wall {
-					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+				velocityb[cornersValue[3]+1] += u3Yb
+				u3Yb = 0
+				velocityb[cornersValue[3]] += u3Xb
+				u3Xb = 0
+			}
+			if cornersValue[2] != wall {
+				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
 //line rheology.go:43
-					velocityb[cornersValue[2]+1] += u2Yb
-					u2Yb = 0
-					velocityb[cornersValue[2]] += u2Xb
-					u2Xb = 0
-				}
-				if cornersValue[1] != wall {
-					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+				velocityb[cornersValue[2]+1] += u2Yb
+				u2Yb = 0
+				velocityb[cornersValue[2]] += u2Xb
+				u2Xb = 0
+			}
+			if cornersValue[1] != wall {
+				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
 //line rheology.go:43
-					velocityb[cornersValue[1]+1] += u1Yb
-					u1Yb = 0
-					velocityb[cornersValue[1]] += u1Xb
-					u1Xb = 0
-				}
-				if cornersValue[0] != wall {
-					// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
+				velocityb[cornersValue[1]+1] += u1Yb
+				u1Yb = 0
+				velocityb[cornersValue[1]] += u1Xb
+				u1Xb = 0
+			}
+			if cornersValue[0] != wall {
+				// g.viscosity[c] = g.thickness[c] * glen(g.strainRate(g.atCorners(i, j)))
 //line rheology.go:43
-					velocityb[cornersValue[0]+1] += u0Yb
-					u0Yb = 0
-					velocityb[cornersValue[0]] += u0Xb
-					u0Xb = 0
-				}
+				velocityb[cornersValue[0]+1] += u0Yb
+				u0Yb = 0
+				velocityb[cornersValue[0]] += u0Xb
+				u0Xb = 0
 			}
 		}
 	}
@@ -1417,24 +1421,29 @@ func (g *glacier) assembleBwd(t *ad.Tape) {
 //go:noinline
 //line momentum.go:45
 func relaxFwd(t *ad.Tape, velocity []float64, solution []float64) float64 {
+	dead := gen.DeadCode(t)
+//line momentum.go:46
 	var change float64
 //line momentum.go:46
 	var top float64
 	if len(solution) > 0 {
 		t.PushFloat64s(velocity[:len(solution)])
 	}
+	if gen.RunsDead(t, dead) {
 //line momentum.go:47
-	if steps := len(solution); steps > 0 {
-		velocityWindow := gen.Window(velocity, 0, steps)
+		if steps := len(solution); steps > 0 {
+			velocityWindow := gen.Window(velocity, 0, steps)
 //line momentum.go:47
-		for k := range steps {
+			for k := range steps {
 //line momentum.go:47
-			u := solution[k]
-			change = max(change, math.Abs(u-velocityWindow[k]))
+				u := solution[k]
+				change = max(change, math.Abs(u-velocityWindow[k]))
 //line momentum.go:48
-			top = max(top, math.Abs(u))
-			velocityWindow[k] += overRelaxation * (u - velocityWindow[k])
+				top = max(top, math.Abs(u))
+				velocityWindow[k] += overRelaxation * (u - velocityWindow[k])
+			}
 		}
+		gen.RanDead(t, dead)
 	}
 //line momentum.go:51
 	return change / top
@@ -1666,30 +1675,36 @@ func spreadBwd(t *ad.Tape, nodes []int, loadb []float64) (forceb vector) {
 //go:noinline
 //line momentum.go:91
 func (g *glacier) addMembraneStressFwd(t *ad.Tape) {
+	dead := gen.DeadCode(t)
+//line momentum.go:92
 	band := g.valley.band()
-	for i := range g.valley.nx {
-		for j := range g.valley.ny {
-			cellValue := g.valley.cell(i, j)
+	if gen.RunsDead(t, dead) {
+//line momentum.go:93
+		for i := range g.valley.nx {
+			for j := range g.valley.ny {
+				cellValue := g.valley.cell(i, j)
 //line momentum.go:95
-			corners := g.valley.corners(i, j)
+				corners := g.valley.corners(i, j)
 //line momentum.go:95
-			viscosity := g.momentum.viscosity[cellValue]
-			for k := range 8 {
-				tmp := k + 1
+				viscosity := g.momentum.viscosity[cellValue]
+				for k := range 8 {
+					tmp := k + 1
 //line momentum.go:97
-				if steps := tmp; steps > 0 {
-					tmp2 := k / 2
+					if steps := tmp; steps > 0 {
+						tmp2 := k / 2
 //line momentum.go:97
-					for l := range steps {
-						if corners[tmp2] != wall && corners[l/2] != wall {
-							entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
+						for l := range steps {
+							if corners[tmp2] != wall && corners[l/2] != wall {
+								entryValue := entry(band, corners[k/2]+k%2, corners[l/2]+l%2)
 //line momentum.go:99
-							g.momentum.matrix[entryValue] += viscosity * g.momentum.element[k][l]
+								g.momentum.matrix[entryValue] += viscosity * g.momentum.element[k][l]
+							}
 						}
 					}
 				}
 			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -1747,59 +1762,65 @@ func (g *glacier) addMembraneStressBwd(t *ad.Tape) {
 //go:noinline
 //line momentum.go:108
 func (g *glacier) addBasalStressFwd(t *ad.Tape) {
+	dead := gen.DeadCode(t)
+//line momentum.go:109
 	band := g.valley.band()
-	for i := range g.valley.nx {
-		if steps := g.valley.ny; steps > 0 {
-			valley2 := g.valley
+	if gen.RunsDead(t, dead) {
+//line momentum.go:110
+		for i := range g.valley.nx {
+			if steps := g.valley.ny; steps > 0 {
+				valley2 := g.valley
 //line momentum.go:112
-			drag2 := g.momentum.drag
+				drag2 := g.momentum.drag
 //line momentum.go:112
-			dx2 := g.valley.dx
+				dx2 := g.valley.dx
 //line momentum.go:112
-			dy2 := g.valley.dy
+				dy2 := g.valley.dy
 //line momentum.go:111
-			for j := range steps {
-				cellValue := valley2.cell(i, j)
+				for j := range steps {
+					cellValue := valley2.cell(i, j)
 //line momentum.go:112
-				share := drag2[cellValue] * dx2 * dy2 / 4
-				cornersValue := valley2.corners(i, j)
-				if cornersValue[0] != wall {
-					entryValue3 := entry(band, cornersValue[0], cornersValue[0])
+					share := drag2[cellValue] * dx2 * dy2 / 4
+					cornersValue := valley2.corners(i, j)
+					if cornersValue[0] != wall {
+						entryValue3 := entry(band, cornersValue[0], cornersValue[0])
 //line momentum.go:115
-					g.momentum.matrix[entryValue3] += share
-					entryValue22 := entry(band, cornersValue[0]+1, cornersValue[0]+1)
+						g.momentum.matrix[entryValue3] += share
+						entryValue22 := entry(band, cornersValue[0]+1, cornersValue[0]+1)
 //line momentum.go:116
-					g.momentum.matrix[entryValue22] += share
-				}
+						g.momentum.matrix[entryValue22] += share
+					}
 //line momentum.go:114
-				if cornersValue[1] != wall {
-					entryValue3 := entry(band, cornersValue[1], cornersValue[1])
+					if cornersValue[1] != wall {
+						entryValue3 := entry(band, cornersValue[1], cornersValue[1])
 //line momentum.go:115
-					g.momentum.matrix[entryValue3] += share
-					entryValue22 := entry(band, cornersValue[1]+1, cornersValue[1]+1)
+						g.momentum.matrix[entryValue3] += share
+						entryValue22 := entry(band, cornersValue[1]+1, cornersValue[1]+1)
 //line momentum.go:116
-					g.momentum.matrix[entryValue22] += share
-				}
+						g.momentum.matrix[entryValue22] += share
+					}
 //line momentum.go:114
-				if cornersValue[2] != wall {
-					entryValue3 := entry(band, cornersValue[2], cornersValue[2])
+					if cornersValue[2] != wall {
+						entryValue3 := entry(band, cornersValue[2], cornersValue[2])
 //line momentum.go:115
-					g.momentum.matrix[entryValue3] += share
-					entryValue22 := entry(band, cornersValue[2]+1, cornersValue[2]+1)
+						g.momentum.matrix[entryValue3] += share
+						entryValue22 := entry(band, cornersValue[2]+1, cornersValue[2]+1)
 //line momentum.go:116
-					g.momentum.matrix[entryValue22] += share
-				}
+						g.momentum.matrix[entryValue22] += share
+					}
 //line momentum.go:114
-				if cornersValue[3] != wall {
-					entryValue3 := entry(band, cornersValue[3], cornersValue[3])
+					if cornersValue[3] != wall {
+						entryValue3 := entry(band, cornersValue[3], cornersValue[3])
 //line momentum.go:115
-					g.momentum.matrix[entryValue3] += share
-					entryValue22 := entry(band, cornersValue[3]+1, cornersValue[3]+1)
+						g.momentum.matrix[entryValue3] += share
+						entryValue22 := entry(band, cornersValue[3]+1, cornersValue[3]+1)
 //line momentum.go:116
-					g.momentum.matrix[entryValue22] += share
+						g.momentum.matrix[entryValue22] += share
+					}
 				}
 			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -1875,119 +1896,103 @@ func (g *glacier) addBasalStressBwd(t *ad.Tape) {
 //line transport.go:51
 func (g *glacier) flowAlongFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
-		if steps := g.valley.ny; steps > 0 {
-			valley2 := g.valley
-//line transport.go:56
-			tmp := i - 1
-//line transport.go:56
-			tmp2 := i + 1
-//line transport.go:56
-			tmp3 := i + 2
-//line transport.go:56
-			dx2 := g.valley.dx
-//line transport.go:56
-			rate2 := g.transport.rate
-//line transport.go:58
-			nx2 := g.valley.nx
-//line transport.go:53
-			for j := range steps {
-				c := valley2.cell(i, j)
+		for j := range g.valley.ny {
+			c := g.valley.cell(i, j)
 //line transport.go:54
-				var u0X float64
-				_ = u0X
+			var u0X float64
+			_ = u0X
 //line transport.go:54
-				var u0Y float64
-				_ = u0Y
+			var u0Y float64
+			_ = u0Y
 //line transport.go:54
-				var u1X float64
-				_ = u1X
+			var u1X float64
+			_ = u1X
 //line transport.go:54
-				var u1Y float64
-				_ = u1Y
+			var u1Y float64
+			_ = u1Y
 //line transport.go:54
-				var u2X float64
+			var u2X float64
 //line transport.go:54
-				var u2Y float64
-				_ = u2Y
+			var u2Y float64
+			_ = u2Y
 //line transport.go:54
-				var u3X float64
+			var u3X float64
 //line transport.go:54
-				var u3Y float64
-				_ = u3Y
+			var u3Y float64
+			_ = u3Y
 //line glacier.go:44
-				cornersValue := valley2.corners(i, j)
-				if cornersValue[0] != wall {
-					u0X = g.velocity[cornersValue[0]]
+			cornersValue := g.valley.corners(i, j)
+			if cornersValue[0] != wall {
+				u0X = g.velocity[cornersValue[0]]
 //line glacier.go:46
-					u0Y = g.velocity[cornersValue[0]+1]
-				}
-//line glacier.go:45
-				if cornersValue[1] != wall {
-					u1X = g.velocity[cornersValue[1]]
-//line glacier.go:46
-					u1Y = g.velocity[cornersValue[1]+1]
-				}
-//line glacier.go:45
-				if cornersValue[2] != wall {
-					u2X = g.velocity[cornersValue[2]]
-//line glacier.go:46
-					u2Y = g.velocity[cornersValue[2]+1]
-				}
-//line glacier.go:45
-				if cornersValue[3] != wall {
-					u3X = g.velocity[cornersValue[3]]
-//line glacier.go:46
-					u3Y = g.velocity[cornersValue[3]+1]
-				}
-//line transport.go:55
-				u := (u2X + u3X) / 2
-				cellValue2 := valley2.cell(tmp, j)
-//line transport.go:56
-				cellValue3 := valley2.cell(tmp2, j)
-//line transport.go:56
-				cellValue4 := valley2.cell(tmp3, j)
-//line transport.go:56
-				h1 := h[c]
-//line transport.go:56
-				h2 := h[cellValue3]
-//line transport.go:56
-				var fluxValue2 float64
-//line transport.go:80
-				if u > 0 {
-					a := h1 - h[cellValue2]
-//line transport.go:81
-					b := h2 - h1
-//line transport.go:88
-					limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-//line transport.go:81
-					fluxValue2 = u * (h1 + limitedValue/2)
-					t.PushFloat64(limitedValue)
-					t.PushBool(true)
-				} else {
-//line transport.go:83
-					a := h2 - h1
-//line transport.go:83
-					b := h[cellValue4] - h2
-//line transport.go:88
-					limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-//line transport.go:83
-					fluxValue2 = u * (h2 - limitedValue2/2)
-					t.PushFloat64(limitedValue2)
-					t.PushBool(false)
-				}
-//line transport.go:56
-				q := fluxValue2 / dx2
-				t.PushFloat64(rate2[c])
-//line transport.go:57
-				rate2[c] -= q
-				if tmp2 < nx2 {
-					cellValue5 := valley2.cell(tmp2, j)
-					t.PushFloat64(rate2[cellValue5])
-//line transport.go:59
-					rate2[cellValue5] += q
-				}
-				t.PushFloat64(u)
+				u0Y = g.velocity[cornersValue[0]+1]
 			}
+//line glacier.go:45
+			if cornersValue[1] != wall {
+				u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+				u1Y = g.velocity[cornersValue[1]+1]
+			}
+//line glacier.go:45
+			if cornersValue[2] != wall {
+				u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+				u2Y = g.velocity[cornersValue[2]+1]
+			}
+//line glacier.go:45
+			if cornersValue[3] != wall {
+				u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+				u3Y = g.velocity[cornersValue[3]+1]
+			}
+//line transport.go:55
+			u := (u2X + u3X) / 2
+			cellValue2 := g.valley.cell(i-1, j)
+//line transport.go:56
+			cellValue3 := g.valley.cell(i+1, j)
+//line transport.go:56
+			cellValue4 := g.valley.cell(i+2, j)
+//line transport.go:56
+			h1 := h[c]
+//line transport.go:56
+			h2 := h[cellValue3]
+//line transport.go:56
+			var fluxValue2 float64
+//line transport.go:80
+			if u > 0 {
+				a := h1 - h[cellValue2]
+//line transport.go:81
+				b := h2 - h1
+//line transport.go:88
+				limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:81
+				fluxValue2 = u * (h1 + limitedValue/2)
+				t.PushFloat64(limitedValue)
+				t.PushBool(true)
+			} else {
+//line transport.go:83
+				a := h2 - h1
+//line transport.go:83
+				b := h[cellValue4] - h2
+//line transport.go:88
+				limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:83
+				fluxValue2 = u * (h2 - limitedValue2/2)
+				t.PushFloat64(limitedValue2)
+				t.PushBool(false)
+			}
+//line transport.go:56
+			q := fluxValue2 / g.valley.dx
+			t.PushFloat64(g.transport.rate[c])
+//line transport.go:57
+			g.transport.rate[c] -= q
+			if i+1 < g.valley.nx {
+				cellValue5 := g.valley.cell(i+1, j)
+				t.PushFloat64(g.transport.rate[cellValue5])
+//line transport.go:59
+				g.transport.rate[cellValue5] += q
+			}
+			t.PushFloat64(u)
 		}
 	}
 }
@@ -2005,159 +2010,151 @@ func (g *glacier) flowAlongBwd(t *ad.Tape, h []float64, hb []float64) {
 		i--
 		// for j := range g.ny
 //line transport.go:53
-		if steps := g.valley.ny; steps > 0 {
-			valley2 := g.valley
-			tmp := i - 1
-			tmp2 := i + 1
-			tmp3 := i + 2
-			nx2 := g.valley.nx
-			rate2 := g.transport.rate
-			dx2 := g.valley.dx
-			for j := steps - 1; j >= 0; j-- {
-				u := t.PopFloat64()
-				c := valley2.cell(i, j)
-				var u0Xb float64
-				var u0Yb float64
-				var u1Xb float64
-				var u1Yb float64
-				var u2Yb float64
-				var u3Yb float64
-				cornersValue := valley2.corners(i, j)
-				var ub float64
-				cellValue2 := valley2.cell(tmp, j)
-				cellValue3 := valley2.cell(tmp2, j)
-				cellValue4 := valley2.cell(tmp3, j)
-				h1 := h[c]
-				var h1b float64
-				h2 := h[cellValue3]
-				var h2b float64
-				var fluxValue2b float64
-				var qb float64
-				// if i+1 < g.nx
+		for j := g.valley.ny; j > 0; {
+			j--
+			u := t.PopFloat64()
+			c := g.valley.cell(i, j)
+			var u0Xb float64
+			var u0Yb float64
+			var u1Xb float64
+			var u1Yb float64
+			var u2Yb float64
+			var u3Yb float64
+			cornersValue := g.valley.corners(i, j)
+			var ub float64
+			cellValue2 := g.valley.cell(i-1, j)
+			cellValue3 := g.valley.cell(i+1, j)
+			cellValue4 := g.valley.cell(i+2, j)
+			h1 := h[c]
+			var h1b float64
+			h2 := h[cellValue3]
+			var h2b float64
+			var fluxValue2b float64
+			var qb float64
+			// if i+1 < g.nx
 //line transport.go:58
-				if tmp2 < nx2 {
-					cellValue5 := valley2.cell(tmp2, j)
-					// g.rate[g.cell(i+1, j)] += q
+			if i+1 < g.valley.nx {
+				cellValue5 := g.valley.cell(i+1, j)
+				// g.rate[g.cell(i+1, j)] += q
 //line transport.go:59
-					rate2[cellValue5] = t.PopFloat64()
-					qb = rateb[cellValue5]
-				}
-				// g.rate[c] -= q
+				g.transport.rate[cellValue5] = t.PopFloat64()
+				qb = rateb[cellValue5]
+			}
+			// g.rate[c] -= q
 //line transport.go:57
-				rate2[c] = t.PopFloat64()
-				b := rateb[c]
-				qb -= b
+			g.transport.rate[c] = t.PopFloat64()
+			b := rateb[c]
+			qb -= b
+			// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+//line transport.go:56
+			if qb != 0 {
+				fluxValue2b = qb / g.valley.dx
+			}
+			if t.PopBool() {
+				limitedValue := t.PopFloat64()
+				a := h1 - h[cellValue2]
+				var ab float64
+				b2 := h2 - h1
+				var b2b float64
+				var limitedValueb float64
 				// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
 //line transport.go:56
-				if qb != 0 {
-					fluxValue2b = qb / dx2
+				if fluxValue2b != 0 {
+					ub = fluxValue2b * (h1 + limitedValue/2)
+					b3 := fluxValue2b * u
+					h1b = b3
+					limitedValueb = b3 / 2
 				}
-				if t.PopBool() {
-					limitedValue := t.PopFloat64()
-					a := h1 - h[cellValue2]
-					var ab float64
-					b2 := h2 - h1
-					var b2b float64
-					var limitedValueb float64
-					// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
-//line transport.go:56
-					if fluxValue2b != 0 {
-						ub = fluxValue2b * (h1 + limitedValue/2)
-						b3 := fluxValue2b * u
-						h1b = b3
-						limitedValueb = b3 / 2
+				fluxValue2b = 0
+				if limitedValueb != 0 {
+					if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
+						ab = b3 * (b2*b2 + 1)
+						b2b = b3 * a * 2 * b2
+						b2b += b3 * (a*a + 1)
+						ab += b3 * b2 * 2 * a
 					}
-					fluxValue2b = 0
-					if limitedValueb != 0 {
-						if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
-							ab = b3 * (b2*b2 + 1)
-							b2b = b3 * a * 2 * b2
-							b2b += b3 * (a*a + 1)
-							ab += b3 * b2 * 2 * a
-						}
-						if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
-							ab -= b3 * 2 * a
-							b2b -= b3 * 2 * b2
-						}
+					if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
+						ab -= b3 * 2 * a
+						b2b -= b3 * 2 * b2
 					}
-					h2b = b2b
-					h1b -= b2b
-					h1b += ab
-					hb[cellValue2] -= ab
-				} else {
-					limitedValue2 := t.PopFloat64()
-					a := h2 - h1
-					var ab float64
-					b2 := h[cellValue4] - h2
-					var b2b float64
-					var limitedValue2b float64
-					// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
-//line transport.go:56
-					if fluxValue2b != 0 {
-						ub = fluxValue2b * (h2 - limitedValue2/2)
-						b3 := fluxValue2b * u
-						h2b = b3
-						limitedValue2b = -(b3 / 2)
-					}
-					fluxValue2b = 0
-					if limitedValue2b != 0 {
-						if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
-							ab = b3 * (b2*b2 + 1)
-							b2b = b3 * a * 2 * b2
-							b2b += b3 * (a*a + 1)
-							ab += b3 * b2 * 2 * a
-						}
-						if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
-							ab -= b3 * 2 * a
-							b2b -= b3 * 2 * b2
-						}
-					}
-					hb[cellValue4] += b2b
-					h2b -= b2b
-					h2b += ab
-					h1b = -ab
 				}
-				hb[cellValue3] += h2b
-				hb[c] += h1b
-				// u := (corners[2].x + corners[3].x) / 2
+				h2b = b2b
+				h1b -= b2b
+				h1b += ab
+				hb[cellValue2] -= ab
+			} else {
+				limitedValue2 := t.PopFloat64()
+				a := h2 - h1
+				var ab float64
+				b2 := h[cellValue4] - h2
+				var b2b float64
+				var limitedValue2b float64
+				// q := flux(u, h[g.cell(i-1, j)], h[c], h[g.cell(i+1, j)], h[g.cell(i+2, j)]) / g.dx
+//line transport.go:56
+				if fluxValue2b != 0 {
+					ub = fluxValue2b * (h2 - limitedValue2/2)
+					b3 := fluxValue2b * u
+					h2b = b3
+					limitedValue2b = -(b3 / 2)
+				}
+				fluxValue2b = 0
+				if limitedValue2b != 0 {
+					if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
+						ab = b3 * (b2*b2 + 1)
+						b2b = b3 * a * 2 * b2
+						b2b += b3 * (a*a + 1)
+						ab += b3 * b2 * 2 * a
+					}
+					if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
+						ab -= b3 * 2 * a
+						b2b -= b3 * 2 * b2
+					}
+				}
+				hb[cellValue4] += b2b
+				h2b -= b2b
+				h2b += ab
+				h1b = -ab
+			}
+			hb[cellValue3] += h2b
+			hb[c] += h1b
+			// u := (corners[2].x + corners[3].x) / 2
 //line transport.go:55
-				b2 := ub / 2
-				u2Xb := b2
-				u3Xb := b2
+			b2 := ub / 2
+			u2Xb := b2
+			u3Xb := b2
+			// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:54
+			if cornersValue[3] != wall {
 				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:54
-				if cornersValue[3] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[3]+1] += u3Yb
+				u3Yb = 0
+				velocityb[cornersValue[3]] += u3Xb
+				u3Xb = 0
+			}
+			if cornersValue[2] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:54
-					velocityb[cornersValue[3]+1] += u3Yb
-					u3Yb = 0
-					velocityb[cornersValue[3]] += u3Xb
-					u3Xb = 0
-				}
-				if cornersValue[2] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[2]+1] += u2Yb
+				u2Yb = 0
+				velocityb[cornersValue[2]] += u2Xb
+				u2Xb = 0
+			}
+			if cornersValue[1] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:54
-					velocityb[cornersValue[2]+1] += u2Yb
-					u2Yb = 0
-					velocityb[cornersValue[2]] += u2Xb
-					u2Xb = 0
-				}
-				if cornersValue[1] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[1]+1] += u1Yb
+				u1Yb = 0
+				velocityb[cornersValue[1]] += u1Xb
+				u1Xb = 0
+			}
+			if cornersValue[0] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:54
-					velocityb[cornersValue[1]+1] += u1Yb
-					u1Yb = 0
-					velocityb[cornersValue[1]] += u1Xb
-					u1Xb = 0
-				}
-				if cornersValue[0] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
-//line transport.go:54
-					velocityb[cornersValue[0]+1] += u0Yb
-					u0Yb = 0
-					velocityb[cornersValue[0]] += u0Xb
-					u0Xb = 0
-				}
+				velocityb[cornersValue[0]+1] += u0Yb
+				u0Yb = 0
+				velocityb[cornersValue[0]] += u0Xb
+				u0Xb = 0
 			}
 		}
 	}
@@ -2171,109 +2168,101 @@ func (g *glacier) flowAcrossFwd(t *ad.Tape, h []float64) {
 	for i := range g.valley.nx {
 		tmp := g.valley.ny - 1
 //line transport.go:67
-		if steps := tmp; steps > 0 {
-			valley2 := g.valley
-//line transport.go:70
-			dy2 := g.valley.dy
-//line transport.go:70
-			rate2 := g.transport.rate
-//line transport.go:67
-			for j := range steps {
-				c := valley2.cell(i, j)
+		for j := range tmp {
+			c := g.valley.cell(i, j)
 //line transport.go:68
-				var u0X float64
-				_ = u0X
+			var u0X float64
+			_ = u0X
 //line transport.go:68
-				var u0Y float64
-				_ = u0Y
+			var u0Y float64
+			_ = u0Y
 //line transport.go:68
-				var u1X float64
-				_ = u1X
+			var u1X float64
+			_ = u1X
 //line transport.go:68
-				var u1Y float64
+			var u1Y float64
 //line transport.go:68
-				var u2X float64
-				_ = u2X
+			var u2X float64
+			_ = u2X
 //line transport.go:68
-				var u2Y float64
-				_ = u2Y
+			var u2Y float64
+			_ = u2Y
 //line transport.go:68
-				var u3X float64
-				_ = u3X
+			var u3X float64
+			_ = u3X
 //line transport.go:68
-				var u3Y float64
+			var u3Y float64
 //line glacier.go:44
-				cornersValue := valley2.corners(i, j)
-				if cornersValue[0] != wall {
-					u0X = g.velocity[cornersValue[0]]
+			cornersValue := g.valley.corners(i, j)
+			if cornersValue[0] != wall {
+				u0X = g.velocity[cornersValue[0]]
 //line glacier.go:46
-					u0Y = g.velocity[cornersValue[0]+1]
-				}
-//line glacier.go:45
-				if cornersValue[1] != wall {
-					u1X = g.velocity[cornersValue[1]]
-//line glacier.go:46
-					u1Y = g.velocity[cornersValue[1]+1]
-				}
-//line glacier.go:45
-				if cornersValue[2] != wall {
-					u2X = g.velocity[cornersValue[2]]
-//line glacier.go:46
-					u2Y = g.velocity[cornersValue[2]+1]
-				}
-//line glacier.go:45
-				if cornersValue[3] != wall {
-					u3X = g.velocity[cornersValue[3]]
-//line glacier.go:46
-					u3Y = g.velocity[cornersValue[3]+1]
-				}
-//line transport.go:69
-				u := (u1Y + u3Y) / 2
-				cellValue2 := valley2.cell(i, j-1)
-//line transport.go:70
-				cellValue3 := valley2.cell(i, j+1)
-//line transport.go:70
-				cellValue4 := valley2.cell(i, j+2)
-//line transport.go:70
-				h1 := h[c]
-//line transport.go:70
-				h2 := h[cellValue3]
-//line transport.go:70
-				var fluxValue2 float64
-//line transport.go:80
-				if u > 0 {
-					a := h1 - h[cellValue2]
-//line transport.go:81
-					b := h2 - h1
-//line transport.go:88
-					limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-//line transport.go:81
-					fluxValue2 = u * (h1 + limitedValue/2)
-					t.PushFloat64(limitedValue)
-					t.PushBool(true)
-				} else {
-//line transport.go:83
-					a := h2 - h1
-//line transport.go:83
-					b := h[cellValue4] - h2
-//line transport.go:88
-					limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
-//line transport.go:83
-					fluxValue2 = u * (h2 - limitedValue2/2)
-					t.PushFloat64(limitedValue2)
-					t.PushBool(false)
-				}
-//line transport.go:70
-				q := fluxValue2 / dy2
-				t.PushFloat64(rate2[c])
-//line transport.go:71
-				rate2[c] -= q
-				cellValue5 := valley2.cell(i, j+1)
-				t.PushFloat64(rate2[cellValue5])
-//line transport.go:72
-				rate2[cellValue5] += q
-				t.PushFloat64(u)
+				u0Y = g.velocity[cornersValue[0]+1]
 			}
+//line glacier.go:45
+			if cornersValue[1] != wall {
+				u1X = g.velocity[cornersValue[1]]
+//line glacier.go:46
+				u1Y = g.velocity[cornersValue[1]+1]
+			}
+//line glacier.go:45
+			if cornersValue[2] != wall {
+				u2X = g.velocity[cornersValue[2]]
+//line glacier.go:46
+				u2Y = g.velocity[cornersValue[2]+1]
+			}
+//line glacier.go:45
+			if cornersValue[3] != wall {
+				u3X = g.velocity[cornersValue[3]]
+//line glacier.go:46
+				u3Y = g.velocity[cornersValue[3]+1]
+			}
+//line transport.go:69
+			u := (u1Y + u3Y) / 2
+			cellValue2 := g.valley.cell(i, j-1)
+//line transport.go:70
+			cellValue3 := g.valley.cell(i, j+1)
+//line transport.go:70
+			cellValue4 := g.valley.cell(i, j+2)
+//line transport.go:70
+			h1 := h[c]
+//line transport.go:70
+			h2 := h[cellValue3]
+//line transport.go:70
+			var fluxValue2 float64
+//line transport.go:80
+			if u > 0 {
+				a := h1 - h[cellValue2]
+//line transport.go:81
+				b := h2 - h1
+//line transport.go:88
+				limitedValue := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:81
+				fluxValue2 = u * (h1 + limitedValue/2)
+				t.PushFloat64(limitedValue)
+				t.PushBool(true)
+			} else {
+//line transport.go:83
+				a := h2 - h1
+//line transport.go:83
+				b := h[cellValue4] - h2
+//line transport.go:88
+				limitedValue2 := (a*(b*b+1) + b*(a*a+1)) / (a*a + b*b + 2)
+//line transport.go:83
+				fluxValue2 = u * (h2 - limitedValue2/2)
+				t.PushFloat64(limitedValue2)
+				t.PushBool(false)
+			}
+//line transport.go:70
+			q := fluxValue2 / g.valley.dy
+			t.PushFloat64(g.transport.rate[c])
+//line transport.go:71
+			g.transport.rate[c] -= q
+			cellValue5 := g.valley.cell(i, j+1)
+			t.PushFloat64(g.transport.rate[cellValue5])
+//line transport.go:72
+			g.transport.rate[cellValue5] += q
+			t.PushFloat64(u)
 		}
 	}
 }
@@ -2292,150 +2281,146 @@ func (g *glacier) flowAcrossBwd(t *ad.Tape, h []float64, hb []float64) {
 		tmp := g.valley.ny - 1
 		// for j := range g.ny - 1
 //line transport.go:67
-		if steps := tmp; steps > 0 {
-			valley2 := g.valley
-			rate2 := g.transport.rate
-			dy2 := g.valley.dy
-			for j := steps - 1; j >= 0; j-- {
-				u := t.PopFloat64()
-				c := valley2.cell(i, j)
-				var u0Xb float64
-				var u0Yb float64
-				var u1Xb float64
-				var u2Xb float64
-				var u2Yb float64
-				var u3Xb float64
-				cornersValue := valley2.corners(i, j)
-				var ub float64
-				cellValue2 := valley2.cell(i, j-1)
-				cellValue3 := valley2.cell(i, j+1)
-				cellValue4 := valley2.cell(i, j+2)
-				h1 := h[c]
-				var h1b float64
-				h2 := h[cellValue3]
-				var h2b float64
-				var fluxValue2b float64
-				cellValue5 := valley2.cell(i, j+1)
-				// g.rate[g.cell(i, j+1)] += q
+		for j := tmp; j > 0; {
+			j--
+			u := t.PopFloat64()
+			c := g.valley.cell(i, j)
+			var u0Xb float64
+			var u0Yb float64
+			var u1Xb float64
+			var u2Xb float64
+			var u2Yb float64
+			var u3Xb float64
+			cornersValue := g.valley.corners(i, j)
+			var ub float64
+			cellValue2 := g.valley.cell(i, j-1)
+			cellValue3 := g.valley.cell(i, j+1)
+			cellValue4 := g.valley.cell(i, j+2)
+			h1 := h[c]
+			var h1b float64
+			h2 := h[cellValue3]
+			var h2b float64
+			var fluxValue2b float64
+			cellValue5 := g.valley.cell(i, j+1)
+			// g.rate[g.cell(i, j+1)] += q
 //line transport.go:72
-				rate2[cellValue5] = t.PopFloat64()
-				qb := rateb[cellValue5]
-				// g.rate[c] -= q
+			g.transport.rate[cellValue5] = t.PopFloat64()
+			qb := rateb[cellValue5]
+			// g.rate[c] -= q
 //line transport.go:71
-				rate2[c] = t.PopFloat64()
-				b := rateb[c]
-				qb -= b
+			g.transport.rate[c] = t.PopFloat64()
+			b := rateb[c]
+			qb -= b
+			// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+//line transport.go:70
+			if qb != 0 {
+				fluxValue2b = qb / g.valley.dy
+			}
+			if t.PopBool() {
+				limitedValue := t.PopFloat64()
+				a := h1 - h[cellValue2]
+				var ab float64
+				b2 := h2 - h1
+				var b2b float64
+				var limitedValueb float64
 				// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
 //line transport.go:70
-				if qb != 0 {
-					fluxValue2b = qb / dy2
+				if fluxValue2b != 0 {
+					ub = fluxValue2b * (h1 + limitedValue/2)
+					b3 := fluxValue2b * u
+					h1b = b3
+					limitedValueb = b3 / 2
 				}
-				if t.PopBool() {
-					limitedValue := t.PopFloat64()
-					a := h1 - h[cellValue2]
-					var ab float64
-					b2 := h2 - h1
-					var b2b float64
-					var limitedValueb float64
-					// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
-//line transport.go:70
-					if fluxValue2b != 0 {
-						ub = fluxValue2b * (h1 + limitedValue/2)
-						b3 := fluxValue2b * u
-						h1b = b3
-						limitedValueb = b3 / 2
+				fluxValue2b = 0
+				if limitedValueb != 0 {
+					if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
+						ab = b3 * (b2*b2 + 1)
+						b2b = b3 * a * 2 * b2
+						b2b += b3 * (a*a + 1)
+						ab += b3 * b2 * 2 * a
 					}
-					fluxValue2b = 0
-					if limitedValueb != 0 {
-						if b3 := limitedValueb / (a*a + b2*b2 + 2); b3 != 0 {
-							ab = b3 * (b2*b2 + 1)
-							b2b = b3 * a * 2 * b2
-							b2b += b3 * (a*a + 1)
-							ab += b3 * b2 * 2 * a
-						}
-						if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
-							ab -= b3 * 2 * a
-							b2b -= b3 * 2 * b2
-						}
+					if b3 := limitedValueb * limitedValue / (a*a + b2*b2 + 2); b3 != 0 {
+						ab -= b3 * 2 * a
+						b2b -= b3 * 2 * b2
 					}
-					h2b = b2b
-					h1b -= b2b
-					h1b += ab
-					hb[cellValue2] -= ab
-				} else {
-					limitedValue2 := t.PopFloat64()
-					a := h2 - h1
-					var ab float64
-					b2 := h[cellValue4] - h2
-					var b2b float64
-					var limitedValue2b float64
-					// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
-//line transport.go:70
-					if fluxValue2b != 0 {
-						ub = fluxValue2b * (h2 - limitedValue2/2)
-						b3 := fluxValue2b * u
-						h2b = b3
-						limitedValue2b = -(b3 / 2)
-					}
-					fluxValue2b = 0
-					if limitedValue2b != 0 {
-						if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
-							ab = b3 * (b2*b2 + 1)
-							b2b = b3 * a * 2 * b2
-							b2b += b3 * (a*a + 1)
-							ab += b3 * b2 * 2 * a
-						}
-						if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
-							ab -= b3 * 2 * a
-							b2b -= b3 * 2 * b2
-						}
-					}
-					hb[cellValue4] += b2b
-					h2b -= b2b
-					h2b += ab
-					h1b = -ab
 				}
-				hb[cellValue3] += h2b
-				hb[c] += h1b
-				// u := (corners[1].y + corners[3].y) / 2
+				h2b = b2b
+				h1b -= b2b
+				h1b += ab
+				hb[cellValue2] -= ab
+			} else {
+				limitedValue2 := t.PopFloat64()
+				a := h2 - h1
+				var ab float64
+				b2 := h[cellValue4] - h2
+				var b2b float64
+				var limitedValue2b float64
+				// q := flux(u, h[g.cell(i, j-1)], h[c], h[g.cell(i, j+1)], h[g.cell(i, j+2)]) / g.dy
+//line transport.go:70
+				if fluxValue2b != 0 {
+					ub = fluxValue2b * (h2 - limitedValue2/2)
+					b3 := fluxValue2b * u
+					h2b = b3
+					limitedValue2b = -(b3 / 2)
+				}
+				fluxValue2b = 0
+				if limitedValue2b != 0 {
+					if b3 := limitedValue2b / (a*a + b2*b2 + 2); b3 != 0 {
+						ab = b3 * (b2*b2 + 1)
+						b2b = b3 * a * 2 * b2
+						b2b += b3 * (a*a + 1)
+						ab += b3 * b2 * 2 * a
+					}
+					if b3 := limitedValue2b * limitedValue2 / (a*a + b2*b2 + 2); b3 != 0 {
+						ab -= b3 * 2 * a
+						b2b -= b3 * 2 * b2
+					}
+				}
+				hb[cellValue4] += b2b
+				h2b -= b2b
+				h2b += ab
+				h1b = -ab
+			}
+			hb[cellValue3] += h2b
+			hb[c] += h1b
+			// u := (corners[1].y + corners[3].y) / 2
 //line transport.go:69
-				b2 := ub / 2
-				u1Yb := b2
-				u3Yb := b2
+			b2 := ub / 2
+			u1Yb := b2
+			u3Yb := b2
+			// c, corners := g.cell(i, j), g.atCorners(i, j)
+//line transport.go:68
+			if cornersValue[3] != wall {
 				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:68
-				if cornersValue[3] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[3]+1] += u3Yb
+				u3Yb = 0
+				velocityb[cornersValue[3]] += u3Xb
+				u3Xb = 0
+			}
+			if cornersValue[2] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:68
-					velocityb[cornersValue[3]+1] += u3Yb
-					u3Yb = 0
-					velocityb[cornersValue[3]] += u3Xb
-					u3Xb = 0
-				}
-				if cornersValue[2] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[2]+1] += u2Yb
+				u2Yb = 0
+				velocityb[cornersValue[2]] += u2Xb
+				u2Xb = 0
+			}
+			if cornersValue[1] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:68
-					velocityb[cornersValue[2]+1] += u2Yb
-					u2Yb = 0
-					velocityb[cornersValue[2]] += u2Xb
-					u2Xb = 0
-				}
-				if cornersValue[1] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
+				velocityb[cornersValue[1]+1] += u1Yb
+				u1Yb = 0
+				velocityb[cornersValue[1]] += u1Xb
+				u1Xb = 0
+			}
+			if cornersValue[0] != wall {
+				// c, corners := g.cell(i, j), g.atCorners(i, j)
 //line transport.go:68
-					velocityb[cornersValue[1]+1] += u1Yb
-					u1Yb = 0
-					velocityb[cornersValue[1]] += u1Xb
-					u1Xb = 0
-				}
-				if cornersValue[0] != wall {
-					// c, corners := g.cell(i, j), g.atCorners(i, j)
-//line transport.go:68
-					velocityb[cornersValue[0]+1] += u0Yb
-					u0Yb = 0
-					velocityb[cornersValue[0]] += u0Xb
-					u0Xb = 0
-				}
+				velocityb[cornersValue[0]+1] += u0Yb
+				u0Yb = 0
+				velocityb[cornersValue[0]] += u0Xb
+				u0Xb = 0
 			}
 		}
 	}
@@ -2532,7 +2517,7 @@ func newTransportBwd(t *ad.Tape) {
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:2536
+//line sweeps_adprof.go:2521
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
 	Module:  "github.com/adprof/adprof",
@@ -2657,6 +2642,7 @@ func replayValleyRoughnessInMisfit(t *ad.Tape) {
 	gen.Restore(t, false)
 	field := gen.PopArg[[]float64](t)
 	v := gen.PopArg[*valley](t)
+	gen.SkipDead(t)
 	v.roughnessFwd(t, field)
 }
 
@@ -3096,6 +3082,7 @@ func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
 func replayGlacierSettleInNewGlacier(t *ad.Tape) {
 	gen.Restore(t, false)
 	g := gen.PopArg[*glacier](t)
+	gen.SkipDead(t)
 	g.settleFwd(t)
 }
 
@@ -3245,6 +3232,7 @@ func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 func replayGlacierMoveIceInGlacierStep(t *ad.Tape) {
 	gen.Restore(t, false)
 	g := gen.PopArg[*glacier](t)
+	gen.SkipDead(t)
 	g.moveIceFwd(t)
 }
 
@@ -3285,6 +3273,7 @@ func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
 func replayGlacierSettleInGlacierStep(t *ad.Tape) {
 	gen.Restore(t, false)
 	g := gen.PopArg[*glacier](t)
+	gen.SkipDead(t)
 	g.settleFwd(t)
 }
 
@@ -3636,6 +3625,7 @@ func replayRelaxInGlacierBalanceMomentum(t *ad.Tape) {
 	gen.Restore(t, false)
 	solution := gen.PopArg[[]float64](t)
 	velocity := gen.PopArg[[]float64](t)
+	gen.SkipDead(t)
 	relaxFwd(t, velocity, solution)
 }
 
@@ -3835,6 +3825,7 @@ func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape)
 func replayGlacierAddMembraneStressInGlacierAssemble(t *ad.Tape) {
 	gen.Restore(t, false)
 	g := gen.PopArg[*glacier](t)
+	gen.SkipDead(t)
 	g.addMembraneStressFwd(t)
 }
 
@@ -3886,6 +3877,7 @@ func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
 func replayGlacierAddBasalStressInGlacierAssemble(t *ad.Tape) {
 	gen.Restore(t, false)
 	g := gen.PopArg[*glacier](t)
+	gen.SkipDead(t)
 	g.addBasalStressFwd(t)
 }
 

@@ -274,50 +274,40 @@ func (o *ocean) growFwd(t *ad.Tape) {
 			continue
 		}
 		sinking := 0.0
-		if steps := o.grid.nz; steps > 0 {
-			grid2 := o.grid
-//line biology.go:25
-			topWindow := gen.Window(o.grid.top, 0, steps)
-//line biology.go:34
-			tmp := o.grid.nz - 1
-//line biology.go:37
-			released2 := o.released
-//line biology.go:22
-			for k := range steps {
-				dz := grid2.dz(k)
+		for k := range o.grid.nz {
+			dz := o.grid.dz(k)
 //line biology.go:23
-				c := k*n + column
-				released := sinking / dz
-				if topWindow[k] < litDepth {
-					phosphate2 := o.phosphate[c]
+			c := k*n + column
+			released := sinking / dz
+			if o.grid.top[k] < litDepth {
+				phosphate2 := o.phosphate[c]
 //line biology.go:26
-					light := o.sunlight[c]
+				light := o.sunlight[c]
 //line biology.go:26
-					exp := math.Exp(0.063 * (o.temperature[c] - 15))
+				exp := math.Exp(0.063 * (o.temperature[c] - 15))
 //line biology.go:45
-					productionValue2 := rate * exp * light / (light + halfLight) * phosphate2 / (phosphate2 + halfPhosphate)
+				productionValue2 := rate * exp * light / (light + halfLight) * phosphate2 / (phosphate2 + halfPhosphate)
 //line biology.go:26
-					made := timeStep * productionValue2
-					t.PushFloat64(o.organic[c])
+				made := timeStep * productionValue2
+				t.PushFloat64(o.organic[c])
 //line biology.go:27
-					o.organic[c] += dissolvedShare * made
-					sinking += (1 - dissolvedShare) * made * dz
-					released = -made
-					t.PushFloat64(exp)
-				} else {
+				o.organic[c] += dissolvedShare * made
+				sinking += (1 - dissolvedShare) * made * dz
+				released = -made
+				t.PushFloat64(exp)
+			} else {
 //line biology.go:31
-					pow := math.Pow(o.grid.top[k+1]/topWindow[k], -0.9)
+				pow := math.Pow(o.grid.top[k+1]/o.grid.top[k], -0.9)
 //line biology.go:31
-					released *= 1 - pow
-					sinking -= released * dz
-					t.PushFloat64(pow)
-				}
-//line biology.go:34
-				if k == tmp {
-					released += sinking / dz
-				}
-				released2[c] = released
+				released *= 1 - pow
+				sinking -= released * dz
+				t.PushFloat64(pow)
 			}
+//line biology.go:34
+			if k == o.grid.nz-1 {
+				released += sinking / dz
+			}
+			o.released[c] = released
 		}
 		t.PushBool(true)
 	}
@@ -341,84 +331,80 @@ func (o *ocean) growBwd(t *ad.Tape) {
 			var sinkingb float64
 			// for k := range o.nz
 //line biology.go:22
-			if steps := o.grid.nz; steps > 0 {
-				grid2 := o.grid
-				tmp := o.grid.nz - 1
-				topWindow := gen.Window(o.grid.top, 0, steps)
-				for k := steps - 1; k >= 0; k-- {
-					dz := grid2.dz(k)
-					c := k*n + column
-					// o.released[c] = released
+			for k := o.grid.nz; k > 0; {
+				k--
+				dz := o.grid.dz(k)
+				c := k*n + column
+				// o.released[c] = released
 //line biology.go:37
-					b := releasedb[c]
-					releasedb[c] = 0
-					releasedb2 := b
-					// if k == o.nz-1
+				b := releasedb[c]
+				releasedb[c] = 0
+				releasedb2 := b
+				// if k == o.nz-1
 //line biology.go:34
-					if k == tmp {
-						// released += sinking / dz
+				if k == o.grid.nz-1 {
+					// released += sinking / dz
 //line biology.go:35
-						if releasedb2 != 0 {
-							sinkingb += releasedb2 / dz
-						}
-					}
-					// if o.top[k] < litDepth
-//line biology.go:25
-					if topWindow[k] < litDepth {
-						exp := t.PopFloat64()
-						phosphate2 := o.phosphate[c]
-						var phosphate2b float64
-						light := o.sunlight[c]
-						// released = -made
-//line biology.go:29
-						madeb := -releasedb2
-						releasedb2 = 0
-						// sinking += (1 - dissolvedShare) * made * dz
-//line biology.go:28
-						if sinkingb != 0 {
-							madeb += slope.Times(sinkingb, dz) * (1 - dissolvedShare)
-						}
-						// o.organic[c] += dissolvedShare * made
-//line biology.go:27
-						o.organic[c] = t.PopFloat64()
-						b2 := organicb[c]
-						madeb += b2 * dissolvedShare
-						// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
-//line biology.go:26
-						productionValue2b := madeb * timeStep
-						if productionValue2b != 0 {
-							if b3 := productionValue2b / (phosphate2 + halfPhosphate); b3 != 0 {
-								if b4 := slope.Times(b3, phosphate2); b4 != 0 {
-									if b5 := b4 / (light + halfLight); b5 != 0 {
-										if b6 := slope.Times(b5, light) * rate; b6 != 0 {
-											temperatureb[c] += slope.Times(b6, exp) * 0.063
-										}
-									}
-								}
-								phosphate2b = slope.Times(b3, rate*exp*light/(light+halfLight))
-							}
-							phosphate2b -= slope.Times(productionValue2b, rate*exp*light/(light+halfLight)*phosphate2/(phosphate2+halfPhosphate)) / (phosphate2 + halfPhosphate)
-						}
-						phosphateb[c] += phosphate2b
-					} else {
-						pow := t.PopFloat64()
-						// sinking -= released * dz
-//line biology.go:32
-						if sinkingb != 0 {
-							releasedb2 -= slope.Times(sinkingb, dz)
-						}
-						// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
-//line biology.go:31
-						if b2 := releasedb2; b2 != 0 {
-							releasedb2 = 0
-							releasedb2 += slope.Times(b2, 1-pow)
-						}
-					}
-					// released := sinking / dz
-//line biology.go:24
 					if releasedb2 != 0 {
 						sinkingb += releasedb2 / dz
 					}
+				}
+				// if o.top[k] < litDepth
+//line biology.go:25
+				if o.grid.top[k] < litDepth {
+					exp := t.PopFloat64()
+					phosphate2 := o.phosphate[c]
+					var phosphate2b float64
+					light := o.sunlight[c]
+					// released = -made
+//line biology.go:29
+					madeb := -releasedb2
+					releasedb2 = 0
+					// sinking += (1 - dissolvedShare) * made * dz
+//line biology.go:28
+					if sinkingb != 0 {
+						madeb += slope.Times(sinkingb, dz) * (1 - dissolvedShare)
+					}
+					// o.organic[c] += dissolvedShare * made
+//line biology.go:27
+					o.organic[c] = t.PopFloat64()
+					b2 := organicb[c]
+					madeb += b2 * dissolvedShare
+					// made := timeStep * production(o.phosphate[c], o.temperature[c], o.sunlight[c])
+//line biology.go:26
+					productionValue2b := madeb * timeStep
+					if productionValue2b != 0 {
+						if b3 := productionValue2b / (phosphate2 + halfPhosphate); b3 != 0 {
+							if b4 := slope.Times(b3, phosphate2); b4 != 0 {
+								if b5 := b4 / (light + halfLight); b5 != 0 {
+									if b6 := slope.Times(b5, light) * rate; b6 != 0 {
+										temperatureb[c] += slope.Times(b6, exp) * 0.063
+									}
+								}
+							}
+							phosphate2b = slope.Times(b3, rate*exp*light/(light+halfLight))
+						}
+						phosphate2b -= slope.Times(productionValue2b, rate*exp*light/(light+halfLight)*phosphate2/(phosphate2+halfPhosphate)) / (phosphate2 + halfPhosphate)
+					}
+					phosphateb[c] += phosphate2b
+				} else {
+					pow := t.PopFloat64()
+					// sinking -= released * dz
+//line biology.go:32
+					if sinkingb != 0 {
+						releasedb2 -= slope.Times(sinkingb, dz)
+					}
+					// released *= 1 - math.Pow(o.top[k+1]/o.top[k], -0.9)
+//line biology.go:31
+					if b2 := releasedb2; b2 != 0 {
+						releasedb2 = 0
+						releasedb2 += slope.Times(b2, 1-pow)
+					}
+				}
+				// released := sinking / dz
+//line biology.go:24
+				if releasedb2 != 0 {
+					sinkingb += releasedb2 / dz
 				}
 			}
 		}
@@ -430,33 +416,37 @@ func (o *ocean) growBwd(t *ad.Tape) {
 //go:noinline
 //line biology.go:49
 func (o *ocean) recycleFwd(t *ad.Tape) {
+	dead := gen.DeadCode(t)
 	if len(o.organic) > 0 {
 		t.PushFloat64s(o.organic)
 		t.PushFloat64s(o.phosphate[:len(o.organic)])
 		t.PushFloat64s(o.carbon[:len(o.organic)])
 		t.PushFloat64s(o.alkalinity[:len(o.organic)])
 	}
+	if gen.RunsDead(t, dead) {
 //line biology.go:51
-	if steps := len(o.organic); steps > 0 {
+		if steps := len(o.organic); steps > 0 {
 //line biology.go:51
-		organicWindow := gen.Window(o.organic, 0, steps)
+			organicWindow := gen.Window(o.organic, 0, steps)
 //line biology.go:53
-		releasedWindow := gen.Window(o.released, 0, steps)
+			releasedWindow := gen.Window(o.released, 0, steps)
 //line biology.go:55
-		phosphateWindow := gen.Window(o.phosphate, 0, steps)
-		carbonWindow := gen.Window(o.carbon, 0, steps)
-		alkalinityWindow := gen.Window(o.alkalinity, 0, steps)
+			phosphateWindow := gen.Window(o.phosphate, 0, steps)
+			carbonWindow := gen.Window(o.carbon, 0, steps)
+			alkalinityWindow := gen.Window(o.alkalinity, 0, steps)
 //line biology.go:51
-		for c := range steps {
+			for c := range steps {
 //line biology.go:51
-			organic := organicWindow[c]
-			decayed := organic * timeStep / lifetime
-			released := releasedWindow[c] + decayed
-			organicWindow[c] -= decayed
-			phosphateWindow[c] += released
-			carbonWindow[c] += carbonRatio * released
-			alkalinityWindow[c] -= nitrogenRatio * released
+				organic := organicWindow[c]
+				decayed := organic * timeStep / lifetime
+				released := releasedWindow[c] + decayed
+				organicWindow[c] -= decayed
+				phosphateWindow[c] += released
+				carbonWindow[c] += carbonRatio * released
+				alkalinityWindow[c] -= nitrogenRatio * released
+			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -817,6 +807,8 @@ func (o *ocean) exchangeCarbonBwd(t *ad.Tape, uptakeb float64) {
 //go:noinline
 //line transport.go:4
 func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
+	dead := gen.DeadCode(t)
+//line transport.go:5
 	clear(o.gain)
 	checkpointAdvectInOceanTransport(t, o.gain, tracer, o.flow.east)
 	checkpointAdvectInOceanTransport2(t, o.gain, tracer, o.flow.north)
@@ -826,19 +818,22 @@ func (o *ocean) transportFwd(t *ad.Tape, tracer []float64) {
 	if len(o.gain) > 0 {
 		t.PushFloat64s(tracer[:len(o.gain)])
 	}
+	if gen.RunsDead(t, dead) {
 //line transport.go:11
-	if steps := len(o.gain); steps > 0 {
+		if steps := len(o.gain); steps > 0 {
 //line transport.go:11
-		gainWindow := gen.Window(o.gain, 0, steps)
-		tracerWindow := gen.Window(tracer, 0, steps)
+			gainWindow := gen.Window(o.gain, 0, steps)
+			tracerWindow := gen.Window(tracer, 0, steps)
 //line transport.go:12
-		volumeWindow := gen.Window(o.grid.volume, 0, steps)
+			volumeWindow := gen.Window(o.grid.volume, 0, steps)
 //line transport.go:11
-		for c := range steps {
+			for c := range steps {
 //line transport.go:11
-			gain := gainWindow[c]
-			tracerWindow[c] += timeStep * gain / volumeWindow[c]
+				gain := gainWindow[c]
+				tracerWindow[c] += timeStep * gain / volumeWindow[c]
+			}
 		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -932,18 +927,10 @@ func (o *ocean) mixFwd(t *ad.Tape, tracer []float64) {
 //line mixing.go:37
 	tmp := len(tracer) - n - 1
 //line mixing.go:37
-	if steps := tmp + 1; steps > 0 {
-//line mixing.go:37
-		tracerWindow := gen.Window(tracer, 0, steps)
-		couplingWindow := gen.Window(o.coupling, 0, steps)
+	for c := tmp; c >= 0; c-- {
+		t.PushFloat64(tracer[c])
 //line mixing.go:38
-		tracerWindow2 := gen.Window(tracer, n, steps)
-//line mixing.go:37
-		for c := steps - 1; c >= 0; c-- {
-			t.PushFloat64(tracerWindow[c])
-//line mixing.go:38
-			tracerWindow[c] += couplingWindow[c] * tracerWindow2[c]
-		}
+		tracer[c] += o.coupling[c] * tracer[c+n]
 	}
 }
 
@@ -957,24 +944,17 @@ func (o *ocean) mixBwd(t *ad.Tape, tracer []float64, tracerb []float64) {
 	// for c := len(tracer) - n - 1; c >= 0; c--
 //line mixing.go:37
 	couplingb := gen.Shadow(t, gen.Safe(o).coupling)
-	if steps := tmp + 1; steps > 0 {
-		tracerWindow := gen.Window(tracer, 0, steps)
-		tracerbWindow := gen.Window(tracerb, 0, steps)
-		couplingbWindow := gen.Window(couplingb, 0, steps)
-		tracerWindow2 := gen.Window(tracer, n, steps)
-		tracerbWindow2 := gen.Window(tracerb, n, steps)
-		couplingWindow := gen.Window(o.coupling, 0, steps)
-		for c := range steps {
-			// tracer[c] += o.coupling[c] * tracer[c+n]
+	for c := 0 - 1; c < tmp; {
+		c++
+		// tracer[c] += o.coupling[c] * tracer[c+n]
 //line mixing.go:38
-			tracerWindow[c] = t.PopFloat64()
-			if b := tracerbWindow[c]; slope.Ordinary(b) {
-				couplingbWindow[c] += b * tracerWindow2[c]
-				tracerbWindow2[c] += b * couplingWindow[c]
-			} else if b != 0 {
-				couplingbWindow[c] += slope.Times(b, tracerWindow2[c])
-				tracerbWindow2[c] += slope.Times(b, couplingWindow[c])
-			}
+		tracer[c] = t.PopFloat64()
+		if b := tracerb[c]; slope.Ordinary(b) {
+			couplingb[c] += b * tracer[c+n]
+			tracerb[c+n] += b * o.coupling[c]
+		} else if b != 0 {
+			couplingb[c] += slope.Times(b, tracer[c+n])
+			tracerb[c+n] += slope.Times(b, o.coupling[c])
 		}
 	}
 	// for k := range o.nz
@@ -1231,10 +1211,15 @@ func advectBwd(t *ad.Tape, faces []face, gainb []float64, tracerb []float64) {
 //go:noinline
 //line transport.go:39
 func diffuseFwd(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
-	for i := range faces {
-		flux := faces[i].exchange * (tracer[faces[i].cells[1]] - tracer[faces[i].cells[2]])
-		gain[faces[i].cells[1]] -= flux
-		gain[faces[i].cells[2]] += flux
+	dead := gen.DeadCode(t)
+	if gen.RunsDead(t, dead) {
+//line transport.go:40
+		for i := range faces {
+			flux := faces[i].exchange * (tracer[faces[i].cells[1]] - tracer[faces[i].cells[2]])
+			gain[faces[i].cells[1]] -= flux
+			gain[faces[i].cells[2]] += flux
+		}
+		gen.RanDead(t, dead)
 	}
 }
 
@@ -1395,11 +1380,13 @@ func (_ *grid) sampleBwd(t *ad.Tape) {
 	fieldb := gen.Shadow(t, field)
 	// for c := range field
 //line grid.go:70
-	for c := len(field); c > 0; {
-		c--
-		// field[c] = f(g.latitude(float64(c/g.nx%g.ny)+0.5), g.depth(c/g.columns()))
+	if steps := len(field); steps > 0 {
+		fieldbWindow := gen.Window(fieldb, 0, steps)
+		for c := steps - 1; c >= 0; c-- {
+			// field[c] = f(g.latitude(float64(c/g.nx%g.ny)+0.5), g.depth(c/g.columns()))
 //line grid.go:71
-		fieldb[c] = 0
+			fieldbWindow[c] = 0
+		}
 	}
 	// field := make([]float64, g.cells())
 //line grid.go:69
@@ -1441,7 +1428,7 @@ const centimetrePerHour = 1.0 / 360000.0
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:1445
+//line sweeps_adprof.go:1432
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/ocean",
 	Module:  "github.com/adprof/adprof",
@@ -1932,6 +1919,7 @@ func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
 func replayOceanRecycleInOceanStep(t *ad.Tape) {
 	gen.Restore(t, false)
 	o := gen.PopArg[*ocean](t)
+	gen.SkipDead(t)
 	o.recycleFwd(t)
 }
 
@@ -2419,6 +2407,7 @@ func replayOceanTransportInOceanMove(t *ad.Tape) {
 	gen.Restore(t, false)
 	tracer := gen.PopArg[[]float64](t)
 	o := gen.PopArg[*ocean](t)
+	gen.SkipDead(t)
 	o.transportFwd(t, tracer)
 }
 
@@ -2638,6 +2627,7 @@ func replayDiffuseInOceanTransport(t *ad.Tape) {
 	faces := gen.PopArg[[]face](t)
 	tracer := gen.PopArg[[]float64](t)
 	gain := gen.PopArg[[]float64](t)
+	gen.SkipDead(t)
 	diffuseFwd(t, gain, tracer, faces)
 }
 
@@ -2670,6 +2660,7 @@ func replayDiffuseInOceanTransport2(t *ad.Tape) {
 	faces := gen.PopArg[[]face](t)
 	tracer := gen.PopArg[[]float64](t)
 	gain := gen.PopArg[[]float64](t)
+	gen.SkipDead(t)
 	diffuseFwd(t, gain, tracer, faces)
 }
 

@@ -239,6 +239,51 @@ func TestAHotSiteIsTimedByASample(t *testing.T) {
 	}
 }
 
+// Each call takes 100 ns, of which a replay can pass over 70, and its snapshot takes 5 to read.
+func TestDeadCodeIsTakenOffTheGain(t *testing.T) {
+	isolate(t)
+	const calls = 100
+	tape, site, ran := ad.NewTape(), &Site{ID: "s", Callee: "s"}, 0
+	roundTrip := Begin(tape, "test")
+	for range calls {
+		SNPWrite(tape, site)
+		BeginAdvance(tape, site)
+		testClock.Add(100)
+		EndAdvance(tape, site)
+	}
+	for range calls {
+		SNPRead(tape, site)
+		testClock.Add(5)
+		BeginReverse(tape, site)
+		SkipDead(tape)
+		SampleDead(tape, site)
+		dead := DeadCode(tape)
+		if testClock.Add(30); !RunsDead(tape, DeadCode(tape)) {
+			t.Fatal("a callee of the replay skips its dead code too")
+		} else if RunsDead(tape, dead) {
+			ran++
+			testClock.Add(70)
+			RanDead(tape, dead)
+		}
+		TurnAt(tape, site)
+		EndReverse(tape, site)
+	}
+	roundTrip.End()
+	if p := isolated.Profile(); p.TimeNS != 135*calls || p.Sites[0].Gain() != 35*calls || ran > calls/10 {
+		t.Errorf("the run takes %d ns, of which inhibiting gains %d, and the dead code ran %d times", p.TimeNS, p.Sites[0].Gain(), ran)
+	}
+}
+
+func TestSnapshotsThatDwarfTheirWorkDrawAWarning(t *testing.T) {
+	for restoring, want := range map[int64]bool{4_000_000: false, 6_000_000: true} {
+		isolate(t)
+		newPlayer("").roundTrip([]event{{Site: "cell", T1: 1_000_000, T2: restoring}})
+		if summary := isolated.Profile().Summary(); strings.Contains(summary, "the snapshots of cell take") != want {
+			t.Errorf("after %d ns of restoring the summary is\n%s", restoring, summary)
+		}
+	}
+}
+
 func TestManyCheckpointsAreCorrectedForWhatIsNotTimed(t *testing.T) {
 	isolate(t)
 	const manyCheckpoints = 100_000

@@ -81,7 +81,7 @@ const (
 func (p *Profile) warnings() (text string) {
 	for _, s := range p.Ranked() {
 		if work := max(0, s.Gain()-s.SnapshotNS); s.SnapshotNS > max(dwarfing*work, p.TimeNS/10, leastDwarfing) {
-			text += fmt.Sprintf("\nwarning: %s:%d: the snapshots of %s take %s, which dwarfs the %s of its work\n"+
+			text += fmt.Sprintf("\nwarning: %s:%d: the snapshots of %s take %s, which dwarfs the %s of running it again\n"+
 				"    inhibit it, or list what a replay needs: // $AD CHECKPOINT save(…)\n", s.File, s.Line, s.ID, Duration(s.SnapshotNS), Duration(work))
 		}
 	}
