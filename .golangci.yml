@@ -10,7 +10,7 @@ linters:
     rules:
       # Generated sweeps are not linted, but their //line comments pass these findings off as the primal's.
       - path: ^examples/
-        text: commentFormatting|ST1006|appendAssign|QF1008
+        text: commentFormatting|ST1006|appendAssign|QF1008|SA4006
       - path: ^examples/
         linters: [unconvert, unparam]
 issues:

@@ -110,6 +110,6 @@ func narrow(b *ir.Block, l *ir.Loop, k int) *ir.Block {
 	}
 	inner.Pos, inner.End = stmts[from].Common().Pos, l.Body.End
 	move := ir.Store(v.Expr(), ir.Binary(token.ADD, kind.Int, v.Expr(), step), stmts[k].Common())
-	move.Tok, b.Stmts = token.ADD_ASSIGN, append(stmts[:from:from], inner, move)
+	move.Tok, b.Stmts = token.ADD_ASSIGN, slices.Concat(stmts[:from], []ir.Stmt{inner, move})
 	return inner
 }

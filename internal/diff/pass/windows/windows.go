@@ -119,7 +119,7 @@ func isLoop(s ir.Stmt) bool { _, ok := s.(*ir.Loop); return ok }
 func (t *tightener) guarded(loop ir.Stmt, low, high *ir.Expr) ir.Stmt {
 	steps := stepsOf(t.primal)
 	count := ir.Run(steps.Expr(), t.count)
-	stmts := append(t.ahead, loop)
+	stmts := slices.Concat(t.ahead, []ir.Stmt{loop})
 	if _, known := steps.Value(); known && high.Constant() {
 		return &ir.Block{Stmts: append([]ir.Stmt{count}, stmts...)}
 	}
