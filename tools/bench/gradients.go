@@ -12,7 +12,7 @@ import (
 	"github.com/adprof/adprof/tools/scratch"
 )
 
-// tuned profiles a run with all sites active, and applies the fastest schedule within a generous budget.
+// tuned profiles a run with the default schedule, and applies the fastest schedule within a generous budget.
 func tuned(m *scratch.Module, args ...string) {
 	m.Adprof("diff", "--profile=true", "./...")
 	m.Run(m.Build("bench"), args...)
@@ -44,7 +44,7 @@ func addMain(m *scratch.Module, example string) {
 func iceStream(m *scratch.Module) {
 	addMain(m, "icestream")
 	settings := m.Read("adprof.toml")
-	onAndOff(m, "profiling on / off, ice stream, all sites active")
+	onAndOff(m, "profiling on / off, ice stream, by default")
 	tuned(m)
 	fmt.Print(m.Run(m.Build("bench"), "tuned gradient / primal, ice stream under `BINOMIAL-CKP`"))
 
@@ -78,7 +78,7 @@ func best(m *scratch.Module, rounds int, a, b string) (float64, float64) {
 func onAndOff(m *scratch.Module, what string) {
 	on, off := both(m)
 	if slow, fast := best(m, 7, on, off); m.Err == nil {
-		ratio.Print(what, "1.007", slow, fast)
+		ratio.Print(what, "1.05", slow, fast)
 	}
 }
 

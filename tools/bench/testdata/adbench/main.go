@@ -47,13 +47,13 @@ func main() {
 
 	g := read("gmm_2.json")
 	alphasb, meansb, icfb := like(g.Alphas), like(g.Means), like(g.Icf)
-	row("tuned gradient / primal, GMM", "2.5, then 2.0",
+	row("tuned gradient / primal, GMM", "2.3",
 		func() { sink = gmm.FAdj(t, g.Alphas, alphasb, g.Means, meansb, g.Icf, icfb, &g.Data, 1) },
 		func() { sink = gmm.F(g.Alphas, g.Means, g.Icf, &g.Data) })
 
 	l := read("lstm_1.json")
 	mainb, extrab := like(l.Main_params), like(l.Extra_params)
-	row("the same, LSTM", "2.5",
+	row("the same, LSTM", "1.5",
 		func() { sink = lstm.FAdj(t, l.Main_params, mainb, l.Extra_params, extrab, l.State, l.Sequence, 1) },
 		func() { sink = lstm.F(l.Main_params, l.Extra_params, l.State, l.Sequence) })
 
