@@ -85,7 +85,7 @@ func (l *lab) build(s profile.Schedule, profiling bool, name string) string {
 	return l.Build(name)
 }
 
-// profile returns the profile of one process, with all sites active.
+// profile returns the profile of one process, under the default schedule.
 func (l *lab) profile() (*profile.Profile, error) {
 	path := filepath.Join(l.dir, "adprof.out")
 	if p, err := report.Read(path); err == nil {

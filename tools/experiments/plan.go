@@ -13,7 +13,7 @@ import (
 
 // The groups of trials, besides the greedy paths and the numbers of snapshots.
 const (
-	allActive  = "all active"
+	byDefault  = "default"
 	noneActive = "none active"
 	onFront    = "tune's front"
 	oneSite    = "one site"
@@ -24,7 +24,7 @@ const (
 	frontPoints = 12 // that are run
 	searchTime  = time.Minute
 
-	// These are shares of the time with all sites active.
+	// These are shares of the time under the default schedule.
 	notableGain = 0.02  // of a site that is timed alone
 	notableStep = 0.005 // between the points of a greedy path that are run
 )
@@ -34,7 +34,7 @@ type timing int
 const (
 	timed   timing = iota
 	untimed        // it is run once, for its peak
-	paired         // it is timed side by side with the schedule that has all sites active
+	paired         // it is timed side by side with the default schedule
 )
 
 // A trial is a schedule, and what the profile predicts for it.
@@ -90,7 +90,7 @@ func (l *lab) plan(s study, prof *profile.Profile) ([]*trial, error) {
 			return nil, err
 		}
 	}
-	base := p.add(allActive, "", nil, nil)
+	base := p.add(byDefault, "", nil, nil)
 	p.add(noneActive, "", p.sites, nil)
 	p.addFront(front.Points)
 	if s.snapshots != nil {
@@ -127,7 +127,7 @@ func (p *planner) addSnapshots(s study) {
 	loop := p.fill.Loops[slices.IndexFunc(p.fill.Loops, func(l profile.Loop) bool { return !l.FixedPoint })]
 	for _, d := range s.snapshots {
 		group, snapshots := fmt.Sprint("d = ", d), map[string]int{loop.ID: d}
-		p.add(group, allActive, nil, snapshots)
+		p.add(group, byDefault, nil, snapshots)
 		p.add(group, noneActive, p.sites, snapshots)
 		p.addRandom(group, s.random, snapshots)
 	}

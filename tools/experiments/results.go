@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// results are the trials of an example. The first has all sites active, and any may be yet to run.
+// results are the trials of an example. The first has the default schedule, and any may be yet to run.
 type results struct {
 	name             string
 	runs, randomRuns int
@@ -87,7 +87,7 @@ func (r results) landmarks() string {
 	text := "\nTimes are in seconds. The first gradient also has to fill the tape's memory.\n\n" +
 		"| schedule | sites inhibited | peak, predicted | measured | time, predicted | measured | first time, predicted | measured |\n|---|--:|--:|--:|--:|--:|--:|--:|\n"
 	for _, t := range r.measured() {
-		if slices.Contains([]string{allActive, noneActive, onFront}, t.Group) || t.Name == allActive || t.Name == noneActive {
+		if slices.Contains([]string{byDefault, noneActive, onFront}, t.Group) || t.Name == byDefault || t.Name == noneActive {
 			text += fmt.Sprintf("| %s | %d | %d | %d | %.2f | %.2f | %.2f | %.2f |\n", strings.TrimSuffix(t.Group+": "+t.Name, ": "), len(t.Inhibited),
 				t.PeakBytes, t.measured.PeakBytes, t.Seconds, t.measured.median(), t.Seconds+t.Fill, t.measured.Seconds[0])
 		}
@@ -101,7 +101,7 @@ func (r results) sites() string {
 		return ""
 	}
 	slices.SortStableFunc(sites, func(a, b *trial) int { return cmp.Compare(a.Seconds, b.Seconds) })
-	text := "\nEach site inhibited alone. Gains are shares of the time with all sites active, and are timed where over 2% is predicted.\n\n" +
+	text := "\nEach site inhibited alone. Gains are shares of the time under the default schedule, and are timed where over 2% is predicted.\n\n" +
 		"| site | change of peak, predicted | measured | gain, predicted | measured | within 10% |\n|---|--:|--:|--:|--:|---|\n"
 	for _, t := range sites {
 		predicted, verdict := 100*(1-t.Seconds/base.Seconds), "|"

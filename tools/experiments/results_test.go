@@ -10,7 +10,7 @@ import (
 
 func TestResultsCountOnlyWhatWasRunAndRight(t *testing.T) {
 	r := results{"model", 3, 3, []*trial{
-		{Group: allActive, PeakBytes: 1000, Seconds: 10, measured: &measurement{1000, "a", []float64{20, 8, 7}, 0}},
+		{Group: byDefault, PeakBytes: 1000, Seconds: 10, measured: &measurement{1000, "a", []float64{20, 8, 7}, 0}},
 		{Group: oneSite, Name: "close", PeakBytes: 2000, Seconds: 8, timing: paired, measured: &measurement{2000, "a", []float64{9, 7.1, 7}, 9}},
 		{Group: oneSite, Name: "far", PeakBytes: 3000, Seconds: 7, timing: paired, measured: &measurement{3001, "a", []float64{8, 8, 8}, 9}},
 		{Group: oneSite, Name: "small", PeakBytes: 1000, Seconds: 9.9, timing: untimed, measured: &measurement{1000, "b", []float64{9}, 0}},
@@ -18,7 +18,7 @@ func TestResultsCountOnlyWhatWasRunAndRight(t *testing.T) {
 	}}
 	page := r.page()
 	for _, want := range []string{
-		"| all active | 1 | 1 | 1 | 1 | 25% | 25% |", "| one site | 4 | 3 | 1 | 2 |", "| 10.00 | 8.00 | 10.00 | 20.00 |",
+		"| default | 1 | 1 | 1 | 1 | 25% | 25% |", "| one site | 4 | 3 | 1 | 2 |", "| 10.00 | 8.00 | 10.00 | 20.00 |",
 		"| close | 1000 | 1000 | 20.0% | 21.1% | yes |", "| far | 2000 | 2001 | 30.0% | 11.1% | no |", "| small | 0 | 0 | 1.0% | | |",
 	} {
 		if !strings.Contains(page, want) {

@@ -9,6 +9,7 @@ import (
 	"example.com/m/ratio"
 )
 
+// $AD CHECKPOINT
 func blend(a, b float64) float64 { return a*(1-b) + b*b }
 
 func main() {
