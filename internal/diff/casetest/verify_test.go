@@ -66,7 +66,8 @@ func TestVerifyDoesNotShow(t *testing.T) {
 	notes, err := os.ReadFile(filepath.Join(m.Dir, "notes"))
 	m.Must(err)
 	for note := range strings.Lines(string(notes)) {
-		if !strings.Contains(note, "a closure that changes") {
+		// These two are among the heads that docs/verify.md says are not checked.
+		if !strings.Contains(note, "a closure that changes") && !strings.Contains(note, "it calls io.ReadFull") {
 			t.Error("a gradient was not decided:", note)
 		}
 	}

@@ -129,7 +129,7 @@ func copyRuntime(dir string) (change.Set, error) {
 			return err
 		}
 		content, err := adprof.Runtime.ReadFile(name)
-		if path.Ext(name) == ".go" {
+		if ext := path.Ext(name); ext == ".go" || ext == ".s" {
 			content = append([]byte(header), content...)
 		}
 		files = append(files, change.File{Path: filepath.Join(dir, name), Content: content})

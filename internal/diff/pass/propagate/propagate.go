@@ -38,7 +38,7 @@ func (p *propagator) block(b *ir.Block, in *ir.Loop) {
 	for i := 0; i < len(b.Stmts); i++ {
 		ir.EachBlock(b.Stmts[i], in, p.block)
 		a, ok := b.Stmts[i].(*ir.Assign)
-		if ok && (a.Tok == token.ASSIGN && !a.Implied && a.LHS.Register() != nil && ir.Same(a.LHS, a.RHS) || p.eliminate(a, b.Stmts[i+1:], in)) {
+		if ok && (a.Tok == token.ASSIGN && !a.Implied && !a.Elided && a.LHS.IsPlace() && ir.Same(a.LHS, a.RHS) || p.eliminate(a, b.Stmts[i+1:], in)) {
 			b.Stmts, p.changed = slices.Delete(b.Stmts, i, i+1), true
 			i--
 		}
