@@ -247,8 +247,12 @@ func simulateBwd(t *ad.Tape, logRates []float64, years int, logRatesb []float64)
 		}
 		// c := history[year]
 //line model.go:32
-		gen.Shadow(t, history)[year][1] += c1b
-		gen.Shadow(t, history)[year][0] += c0b
+		if c1b != 0 {
+			gen.Shadow(t, history)[year][1] += c1b
+		}
+		if c0b != 0 {
+			gen.Shadow(t, history)[year][0] += c0b
+		}
 	}
 	// history := []census{{3, 0.5}}
 //line model.go:30
@@ -418,7 +422,7 @@ func simulateFunc1Bwd(t *ad.Tape, birth *float64, predation *float64, growth *fl
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:422
+//line sweeps_adprof.go:426
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/fit",
 	Module:  "github.com/adprof/adprof",

@@ -5,6 +5,7 @@ import (
 
 	ad "github.com/adprof/adprof/runtime"
 	"github.com/adprof/adprof/runtime/internal/store"
+	"github.com/adprof/adprof/runtime/internal/tape"
 )
 
 // These serve the innermost loops of the sweeps.
@@ -41,6 +42,12 @@ func Get(w *Word) float64 {
 	}
 	return *(*float64)(unsafe.Pointer(w))
 }
+
+// PushFloat is ad.Push for a float that is not a plain float64, and takes less time.
+func PushFloat[T float](t *ad.Tape, x T) { tape.PushFloat(&core(t).Tape, x) }
+
+// PopFloat pops what PushFloat pushed.
+func PopFloat[T float](t *ad.Tape) T { return tape.PopFloat[T](&core(t).Tape) }
 
 // PushRoom pushes at least one and at most n elements, which are Words or arrays of up
 // to 32 of them. The caller must fill them before it next uses the tape.

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 
 	ad "github.com/adprof/adprof/runtime"
 )
@@ -80,13 +81,13 @@ func TestSincosHasTheBitsOfSinAndCos(t *testing.T) {
 	}
 }
 
-func TestVectorsOfEachFloat(t *testing.T) {
+func TestEachKindOfFloat(t *testing.T) {
 	type metres float64
-	checkVectors[float32](t)
-	checkVectors[metres](t)
+	checkFloats[float32](t)
+	checkFloats[metres](t)
 }
 
-func checkVectors[T float](t *testing.T) {
+func checkFloats[T float](t *testing.T) {
 	t.Helper()
 	y, x := []T{1, 2, 0}, []T{3, -1, T(math.Inf(1))}
 	if got := Dot(2, y, x); got != 2 {
@@ -94,6 +95,11 @@ func checkVectors[T float](t *testing.T) {
 	}
 	if Axpy(y[:2], -2, x); !slices.Equal(y, []T{-5, 4, 0}) {
 		t.Errorf("the sum of %T is %v", y, y)
+	}
+	tape := ad.NewTape()
+	tape.PushBool(true)
+	if PushFloat(tape, x[1]); tape.Len() != 1+int64(unsafe.Sizeof(x[1])) || PopFloat[T](tape) != -1 || !tape.PopBool() {
+		t.Errorf("a %T does not come back from the tape", x[1])
 	}
 	if !Disjoint(y[:1], y[1:]) || Disjoint(y[:2], y[1:]) {
 		t.Errorf("Disjoint is wrong about the parts of a %T", y)

@@ -56,6 +56,8 @@ func (w *writer) call(e *ir.Expr) string {
 	case ir.OpPush:
 		if name := scalars[types.Unalias(e.Type)]; name != "" {
 			return tape + ".Push" + name + w.arguments(e, 0)
+		} else if kind.Float(e.Type) {
+			return w.File.Gen + ".PushFloat" + w.arguments(e, 0, tape)
 		}
 		return w.File.Runtime + ".Push" + w.arguments(e, 0, tape)
 	case ir.OpPop, ir.OpWay:
@@ -111,6 +113,8 @@ func (w *writer) sweepCall(e *ir.Expr) string {
 func (w *writer) pop(t types.Type) string {
 	if name := scalars[types.Unalias(t)]; name != "" {
 		return w.f.Tape.Name + ".Pop" + name + "()"
+	} else if kind.Float(t) {
+		return fmt.Sprintf("%s.PopFloat[%s](%s)", w.File.Gen, w.Type(t), w.f.Tape.Name)
 	}
 	text := fmt.Sprintf("%s.Pop[%s](%s)", w.File.Runtime, w.Type(t), w.f.Tape.Name)
 	// The compiler of Go 1.26 crashes on a slice of an array whose address comes straight from a generic function.

@@ -62,7 +62,7 @@ func (t *Tape) remember(f unsafe.Pointer) closure {
 		t.discarded = append(t.discarded, f)
 	}
 	c := t.closures[f]
-	c.uses++
+	c.uses, t.lastCall = c.uses+1, call{}
 	return c
 }
 
@@ -74,6 +74,7 @@ func Forget[F any](t *Tape, f F) {
 }
 
 func (t *Tape) forget(f unsafe.Pointer) {
+	t.lastCall = call{}
 	c := t.closures[f]
 	if c.uses--; c.uses > 0 {
 		t.closures[f] = c
@@ -90,9 +91,24 @@ func (t *Tape) forgetClosures() {
 		mem.Captures.Delete(f)
 	}
 	clear(t.closures)
+	t.lastCall = call{}
 }
 
-func sweepsOf[F any](t *Tape, f F) closure {
+// A call is a function value with its sweeps.
+type call struct {
+	f unsafe.Pointer
+	closure
+}
+
+// sweepsOf keeps its last answer, since a loop mostly calls one value.
+func sweepsOf[F any](t *Tape, f F) *closure {
+	if t.lastCall.f != identity(f) || t.lastCall.f == nil {
+		t.lastCall = call{identity(f), findSweeps(t, f)}
+	}
+	return &t.lastCall.closure
+}
+
+func findSweeps[F any](t *Tape, f F) closure {
 	c, ok := functions[identity(f)]
 	if !ok {
 		c, ok = t.closures[identity(f)]

@@ -19,6 +19,7 @@ type Tape struct {
 
 	Shadows     shadow.Map
 	closures    map[unsafe.Pointer]closure
+	lastCall    call
 	discarded   []unsafe.Pointer // the closures that untaped runs have registered
 	Allocations allocationLog
 	handed      handout         // by the first run of the call being replayed

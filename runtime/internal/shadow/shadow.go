@@ -34,21 +34,40 @@ type region struct {
 // A Map holds regions that do not overlap. The zero value is empty.
 type Map struct {
 	blocks [][]*region // sorted by address, and none is empty
-	recent [256]*region
+	recent []*region   // a hash table with no chains, which grows with the regions
+	shift  uint8       // leaves a place in recent
+	count  int         // of regions
 	free   []*region
 	pool   [bits.UintSize][][]uint64 // by the logarithm of their capacity
 }
 
 const blockSize = 128
 
+// These bound the length of recent.
+const (
+	fewestRecent = 1 << 8
+	mostRecent   = 1 << 18
+)
+
 // slot returns the place in recent for an allocation that ends at an address. All
 // the slices of an array end where it does, when they are taken to their capacity.
-func slot(end uintptr) uint8 { return uint8(uint64(end) * 0x9e3779b97f4a7c15 >> 56) }
+func (m *Map) slot(end uintptr) uint64 { return uint64(end) * 0x9e3779b97f4a7c15 >> (m.shift & 63) }
+
+// remember puts a region in recent, which it keeps at most a quarter full.
+func (m *Map) remember(r *region, end uintptr) {
+	if n := len(m.recent); n < min(4*m.count, mostRecent) {
+		m.recent = make([]*region, max(4*n, fewestRecent))
+		m.shift = uint8(64 - bits.TrailingZeros(uint(len(m.recent))))
+	}
+	m.recent[m.slot(end)] = r
+}
 
 // Recent is Of for memory that was asked for lately, and otherwise returns nil. It can be inlined.
 func (m *Map) Recent(start, size, spare uintptr) unsafe.Pointer {
-	if r := m.recent[slot(start+size+spare)]; r != nil && start >= uintptr(r.Base) && start+size <= r.limit {
-		return unsafe.Add(r.shadow, start-uintptr(r.Base))
+	if i := m.slot(start + size + spare); i < uint64(len(m.recent)) {
+		if r := m.recent[i]; r != nil && start >= uintptr(r.Base) && start+size <= r.limit {
+			return unsafe.Add(r.shadow, start-uintptr(r.Base))
+		}
 	}
 	return nil
 }
@@ -57,8 +76,10 @@ func (m *Map) Recent(start, size, spare uintptr) unsafe.Pointer {
 // allocation is known to go on. Of returns nil if the shadow cannot be had
 // without moving one that has been handed out.
 func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
-	recent := &m.recent[slot(e.end()+spare)]
-	r := *recent
+	var r *region
+	if m.recent != nil {
+		r = m.recent[m.slot(e.end()+spare)]
+	}
 	if r == nil || !r.Contains(e) {
 		if r = m.find(e); r == nil {
 			m.Add(Extent{e.Base, e.Size + spare})
@@ -66,7 +87,7 @@ func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
 				return nil
 			}
 		}
-		*recent = r
+		m.remember(r, e.end()+spare)
 	}
 	if r.shadow == nil {
 		m.allocate(r)
@@ -167,7 +188,8 @@ func (m *Map) insert(block, i int, e Extent) {
 	} else {
 		r = new(region)
 	}
-	r.Extent, m.recent[slot(e.end())] = e, r
+	r.Extent, m.count = e, m.count+1
+	m.remember(r, e.end())
 	if len(m.blocks) == 0 {
 		// The first block of an earlier round trip is still there to be used.
 		m.blocks = slices.Grow(m.blocks, 1)[:1]
@@ -207,7 +229,7 @@ func (m *Map) recycle(r *region) {
 		m.pool[class] = append(m.pool[class], r.words)
 	}
 	*r = region{}
-	m.free = append(m.free, r)
+	m.free, m.count = append(m.free, r), m.count-1
 }
 
 // Remove forgets the regions that overlap e, and their shadows.

@@ -121,6 +121,16 @@ func (t *Tape) PushUint64(v uint64) { store.WriteAt(t.claim(store.Word, (*Tape).
 // PopUint64 pops what PushUint64 pushed.
 func (t *Tape) PopUint64() uint64 { return store.ReadAt[uint64](t.release(store.Word, (*Tape).find)) }
 
+// PushFloat pushes a float of any type as Push would, without asking what the type is.
+func PushFloat[T ~float32 | ~float64](t *Tape, x T) {
+	store.WriteAt(t.claim(int(unsafe.Sizeof(x)), (*Tape).makeRoom), x)
+}
+
+// PopFloat pops what PushFloat pushed.
+func PopFloat[T ~float32 | ~float64](t *Tape) T {
+	return store.ReadAt[T](t.release(int(unsafe.Sizeof(T(0))), (*Tape).find))
+}
+
 // PushRaw pushes some bytes, to be popped from the store itself.
 func (t *Tape) PushRaw(b []byte) {
 	t.beforePush()

@@ -68,7 +68,7 @@ func Run(p *ir.Program) map[*ir.Call]string {
 				fine[c] = Fresh
 			case partial[c]:
 				fine[c] = Partial
-			case in.ranges > 1 && a.inside[c.Target].ranges <= in.ranges:
+			case in.ranges > 1 && (a.inside[c.Target].ranges <= in.ranges || in.loops > 2):
 				fine[c] = Nested
 			}
 		})
@@ -89,10 +89,9 @@ func (a *analysis) statement(f *ir.Func, s ir.Stmt, in nest) {
 			a.raise(a.inside, f, nest{deepest, deepest})
 		}
 		for _, callee := range a.callees(s) {
-			if s.Info.Recursive() {
-				in = nest{deepest, deepest}
+			if a.raise(a.around, callee, a.around[f].plus(in)); s.Info.Recursive() {
+				a.raise(a.around, callee, nest{deepest, deepest})
 			}
-			a.raise(a.around, callee, a.around[f].plus(in))
 			a.raise(a.inside, f, a.inside[callee].plus(in))
 		}
 	}

@@ -39,9 +39,21 @@ func (w *finder) block(b *ir.Block) {
 				w.block(inner)
 			}
 		}
-		out.Add(s)
+		out.Add(unlessZero(s))
 	}
 	b.Stmts = out.Stmts
+}
+
+// unlessZero spares the look-up in a statement that adds a variable to a shadow, where there is nothing to add.
+func unlessZero(s ir.Stmt) ir.Stmt {
+	e, ok := s.(*ir.Exec)
+	if !ok || e.Tok != token.ADD_ASSIGN && e.Tok != token.SUB_ASSIGN || e.Value.Op != ir.OpLocal || !kind.Float(e.Value.Type) || e.Value.Var.AdjointOf == nil ||
+		!e.Targets[0].Any(func(n *ir.Expr) bool { return n.Helper.LooksUp() }) {
+		return s
+	}
+	test := ir.If(ir.Compare(token.NEQ, e.Value, ir.Int(0)), s)
+	test.Origin = e.Origin
+	return test
 }
 
 // hoist adds the look-ups that can go ahead of a loop.
