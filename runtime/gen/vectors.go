@@ -44,11 +44,3 @@ func doubles[T float](s []T) []float64 {
 
 // Disjoint reports whether two slices have no element in common.
 func Disjoint[T, U float](a []T, b []U) bool { return SpanOfSlice(a).Apart(SpanOfSlice(b)) }
-
-// GetAll loads the floats of a room. It goes down the tape as pops do, since a copy upwards would wait for memory at each room.
-func GetAll(floats []float64, room []Word) {
-	floats = floats[:len(room)]
-	for i := len(room) - 1; i >= 0; i-- {
-		floats[i] = Get(&room[i])
-	}
-}

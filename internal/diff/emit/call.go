@@ -13,7 +13,7 @@ import (
 
 // tapeless lists the helpers that do not take the tape.
 var tapeless = []ir.Helper{
-	ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint, ir.GetFloats,
+	ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint,
 	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps,
 	ir.Window, ir.PutFloat, ir.GetFloat,
 }

@@ -3,6 +3,7 @@ package ir
 import (
 	"errors"
 	"fmt"
+	"go/token"
 	"slices"
 )
 
@@ -86,7 +87,11 @@ func (c *checker) block(b *Block) {
 func (c *checker) statement(s Stmt) {
 	misplaced := false
 	switch s := s.(type) {
-	case *Exec, *Block:
+	case *Block:
+	case *Exec:
+		if s.Tok == token.ASSIGN && len(s.Targets) == 1 && s.Targets[0].Op == OpLocal {
+			c.expr(s.Targets[0])
+		}
 	case *Comment, *Declare:
 		misplaced = c.primal
 	case *Jump:

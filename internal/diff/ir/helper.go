@@ -71,10 +71,9 @@ const (
 	PutFloat Helper = "Put"
 	GetFloat Helper = "Get"
 
-	Axpy      Helper = "Axpy"
-	Dot       Helper = "Dot"
-	Disjoint  Helper = "Disjoint"
-	GetFloats Helper = "GetAll"
+	Axpy     Helper = "Axpy"
+	Dot      Helper = "Dot"
+	Disjoint Helper = "Disjoint"
 
 	Reached Helper = "Reached"
 	Sincos  Helper = "Sincos"

@@ -35,8 +35,6 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 				b.touch(b.Pointee(arg), Read)
 			}
 		}
-	case "GetAll":
-		b.touch(b.Pointee(common.Args[0]), Written)
 	case "PopFloat64s":
 		b.touch(b.Pointee(common.Args[last]), Written|Popped)
 	case "Push":

@@ -150,7 +150,7 @@ func (c *Corpus) tryEachAlone() {
 	c.t.Helper()
 	for _, name := range c.Programs {
 		m := testmod.New(c.t, c.Dir)
-		others := &Corpus{Module: m, withdrawn: slices.DeleteFunc(slices.Clone(c.Programs), func(other string) bool { return other == name })}
+		others := &Corpus{Module: m, withdrawn: slices.DeleteFunc(slices.Concat(c.Programs, c.withdrawn), func(other string) bool { return other == name })}
 		others.removeWithdrawn()
 		if _, err := withProject(m.Dir, project.Options{}, func(p *project.Project) error { _, err := p.Generate(); return err }); err != nil {
 			c.fail(name, err.Error())

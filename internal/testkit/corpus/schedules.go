@@ -118,6 +118,11 @@ func (c *Corpus) CheckTuning(all map[string]*profile.Profile, budget string) {
 func (c *Corpus) CheckVerified() {
 	c.t.Helper()
 	c.forgetSchedule()
-	c.AttemptWith(project.Options{Verify: true}, c.BuildVerifying)
+	// It inlines less, and so rounds otherwise. The reference is the same sweeps without the checks.
+	verify := project.Options{Verify: true}
+	c.AttemptWith(verify, func(p *project.Project) error { return c.Instrument(p) })
+	clear(c.Want)
+	c.Check(func(string) string { return "the calls that --verify keeps" })
+	c.AttemptWith(verify, c.BuildVerifying)
 	c.Check(func(string) string { return "--verify" })
 }

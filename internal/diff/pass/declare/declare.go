@@ -45,6 +45,10 @@ func (d *declarer) block(b *ir.Block) {
 // note records what a statement reads, for the sake of one of the primal's or of none. It returns the statement.
 func (d *declarer) note(s, origin ir.Stmt) ir.Stmt {
 	s.Common().Origin = origin
+	// The adjoint of a part of a struct that nothing uses is only ever reset, and must be declared all the same.
+	if e, ok := s.(*ir.Exec); ok && e.Tok == token.ASSIGN && e.Targets[0].Var != nil && e.Targets[0].Var.AdjointOf != nil {
+		d.read[e.Targets[0].Var] = true
+	}
 	ir.EachRead(s, func(v *ir.Var) {
 		for ; v != nil; v = cmp.Or(v.ShadowOf, v.Whole) {
 			d.read[v] = true

@@ -82,7 +82,7 @@ func transfers(e *ir.Expr) bool {
 
 func unfit(e *ir.Expr) bool {
 	return slices.Contains([]ir.Op{ir.OpVerbatim, ir.OpForward, ir.OpBackward, ir.OpApply}, e.Op) ||
-		e.Op == ir.OpHelper && !transfers(e) && !slices.Contains([]ir.Helper{ir.Reached, ir.Window, ir.PutFloat, ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint, ir.GetFloats}, e.Helper) ||
+		e.Op == ir.OpHelper && !transfers(e) && !slices.Contains([]ir.Helper{ir.Reached, ir.Window, ir.PutFloat, ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint}, e.Helper) ||
 		e.Var != nil && (e.Var.Memory || e.Var.Whole != nil) ||
 		e.Op == ir.OpCall && slices.ContainsFunc(e.Args, func(arg *ir.Expr) bool { return arg.Type == ir.TapeType })
 }

@@ -75,7 +75,7 @@ func (t *tightener) inRooms(floats int, low, high *ir.Expr) ir.Stmt {
 		rooms.Init, rooms.Cond = ir.Run(high, from.Var), ir.Compare(token.GTR, from, low)
 		rooms.Body.Stmts = slices.Concat([]ir.Stmt{
 			ir.Run(ir.PopRoom.Of(element, between(low, from)), room), measure, ir.Set(from, token.SUB_ASSIGN, count),
-		}, t.ahead, []ir.Stmt{t.vectorised(t.finish())})
+		}, t.ahead, []ir.Stmt{t.finish()})
 		return rooms
 	}
 	rooms.Init, rooms.Cond = ir.Run(low, from.Var), ir.Compare(token.LSS, from, high)

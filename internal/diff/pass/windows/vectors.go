@@ -12,7 +12,8 @@ import (
 
 // A backward loop that only adds multiples of windows to windows, and sums their products, can
 // call the runtime's vector kernels. Those take a product with a factor of zero to be zero, so they
-// need none of the loop's tests for that. Which form runs depends on the data, never on the schedule.
+// need none of the loop's tests for that. The two forms round differently, so which of them runs must not
+// depend on the schedule. That rules out a loop with rooms, whose lengths depend on where the tape's chunks end.
 
 // longEnough is the fewest steps for which the kernels gain more than their calls cost.
 const longEnough = 24
@@ -56,11 +57,11 @@ func (a term) scale(t types.Type) (product *ir.Expr) {
 // A vectoriser follows one step of a loop.
 type vectoriser struct {
 	*tightener
-	locals                  map[*ir.Var][]term // each is a sum
-	guard                   term               // the present statement runs unless this is zero
-	read, changed, replaced []*ir.Expr         // elements; the last are popped or cleared
-	calls, clears           []ir.Stmt
-	failed                  bool
+	locals                 map[*ir.Var][]term // each is a sum
+	guard                  term               // the present statement runs unless this is zero
+	read, changed, cleared []*ir.Expr         // elements
+	calls                  []ir.Stmt
+	failed                 bool
 }
 
 // vectorised returns a finished backward loop, with the kernels to call in its place if it is long; or as it is.
@@ -73,15 +74,17 @@ func (t *tightener) vectorised(l *ir.Loop) ir.Stmt {
 	}
 	// The kernels run one after another, so none may change what another reads. Adjoints have no cells, and lie apart from the primal's memory.
 	cond := ir.Compare(token.GEQ, t.count.Expr(), ir.Int(longEnough))
-	written := slices.Concat(v.changed, v.replaced)
-	for i, a := range slices.Concat(v.read, v.replaced) {
-		for _, b := range written {
-			if alike := len(a.Cells) == 0 == (len(b.Cells) == 0); alike && !ir.Same(a, b) && (i < len(v.read) || !contains(v.read, a)) {
+	for _, a := range v.read {
+		for _, b := range slices.Concat(v.changed, v.cleared) {
+			if len(a.Cells) == 0 && !ir.Same(a, b) {
 				cond = ir.Compare(token.LAND, cond, ir.Disjoint.Yields(kind.Bool, a.Args[0], b.Args[0]))
 			}
 		}
 	}
-	choice := ir.If(cond, append(v.calls, v.clears...)...)
+	for _, e := range v.cleared {
+		v.calls = append(v.calls, ir.Run(ir.Builtin("clear", nil, e.Args[0])))
+	}
+	choice := ir.If(cond, v.calls...)
 	choice.Arms[1].Stmts = []ir.Stmt{l}
 	return choice
 }
@@ -139,9 +142,6 @@ func (v *vectoriser) exec(s *ir.Exec) {
 		return
 	}
 	target := s.Targets[0]
-	if target.Op == ir.OpLocated {
-		target = target.Args[0]
-	}
 	old, local := v.locals[target.Var]
 	switch {
 	case len(s.Defines) > 0:
@@ -154,8 +154,8 @@ func (v *vectoriser) exec(s *ir.Exec) {
 				v.add(target, t)
 			}
 		}
-	case s.Tok == token.ASSIGN && v.isElement(target) && !contains(v.changed, target):
-		v.replace(target, s.Value)
+	case s.Tok == token.ASSIGN && s.Value.Is("") && contains(v.read, target) && term{vectors: []*ir.Expr{target}}.has(v.guard):
+		v.cleared = append(v.cleared, target) // Where the guard fails it is zero already.
 	default:
 		v.failed = true
 	}
@@ -164,7 +164,7 @@ func (v *vectoriser) exec(s *ir.Exec) {
 // add adds a term to an element or to a variable from outside the loop.
 func (v *vectoriser) add(target *ir.Expr, t term) {
 	switch scale := t.scale(target.Type); {
-	case v.isElement(target) && len(t.vectors) == 1 && !contains(v.read, target) && !contains(v.replaced, target):
+	case v.isElement(target) && len(t.vectors) == 1 && !contains(v.read, target) && len(target.Cells) == 0:
 		v.calls = append(v.calls, ir.Run(ir.Axpy.Call(target.Args[0], scale, t.vectors[0].Args[0])))
 		if !contains(v.changed, target) {
 			v.changed = append(v.changed, target)
@@ -174,19 +174,6 @@ func (v *vectoriser) add(target *ir.Expr, t term) {
 	default:
 		v.failed = true
 	}
-}
-
-// replace is for an element that the step starts by popping, or that it clears unless that is zero already.
-func (v *vectoriser) replace(element, value *ir.Expr) {
-	switch window := element.Args[0]; {
-	case value.Helper == ir.GetFloat && len(v.read)+len(v.calls) == 0 && !value.Args[0].Args[0].Args[0].OfArray():
-		v.calls = append(v.calls, ir.Run(ir.GetFloats.Call(window, value.Args[0].Args[0].Args[0].Args[0])))
-	case value.Is("") && term{vectors: []*ir.Expr{element}}.has(v.guard):
-		v.clears = append(v.clears, ir.Run(ir.Builtin("clear", nil, window)))
-	default:
-		v.failed = true
-	}
-	v.replaced = append(v.replaced, element)
 }
 
 // isElement reports whether an expression is this step's element of a slice that has one for each step.
@@ -208,7 +195,7 @@ func (v *vectoriser) sum(e *ir.Expr) []term {
 	case e.Is(""):
 		return nil
 	case v.isElement(e):
-		v.failed = v.failed || contains(v.changed, e) || len(v.clears) > 0 && contains(v.replaced, e)
+		v.failed = v.failed || contains(v.changed, e) || contains(v.cleared, e)
 		if !contains(v.read, e) {
 			v.read = append(v.read, e)
 		}
