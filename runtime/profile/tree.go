@@ -52,7 +52,7 @@ func (p *Profile) Evaluate(s Schedule) (peakBytes, timeNS int64) {
 		func(site int) bool { return !s.Inhibited[p.Sites[site].ID] },
 		func(loop int) int { return s.Snapshots[p.Loops[loop].ID] },
 	)
-	return peakBytes, nanoseconds(max(0, time+float64(p.FillNS(peakBytes-p.PeakBytes))))
+	return peakBytes, nanoseconds(max(0, time) + float64(p.FillNS(peakBytes-p.PeakBytes)))
 }
 
 // spareHeap is memory that a program is taken to have at hand, from what it has freed.
