@@ -186,10 +186,12 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.found = *result; d.options.Verify {
+	if d.options.Verify {
 		d.checks = result.Checks()
 	}
-	return d.add(primal, result)
+	// This lets go of the trees and their analysis, which take as much memory as all that follows.
+	d.found = diff.Result{Files: result.Files, Primals: result.Primals, Notes: result.Notes, Calls: result.Calls, Parts: result.Parts}
+	return d.add(primal, &d.found)
 }
 
 // externals resolves the specs of all packages.

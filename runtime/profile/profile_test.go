@@ -183,6 +183,10 @@ func TestAHigherPeakTakesTimeToFill(t *testing.T) {
 	if peak, time := p.Evaluate(Schedule{Inhibited: map[string]bool{"up": true}}); peak != 30e6 || time != 1e6-1000+(20-16)*300 {
 		t.Errorf("got %d bytes and %d ns", peak, time)
 	}
+	p.Sites[0].DeltaTimeNS = -2e6
+	if _, time := p.Evaluate(Schedule{Inhibited: map[string]bool{"up": true}}); time != (20-16)*300 {
+		t.Errorf("with a gain that exceeds the run, got %d ns", time)
+	}
 }
 
 func FuzzRead(f *testing.F) {

@@ -24,6 +24,7 @@ var benchmarks = []struct {
 	{"profiler", profiler},
 	{"kernels", kernelsIn("kernels")},
 	{"unseen", kernelsIn("unseen")},
+	{"styles", kernelsIn("styles")},
 	{"vectors", kernelsIn("vectors")},
 }
 
