@@ -83,8 +83,9 @@ func (f *tuneFlags) run(paths []string) error {
 	}
 	merged, problem := files.Merged(), tune.Problem{Profiles: files.ByRank()}
 	if p != nil {
-		if problem.Fixed = p.Fixed(merged); p.Caveat(merged) != "" {
-			note(p.Caveat(merged))
+		problem.Fixed = p.Fixed(merged)
+		if caveat := p.Caveat(merged); caveat != "" {
+			note(caveat)
 		}
 	}
 	if len(merged.Ranks) < merged.JobSize {

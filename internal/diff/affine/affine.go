@@ -33,9 +33,6 @@ func Recomputed(v *ir.Var) *ir.Expr {
 	return v.Def.RHS
 }
 
-// None is the Definitions that has none.
-func None(*ir.Var) *ir.Expr { return nil }
-
 // IsInt reports whether an expression is an int, and would be one wherever it stood.
 func IsInt(e *ir.Expr) bool {
 	return e.Type != nil && types.Identical(types.Default(e.Type), kind.Int) && !e.HasOddConstant() && (e.Constant() || !e.Untyped())
@@ -69,6 +66,12 @@ func Of(e *ir.Expr, defined Definitions) Form {
 	}
 	return Form{terms: []term{{1, e}}}
 }
+
+// Plain is Of with every variable left as it is.
+func Plain(e *ir.Expr) Form { return Of(e, func(*ir.Var) *ir.Expr { return nil }) }
+
+// Difference returns the plain form of a - b.
+func Difference(a, b *ir.Expr) Form { return Plain(a).Plus(-1, Plain(b)) }
 
 // length returns that of a slice in terms of its bounds, or nil.
 func length(s *ir.Expr, defined Definitions) *ir.Expr {

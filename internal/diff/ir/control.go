@@ -119,13 +119,7 @@ func (l *Loop) Beyond() *Expr {
 
 // Straight reports whether the loop's bounds tell its steps, and each of those runs to the end of a body that has no loop.
 func (l *Loop) Straight() bool {
-	straight := l.Last != nil && l.Region == nil && len(JumpsIn(l)) == 0
-	Each(l.Body, func(s Stmt) {
-		_, loops := s.(*Loop)
-		b, _ := s.(*Block)
-		straight = straight && !loops && (b == nil || b.Region == nil)
-	})
-	return straight
+	return l.Last != nil && l.Region == nil && len(JumpsIn(l)) == 0 && !HasLoop(l.Body) && !hasRegions(l.Body)
 }
 
 // Count returns n if the counter goes from 0 to n-1, and otherwise nil.

@@ -189,8 +189,10 @@ func overwrites(place, n *Expr) bool {
 }
 
 // HasRegions reports whether a directive marks any part of the function. That may spell the names of its variables.
-func (f *Func) HasRegions() (found bool) {
-	Each(f.Body, func(s Stmt) {
+func (f *Func) HasRegions() bool { return hasRegions(f.Body) }
+
+func hasRegions(in *Block) (found bool) {
+	Each(in, func(s Stmt) {
 		b, _ := s.(*Block)
 		l, _ := s.(*Loop)
 		found = found || b != nil && b.Region != nil || l != nil && l.Region != nil

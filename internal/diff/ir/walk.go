@@ -40,6 +40,12 @@ func Each(s Stmt, visit func(Stmt)) {
 	}
 }
 
+// HasLoop reports whether a statement is a loop, or has one inside it.
+func HasLoop(s Stmt) (found bool) {
+	Each(s, func(s Stmt) { _, loops := s.(*Loop); found = found || loops })
+	return found
+}
+
 // EachExpr visits where the expressions of a sweep's statement are, but not those of the blocks inside it.
 // A variable that the statement only gives a value is not among them.
 func EachExpr(s Stmt, visit func(**Expr)) {

@@ -50,10 +50,10 @@ func followCounter(f *ir.Func, l *ir.Loop) (after []ir.Stmt) {
 		if v == nil || !step.Is("1") || ir.Changes(&ir.Block{Stmts: others}, v) {
 			continue
 		}
-		value := affine.Of(v.Expr(), affine.None).Plus(1, affine.Of(l.Counter.Expr(), affine.None)).Plus(-1, affine.Of(l.Start, affine.None))
+		value := affine.Plain(v.Expr()).Plus(1, affine.Plain(l.Counter.Expr())).Plus(-1, affine.Plain(l.Start))
 		for k, s := range others {
 			if k == i {
-				value = value.Plus(1, affine.Of(step, affine.None))
+				value = value.Plus(1, affine.Plain(step))
 			}
 			ir.TransformAll(s, func(e *ir.Expr) *ir.Expr {
 				if e.Var == v {
@@ -62,7 +62,7 @@ func followCounter(f *ir.Func, l *ir.Loop) (after []ir.Stmt) {
 				return e
 			})
 		}
-		steps := affine.Of(ir.Builtin("max", kind.Int, l.Beyond().Clone(), l.Start.Clone()), affine.None).Plus(-1, affine.Of(l.Start, affine.None))
+		steps := affine.Difference(ir.Builtin("max", kind.Int, l.Beyond().Clone(), l.Start.Clone()), l.Start)
 		move := ir.Store(v.Expr(), ir.Binary(token.ADD, kind.Int, v.Expr(), steps.Expr()), &l.Base)
 		if l.Body.Stmts, move.Tok, after, i = others, token.ADD_ASSIGN, append(after, move), i-1; l.Over != nil {
 			l.Keys = []*ir.Var{l.Counter}

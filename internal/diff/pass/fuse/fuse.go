@@ -40,10 +40,7 @@ func Run(f *ir.Func) {
 	if ir.Size(f.Body) > largest || f.HasRegions() {
 		return
 	}
-	ir.Each(f.Body, func(s ir.Stmt) {
-		_, loop := s.(*ir.Loop)
-		w.loops = w.loops || loop
-	})
+	w.loops = ir.HasLoop(f.Body)
 	for _, r := range f.Results {
 		w.Results = append(w.Results, ir.Scratch("result", r.Type))
 	}

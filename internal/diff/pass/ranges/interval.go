@@ -10,20 +10,18 @@ import (
 	"github.com/adprof/adprof/internal/diff/kind"
 )
 
-var one = form(ir.Int(1))
-
-func form(e *ir.Expr) affine.Form { return affine.Of(e, affine.None) }
+var one = affine.Plain(ir.Int(1))
 
 // interval returns the least and the greatest value of an index into a slice, if it can tell.
 func (w *finder) interval(e, slice *ir.Expr) (low, high affine.Form, known bool) {
 	if !affine.IsInt(e) {
 		return low, high, false
 	} else if n, ok := e.Int(); ok {
-		return form(ir.Int(n)), form(ir.Int(n)), true
+		return affine.Plain(ir.Int(n)), affine.Plain(ir.Int(n)), true
 	}
 	switch v := e.Var; {
 	case w.fixed(e, slice):
-		return form(e), form(e), true
+		return affine.Plain(e), affine.Plain(e), true
 	case v != nil && v.Def != nil:
 		return w.interval(v.Def.RHS, slice)
 	case v != nil && v.Counter && v.Loop.Last != nil:
@@ -55,7 +53,7 @@ func (w *finder) operation(e, slice *ir.Expr) (low, high affine.Form, known bool
 	case token.MUL:
 		var corners []affine.Form
 		for _, pair := range [][2]affine.Form{{a, c}, {a, d}, {b, c}, {b, d}} {
-			corners = append(corners, form(ir.Binary(token.MUL, kind.Int, pair[0].Expr(), pair[1].Expr())))
+			corners = append(corners, affine.Plain(ir.Binary(token.MUL, kind.Int, pair[0].Expr(), pair[1].Expr())))
 		}
 		return extreme("min", corners), extreme("max", corners), known
 	}
@@ -90,5 +88,5 @@ func extreme(name string, forms []affine.Form) affine.Form {
 	for _, f := range kept {
 		call.Args = append(call.Args, f.Expr())
 	}
-	return form(call)
+	return affine.Plain(call)
 }

@@ -50,10 +50,9 @@ func Run(f *ir.Func, plan *record.Plan) (uses []Use) {
 		cells := u.slice.Cells.Target()
 		found := Use{Slice: u.slice, Filled: w.filled(u.slice, plan)}
 		if !u.everywhere && len(cells) > 0 && !cells.Overlap(w.unknown) {
-			found.Touched = &Range{extreme("min", u.low).Expr(), extreme("max", u.high).Plus(1, one).Expr()}
-		}
-		if whole := found.Touched; whole != nil && (whole.Low.Is("0") && ir.Same(whole.High, ir.Len(u.slice)) || !partial(u)) {
-			found.Touched = nil
+			if low := extreme("min", u.low).Expr(); partial(low) {
+				found.Touched = &Range{low, extreme("max", u.high).Plus(1, one).Expr()}
+			}
 		}
 		if found.Touched != nil || found.Filled != nil {
 			uses = append(uses, found)
@@ -63,8 +62,8 @@ func Run(f *ir.Func, plan *record.Plan) (uses []Use) {
 }
 
 // partial reports whether the least index depends on an integer parameter. If it does not, the range is most likely the whole slice.
-func partial(u *use) bool {
-	return extreme("min", u.low).Expr().Any(func(n *ir.Expr) bool { return n.Var != nil && effects.IsInteger(n.Type) })
+func partial(low *ir.Expr) bool {
+	return low.Any(func(n *ir.Expr) bool { return n.Var != nil && effects.IsInteger(n.Type) })
 }
 
 func (w *finder) statement(s ir.Stmt) {

@@ -15,14 +15,8 @@ import (
 
 // Run changes a function's backward sweep.
 func Run(f *ir.Func) {
-	loops := false
-	ir.Each(f.Backward, func(s ir.Stmt) {
-		for _, b := range ir.Blocks(s) {
-			loops = loops || slices.ContainsFunc(b.Stmts, func(s ir.Stmt) bool { _, ok := s.(*ir.Loop); return ok })
-		}
-	})
 	block(f.Backward)
-	if zero := test(f.Seeds(), token.EQL, token.LAND); loops && zero != nil && onlyReads(f.Body) && popsNothing(f.Backward) {
+	if zero := test(f.Seeds(), token.EQL, token.LAND); ir.HasLoop(f.Backward) && zero != nil && onlyReads(f.Body) && popsNothing(f.Backward) {
 		f.Backward.Stmts = slices.Insert(f.Backward.Stmts, 0, ir.Stmt(ir.If(zero, &ir.Jump{Tok: token.RETURN})))
 	}
 }

@@ -25,10 +25,9 @@ type tightener struct {
 	changing    map[*ir.Var]bool
 	indices     map[*ir.Var]*ir.Expr // the definitions in the loop that give an index a name
 
-	ahead []ir.Stmt
-	moved []*ir.Expr // the value of each of those
-	pos   token.Pos  // of the statement
-	sure  bool       // each step gets to it
+	ahead []ir.Stmt // each is an ir.Exec that defines one variable
+	pos   token.Pos // of the statement
+	sure  bool      // each step gets to it
 }
 
 func newTightener(f *ir.Func, primal, loop *ir.Loop, backward bool) *tightener {
@@ -149,12 +148,15 @@ func (t *tightener) invariant(e *ir.Expr) bool {
 
 // move returns the variable that is given a value ahead of the loop; or nil if there is none, and it is not safe to make one.
 func (t *tightener) move(name string, value *ir.Expr) *ir.Expr {
-	i := slices.IndexFunc(t.moved, func(other *ir.Expr) bool { return ir.Same(other, value) && other.Index == value.Index })
+	i := slices.IndexFunc(t.ahead, func(s ir.Stmt) bool {
+		other := s.(*ir.Exec).Value
+		return ir.Same(other, value) && other.Index == value.Index
+	})
 	if i < 0 && !t.sure {
 		return nil
 	} else if i < 0 {
 		def := ir.Run(value, ir.Scratch(name, value.Type))
-		def.Pos, i, t.moved, t.ahead = t.pos, len(t.moved), append(t.moved, value), append(t.ahead, def)
+		def.Pos, i, t.ahead = t.pos, len(t.ahead), append(t.ahead, def)
 	}
 	return t.ahead[i].Common().Defines[0].Expr()
 }
@@ -178,7 +180,7 @@ func (t *tightener) element(e *ir.Expr) *ir.Expr {
 	if !ok || t.isWindow(whole.Var) {
 		return nil
 	}
-	start := offset.Plus(1, affine.Of(t.first, affine.None))
+	start := offset.Plus(1, affine.Plain(t.first))
 	if n, known := start.Value(); known && n == 0 && t.first.Is("0") && whole.Op == ir.OpLocal && t.isLength(whole.Var) {
 		return nil
 	}

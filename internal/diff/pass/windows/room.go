@@ -67,20 +67,17 @@ func (t *tightener) inRooms(floats int, low, high *ir.Expr) ir.Stmt {
 	}
 	room, from, count := ir.Scratch("room", types.NewSlice(element)), t.first, t.count.Expr()
 	t.useRoom(room, floats)
-	between := func(a, b *ir.Expr) *ir.Expr {
-		return affine.Of(b, affine.None).Plus(-1, affine.Of(a, affine.None)).Expr()
-	}
 	rooms, measure := &ir.Loop{Base: t.loop.Base, Body: &ir.Block{}}, ir.Run(ir.Len(room.Expr()), t.count)
 	if t.backward {
 		rooms.Init, rooms.Cond = ir.Run(high, from.Var), ir.Compare(token.GTR, from, low)
 		rooms.Body.Stmts = slices.Concat([]ir.Stmt{
-			ir.Run(ir.PopRoom.Of(element, between(low, from)), room), measure, ir.Set(from, token.SUB_ASSIGN, count),
+			ir.Run(ir.PopRoom.Of(element, affine.Difference(from, low).Expr()), room), measure, ir.Set(from, token.SUB_ASSIGN, count),
 		}, t.ahead, []ir.Stmt{t.finish()})
 		return rooms
 	}
 	rooms.Init, rooms.Cond = ir.Run(low, from.Var), ir.Compare(token.LSS, from, high)
 	rooms.Body.Stmts = slices.Concat([]ir.Stmt{
-		ir.Run(ir.PushRoom.Of(element, between(from, high)), room), measure,
+		ir.Run(ir.PushRoom.Of(element, affine.Difference(high, from).Expr()), room), measure,
 	}, t.ahead, []ir.Stmt{t.finish(), ir.Set(from, token.ADD_ASSIGN, count)})
 	return rooms
 }

@@ -31,9 +31,7 @@ func (a term) times(b term) term {
 // has reports whether a is zero wherever a factor of b is.
 func (a term) has(b term) bool {
 	mine := slices.Concat(a.scalars, a.vectors)
-	return !slices.ContainsFunc(slices.Concat(b.scalars, b.vectors), func(e *ir.Expr) bool {
-		return !slices.ContainsFunc(mine, func(f *ir.Expr) bool { return ir.Same(e, f) })
-	})
+	return !slices.ContainsFunc(slices.Concat(b.scalars, b.vectors), func(e *ir.Expr) bool { return !contains(mine, e) })
 }
 
 // scale returns the product of its invariants, with its sign.

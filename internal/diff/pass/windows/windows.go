@@ -80,7 +80,7 @@ func suits(l *ir.Loop) bool {
 // stepsOf returns how many steps a loop takes, if it takes any.
 func stepsOf(l *ir.Loop) affine.Form {
 	low, high := bounds(l)
-	return affine.Of(high, affine.None).Plus(-1, affine.Of(low, affine.None))
+	return affine.Difference(high, low)
 }
 
 // bounds returns the counter's least value, and the one after its greatest.
