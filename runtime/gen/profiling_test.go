@@ -234,7 +234,7 @@ func TestAHotSiteIsTimedByASample(t *testing.T) {
 			t.Errorf("the gain of %s is %d, want %d", s.ID, s.Gain(), want[s.ID])
 		}
 	}
-	if readings > len(body)/2 || len(isolated.Profile().Sites) != 2 {
+	if readings > len(body)/3 || len(isolated.Profile().Sites) != 2 {
 		t.Errorf("the clock was read %d times for %d checkpoints of %d sites", readings, len(body), len(isolated.Profile().Sites))
 	}
 }

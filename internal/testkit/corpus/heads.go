@@ -65,6 +65,13 @@ func policy(name, settings string) string {
 	return settings
 }
 
+// inlines reports whether adprof may inline any calls of a program. It does in an inner package, whatever the outer one's settings.
+func (c *Corpus) inlines(name string) bool {
+	settings := c.settings[filepath.Join(c.Dir, name, schedule.FileName)]
+	inner, _ := filepath.Glob(filepath.Join(c.Dir, name, "*", "*.go"))
+	return strings.Contains(settings, "heads") && (!strings.Contains(settings, "noinline") || len(inner) > 0)
+}
+
 // Judged makes a corpus of packages that have F and X, and that check their own gradients.
 func Judged(t *testing.T, m *testmod.Module, names []string) *Corpus {
 	t.Helper()

@@ -118,11 +118,15 @@ func (c *Corpus) CheckTuning(all map[string]*profile.Profile, budget string) {
 func (c *Corpus) CheckVerified() {
 	c.t.Helper()
 	c.forgetSchedule()
-	// It inlines less, and so rounds otherwise. The reference is the same sweeps without the checks.
 	verify := project.Options{Verify: true}
-	c.AttemptWith(verify, func(p *project.Project) error { return c.Instrument(p) })
-	clear(c.Want)
-	c.Check(func(string) string { return "the calls that --verify keeps" })
+	// It inlines less, and so rounds otherwise. For a program that inlines, the reference is the same sweeps without the checks.
+	if inlining := slices.DeleteFunc(slices.Clone(c.Programs), func(name string) bool { return !c.inlines(name) }); len(inlining) > 0 {
+		for _, name := range inlining {
+			delete(c.Want, name)
+		}
+		c.AttemptWith(verify, func(p *project.Project) error { return c.Instrument(p) })
+		c.Check(func(string) string { return "the calls that --verify keeps" })
+	}
 	c.AttemptWith(verify, c.BuildVerifying)
 	c.Check(func(string) string { return "--verify" })
 }

@@ -9,7 +9,7 @@ type overhead struct {
 
 const (
 	allTimed    = 256 // callbacks of a round trip, before sampling starts
-	samplePitch = 127 // a prime, so that each kind of callback takes its turn
+	samplePitch = 251 // a prime, so that each kind of callback takes its turn
 	// A callback that takes longer was interrupted, and says nothing of the others.
 	longestTypical = 20_000 // ns
 )
