@@ -49,3 +49,7 @@ const Fuses = watch.Fuses
 
 // core returns the only field of a tape, which users are not to see.
 func core(t *ad.Tape) *adjoint.Tape { return (*adjoint.Tape)(unsafe.Pointer(t)) }
+
+// Memo returns a variable that lasts as long as the tape, and is no part of it. A tape has one for each type.
+// The rules of libraries keep their work arrays there.
+func Memo[T any](t *ad.Tape) *T { return adjoint.Memo[T](core(t)) }

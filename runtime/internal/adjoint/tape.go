@@ -31,6 +31,7 @@ type Tape struct {
 	// These are room to work in.
 	tracked   Extents
 	inspected store.Store
+	memos     store.Store
 	saver     *mem.Memory
 }
 
@@ -75,4 +76,13 @@ func (t *Tape) Survives(steps func()) (ok bool) {
 	}()
 	steps()
 	return true
+}
+
+// Memo returns the tape's one variable of type T.
+func Memo[T any](t *Tape) *T {
+	l := store.LaneOf[T](&t.memos)
+	if l.N == 0 {
+		l.Grow()
+	}
+	return l.Top()
 }
