@@ -55,6 +55,7 @@ type sourceFolder struct {
 	*packages.Package
 	unit     *Package                // nil for a dependency
 	sources  map[string]*digest.File // by name, those of other platforms too
+	builds   []string                // the constraint of each of those that declares anything
 	specs    []string
 	refused  []string // the user's files that everyGoFile matches and go:embed does not accept
 	writable bool     // it can be given an embed file
@@ -77,7 +78,10 @@ func (c *Check) folder(p *packages.Package) *sourceFolder {
 		if !digest.IsSource(name) {
 			continue
 		}
-		s.sources[name] = digest.Parse(c.source.Read(path))
+		src := c.source.Read(path)
+		if s.sources[name] = digest.Parse(src); s.sources[name].Sum(nil, true) != "" {
+			s.builds = append(s.builds, gosource.And(gosource.ReadHeader(src).Without(load.SourceTag), gosource.Implied(name)))
+		}
 	}
 	c.folders[p] = s
 	return s
@@ -126,10 +130,25 @@ func (s *sourceFolder) patterns() string {
 
 func sourcesVariable(p *code.Package) string { return p.TakenNames().Fresh("adprofSources") }
 
+// constraint keeps the embed file out of the builds that have no other file of a main package,
+// where it would be a program without a function main. It returns "" if the file belongs in every build.
+//
+// That takes generated code in the package, which stops the build if the user's constraints
+// are loosened later. Without any, the package would silently go unchecked in the new builds.
+func (s *sourceFolder) constraint() string {
+	if s.Name != "main" || slices.Contains(s.builds, "") || !slices.ContainsFunc(s.unit.Files, s.unit.Copied) {
+		return ""
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(s.builds))), " || ")
+}
+
 func (s *sourceFolder) embedFile() change.File {
-	header := embedHeader + "\n\n//go:build !" + load.SourceTag
+	header, constraint := embedHeader, gosource.And(s.constraint(), "!"+load.SourceTag)
 	if s.kept {
-		header = load.SweepsHeader // This keeps the file from being analysed.
+		header, constraint = load.SweepsHeader, s.constraint() // This header keeps the file from being analysed.
+	}
+	if constraint != "" {
+		header += "\n\n//go:build " + constraint
 	}
 	taken := gosource.Names{}
 	for _, name := range slices.Concat(s.Types.Scope().Names(), s.unit.InTests) {
