@@ -42,7 +42,7 @@ func (u *unit) edit(c *code.Copy, e edits) ([]byte, error) {
 		hook = u.hookExits(c)
 	}
 	if e.Verify && p.checks != nil {
-		verify.Edit(c, p.checks, p.instrumenter.Regions(f))
+		verify.Edit(c, p.checks, p.instrumenter.Regions(f), len(p.instrumenter.Externals) > 0)
 	}
 	p.instrumenter.Rewrite(c, e.Mode)
 	if e.Profile {

@@ -45,6 +45,16 @@ func Rank() (rank int, ok bool) {
 	return 0, false
 }
 
+// JobSize returns the number of ranks in a parallel job, or 0 if its launcher does not say.
+func JobSize() int {
+	for _, name := range []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"} {
+		if size, err := strconv.Atoi(os.Getenv(name)); err == nil && size > 0 {
+			return size
+		}
+	}
+	return 0
+}
+
 // Path returns the file that a profiling build writes. Each rank of a parallel job has its own.
 func Path() string {
 	path := cmp.Or(os.Getenv("ADPROF_OUT"), usualName)

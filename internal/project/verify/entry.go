@@ -33,7 +33,7 @@ func (w *writer) lineOf(n ast.Node) string {
 // checkGradient adds the comparison with finite differences to an entry point.
 func (w *writer) checkGradient(decl *ast.FuncDecl, e *diff.EntryCheck) {
 	entry, checked := w.Names.Fresh("entry"+e.Name), w.Names.Fresh("checked")
-	w.Printf("var %s = &%s.Entry{Name: %q, Where: %q, Single: %t, Captures: %t, Obstacle: %q}\n", entry, w.checker(), e.Name, w.lineOf(decl), computesInSingle(w.File, decl), e.Captures, e.Obstacle)
+	w.Printf("var %s = &%s.Entry{Name: %q, Where: %q, Single: %t, Captures: %t, Obstacle: %s}\n", entry, w.checker(), e.Name, w.lineOf(decl), computesInSingle(w.File, decl), e.Captures, w.obstacle(e))
 
 	var own []string
 	roots := ""
@@ -60,6 +60,18 @@ func (w *writer) checkGradient(decl *ast.FuncDecl, e *diff.EntryCheck) {
 			}
 		}
 	}
+}
+
+// obstacle spells the reason why a head cannot be run again, which is "" if it can.
+//
+// Each rank of a job would choose its extra runs by itself, so those that send messages would wait for ever.
+// A spec does not say whether its external communicates, and only the running program knows that it is a rank.
+func (w *writer) obstacle(e *diff.EntryCheck) string {
+	if e.Obstacle != "" || !w.externals {
+		return strconv.Quote(e.Obstacle)
+	}
+	return fmt.Sprintf("func() string {\nif _, ok := %[1]s.Rank(); ok && %[1]s.JobSize() != 1 {\nreturn %q\n}\nreturn \"\"\n}()",
+		w.Imports.Name(profilePath, "profile"), "an external may wait for the job's other ranks; check it on one rank")
 }
 
 // listed spells a list of operands that each have a prefix, with nil for those that are "".

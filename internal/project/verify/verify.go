@@ -11,7 +11,10 @@ import (
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-const checkPath = sweep.Runtime + "/check"
+const (
+	checkPath   = sweep.Runtime + "/check"
+	profilePath = sweep.Runtime + "/profile"
+)
 
 // checkAlias is that package's name in the files that are edited in place, and have no copy.
 const checkAlias = "adprofCheck"
@@ -20,13 +23,14 @@ const checkAlias = "adprofCheck"
 type writer struct {
 	*code.File
 	*code.Copy
-	checks  *diff.Checks
-	regions []*region.Region
+	checks    *diff.Checks
+	regions   []*region.Region
+	externals bool // the program has some
 }
 
-// Edit adds the checks to a copy, whose file has the given fragments and loops.
-func Edit(c *code.Copy, checks *diff.Checks, regions []*region.Region) {
-	w := &writer{File: c.Source, Copy: c, checks: checks, regions: regions}
+// Edit adds the checks to a copy, whose file has the given fragments and loops. Externals says whether the program has any.
+func Edit(c *code.Copy, checks *diff.Checks, regions []*region.Region, externals bool) {
+	w := &writer{File: c.Source, Copy: c, checks: checks, regions: regions, externals: externals}
 	if w.Generated() {
 		w.checkGradients()
 	}
