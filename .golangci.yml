@@ -10,9 +10,12 @@ linters:
     rules:
       # Generated sweeps are not linted, but their //line comments pass these findings off as the primal's.
       - path: ^examples/
-        text: commentFormatting|ST1006|appendAssign|QF1008|SA4006
+        text: commentFormatting|ST1006|appendAssign|QF1008|QF1011|SA4006
       - path: ^examples/
         linters: [unconvert, unparam]
+      # This is in the code that cgo writes for a call with pointers.
+      - path: ^examples/mpi/
+        text: dupSubExpr
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -2,7 +2,7 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build bench demo experiments test architectures fuzz crossed lint
+.PHONY: build bench demo experiments test architectures fuzz crossed lint lint-mpi
 
 build:
 	go build -o bin/adprof ./cmd/adprof
@@ -59,6 +59,11 @@ lint: $(LINT)
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	go vet ./...
 	$(LINT) run
+
+# The code behind the tag mpi, which needs Open MPI's headers.
+lint-mpi: $(LINT)
+	go vet -tags mpi ./examples/mpi
+	$(LINT) run --build-tags mpi ./examples/mpi
 
 # Optimizing the linter would take longer than it saves.
 $(LINT):
