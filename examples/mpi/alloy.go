@@ -26,7 +26,7 @@ type alloy struct {
 func Impurity(s strip, initial []float64, steps int) float64 {
 	a := &alloy{s, make([]float64, (s.rows+2)*s.width), make([]float64, s.rows*s.width)}
 	copy(a.own(), initial)
-	// $AD BINOMIAL-CKP steps+1 4
+	// $AD BINOMIAL-CKP steps 4
 	for range steps {
 		a.step()
 	}

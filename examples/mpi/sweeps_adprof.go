@@ -19,7 +19,7 @@ func init() {
 	gen.Profile(gen.Sources{
 		"adprof.toml": "5c6b3315f65eca2e",
 	})
-	gen.Build("github.com/adprof/adprof/examples/mpi", "afa6ae09e6358ff3-a06f804c8b0c0d5c")
+	gen.Build("github.com/adprof/adprof/examples/mpi", "e86913666706afeb-260564e05a134710")
 }
 
 // ImpurityAdj runs Impurity and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.
@@ -65,13 +65,13 @@ func ImpurityFwd(t *ad.Tape, s strip, initial []float64, steps int) float64 {
 	gen.Track(t, ownValue)
 //line alloy.go:28
 	copy(ownValue, initial)
-	// $AD BINOMIAL-CKP steps+1 4
+	// $AD BINOMIAL-CKP steps 4
 	{
 //line alloy.go:30
 		var over int = steps
 		var index int
 //line alloy.go:30
-		gen.Binomial(t, siteLoopInImpurity, int(steps+1), int(min(uint64(max(0, over)), uint64(^uint(0)>>2))), int(4), gen.Region{
+		gen.Binomial(t, siteLoopInImpurity, int(steps), int(min(uint64(max(0, over)), uint64(^uint(0)>>2))), int(4), gen.Region{
 			More: func() bool { return index < over },
 			Reads: func(memory *gen.Memory) {
 				if a != nil {
@@ -416,7 +416,7 @@ var adprofRecordSweeps = stalecheck.Record{
 		{
 			Path: "github.com/adprof/adprof/examples/mpi", Dir: "examples/mpi", Whole: true,
 			Files: []stalecheck.File{
-				{Name: "alloy.go", Digest: "e1222a9ee3e12696"},
+				{Name: "alloy.go", Digest: "e6b33912d5e5e912"},
 				{Name: "main.go", Digest: "92fd5ec33268ac1e"},
 				{Name: "mpi.go", Digest: "59ad943e841682aa"},
 				{Name: "adprof.toml", Digest: "de63c28d84c82b80"},
