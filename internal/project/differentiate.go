@@ -47,6 +47,10 @@ func newDifferentiation(prog *load.Program, options Options) *differentiation {
 	return d
 }
 
+// excluded reports whether build constraints leave nothing of a package but its tests. The go
+// command still lists it, but its settings and its generated files are for another build.
+func excluded(p *packages.Package) bool { return len(p.GoFiles) == 0 && len(p.IgnoredFiles) > 0 }
+
 // remember adds heads and files of externals to the settings. Loading is the error of loading the program.
 func (d *differentiation) remember(loading error) error {
 	for _, head := range d.options.Heads {
@@ -152,7 +156,7 @@ func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*head.
 func (d *differentiation) run(loading error) (*load.Program, error) {
 	stubs := map[string]load.Addition{}
 	var faults diag.List
-	for _, p := range d.prog.Tied() {
+	for _, p := range slices.DeleteFunc(d.prog.Tied(), excluded) {
 		if faults = append(faults, d.faults[p.PkgPath]...); len(d.settings[p.PkgPath].Heads) > 0 {
 			text, clashes := head.Stubs(p, d.heads(p, &faults))
 			stubs[p.PkgPath], faults = load.Addition{Path: sweepsPath(p.Dir), Content: text}, append(faults, clashes...)
@@ -198,7 +202,9 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 func (d *differentiation) externals(prog *load.Program, faults *diag.List) external.Set {
 	set := external.Set{}
 	for _, p := range prog.Packages {
-		set.Add(p.Types, d.settings[p.PkgPath].Specs(faults), faults)
+		if !excluded(p) {
+			set.Add(p.Types, d.settings[p.PkgPath].Specs(faults), faults)
+		}
 	}
 	return set
 }

@@ -10,6 +10,7 @@ package project
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/instrument"
 	"github.com/adprof/adprof/internal/diff"
@@ -72,6 +73,10 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	loaded, err := d.run(loading)
 	if err != nil {
 		return nil, err
+	}
+	loaded.Packages = slices.DeleteFunc(loaded.Packages, excluded)
+	if !slices.ContainsFunc(loaded.Packages, loaded.Named) {
+		return nil, diag.New("build constraints exclude all the code in "+strings.Join(req.Patterns, " "), "give the tags that it needs in GOFLAGS, as in GOFLAGS=-tags=mpi")
 	}
 	var faults diag.List
 	externals := d.externals(loaded, &faults)
