@@ -33,7 +33,8 @@ func newLab(t *testing.T) lab {
 		}
 	}
 	m := testmod.New(t, ".")
-	m.Env, m.Optimize = []string{"GOFLAGS=-tags=mpi -buildvcs=false", "CGO_ENABLED=1"}, []string{"..."}
+	m.Env = []string{"GOFLAGS=-tags=mpi -buildvcs=false", "CGO_ENABLED=1", "ADPROF_OUT=", profile.CollectVariable + "="}
+	m.Optimize = []string{"..."}
 	return lab{m, t}
 }
 

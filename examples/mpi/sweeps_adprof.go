@@ -17,7 +17,7 @@ func init() {
 	adprofRecordSweeps.Register()
 	adprofRecordSweeps.Warn()
 	gen.Profile(gen.Sources{
-		"adprof.toml": "5c6b3315f65eca2e",
+		"adprof.toml": "1e88740ff74df140",
 	})
 	gen.Build("github.com/adprof/adprof/examples/mpi", "e86913666706afeb-260564e05a134710")
 }
