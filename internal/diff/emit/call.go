@@ -26,7 +26,9 @@ func (w *writer) call(e *ir.Expr) string {
 	tape, instance := w.f.Tape.Name, w.Instance(e.TypeArgs)
 	switch e.Op {
 	case ir.OpIntrinsic, ir.OpMath:
-		if !token.IsExported(e.Name) { // It is min or max.
+		if name, ok := strings.CutPrefix(e.Name, "cmplx."); ok {
+			return w.File.Imports.Name("math/cmplx", "cmplx") + "." + name + w.arguments(e, 0)
+		} else if !token.IsExported(e.Name) { // It is a built-in.
 			return e.Name + w.arguments(e, 0)
 		} else if e.Op == ir.OpMath && e.Args == nil {
 			return w.File.Math + "." + e.Name

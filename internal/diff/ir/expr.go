@@ -94,7 +94,7 @@ const (
 	OpWay      Op = "way"      // pops which of Index ways control took through the statement's Origin; for a loop, how many steps
 	OpAdjoint  Op = "adjoint"  // the adjoint of the place a, which is OpLocated
 	OpShadow   Op = "shadow"   // the slice or pointer that has the adjoints of the memory which a refers to; to its capacity, if Bounds is Max
-	OpMath     Op = "math"     // Name(a, ...) or the constant Name, of package math
+	OpMath     Op = "math"     // Name(a, ...) or the constant Name, named as an intrinsic is
 	OpSlope    Op = "slope"    // Name[TypeArgs](a, ...), of the runtime's package slope
 	OpForward  Op = "forward"  // the forward sweep of Func[TypeArgs], called with the tape and a, ...
 	OpBackward Op = "backward" // likewise its backward sweep

@@ -192,7 +192,7 @@ func (e *Expr) ShortCircuits() bool { return e.Tok == token.LAND || e.Tok == tok
 // HasSign reports whether e is a constant for which e op 0 holds.
 func (e *Expr) HasSign(op token.Token) bool {
 	v := e.Folded()
-	return v.Kind() != constant.Complex && v.Kind() != constant.String && constant.Compare(v, op, constant.MakeInt64(0))
+	return (v.Kind() != constant.Complex || op == token.EQL) && v.Kind() != constant.String && constant.Compare(v, op, constant.MakeInt64(0))
 }
 
 // Untyped reports whether the type of e may come from its context.

@@ -52,6 +52,11 @@ func Float(t types.Type) bool {
 // MayBeInteger reports whether t is an integer for some type arguments.
 func MayBeInteger(t types.Type) bool { return slices.ContainsFunc(terms(t), effects.IsInteger) }
 
+// MayBeComplex reports whether t is a complex number for some type arguments.
+func MayBeComplex(t types.Type) bool {
+	return slices.ContainsFunc(terms(t), func(term types.Type) bool { return Has(term, types.IsComplex) })
+}
+
 // MayLackFloats reports whether it depends on type arguments if t holds floats.
 func MayLackFloats(t types.Type) bool {
 	if !Parameter(t) {

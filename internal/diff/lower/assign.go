@@ -153,7 +153,7 @@ func (l *lowerer) update(x ast.Expr, tok token.Token, y ast.Expr) {
 		l.emit(ir.Set(lhs, op-token.ADD+token.ADD_ASSIGN, operand))
 		return
 	}
-	l.store(lhs, l.checked(x, ir.Binary(op, lhs.Type, lhs.Clone(), operand)), tok)
+	l.store(lhs, ir.Binary(op, lhs.Type, lhs.Clone(), operand), tok)
 }
 
 func (l *lowerer) declaration(spec *ast.ValueSpec) {

@@ -76,8 +76,8 @@ func (l *lowerer) builtin(b *types.Builtin, e *ast.CallExpr, discarded bool) []*
 		if call.Object = b; call.Cells.All().Active() {
 			l.Refuse(e.Pos(), refuse.Unsafe)
 		}
-	case (name == "complex" || name == "real" || name == "imag") && call.Cells.Active():
-		l.Refuse(e.Pos(), refuse.Complex)
+	case name == "complex" || name == "real" || name == "imag":
+		return []*ir.Expr{rules.Intrinsic(name, 0, call.Type, args...)}
 	}
 	return l.passiveBuiltin(e, call, discarded)
 }
@@ -108,14 +108,14 @@ func extreme(name string, t types.Type, args []*ir.Expr) *ir.Expr {
 func (l *lowerer) intrinsic(f *types.Func, args []*ir.Expr) []*ir.Expr {
 	results := kind.Of(f.Signature().Results())
 	if len(results) == 1 {
-		return []*ir.Expr{rules.Intrinsic(f.Name(), 0, results[0], args...)}
+		return []*ir.Expr{rules.Intrinsic(rules.Name(f), 0, results[0], args...)}
 	}
 	if f.Name() == "Frexp" && args[0].Active { // Its slope jumps with the exponent.
 		l.pin(args[0])
 	}
 	values, vars := make([]*ir.Expr, len(results)), make([]*ir.Var, len(results))
 	for i, t := range results {
-		values[i] = rules.Intrinsic(f.Name(), i, t, args[0].Clone())
+		values[i] = rules.Intrinsic(rules.Name(f), i, t, args[0].Clone())
 		vars[i] = l.result(strings.ToLower(f.Name()), values[i])
 	}
 	if f.Name() == "Sincos" {

@@ -37,8 +37,8 @@ func (l *lowerer) inPlace(e ast.Expr) *ir.Expr {
 func (p *Program) summarize(call *ir.Expr, f *types.Func, seen map[*types.Func]bool) {
 	decl := p.Decl(f)
 	if decl == nil {
-		call.Sums = call.Sums || !rules.Has(f) || f.Name() == "Dim"
-		call.Discrete = call.Discrete || !rules.Has(f) || rules.Jumps(f.Name()) || f.Signature().Results().Len() > 1
+		call.Sums = call.Sums || !rules.Has(f) || f.Name() == "Dim" || f.Pkg().Path() != "math"
+		call.Discrete = call.Discrete || !rules.Has(f) || rules.Jumps(rules.Name(f)) || f.Signature().Results().Len() > 1
 	}
 	if decl == nil || seen[f] {
 		return

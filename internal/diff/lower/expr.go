@@ -85,14 +85,7 @@ func (l *lowerer) expr(e ast.Expr) *ir.Expr {
 	if cells := l.scope.Value(e); len(cells) > 0 && !result.InMemory() && (!result.IsPlace() || !effects.HasFloats(result.Type)) {
 		result.Cells = cells
 	}
-	return l.isolate(l.checked(e, result))
-}
-
-func (l *lowerer) checked(e ast.Expr, result *ir.Expr) *ir.Expr {
-	if kind.Has(result.Type, types.IsComplex) && (result.Active || l.scope.Value(e).Active()) {
-		l.Refuse(e.Pos(), refuse.Complex)
-	}
-	return result
+	return l.isolate(result)
 }
 
 func (l *lowerer) constant(e ast.Expr, tv types.TypeAndValue) *ir.Expr {

@@ -83,7 +83,7 @@ func (l *lowerer) needsStatements(e ast.Expr) bool {
 		case *ast.CallExpr:
 			id, _ := n.Fun.(*ast.Ident)
 			if b, builtin := l.Info.Uses[id].(*types.Builtin); builtin {
-				ok = ok && slices.Contains([]string{"len", "cap", "min", "max"}, b.Name()) &&
+				ok = ok && slices.Contains([]string{"len", "cap", "min", "max", "complex", "real", "imag"}, b.Name()) &&
 					!kind.Is[*types.Map](l.Info.TypeOf(n.Args[0])) && !kind.Is[*types.Chan](l.Info.TypeOf(n.Args[0]))
 			} else if t := l.Info.TypeOf(n); l.Info.Types[n.Fun].IsType() {
 				ok = ok && (kind.Number(t) || l.Info.Types[n].Value != nil || kind.Is[*types.Slice](t) && kind.Is[*types.Slice](l.Info.TypeOf(n.Args[0])))

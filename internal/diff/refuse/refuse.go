@@ -17,7 +17,6 @@ var (
 	Iterator     = Reason{"a range over an iterator that works on active values", "range over a slice or an integer"}
 	Select       = Reason{"a select that works on active values", "let it set a passive variable, and act on that after it"}
 	JumpOut      = Reason{"a jump out of %s", "let it set a variable, and jump after it"}
-	Complex      = Reason{"active complex numbers", "use a struct of two floats"}
 	Unsafe       = Reason{"active values that are reached through package unsafe", "use slices and pointers of their own types"}
 	InError      = Reason{"active values that are taken out of an error", "return them beside the error"}
 	LoopVariable = Reason{"the variable %s of a marked loop, whose address may outlive a step", "declare it before the loop, or copy it in the body"}

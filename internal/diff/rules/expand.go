@@ -3,11 +3,14 @@ package rules
 import (
 	"fmt"
 	"go/ast"
+	"go/constant"
 	"go/parser"
+	"go/types"
 	"strings"
 	"sync"
 
 	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
 )
 
 // Adjoint applies the rule of an intrinsic e to its adjoint b. It returns what goes to the i'th argument, which
@@ -20,7 +23,10 @@ func Adjoint(e *ir.Expr, i int, b *ir.Expr, mayBeInfinite bool) (adjoint *ir.Exp
 	if factor, ok := strings.CutPrefix(template, "$b * "); ok && mayBeInfinite {
 		template = "slope.Times($b, " + factor + ")"
 	}
-	return expansion{e, b}.of(parse(template)), negative
+	if adjoint = (expansion{e, b}).of(parse(template)); adjoint != b {
+		adjoint.Type = e.Args[i].Type
+	}
+	return adjoint, negative
 }
 
 var parsed sync.Map // of templates, by their text
@@ -50,6 +56,9 @@ func (x expansion) of(template ast.Expr) *ir.Expr {
 	case *ast.BinaryExpr:
 		return ir.Binary(n.Op, x.e.Type, x.of(n.X), x.of(n.Y))
 	case *ast.SelectorExpr:
+		if n.X.(*ast.Ident).Name == "cmplx" {
+			return &ir.Expr{Op: ir.OpMath, Name: "cmplx." + n.Sel.Name, Type: x.e.Type}
+		}
 		return &ir.Expr{Op: ir.Op(n.X.(*ast.Ident).Name), Name: n.Sel.Name, Type: x.e.Type}
 	case *ast.CallExpr:
 		call := x.of(n.Fun)
@@ -58,7 +67,11 @@ func (x expansion) of(template ast.Expr) *ir.Expr {
 		}
 		return call
 	default:
-		return x.placeholder(n.(*ast.Ident).Name[1])
+		name := n.(*ast.Ident).Name
+		if name[0] != '_' {
+			return &ir.Expr{Op: ir.OpMath, Name: name, Type: x.e.Type}
+		}
+		return x.placeholder(name[1])
 	}
 }
 
@@ -79,4 +92,19 @@ func (x expansion) placeholder(letter byte) *ir.Expr {
 // Times returns the product of an adjoint that may be infinite and a factor, which is zero if the factor is.
 func Times(b, factor *ir.Expr) *ir.Expr {
 	return expansion{&ir.Expr{Type: b.Type, Args: []*ir.Expr{factor}}, b}.of(parse("slope.Times($b, $0)"))
+}
+
+// Conjugate returns what an adjoint of type t is multiplied or divided by, where the primal has an operand. That matters only if t is complex.
+func Conjugate(operand *ir.Expr, t types.Type) *ir.Expr {
+	name := "Conj"
+	if !kind.MayBeComplex(t) || operand.Value != nil && constant.Sign(constant.Imag(operand.Value)) == 0 {
+		return operand
+	} else if kind.Parameter(t) {
+		name = "ConjIfComplex"
+	}
+	conjugate := &ir.Expr{Op: ir.OpSlope, Name: name, Type: t, Args: []*ir.Expr{operand}}
+	if operand.Untyped() {
+		conjugate.TypeArgs = []types.Type{t}
+	}
+	return conjugate
 }

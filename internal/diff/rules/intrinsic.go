@@ -13,10 +13,21 @@ import (
 
 // Has reports whether a function, which may be nil, has a rule.
 func Has(f *types.Func) bool {
-	return f != nil && f.Pkg() != nil && f.Pkg().Path() == "math" && mathRules[f.Name()] != nil
+	if f == nil || f.Pkg() == nil {
+		return false
+	}
+	return f.Pkg().Path() == "math" && mathRules[f.Name()] != nil || f.Pkg().Path() == "math/cmplx" && complexRules[Name(f)] != nil
 }
 
-// Intrinsic returns one of the results, of type t, of a function of package math that has a rule, or of min or max.
+// Name returns that of the intrinsic for a function that has a rule. Only one of package math is not qualified.
+func Name(f *types.Func) string {
+	if f.Pkg().Path() == "math" {
+		return f.Name()
+	}
+	return f.Pkg().Name() + "." + f.Name()
+}
+
+// Intrinsic returns one of the results, of type t, of a function or a built-in that has a rule.
 func Intrinsic(name string, result int, t types.Type, args ...*ir.Expr) *ir.Expr {
 	e := &ir.Expr{Op: ir.OpIntrinsic, Name: name, Index: result, Type: t, Args: args, Discrete: Jumps(name)}
 	for i, slope := range ruleOf(e) {
@@ -31,6 +42,8 @@ func ruleOf(e *ir.Expr) rule {
 		return square
 	case orderedRules[e.Name] != nil && !kind.Number(e.Type):
 		return orderedRules[e.Name]
+	case complexRules[e.Name] != nil:
+		return complexRules[e.Name][e.Index]
 	}
 	return mathRules[gosource.Title(e.Name)][e.Index]
 }

@@ -76,13 +76,16 @@ var square = rule{"$b * 2 * $0", ""}
 var companions = map[string]string{"Sin": "Cos", "Cos": "Sin", "Sinh": "Cosh", "Cosh": "Sinh"}
 
 // cheap lists the functions that take less time than a push and a pop.
-var cheap = []string{"Abs", "Ceil", "Copysign", "Dim", "FMA", "Floor", "Inf", "Max", "Min", "NaN", "Round", "RoundToEven", "Sqrt", "Trunc", "max", "min"}
+var cheap = []string{
+	"Abs", "Ceil", "Copysign", "Dim", "FMA", "Floor", "Inf", "Max", "Min", "NaN", "Round", "RoundToEven", "Sqrt", "Trunc", "max", "min",
+	"complex", "real", "imag", "cmplx.Conj",
+}
 
 // jumping lists the functions whose value jumps.
-var jumping = []string{"Ceil", "Copysign", "Floor", "Ilogb", "IsInf", "IsNaN", "Logb", "Mod", "Remainder", "Round", "RoundToEven", "Signbit", "Trunc"}
+var jumping = []string{"Ceil", "Copysign", "Floor", "Ilogb", "IsInf", "IsNaN", "Logb", "Mod", "Remainder", "Round", "RoundToEven", "Signbit", "Trunc", "cmplx.IsInf", "cmplx.IsNaN"}
 
 // These list the functions whose slope in the first argument is infinite: where that is zero, and elsewhere.
 var (
 	steepAtZero    = []string{"Sqrt", "Cbrt", "Pow", "Log", "Log2", "Log10", "Log1p", "Y0", "Y1"}
-	steepElsewhere = []string{"Acos", "Asin", "Acosh", "Atanh", "Erfinv", "Erfcinv"}
+	steepElsewhere = []string{"Acos", "Asin", "Acosh", "Atanh", "Erfinv", "Erfcinv", "cmplx.Sqrt", "cmplx.Log", "cmplx.Pow"}
 )

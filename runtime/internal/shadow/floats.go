@@ -45,6 +45,10 @@ func (l *Layout) add(t reflect.Type, offset uintptr) {
 		} else {
 			l.runs = append(l.runs, run{offset, t.Size(), 1})
 		}
+	case reflect.Complex64:
+		l.add(reflect.TypeFor[[2]float32](), offset)
+	case reflect.Complex128:
+		l.add(reflect.TypeFor[[2]float64](), offset)
 	case reflect.Array:
 		for i := range uintptr(t.Len()) {
 			l.add(t.Elem(), offset+i*t.Elem().Size())

@@ -69,7 +69,7 @@ func (w *deriver) factor(product, operand *ir.Expr, d term, other *ir.Expr) {
 
 // times multiplies the adjoint of e by a factor. If it may be infinite, a factor of zero must pass nothing on.
 func (w *deriver) times(e *ir.Expr, d term, factor *ir.Expr) term {
-	if (factor.Op != ir.OpConst || factor.HasSign(token.EQL)) && w.mayBeInfinite(e) {
+	if factor = rules.Conjugate(factor, e.Type); (factor.Op != ir.OpConst || factor.HasSign(token.EQL)) && w.mayBeInfinite(e) {
 		return d.scale(rules.Times(d.value, factor))
 	}
 	return d.apply(token.MUL, factor)
@@ -79,7 +79,7 @@ func (w *deriver) times(e *ir.Expr, d term, factor *ir.Expr) term {
 func (w *deriver) divide(e *ir.Expr, d term) {
 	a, b := e.Args[0], e.Args[1]
 	over := func(d term) term {
-		d = d.apply(token.QUO, b)
+		d = d.apply(token.QUO, rules.Conjugate(b, e.Type))
 		d.scaled = d.scaled && scaling(e)
 		return d
 	}

@@ -107,7 +107,7 @@ func (w *deriver) assign(a *ir.Assign) {
 		w.propagate(rhs, d)
 	}
 	switch d, v := (term{value: lhs}), a.LHS.Register(); {
-	case a.RHS.Unbounded && nonlinear(rhs) && kind.Is[*types.Basic](lhs.Type) && w.loop != nil && plain(w.loop):
+	case a.RHS.Unbounded && nonlinear(rhs) && kind.Has(lhs.Type, types.IsFloat) && w.loop != nil && plain(w.loop):
 		w.classify(d, pass)
 	case !rhs.Active || v != nil && !rhs.Mentions(v) || adds && rhs.IsPlace():
 		w.propagate(rhs, stable(lhs))

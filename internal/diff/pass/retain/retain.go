@@ -42,7 +42,7 @@ func (r retainer) block(b *ir.Block, in *ir.Loop) {
 				case rules.Costly(e):
 					value := e.Clone()
 					value.Active = false
-					e.Held = b.Pin(strings.ToLower(e.Name), value, s, in)
+					e.Held = b.Pin(strings.ToLower(strings.TrimPrefix(e.Name, "cmplx.")), value, s, in)
 				}
 			}
 			// A quotient is not worth a push, unless it is pushed anyway.
