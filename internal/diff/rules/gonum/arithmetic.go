@@ -1,0 +1,119 @@
+package gonum
+
+import (
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+)
+
+// isZero reports whether every element is zero, as it is in a nil adjoint.
+func (r region) isZero() bool {
+	r = r.joined()
+	for i := range r.rows {
+		_, row := r.row(i)
+		for _, v := range row {
+			if v != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (r region) fill(v float64) {
+	r = r.joined()
+	for i := range r.rows {
+		_, row := r.row(i)
+		for j := range row {
+			row[j] = v
+		}
+	}
+}
+
+// scale multiplies r by alpha. A factor of zero clears NaNs too.
+func (r region) scale(alpha float64) {
+	if alpha == 1 {
+		return
+	}
+	r = r.joined()
+	for i := range r.rows {
+		if _, row := r.row(i); row != nil {
+			blas64.Scal(alpha, vector(row))
+		}
+	}
+}
+
+// dot returns <r, s> over the stored elements of r, which s must have too. An
+// element of r that is zero adds nothing, whatever s holds there.
+func (r region) dot(s region) (sum float64) {
+	for i := range r.rows {
+		first, row := r.row(i)
+		from, other := s.row(i)
+		for j, v := range row {
+			if v != 0 {
+				sum += v * other[first-from+j]
+			}
+		}
+	}
+	return sum
+}
+
+// add adds alpha·P to the adjoint r. If r is symmetric, an element off the
+// diagonal receives both of the elements of P that it stands for.
+func (r region) add(alpha float64, p blas64.General) {
+	for i := range r.rows {
+		first, row := r.row(i)
+		blas64.Axpy(alpha, part(rowOf(p, i), first, len(row)), vector(row))
+	}
+	if r.symmetric {
+		r = r.offDiagonal()
+		for i := range r.rows {
+			first, row := r.row(i)
+			blas64.Axpy(alpha, part(columnOf(p, i), first, len(row)), vector(row))
+		}
+	}
+}
+
+// addOuter is add for P = x y'.
+func (r region) addOuter(alpha float64, x, y blas64.Vector) {
+	if r.data == nil {
+		return
+	}
+	for i := range r.rows {
+		first, row := r.row(i)
+		blas64.Axpy(alpha*x.Data[index(x, i)], part(y, first, len(row)), vector(row))
+	}
+	if r.symmetric {
+		r.symmetric = false
+		r.offDiagonal().addOuter(alpha, y, x)
+	}
+}
+
+// addProduct is add for P = X Y' on the left side, and for P = X' Y on the right.
+func (r region) addProduct(w *workspace, side blas.Side, alpha float64, x, y blas64.General) {
+	if r.data == nil {
+		return
+	}
+	terms, term, tX, tY := x.Cols, columnOf, blas.NoTrans, blas.Trans
+	if side == blas.Right {
+		terms, term, tX, tY = x.Rows, rowOf, blas.Trans, blas.NoTrans
+	}
+	// Forming all of P would be wasteful for a few terms or for a narrow band.
+	if terms <= 8 || 2*(r.high-r.low) < r.cols {
+		for k := range terms {
+			r.addOuter(alpha, w.gather(term(x, k)), w.gather(term(y, k)))
+		}
+		return
+	}
+	p := w.matrix(r.rows, r.cols)
+	multiply(w, tX, tY, 1, x, y, p)
+	r.add(alpha, p)
+}
+
+// multiply adds alpha op(A) op(B) to C. Gemm is slow if both factors are
+// transposed, which a copy of one avoids.
+func multiply(w *workspace, tA, tB blas.Transpose, alpha float64, a, b, c blas64.General) {
+	if tA != blas.NoTrans && tB != blas.NoTrans {
+		b, tB = w.transpose(b), blas.NoTrans
+	}
+	blas64.Gemm(tA, tB, alpha, a, b, 1, c)
+}
