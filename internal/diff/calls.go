@@ -10,6 +10,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/grain"
 	"github.com/adprof/adprof/internal/diff/pass/inline"
 	"github.com/adprof/adprof/internal/diff/pass/ranges"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
@@ -39,7 +40,7 @@ func (c *compilation) label() {
 			call, ok := s.(*ir.Call)
 			if !ok || call.Target == nil {
 				return
-			} else if decl, ok := call.Target.Syntax.(*ast.FuncDecl); !ok || c.IsStandIn(decl.Pos()) {
+			} else if decl, ok := call.Target.Syntax.(*ast.FuncDecl); !ok || c.IsStandIn(decl.Pos()) || !libraries.Recomputes(c.SpellerOf(call.Target).Package.PkgPath) {
 				return
 			}
 			callee := nameOf(call.Target)

@@ -55,7 +55,7 @@ func (c *compilation) expose(f *ir.Func) {
 type observe func(pass string, f *ir.Func)
 
 func (c *compilation) after(pass string, f *ir.Func) {
-	if c.observe != nil && f.Body != nil && len(c.Faults) == 0 {
+	if c.observe != nil && f.Body != nil && !c.Failed() {
 		c.observe(pass, f)
 	}
 }

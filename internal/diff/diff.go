@@ -6,10 +6,11 @@
 package diff
 
 import (
+	"cmp"
 	"fmt"
-	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/internal/diff/emit"
 	"github.com/adprof/adprof/internal/diff/handwritten"
@@ -23,6 +24,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -66,8 +68,8 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 		return nil, err
 	}
 	c.options, c.observe = options, observe
-	if passes(c); len(c.Faults) > 0 {
-		return nil, c.Faults.Err()
+	if passes(c); c.Failed() {
+		return nil, c.Err()
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
@@ -78,7 +80,7 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 	for _, f := range c.IR.Funcs {
 		r.Primals[f.Package.PkgPath+"."+f.ForwardName] = f.Primal
 	}
-	return r, c.Faults.Err()
+	return r, c.Err()
 }
 
 // start finds which values are active, and returns a compilation that has nothing but its heads.
@@ -89,11 +91,11 @@ func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *c
 	for _, h := range heads {
 		funcs, traced = append(funcs, h.Func), append(traced, h.Head)
 		if decl := source.Decl(h.Func); decl != nil && syntax.UsesC(decl) {
-			source.Speller(nil, nil, nil, token.NoPos).Refuse(h.Func.Pos(), refuse.HeadCallsC, h.Func.Name())
+			source.Speller(nil, nil, nil, nil).Refuse(h.Func.Pos(), refuse.HeadCallsC, h.Func.Name())
 		}
 	}
-	if len(source.Faults) > 0 {
-		return nil, source.Faults.Err()
+	if source.Failed() {
+		return nil, source.Err()
 	}
 	catalog := handwritten.New(source.Program, funcs, externals)
 	if source.Flow, err = effects.Trace(prog, traced, externals, catalog.Rule); err != nil {
@@ -115,6 +117,12 @@ func (c *compilation) notes(heads []*head.Head) (notes []string) {
 		}
 		if !depends {
 			notes = append(notes, fmt.Sprintf("no output of %s depends smoothly on its inputs, so its gradient is zero", sweep.Name(h.Func)))
+		}
+	}
+	for _, p := range c.All {
+		if m := p.Module; c.UsesRules && m != nil && m.Path == libraries.Gonum && !slices.Contains(libraries.CheckedGonum, cmp.Or(m.Replace, m).Version) {
+			c.warn([]string{fmt.Sprintf("adprof's rules for gonum were checked with %s, and not with this program's version; check the gradient with adprof run --verify",
+				strings.Join(libraries.CheckedGonum, ", "))})
 		}
 	}
 	slices.Sort(c.warnings)

@@ -21,9 +21,9 @@ type step struct {
 func sequence(passes ...pass) pass {
 	return func(c *compilation) (again bool) {
 		for _, p := range passes {
-			again = len(c.Faults) == 0 && p(c) || again
+			again = !c.Failed() && p(c) || again
 		}
-		return again && len(c.Faults) == 0
+		return again && !c.Failed()
 	}
 }
 

@@ -55,7 +55,7 @@ func Analyze(prog *load.Program, q Query) (*Analysis, error) {
 	if len(q.Regions) > 0 {
 		config.Mode = ssa.GlobalDebug // which ties values to the names of variables
 	}
-	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: q.Externals, Sites: q.Sites, RoundTrips: q.RoundTrips})
+	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: q.Externals.WithRules(prog), Sites: q.Sites, RoundTrips: q.RoundTrips})
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"iter"
 	"slices"
+	"sync"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/adprof/adprof/internal/effects/callgraph"
 	pt "github.com/adprof/adprof/internal/effects/pointsto"
 	"github.com/adprof/adprof/internal/source/external"
+	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/load"
 )
 
@@ -29,6 +31,7 @@ type Flow struct {
 	bySyntax map[ast.Node][]*pt.Function
 	scopes   map[ast.Node]*Scope
 
+	live func() *callgraph.Live
 	// Writes is every write to memory.
 	Writes *Events
 }
@@ -45,12 +48,12 @@ func Trace(prog *load.Program, heads []Head, externals external.Set, rules func(
 	for _, h := range heads {
 		config.Heads = append(config.Heads, h.Func)
 	}
-	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: externals, Rules: rules})
+	graphs, err := pt.Summarize(callgraph.New(prog, config), pt.Config{Externals: externals.WithRules(prog), Rules: rules})
 	if err != nil {
 		return nil, err
 	}
 	fl := &Flow{prog: graphs, reached: activity.Mark(graphs, heads), bySyntax: map[ast.Node][]*pt.Function{}, scopes: map[ast.Node]*Scope{}}
-	fl.Writes = fl.NewEvents()
+	fl.Writes, fl.live = fl.NewEvents(), sync.OnceValue(graphs.Live)
 	for f := range fl.functions() {
 		if syntax := f.Fn.Syntax(); syntax != nil {
 			fl.bySyntax[syntax] = append(fl.bySyntax[syntax], f)
@@ -75,4 +78,26 @@ func (fl *Flow) functions() iter.Seq[*pt.Function] {
 			}
 		}
 	}
+}
+
+// Holds reports whether the program is seen to put a type in an interface.
+func (fl *Flow) Holds(t types.Type) bool { return fl.live().Holds(t) }
+
+// HasMethodValues reports whether a type, or a pointer to it, may be put in an interface or be a type argument.
+func (fl *Flow) HasMethodValues(name *types.TypeName) (found bool) {
+	mentions := func(t types.Type) {
+		gosource.Parts(t, func(part types.Type) {
+			named, ok := types.Unalias(part).(*types.Named)
+			found = found || ok && named.Obj() == name
+		})
+	}
+	for _, t := range fl.prog.BoxedTypes {
+		mentions(t)
+	}
+	for _, f := range fl.prog.Nodes {
+		for _, t := range f.Fn.TypeArgs() {
+			mentions(t)
+		}
+	}
+	return found
 }

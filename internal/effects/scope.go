@@ -192,3 +192,10 @@ func (s *Scope) ActiveIn(n ast.Node) bool {
 	})
 	return active
 }
+
+// Dead reports whether a node has code, none of which any type that the program is seen to use can lead to.
+func (s *Scope) Dead(n ast.Node) bool {
+	some, live := false, false
+	s.instrsIn(n, func(_ *pt.Function, instr *pt.Instr) { some, live = true, live || s.flow.live().Runs(instr.SSA) })
+	return some && !live
+}

@@ -14,7 +14,7 @@ import (
 // tapeless lists the helpers that do not take the tape.
 var tapeless = []ir.Helper{
 	ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint,
-	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps,
+	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps, ir.Unforeseen,
 	ir.Window, ir.PutFloat, ir.GetFloat,
 }
 
@@ -39,11 +39,14 @@ func (w *writer) call(e *ir.Expr) string {
 	case ir.OpBuiltin:
 		return w.builtin(e)
 	case ir.OpApply:
-		return w.operand(e.Args[0]) + w.arguments(e, 1)
+		return w.opened(e.Args[0]) + w.arguments(e, 1)
 	case ir.OpCall:
 		callee := e.Object.(*types.Func)
-		if callee.Signature().Recv() != nil && w.Visible(callee) {
+		if callee.Signature().Recv() != nil && w.Callable(callee) {
 			return w.operand(receiver(e)) + "." + e.Name + w.arguments(e, 1)
+		}
+		if callee.Signature().Recv() != nil {
+			return w.Copy(callee.Origin()) + w.arguments(e, 0)
 		}
 		return w.Object(callee.Origin()) + instance + w.arguments(e, 0)
 	case ir.OpForward, ir.OpBackward:
@@ -51,6 +54,8 @@ func (w *writer) call(e *ir.Expr) string {
 	case ir.OpHelper:
 		if e.Helper == ir.PushFloats || e.Helper == ir.PopFloats {
 			return tape + "." + string(e.Helper) + w.arguments(e, 0)
+		} else if e.Helper == ir.Unbox {
+			return w.File.Gen + ".Unbox" + instance + "(" + w.recast(e.Args[0], e.TypeArgs...) + ")"
 		} else if slices.Contains(tapeless, e.Helper) {
 			return w.File.Gen + "." + string(e.Helper) + instance + w.arguments(e, 0)
 		}

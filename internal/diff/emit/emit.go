@@ -68,15 +68,21 @@ func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, err
 func constraint(p *lower.Program, file *spell.File) (all string) {
 	var constraints []string
 	versions := []string{gosource.PerStepVersion}
+	add := func(source token.Pos) {
+		own := gosource.ReadHeader(p.Text(source)).Without(load.SourceTag)
+		constraints = append(constraints, own, gosource.Implied(filepath.Base(p.Fset.Position(source).Filename)))
+	}
 	for _, f := range slices.Concat(p.IR.Funcs, p.IR.Inlined) {
 		s := p.SpellerOf(f)
 		if s.File == file {
 			versions = append(versions, s.Language)
 		}
 		if s.File == file && s.Package == file.Package {
-			own := gosource.ReadHeader(p.Text(f.Syntax.Pos())).Without(load.SourceTag)
-			constraints = append(constraints, own, gosource.Implied(filepath.Base(p.Fset.Position(f.Syntax.Pos()).Filename)))
+			add(f.Syntax.Pos())
 		}
+	}
+	for _, source := range file.Borrowed() {
+		add(source.Pos())
 	}
 	for _, c := range slices.Compact(slices.Sorted(slices.Values(constraints))) {
 		all = gosource.And(all, gosource.Operand(c))
@@ -101,8 +107,11 @@ func assemble(p *spell.Program, file *spell.File, text string) ([]byte, error) {
 		text += "func init() {\n" + strings.Join(file.Inits, "\n") + "\n}\n\n"
 	}
 	text += strings.Join(file.Extras, "\n")
+	if file.Links {
+		text += "\n// The compiler allows links only where package unsafe is imported.\nvar _ " + file.Imports.Name("unsafe", "unsafe") + ".Pointer\n"
+	}
 	file.Imports.Prune([]byte(marks.ReplaceAllString(text, "")))
-	text = "package " + file.Package.Name + "\n\n" + file.Imports.Declaration() + "\n" + text
+	text = "package " + file.Package.Name + "\n\n" + file.Imports.Declaration() + "\n" + text + p.Notices(file)
 
 	origins, plain, at := map[int]token.Pos{}, []byte{}, 0
 	for _, m := range marks.FindAllStringSubmatchIndex(text, -1) {

@@ -69,8 +69,8 @@ func (w *writer) print(e *ir.Expr) printed {
 		}
 		return primary(w.name(e.Var))
 	case ir.OpField:
-		if !w.Visible(e.Object) {
-			return printed{"*" + w.HiddenField(w.print(e.Args[0]).address().text, e.Args[0].Type, e.Index), token.UnaryPrec}
+		if !w.Visible(e.Object.(*types.Var)) {
+			return printed{"*" + w.HiddenField(w.address(e.Args[0]), e.Args[0].Type, e.Index), token.UnaryPrec}
 		}
 		return primary(w.print(e.Args[0]).selectable() + "." + e.Name)
 	case ir.OpDeref:
@@ -115,14 +115,20 @@ func (w *writer) primary(e *ir.Expr) string {
 		if e.OfArray() {
 			return w.print(e.Args[0]).selectable() + "[" + w.text(e.Args[1]) + "]"
 		}
-		return w.operand(e.Args[0]) + "[" + w.text(e.Args[1]) + "]"
+		return w.opened(e.Args[0]) + "[" + w.text(e.Args[1]) + "]"
 	case ir.OpSlice:
 		return w.slice(e)
 	case ir.OpBound:
+		if method := e.Object.(*types.Func); !w.Callable(method) {
+			return w.Bound(w.operand(e.Args[0]), e.Args[0].Type, []int{0}, method)
+		}
 		return w.operand(e.Args[0]) + "." + e.Name
 	case ir.OpAssert:
-		return w.operand(e.Args[0]) + ".(" + w.Type(e.Type) + ")"
+		return w.recast(e.Args[0], e.Type) + ".(" + w.Type(e.Type) + ")"
 	case ir.OpConvert:
+		if from := e.Args[0].Type; !kind.Interface(e.Type) && e.Args[0].Op != ir.OpConst && (w.Closed(e.Type) || w.Closed(from)) {
+			return w.As(e.Type, w.text(e.Args[0]))
+		}
 		return w.conversion(e.Type, w.text(e.Args[0]))
 	case ir.OpLiteral, ir.OpCollection:
 		return w.literal(e)
@@ -159,6 +165,13 @@ func (w *writer) conversion(t types.Type, value string) string {
 
 func (w *writer) literal(e *ir.Expr) string {
 	var elements []string
+	if slices.ContainsFunc(e.Parts, func(p ir.Part) bool { return p.Field != nil && !w.Visible(p.Field) }) {
+		var fields []int
+		for i, arg := range e.Args {
+			fields, elements = append(fields, e.Parts[i].Index), append(elements, w.text(arg))
+		}
+		return w.Literal(e.Type, fields, elements)
+	}
 	for i, arg := range e.Args {
 		switch text := w.text(arg); {
 		case e.Parts == nil && i%2 == 1: // It is a value of a map.

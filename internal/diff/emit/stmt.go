@@ -188,7 +188,11 @@ func (w *writer) ifStatement(b *ir.Branch) {
 func (w *writer) switchStatement(b *ir.Branch) {
 	tag := w.header(b.Tag)
 	if b.ByType {
-		tag = w.print(b.Tag).atLeast(token.HighestPrec) + ".(type)"
+		var tested []types.Type
+		for _, t := range slices.Concat(b.Cases...) {
+			tested = append(tested, t.Type)
+		}
+		tag = w.recast(b.Tag, tested...) + ".(type)"
 	}
 	w.label(b.Label)
 	w.at(b)

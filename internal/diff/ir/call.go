@@ -11,7 +11,7 @@ import (
 )
 
 // A Call is a call of anything but a built-in or a function with a rule. With
-// none of Target, Lookup and Handwritten it is passive, and the forward sweep calls the primal.
+// none of Target, Lookup, Handwritten and Rule it is passive, and the forward sweep calls the primal.
 type Call struct {
 	Base
 	Info effects.Call
@@ -31,10 +31,13 @@ type Call struct {
 	// Lookup is the signature of the function whose sweeps the runtime finds: by Value, or else by the receiver's type.
 	Lookup      *types.Signature
 	Handwritten *Handwritten
+	Rule        *Rule
 }
 
 // HasSweeps reports whether the call is differentiated.
-func (c *Call) HasSweeps() bool { return c.Target != nil || c.Lookup != nil || c.Handwritten != nil }
+func (c *Call) HasSweeps() bool {
+	return c.Target != nil || c.Lookup != nil || c.Handwritten != nil || c.Rule != nil
+}
 
 // IsMethod reports whether the first argument is a receiver.
 func (c *Call) IsMethod() bool { return c.Callee != nil && c.Callee.Signature().Recv() != nil }

@@ -88,6 +88,7 @@ const (
 
 	CheckOverlap Helper = "CheckOverlap"
 	NoSweeps     Helper = "NoSweeps"
+	Unforeseen   Helper = "Unforeseen"
 )
 
 // LooksUp reports whether all that the helper does is to find a shadow, or to help with that.

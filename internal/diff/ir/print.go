@@ -223,7 +223,7 @@ func (p *printer) heading(s Stmt) string {
 	case *Grow:
 		return defines + p.expr(s.Value)
 	case *Call:
-		return defines + p.expr(s.Primal()) + when(!s.HasSweeps(), " [passive]") + when(s.Lookup != nil, " [looked up]") + when(s.Handwritten != nil, " [hand-written]")
+		return defines + p.expr(s.Primal()) + when(!s.HasSweeps(), " [passive]") + when(s.Lookup != nil, " [looked up]") + when(s.Rule != nil, " [by a rule]") + when(s.Handwritten != nil, " [hand-written]")
 	case *Enclose:
 		return defines + "closure(" + p.list(s.Captured) + ")" + when(s.Target != nil, " [with sweeps]")
 	case *Refresh:

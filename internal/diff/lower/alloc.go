@@ -10,6 +10,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 )
 
@@ -51,14 +52,12 @@ func (l *lowerer) composite(e *ast.CompositeLit) *ir.Expr {
 func (l *lowerer) elements(e *ast.CompositeLit, t types.Type, cells effects.Cells) *ir.Expr {
 	lit, next := ir.New(ir.OpLiteral, t), 0
 	for i, element := range e.Elts {
-		key, value := keyAndValue(element)
+		key, value := syntax.KeyAndValue(element)
 		var wanted types.Type
 		switch u := effects.Core(t).(type) {
 		case *types.Struct:
-			part := fieldOf(u, i, key)
-			if wanted, lit.Parts = part.Field.Type(), append(lit.Parts, part); !l.Visible(part.Field) {
-				l.Refuse(e.Pos(), refuse.HiddenType, "the field "+part.Field.Name()+" of "+types.TypeString(t, (*types.Package).Name))
-			}
+			k := syntax.FieldIndex(u, i, key)
+			wanted, lit.Parts = u.Field(k).Type(), append(lit.Parts, ir.Part{Field: u.Field(k), Index: k, Keyed: key != nil})
 		case *types.Map:
 			wanted, lit.Args = u.Elem(), append(lit.Args, l.as(key, u.Key()))
 		case interface{ Elem() types.Type }:
@@ -82,21 +81,6 @@ func (l *lowerer) elements(e *ast.CompositeLit, t types.Type, cells effects.Cell
 	}
 	lit.Active = ir.AnyActive(lit.Args...)
 	return lit
-}
-
-func keyAndValue(element ast.Expr) (key, value ast.Expr) {
-	if pair, ok := element.(*ast.KeyValueExpr); ok {
-		return pair.Key, pair.Value
-	}
-	return nil, element
-}
-
-// fieldOf returns the field that a literal's i'th element is for. The key may be nil.
-func fieldOf(s *types.Struct, i int, key ast.Expr) ir.Part {
-	if key != nil {
-		i = slices.IndexFunc(slices.Collect(s.Fields()), func(f *types.Var) bool { return f.Name() == key.(*ast.Ident).Name })
-	}
-	return ir.Part{Field: s.Field(i), Index: i, Keyed: key != nil}
 }
 
 // filled allocates the literal of a slice.

@@ -267,6 +267,15 @@ func (l *lowerer) as(e ast.Expr, t types.Type) *ir.Expr {
 
 // boxed converts a value to type t if that is an interface. Floats that are active there get a shadow.
 func (l *lowerer) boxed(value *ir.Expr, t types.Type, active bool) *ir.Expr {
+	switch {
+	case t == nil || value.Op == ir.OpConst && value.Value == nil || types.Identical(t, value.Type):
+	case kind.Interface(t) && !l.Converts(value.Type, t):
+		l.Refuse(l.pos, refuse.Sealed, types.TypeString(t, (*types.Package).Name))
+	case !kind.Interface(t) && (l.Closed(t) || l.Closed(value.Type)):
+		converted := ir.New(ir.OpConvert, t, value)
+		converted.Cells = value.Cells
+		return converted
+	}
 	if t == nil || !kind.Interface(t) || kind.Interface(value.Type) || !effects.HasFloats(value.Type) {
 		return value
 	}

@@ -78,6 +78,9 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 		} else if arg.Any(func(n *ir.Expr) bool { return n.Discrete }) {
 			l.freeze(arg)
 		}
+		if l.ruled(c) && kind.Is[*types.Struct](arg.Type) && !arg.IsPlace() { // Its rule is given the adjoint of a field.
+			l.freeze(arg)
+		}
 	}
 	for i, t := range kind.Of(c.Sig.Results()) {
 		if cells := c.Info.Result(i); !discarded {
@@ -160,7 +163,7 @@ func (l *lowerer) arguments(e *ast.CallExpr, c *call) []*ir.Expr {
 	if c.Spread = e.Ellipsis.IsValid(); c.Sig.Variadic() && !c.Spread {
 		fixed--
 	}
-	opaque := !c.dynamic() && l.prog.Decl(c.Callee) == nil && !l.prog.handwritten.Has(c.Callee)
+	opaque := !c.dynamic() && l.prog.Decl(c.Callee) == nil && !l.prog.handwritten.Has(c.Callee) && !l.ruled(c)
 	wanted := make([]types.Type, count)
 	for i := range wanted {
 		if i < fixed && !opaque {
@@ -170,6 +173,11 @@ func (l *lowerer) arguments(e *ast.CallExpr, c *call) []*ir.Expr {
 		}
 	}
 	args := l.list(e.Args, wanted)
+	for i := 0; i < len(args) && l.ruled(c); i++ {
+		if args[i].Op == ir.OpConst {
+			args[i].Type = wanted[i] // A nil has no type of its own.
+		}
+	}
 	if fixed == params.Len() || opaque {
 		return args
 	}

@@ -71,7 +71,7 @@ func (l *lowerer) literal(lit *ast.FuncLit) *ir.Expr {
 
 // valueGlue returns the sweeps for a value of a function or method that l makes.
 func (l *lowerer) valueGlue(name, about string, sig *types.Signature, lower func(*lowerer)) *function {
-	f := l.prog.glue(l.File, l.Via, name+"Value", about, sig, lower)
+	f := l.prog.glue(l.File, l.Route, name+"Value", about, sig, lower)
 	f.fn.Generics = l.fn.Generics
 	return f
 }

@@ -13,13 +13,37 @@ import (
 func (l *lowerer) ifStatement(s *ast.IfStmt) {
 	l.at(s, s.Cond)
 	b := &ir.Branch{Cond: l.expr(s.Cond)}
-	b.Arms = []*ir.Block{l.nested(s.Body, func() { l.statements(s.Body.List) }), {}}
+	b.Arms = []*ir.Block{l.nested(s.Body, func() { l.arm(s.Body.List) }), {}}
 	if body, ok := s.Else.(*ast.BlockStmt); ok {
-		b.Arms[1] = l.nested(body, func() { l.statements(body.List) })
+		b.Arms[1] = l.nested(body, func() { l.arm(body.List) })
 	} else if s.Else != nil {
 		b.Arms[1] = l.nested(s.Else, func() { l.statement(s.Else, nil) })
 	}
 	l.emit(b)
+}
+
+// arm lowers the body of an if statement, or of its else.
+func (l *lowerer) arm(body []ast.Stmt) {
+	if !l.unforeseen(body) {
+		l.statements(body)
+	}
+}
+
+// unforeseen stops the program in place of a branch of a dependency's that only a type which the program lacks leads to. It reports whether it has.
+func (l *lowerer) unforeseen(body []ast.Stmt) bool {
+	if len(body) == 0 || l.Route == nil || !l.scope.Dead(&ast.BlockStmt{Lbrace: body[0].Pos(), Rbrace: body[len(body)-1].End() - 1}) {
+		return false
+	}
+	l.at(body[0], nil)
+	l.fail(ir.Unforeseen.Call(ir.String(l.fn.About)))
+	return true
+}
+
+// fail adds a panic.
+func (l *lowerer) fail(why *ir.Expr) {
+	s := ir.Run(ir.Builtin("panic", nil, why))
+	s.Panics = true
+	l.emit(s)
 }
 
 // addArm adds a clause to a switch, which with no values is the default.
@@ -123,11 +147,17 @@ func (l *lowerer) typeSwitch(s *ast.TypeSwitchStmt, label types.Object) {
 			c := c.(*ast.CaseClause)
 			var names []*ir.Expr
 			for _, t := range c.List {
-				names = append(names, ir.Verbatim(l.Text(t), nil))
+				if tv := l.Info.Types[t]; tv.IsType() {
+					names = append(names, ir.New(ir.OpType, tv.Type))
+				} else {
+					names = append(names, ir.Verbatim("nil", nil))
+				}
 			}
 			addArm(b, l.nested(c, func() {
-				l.bindClause(c, iface.Clone())
-				l.statements(c.Body)
+				if !l.unforeseen(c.Body) {
+					l.bindClause(c, iface.Clone())
+					l.statements(c.Body)
+				}
 			}), names...)
 		}
 	})

@@ -78,19 +78,20 @@ func (p *Program) resolveMethod(c *call) *function {
 		c.in.Refuse(c.At, refuse.GenericDispatch, c.Callee.Name())
 		return nil
 	}
-	d, held := p.dispatcherOf(c.in.File, c.in.Via, c), p.implementers(c)
-	if len(held) == 0 && c.in.fn.Scope != nil && !c.in.testsForNil(c.Args[0].Type) {
+	d, held := p.dispatcherOf(c.in.File, c), p.implementers(c)
+	if d.Route.Add(c.in.Route, c.At); len(held) == 0 && c.in.fn.Scope != nil && c.in.Route == nil && !c.in.testsForNil(c.Args[0].Type) {
 		c.in.Refuse(c.At, refuse.NoTarget)
 	}
 	for _, t := range held {
-		switch hidden := unnameable(d.File, t); {
+		switch hidden := p.unnameable(d.Speller, t); {
 		case hidden == nil:
 			d.add(t)
-		case !p.Own(hidden.Pkg()) || syntax.IsLocal(hidden):
+		case syntax.IsLocal(hidden):
 			c.in.Refuse(c.At, refuse.HiddenType, hidden.Pkg().Name()+"."+hidden.Name())
 		default:
 			d.remote, d.built = true, d.built && d.remote
-			home := p.dispatcherOf(p.File(hidden.Pkg()), token.NoPos, c)
+			home := p.dispatcherOf(p.File(hidden.Pkg()), c)
+			home.Route.Add(c.in.Route, c.At)
 			home.add(t)
 			home.File.Init("Method[%s](%q, %s, %s)", home.Type(t), c.Callee.Name(), home.fn.ForwardName, home.fn.BackwardName)
 		}
@@ -110,26 +111,29 @@ func (p *Program) implementers(c *call) []types.Type {
 		targets, held = p.Flow.Invoked(c.Callee), slices.DeleteFunc(held, types.IsInterface)
 	}
 	for _, t := range targets {
-		held = append(held, t.Receiver)
+		if p.Flow.Holds(t.Receiver) {
+			held = append(held, t.Receiver)
+		}
 	}
 	return held
 }
 
-func unnameable(file *spell.File, t types.Type) (hidden types.Object) {
+// unnameable returns a part of t that a file has neither a name nor a mirror for, or nil.
+func (p *Program) unnameable(s *spell.Speller, t types.Type) (hidden types.Object) {
 	gosource.Parts(t, func(t types.Type) {
-		if named, ok := t.(*types.Named); ok && !file.CanName(named.Obj()) {
+		if named, ok := t.(*types.Named); ok && !s.CanName(named.Obj()) && (p.Own(named.Obj().Pkg()) || syntax.IsLocal(named.Obj())) {
 			hidden = named.Obj()
 		}
 	})
 	return hidden
 }
 
-func (p *Program) dispatcherOf(file *spell.File, via token.Pos, c *call) *dispatcher {
+func (p *Program) dispatcherOf(file *spell.File, c *call) *dispatcher {
 	sig := withReceiver(c.Sig)
 	key := fmt.Sprint(file.Package.PkgPath, " ", c.Callee.Id(), kind.Of(sig.Params()), kind.Of(sig.Results()))
 	if p.dispatchers[key] == nil {
 		d := &dispatcher{method: c.Callee, at: c.At}
-		d.function = p.glue(file, via, "call"+gosource.Title(sweep.Name(c.Callee)), "the method "+c.Callee.Name()+" of whatever an interface holds", sig, d.lowerSwitch)
+		d.function = p.glue(file, spell.NewRoute(""), "call"+gosource.Title(sweep.Name(c.Callee)), "the method "+c.Callee.Name()+" of whatever an interface holds", sig, d.lowerSwitch)
 		p.dispatchers[key], d.fn.Primal = d, "."+c.Callee.Name()
 	}
 	return p.dispatchers[key]
@@ -161,9 +165,7 @@ func (d *dispatcher) lowerSwitch(l *lowerer) {
 			c.Lookup = withReceiver(c.Sig)
 			return
 		}
-		fail := ir.Run(ir.Builtin("panic", nil, ir.NoSweeps.Call(receiver.Expr(), ir.String(d.method.Name()))))
-		fail.Panics = true
-		l.emit(fail)
+		l.fail(ir.NoSweeps.Call(receiver.Expr(), ir.String(d.method.Name())))
 	}))
 	l.emit(b)
 }

@@ -1,7 +1,6 @@
 package lower
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -13,6 +12,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/spell"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
@@ -60,17 +60,23 @@ func nameOr(v *types.Var, otherwise string) string {
 func (p *Program) declared(obj *types.Func, caller *spell.Speller, at token.Pos) *function {
 	obj = obj.Origin()
 	var file *spell.File
-	var via token.Pos
+	var route *spell.Route
 	if p.Own(obj.Pkg()) {
 		file = p.File(obj.Pkg())
 	} else {
-		file, via = caller.File, cmp.Or(caller.Via, at)
+		file, route = caller.File, spell.NewRoute(obj.Pkg().Name()+"."+sweep.Name(obj))
 	}
 	decl, sig := p.Decl(obj), obj.Signature()
-	if f := p.bySyntax[functionKey{decl, file}]; f != nil {
+	f, known := p.bySyntax[functionKey{decl, file}]
+	if !known {
+		f = p.withBody(p.Speller(obj.Pkg(), decl, file, route), fmt.Sprintf("%s (%s)", sweep.Name(obj), p.Where(decl.Pos())), decl, decl.Body, sig)
+	}
+	if caller != nil {
+		f.Route.Add(caller.Route, at)
+	}
+	if known {
 		return f
 	}
-	f := p.withBody(p.Speller(obj.Pkg(), decl, file, via), fmt.Sprintf("%s (%s)", sweep.Name(obj), p.Where(decl.Pos())), decl, decl.Body, sig)
 	switch f.fn.Generics = kind.Parameters(sig); {
 	case p.Own(obj.Pkg()) && sig.Recv() != nil:
 		f.fn.Primal, f.fn.Method = obj.Name(), true
@@ -82,6 +88,8 @@ func (p *Program) declared(obj *types.Func, caller *spell.Speller, at token.Pos)
 		// With no primal beside them they are not sites: they are too small.
 		f.fn.About = obj.Pkg().Name() + "." + obj.Name()
 		f.nameSweeps(obj.Pkg().Name()+obj.Name()+"Rule", nil)
+	case !libraries.Recomputes(obj.Pkg().Path()):
+		f.nameSweeps(file.Declare(obj.Pkg().Name()+gosource.Title(sweep.Name(obj))), nil)
 	default:
 		f.nameSweeps(f.Copy(obj), nil)
 	}
@@ -113,8 +121,8 @@ func (p *Program) lifted(lit *ast.FuncLit, s *spell.Speller) *function {
 }
 
 // glue returns a uniform function that has no source, with the parameters and results of sig.
-func (p *Program) glue(file *spell.File, via token.Pos, name, about string, sig *types.Signature, lower func(*lowerer)) *function {
-	f := p.newFunction(p.Speller(nil, nil, file, via), about, lower)
+func (p *Program) glue(file *spell.File, route *spell.Route, name, about string, sig *types.Signature, lower func(*lowerer)) *function {
+	f := p.newFunction(p.Speller(nil, nil, file, route), about, lower)
 	f.fn.Uniform, f.fn.Variadic = true, sig.Variadic()
 	f.nameSweeps(file.Declare(name), nil)
 	for v := range sig.Params().Variables() {
@@ -197,30 +205,7 @@ func (l *lowerer) body(body *ast.BlockStmt, sig *types.Signature) {
 			v.Cells, v.Active = slices.Concat(v.Cells, l.scope.Result(i)), v.Active || r.Active
 		}
 	}
-	if l.statements(body.List); l.prog.IsStandIn(body.Pos()) && f.Generics == nil {
+	if l.statements(body.List); l.prog.IsStandIn(body.Pos()) && libraries.Kernels(l.Package.PkgPath) {
 		l.deferToLibrary()
-	}
-}
-
-// deferToLibrary follows the lowering of a stand-in for a function of gonum, which rounds in another way than the
-// assembly that it describes. So its forward sweep only pushes, and the library computes every value that the program sees.
-func (l *lowerer) deferToLibrary() {
-	f := l.fn
-	f.Library = ir.Invoke(l.Info.Defs[f.Syntax.(*ast.FuncDecl).Name].(*types.Func), nil, ir.Exprs(f.Params), false)
-	ir.Each(f.Body, func(s ir.Stmt) {
-		if a, ok := s.(*ir.Assign); ok && a.LHS.InMemory() {
-			a.Elided = true
-		}
-	})
-	if len(f.Results) == 0 {
-		l.emit(ir.Run(f.Library))
-	}
-	i := slices.IndexFunc(f.Params, func(v *ir.Var) bool { return v.Object.Name() == "dst" })
-	for _, src := range f.Params {
-		if i >= 0 && src != f.Params[i] && kind.Is[*types.Slice](src.Type) {
-			check := ir.Run(ir.CheckOverlap.Call(ir.String(f.About), f.Params[i].Expr(), src.Expr()))
-			check.Pos, check.End = f.Body.Pos, f.Body.Pos+1
-			f.Body.Stmts = slices.Insert(f.Body.Stmts, 0, ir.Stmt(check))
-		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 )
 
@@ -202,10 +203,10 @@ func (l *lowerer) orderElements(e *ast.CompositeLit) {
 		t = p.Elem()
 	}
 	for i, element := range e.Elts {
-		key, value := keyAndValue(element)
+		key, value := syntax.KeyAndValue(element)
 		switch u := effects.Core(t).(type) {
 		case *types.Struct:
-			l.order(value, fieldOf(u, i, key).Field.Type())
+			l.order(value, u.Field(syntax.FieldIndex(u, i, key)).Type())
 		case *types.Map: // Each entry is a statement of its own.
 			l.orderKey(key, u)
 			l.order(value, u.Elem())

@@ -19,6 +19,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/spell"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
@@ -26,6 +27,8 @@ import (
 type Program struct {
 	*spell.Program
 	IR *ir.Program
+	// UsesRules is set once anything is differentiated by what package libraries says of gonum.
+	UsesRules bool
 
 	handwritten *handwritten.Catalog
 	heads       []*types.Func
@@ -67,7 +70,7 @@ func (p *Program) SpellerOf(f *ir.Func) *spell.Speller { return p.byFunc[f].Spel
 
 // Run lowers the functions that are new or outdated, and all that those lead to. It returns them.
 func (p *Program) Run() (lowered []*ir.Func) {
-	for again := true; again && len(p.Faults) == 0; {
+	for again := true; again && !p.Failed(); {
 		again = false
 		for i := 0; i < len(p.functions); i++ {
 			if f := p.functions[i]; !f.built {
@@ -88,7 +91,10 @@ func (p *Program) Activate(needed *effects.Events) bool {
 	makers, before := p.Flow.Makers(p.makers), len(p.passive)
 	p.passive = slices.DeleteFunc(p.passive, func(c *call) bool {
 		// With sweeps a callee pushes what it overwrites, which is cheaper than copying all that its caller reads.
-		helps := func() bool { return c.Info.Allocates() || needed.Before(c.Info.Overwrites(), c.Pos) }
+		// Memory that it allocates then also counts as tape, and is let go.
+		helps := func() bool {
+			return c.Info.Allocates() || p.ownBody(c) != nil && needed.Before(c.Info.Overwrites(), c.Pos)
+		}
 		if makers.Include(c.Info) || p.plain(c) && helps() || p.makesStatefulClosure(c) {
 			p.resolve(c)
 			return true
@@ -108,14 +114,21 @@ func (p *Program) ownBody(c *call) *ast.FuncDecl {
 
 // plain reports whether a passive call's callee can surely be given sweeps.
 func (p *Program) plain(c *call) bool {
-	decl := p.ownBody(c)
-	if decl == nil || syntax.UsesC(decl) {
+	if c.dynamic() || p.handwritten.Has(c.Callee) || p.Decl(c.Callee) == nil || p.Package(c.Callee.Pkg()).Module == nil {
+		return false
+	}
+	decl := p.Decl(c.Callee)
+	if syntax.UsesC(decl) {
 		return false
 	}
 	for n := range ast.Preorder(decl) {
 		switch n := n.(type) {
 		case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.FuncLit:
 			return false
+		case *ast.Ident:
+			if n.Name == "unsafe" && !p.Own(c.Callee.Pkg()) {
+				return false
+			}
 		case *ast.BranchStmt:
 			if n.Tok == token.GOTO {
 				return false
@@ -132,7 +145,7 @@ func (p *Program) plain(c *call) bool {
 // resolve gives a call sweeps.
 func (p *Program) resolve(c *call) {
 	var target *function
-	switch {
+	switch rule, ruled := p.rule(c.Callee); {
 	case c.literal != nil:
 		target = p.lifted(c.literal, c.in.Speller)
 		c.Instance = kind.Arguments(target.fn.Generics)
@@ -142,6 +155,10 @@ func (p *Program) resolve(c *call) {
 		target = p.resolveMethod(c)
 	case p.handwritten.Has(c.Callee):
 		p.resolveHandwritten(c)
+	case ruled:
+		p.resolveRule(c, rule)
+	case libraries.ElementWise(c.Callee.Pkg().Path()):
+		c.in.Refuse(c.At, refuse.ElementWise, c.Callee.Name())
 	case p.Decl(c.Callee) == nil:
 		c.in.Refuse(c.At, refuse.NoBody, c.Callee.Pkg().Name()+"."+sweep.Name(c.Callee))
 	case syntax.UsesC(p.Decl(c.Callee)):

@@ -73,7 +73,7 @@ func (l *lowerer) when(cond *ir.Expr, then *ir.Block) {
 
 // at says what is being lowered: a statement, or the parts of its header.
 func (l *lowerer) at(n ast.Node, parts ...ast.Expr) {
-	l.pos, l.end, l.lastCall = n.Pos(), n.End(), token.NoPos
+	l.pos, l.end, l.lastCall, l.At = n.Pos(), n.End(), token.NoPos, n.Pos()
 	findCalls := func(n ast.Node) bool {
 		if e, ok := n.(*ast.CallExpr); ok && l.hasEffects(e) {
 			l.lastCall = max(l.lastCall, e.Pos())

@@ -186,7 +186,7 @@ func (p *Program) registerVariable(pkg *types.Package, spec *ast.ValueSpec, lit 
 	if p.wanted[lit] {
 		return
 	}
-	f, name := p.lifted(lit, p.Speller(pkg, spec, p.File(pkg), token.NoPos)), spec.Names[slices.Index(spec.Values, ast.Expr(lit))].Name
+	f, name := p.lifted(lit, p.Speller(pkg, spec, p.File(pkg), nil)), spec.Names[slices.Index(spec.Values, ast.Expr(lit))].Name
 	p.wanted[lit], f.fn.Uniform = true, true
 	// A variable is initialized before any init function can change it.
 	f.File.InitEarly("Function(%s, %s, %s)", name, f.fn.ForwardName, f.fn.BackwardName)
@@ -194,9 +194,9 @@ func (p *Program) registerVariable(pkg *types.Package, spec *ast.ValueSpec, lit 
 
 // register has an init function register the sweeps of a named function.
 func (p *Program) register(c *call, t effects.Target) {
-	file, via, at, callee := c.in.File, c.in.Via, c.At, t.Func.Origin()
+	file, route, at, callee := c.in.File, c.in.Route, c.At, t.Func.Origin()
 	if p.Own(callee.Pkg()) {
-		file, via, at = p.File(callee.Pkg()), token.NoPos, callee.Pos()
+		file, route, at = p.File(callee.Pkg()), nil, callee.Pos()
 	}
 	key := fmt.Sprint(file.Package.PkgPath, t.Func.FullName(), t.TypeArgs)
 	if p.named[key] {
@@ -209,7 +209,7 @@ func (p *Program) register(c *call, t effects.Target) {
 		sig = instance.(*types.Signature)
 		p.wantInstances(callee)
 	}
-	f := p.glue(file, via, gosource.Untitle(callee.Name())+"Value", "the value of "+callee.Name(), sig, func(l *lowerer) {
+	f := p.glue(file, route, gosource.Untitle(callee.Name())+"Value", "the value of "+callee.Name(), sig, func(l *lowerer) {
 		l.forwardTo(at, callee, t.TypeArgs, nil, ir.Exprs(l.fn.Params))
 	})
 	file.Init("Function(%s%s, %s, %s)", f.Object(callee), f.Instance(t.TypeArgs), f.fn.ForwardName, f.fn.BackwardName)

@@ -4,6 +4,14 @@ package refuse
 // A Reason is something that cannot be differentiated, and a way round it. A %s in the cause stands for its subject.
 type Reason struct{ Cause, Remedy string }
 
+// InDependency returns the way round a reason that is met in code which the user cannot change.
+func (r Reason) InDependency() string {
+	if r.Remedy == NoRule.Remedy || r.Remedy == ElementWise.Remedy {
+		return r.Remedy
+	}
+	return "wrap the call in a function of your own, and write that function's sweeps; or keep active values away from it"
+}
+
 const writeSweeps = "write the sweeps of the function around it yourself, and adprof will use them"
 
 // The reasons.
@@ -27,6 +35,9 @@ var (
 	Summed      = Reason{"a fixed point that adds to %s in every iteration, and computes nothing from it", "a sum over the iterations needs a loop without FP-LOOP"}
 
 	NoBody           = Reason{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
+	NoRule           = Reason{"%s: adprof has no rule for its derivative", "compute the result in another way, or wrap the call in a function of your own and write that function's sweeps; docs/gonum.md lists the rules"}
+	ElementWise      = Reason{"%s of gonum's implementation, which takes short cuts at zeros", "call it through package blas64 or lapack64, for which adprof has rules"}
+	Sealed           = Reason{"the putting of this value in the interface %s, whose methods are not exported", writeSweeps}
 	CallsC           = Reason{"%s, which uses cgo", "describe it as an external in adprof.toml, and adprof will list the sweeps to write; see docs/diff.md"}
 	HeadCallsC       = Reason{"%s, which uses cgo", "move the calls of C to a function of their own"}
 	NoTarget         = Reason{"this call: no function that it may run is known, or made during the head's run", "pass a named function, or make the closure in the function that is differentiated"}

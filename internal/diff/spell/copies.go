@@ -1,6 +1,7 @@
 package spell
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/constant"
@@ -21,29 +22,43 @@ import (
 
 // Copy returns the name of the output's copy of obj.
 func (s *Speller) Copy(obj types.Object) string {
+	if !syntax.IsLocal(obj) {
+		if s.File.routes[obj] == nil {
+			s.File.routes[obj] = NewRoute("")
+		}
+		s.File.routes[obj].Add(s.Route, cmp.Or(s.At, obj.Pos()))
+		copier := *s
+		s, copier.Route = &copier, s.File.routes[obj]
+	}
 	if name := s.File.copies[obj]; name != "" {
 		return name
 	}
 	want := obj.Name()
 	if f, ok := obj.(*types.Func); ok {
-		want = f.Pkg().Name() + gosource.Title(sweep.Name(f))
+		role, _ := sweep.Of(f)
+		want = f.Pkg().Name() + gosource.Title(sweep.Name(f)) + role.Suffix()
 	} else if !syntax.IsLocal(obj) {
 		want = obj.Pkg().Name() + gosource.Title(want)
 	}
 	name := s.File.Declare(want)
 	s.File.copies[obj] = name
-	var text string
+	s.Program.borrow(s.File, s.Program.Package(obj.Pkg()), obj.Pos())
+	what, text := "is a copy of", ""
 	switch obj := obj.(type) {
 	case *types.Const:
 		text = s.copyConstant(obj, name)
 	case *types.TypeName:
 		text = s.copyType(obj, name)
-	case *types.Var:
-		text = s.copyVariable(obj, name)
-	case *types.Func:
-		text = s.copyFunction(obj, name)
+	default:
+		if f, isFunction := obj.(*types.Func); s.links(obj) {
+			what, text = "is", s.link(obj, name)
+		} else if isFunction {
+			text = s.copyFunction(f, name)
+		} else {
+			text = s.copyVariable(obj.(*types.Var), name)
+		}
 	}
-	s.File.Extras = append(s.File.Extras, fmt.Sprintf("// %s is a copy of the %s at %s.\n%s\n", name, obj.Name(), s.Program.Where(obj.Pos()), text))
+	s.File.Extras = append(s.File.Extras, fmt.Sprintf("// %s %s the %s at %s.\n%s\n", name, what, obj.Name(), s.Program.Where(obj.Pos()), text))
 	return name
 }
 
@@ -82,8 +97,8 @@ func Exact(v constant.Value) string {
 
 func (s *Speller) copyType(t *types.TypeName, name string) string {
 	switch {
-	case !syntax.IsLocal(t):
-		s.Refuse(t.Pos(), refuse.HiddenType, t.Pkg().Name()+"."+t.Name())
+	case !syntax.IsLocal(t) && !t.IsAlias():
+		return s.mirror(t, name)
 	case kind.Generic(t.Type().Underlying()):
 		s.Refuse(t.Pos(), refuse.LocalGenericType, t.Name())
 	case t.IsAlias():
@@ -103,7 +118,7 @@ func (s *Speller) copyVariable(v *types.Var, name string) string {
 		return ""
 	}
 	value := p.TypesInfo.InitOrder[i].Rhs
-	return fmt.Sprintf("var %s %s = %s", name, s.Type(v.Type()), s.Program.Speller(v.Pkg(), value, s.File, s.Via).Text(value))
+	return fmt.Sprintf("var %s %s = %s", name, s.Type(v.Type()), s.Program.Speller(v.Pkg(), value, s.File, s.Route).Text(value))
 }
 
 // onlyRead reports whether every use of v plainly reads a number out of it, or its length.
@@ -150,7 +165,7 @@ func (s *Speller) copyFunction(f *types.Func, name string) string {
 		s.Refuse(f.Pos(), refuse.NoBody, f.Pkg().Name()+"."+f.Name())
 		return ""
 	}
-	c, sig := s.Program.Speller(f.Pkg(), decl, s.File, s.Via), f.Signature()
+	c, sig := s.Program.Speller(f.Pkg(), decl, s.File, s.Route), f.Signature()
 	var params, args []string
 	for i, p := range sweep.Inputs(sig) {
 		arg := "arg" + fmt.Sprint(i)
@@ -169,9 +184,9 @@ func (s *Speller) copyFunction(f *types.Func, name string) string {
 		body = "return "
 	}
 	switch {
-	case sig.Recv() != nil && f.Exported():
+	case sig.Recv() != nil && s.Callable(f):
 		body = fmt.Sprintf("{ %s%s.%s(%s) }", body, args[0], f.Name(), strings.Join(args[1:], ", "))
-	case sig.Recv() == nil && s.File.CanName(f):
+	case s.Callable(f):
 		body = fmt.Sprintf("{ %s%s%s(%s) }", body, c.Object(f), c.Instance(kind.Arguments(kind.Parameters(sig))), strings.Join(args, ", "))
 	default:
 		body = c.Text(decl.Body)
@@ -183,7 +198,7 @@ func (s *Speller) copyFunction(f *types.Func, name string) string {
 func (s *Speller) TypeParams(params []*types.TypeParam) string {
 	return gosource.Bracketed(params, func(p *types.TypeParam) string {
 		constraint := p.Constraint()
-		if named, ok := types.Unalias(constraint).(*types.Named); ok && !s.File.CanName(named.Obj()) {
+		if named, ok := types.Unalias(constraint).(*types.Named); ok && s.nameFor(named.Obj()) == nil {
 			constraint = named.Underlying()
 		}
 		return p.Obj().Name() + " " + s.Type(constraint)

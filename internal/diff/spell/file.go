@@ -2,11 +2,13 @@ package spell
 
 import (
 	"fmt"
+	"go/ast"
 	"go/types"
 	"iter"
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/tools/go/packages"
 
@@ -20,6 +22,8 @@ import (
 type Program struct {
 	*syntax.Program
 	Files []*File
+
+	refusals []refusal
 }
 
 // A File is the sweeps for one of the user's packages: the names that are taken there, and what it has besides functions.
@@ -29,12 +33,15 @@ type File struct {
 	Runtime, Gen, Math, Slope string   // the names of those imports
 	Extras                    []string // declarations
 	Inits                     []string // statements of its init function
+	Links                     bool     // it has a //go:linkname
 
-	declared  gosource.Names // at package level
-	locals    gosource.Names // in any generated function
-	methods   map[string]bool
-	copies    map[types.Object]string
-	accessors map[fieldKey]string
+	declared gosource.Names // at package level
+	locals   gosource.Names // in any generated function
+	methods  map[string]bool
+	copies   map[types.Object]string
+	routes   map[types.Object]*Route // of the copies
+	helpers  map[string]string       // see once
+	borrowed map[*ast.File]*packages.Package
 }
 
 // File returns the file for a package.
@@ -42,7 +49,10 @@ func (p *Program) File(pkg *types.Package) *File {
 	if i := slices.IndexFunc(p.Files, func(f *File) bool { return f.Package.Types == pkg }); i >= 0 {
 		return p.Files[i]
 	}
-	f := &File{Package: p.Package(pkg), declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{}, copies: map[types.Object]string{}, accessors: map[fieldKey]string{}}
+	f := &File{
+		Package: p.Package(pkg), declared: gosource.Names{}, locals: gosource.Names{}, methods: map[string]bool{},
+		copies: map[types.Object]string{}, routes: map[types.Object]*Route{}, helpers: map[string]string{}, borrowed: map[*ast.File]*packages.Package{},
+	}
 	for _, name := range slices.Concat(pkg.Scope().Names(), p.DeclaredInTests(f.Package)) {
 		f.declared[name] = true
 	}
@@ -69,6 +79,25 @@ func (f *File) Init(format string, args ...any) {
 // InitEarly is Init for a call that must come before any init function runs.
 func (f *File) InitEarly(format string, args ...any) {
 	f.Extras = append(f.Extras, "var _ = func() bool {\n"+f.Gen+"."+fmt.Sprintf(format, args...)+"\nreturn true\n}()\n")
+}
+
+// once declares a helper the first time that it is asked for, and returns its name. The name that it wishes for starts the key.
+func (f *File) once(key string, declare func(name string) string) string {
+	if f.helpers[key] == "" {
+		want, _, _ := strings.Cut(key, " ")
+		f.helpers[key] = f.Declare(want)
+		text := declare(f.helpers[key])
+		f.Extras = append(f.Extras, text)
+	}
+	return f.helpers[key]
+}
+
+// runtimePath returns the path of the file's package as reflection has it.
+func (f *File) runtimePath() string {
+	if f.Package.Name == "main" {
+		return "main"
+	}
+	return f.Package.PkgPath
 }
 
 // Copied returns what the file has copies of.

@@ -45,7 +45,7 @@ func (s *Speller) reaches(obj types.Object, inProgress []types.Object) bool {
 		case *ast.CompositeLit, *ast.FuncLit:
 			return false
 		case *ast.SelectorExpr:
-			if sel := info.Selections[n]; sel != nil && !s.Visible(sel.Obj()) && (len(sel.Index()) > 1 || !plainOperand(n.X)) {
+			if sel := info.Selections[n]; sel != nil && !sel.Obj().Exported() && (len(sel.Index()) > 1 || !plainOperand(n.X)) {
 				return false
 			}
 		case *ast.Ident:

@@ -3,19 +3,17 @@
 package spell
 
 import (
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"regexp"
-	"strings"
+	"slices"
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
-	"github.com/adprof/adprof/internal/diff/refuse"
 	"github.com/adprof/adprof/internal/diff/syntax"
-	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // A Speller writes a declaration's names and text as they must be in a file of sweeps.
@@ -24,8 +22,9 @@ type Speller struct {
 	*locals
 	Program *Program
 	File    *File
-	// Via is the user's call that led to a dependency's code, where its faults are reported.
-	Via token.Pos
+	Route   *Route
+	// At is the statement that is being lowered, if any.
+	At token.Pos
 	// Variables has the locals that the sweeps declare, as opposed to those inside copied text.
 	Variables map[*types.Var]*ir.Var
 }
@@ -37,23 +36,16 @@ type locals struct {
 }
 
 // Speller returns a speller of a declaration in a package. For glue, which has no source, both are nil.
-func (p *Program) Speller(pkg *types.Package, decl ast.Node, file *File, via token.Pos) *Speller {
-	s := &Speller{Decl: &syntax.Decl{}, locals: &locals{gosource.Names{}, map[token.Pos]string{}}, Program: p, File: file, Via: via}
+func (p *Program) Speller(pkg *types.Package, decl ast.Node, file *File, route *Route) *Speller {
+	s := &Speller{Decl: &syntax.Decl{}, locals: &locals{gosource.Names{}, map[token.Pos]string{}}, Program: p, File: file, Route: route}
 	if decl != nil {
 		s.Decl = p.Read(p.Package(pkg), decl)
 		s.taken.Collect(decl)
+		if file != nil {
+			p.borrow(file, s.Package, decl.Pos())
+		}
 	}
 	return s
-}
-
-// Refuse reports a fault. One in a dependency is reported at the user's call that leads there.
-func (s *Speller) Refuse(pos token.Pos, r refuse.Reason, subject ...string) {
-	cause, fset := "cannot differentiate "+strings.Replace(r.Cause, "%s", strings.Join(subject, ""), 1), s.Program.Fset
-	if s.Via.IsValid() {
-		cause += fmt.Sprintf(", which this call reaches at %s", diag.Line(fset.Position(pos)))
-		pos, r.Remedy = s.Via, "wrap the call in a function of your own, and write that function's sweeps"
-	}
-	s.Program.Faults.Add(fset.Position(pos), cause, r.Remedy)
 }
 
 // Tape returns a name for the tape's parameter, which the literals of a declaration can share.
@@ -93,7 +85,7 @@ func (s *Speller) typeWithin(t types.Type, root ast.Node) string {
 	text := s.File.Imports.Type(t)
 	gosource.Parts(t, func(t types.Type) {
 		named, ok := t.(interface{ Obj() *types.TypeName })
-		if _, param := t.(*types.TypeParam); !ok || param || t == ir.TapeType.Elem() || t == ir.WordType || s.File.CanName(named.Obj()) {
+		if _, param := t.(*types.TypeParam); !ok || param || t == ir.TapeType.Elem() || t == ir.WordType || s.direct(named.Obj()) {
 			return
 		}
 		old := regexp.QuoteMeta(s.File.Imports.Object(named.Obj()))
@@ -130,10 +122,28 @@ func (s *Speller) Object(obj types.Object) string {
 	if isTypeParam(obj) {
 		return obj.Name()
 	}
-	if s.File.CanName(obj) {
-		return s.File.Imports.Object(obj)
+	v, isVariable := obj.(*types.Var)
+	switch name := s.nameFor(obj); {
+	case name != nil && (name != obj || s.direct(obj)):
+		return s.File.Imports.Object(name)
+	case name != nil && isVariable:
+		return "(*" + s.As(types.NewPointer(v.Type()), "&"+s.File.Imports.Object(v)) + ")"
 	}
 	return s.Copy(obj)
+}
+
+// CanName reports whether the output can refer to a package-level object. It can import any dependency without making a cycle.
+func (s *Speller) CanName(obj types.Object) bool {
+	if s.File.CanName(obj) {
+		return true
+	}
+	return !s.Program.Own(obj.Pkg()) && !load.ByCgo(obj) && gosource.Visible(s.File.Package.Types, obj)
+}
+
+// direct reports whether the output uses a package-level object by its name.
+func (s *Speller) direct(obj types.Object) bool {
+	_, isPackage := obj.(*types.PkgName)
+	return s.CanName(obj) && (isPackage || !s.Mirrored(obj.Type()))
 }
 
 func isTypeParam(obj types.Object) bool {
@@ -145,9 +155,13 @@ func isTypeParam(obj types.Object) bool {
 	return ok && param.Obj() == name
 }
 
-// Visible reports whether the file can name a field or a method.
-func (s *Speller) Visible(obj types.Object) bool {
-	return obj.Exported() || obj.Pkg() == s.File.Package.Types
+// Visible reports whether the output selects a field as the source does. In a struct that it spells out, all are its own.
+func (s *Speller) Visible(f *types.Var) bool {
+	if f.Pkg() == s.File.Package.Types || s.Program.Own(f.Pkg()) {
+		return f.Exported() || f.Pkg() == s.File.Package.Types
+	}
+	named := slices.ContainsFunc(s.Program.Owners(f), func(owner types.Object) bool { return s.nameFor(owner) != nil })
+	return !named || f.Exported() && !s.Mirrored(f.Type())
 }
 
 // Variable spells a variable of the forward sweep as an operand.

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
-	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/source/gosource"
 )
@@ -54,21 +53,22 @@ func (s *Speller) respell(n, root ast.Node) (string, bool) {
 	case *ast.Ident:
 		return s.identifier(n, root)
 	case *ast.CallExpr:
-		return s.hiddenMethodCall(n, root)
+		return s.call(n, root)
+	case *ast.CompositeLit:
+		return s.literal(n, root)
+	case *ast.UnaryExpr:
+		if lit, ok := ast.Unparen(n.X).(*ast.CompositeLit); ok && n.Op == token.AND {
+			text, ok := s.literal(lit, root)
+			if ok {
+				return s.Address(text, false), true
+			}
+		}
+	case *ast.TypeAssertExpr:
+		return s.assertion(n, root)
 	case ast.Stmt:
 		return s.sharedLoop(n, root)
 	case *ast.SelectorExpr:
-		sel := s.Info.Selections[n]
-		if sel == nil {
-			return s.Object(s.Info.Uses[n.Sel]), true
-		}
-		if f, ok := sel.Obj().(*types.Var); ok && len(sel.Index()) == 1 && !s.Visible(f) {
-			base, t := "&"+s.spellWithin(n.X, root), sel.Recv()
-			if pointer, ok := t.Underlying().(*types.Pointer); ok {
-				base, t = base[1:], pointer.Elem()
-			}
-			return "(*" + s.HiddenField(base, t, sel.Index()[0]) + ")", true
-		}
+		return s.selector(n, root)
 	}
 	return "", false
 }
@@ -114,28 +114,6 @@ func (s *Speller) objectWithin(obj types.Object, root ast.Node) string {
 }
 
 func (s *Speller) isLifted(obj types.Object) bool { return s.File.copies[obj] != "" }
-
-// hiddenMethodCall respells a call of a dependency's unexported method as one of its copy.
-func (s *Speller) hiddenMethodCall(call *ast.CallExpr, root ast.Node) (string, bool) {
-	fun, _ := call.Fun.(*ast.SelectorExpr)
-	sel := s.Info.Selections[fun]
-	if sel == nil || sel.Kind() != types.MethodVal || len(sel.Index()) > 1 || s.Visible(sel.Obj()) || types.IsInterface(sel.Recv()) {
-		return "", false
-	}
-	args := []string{s.spellWithin(fun.X, root)}
-	if wants, has := kind.WantsPointer(sel.Obj().(*types.Func)), kind.Is[*types.Pointer](sel.Recv()); wants && !has {
-		args[0] = "&" + args[0]
-	} else if has && !wants {
-		args[0] = "*" + args[0]
-	}
-	for _, arg := range call.Args {
-		args = append(args, s.spellWithin(arg, root))
-	}
-	if call.Ellipsis.IsValid() {
-		args[len(args)-1] += "..."
-	}
-	return s.Copy(sel.Obj().(*types.Func).Origin()) + "(" + strings.Join(args, ", ") + ")", true
-}
 
 // Quote returns the start of a node's source, for a comment.
 func (s *Speller) Quote(from, to token.Pos) string {

@@ -14,7 +14,7 @@ func (p *Program) Checkpointed(from, to token.Pos) bool {
 	file := p.Fset.File(from)
 	lines, found := p.checkpoints[file]
 	for i := 0; !found && i < len(p.Packages); i++ {
-		if syntax := fileAt(p.Packages[i], from); syntax != nil {
+		if syntax := FileAt(p.Packages[i], from); syntax != nil {
 			lines, found = p.checkpointedLines(syntax), true
 		}
 	}

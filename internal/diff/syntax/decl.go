@@ -47,7 +47,7 @@ func (p *Program) Read(pkg *packages.Package, node ast.Node) *Decl {
 
 // LanguageAt returns the version of Go that a package's code at pos is written in, or "" for the newest.
 func LanguageAt(pkg *packages.Package, pos token.Pos) string {
-	return version.Lang(pkg.TypesInfo.FileVersions[fileAt(pkg, pos)])
+	return version.Lang(pkg.TypesInfo.FileVersions[FileAt(pkg, pos)])
 }
 
 // Shares reports whether a node is a loop whose steps share its variables, as before Go 1.22, in a way that can be told.

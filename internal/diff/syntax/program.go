@@ -29,6 +29,8 @@ type Program struct {
 	decls       map[*types.Func]*ast.FuncDecl
 	regions     map[*ast.File][]*region.Region
 	indexes     map[ast.Node]*Index
+	aliases     map[types.Object][]types.Object
+	owners      map[*types.Var][]types.Object
 	checkpoints map[*token.File][]int // the lines that CHECKPOINT directives are about
 }
 
@@ -38,6 +40,9 @@ func New(loaded *load.Program) *Program {
 		regions: map[*ast.File][]*region.Region{}, indexes: map[ast.Node]*Index{}, checkpoints: map[*token.File][]int{}}
 	for _, pkg := range loaded.All {
 		p.packages[pkg.Types] = pkg
+	}
+	if _, rules := loaded.Rules(); rules != nil {
+		p.packages[rules.Types] = rules
 	}
 	return p
 }
@@ -90,7 +95,7 @@ func (p *Program) EachNode(visit Visitor) {
 // EachNodeNear visits the syntax of the file that has a position, which may be a dependency's.
 func (p *Program) EachNodeNear(pos token.Pos, visit Visitor) {
 	for _, pkg := range p.All {
-		if file := fileAt(pkg, pos); file != nil {
+		if file := FileAt(pkg, pos); file != nil {
 			visit.file(pkg, file)
 		}
 	}
@@ -100,7 +105,8 @@ func (visit Visitor) file(pkg *packages.Package, file *ast.File) {
 	ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool { visit(pkg, n, stack); return true })
 }
 
-func fileAt(pkg *packages.Package, pos token.Pos) *ast.File {
+// FileAt returns the file of a package that has a position, or nil.
+func FileAt(pkg *packages.Package, pos token.Pos) *ast.File {
 	for _, file := range pkg.Syntax {
 		if file.FileStart <= pos && pos <= file.FileEnd {
 			return file
@@ -114,7 +120,7 @@ func (p *Program) Regions(d *Decl) []*region.Region {
 	if d.Package == nil || !p.Own(d.Package.Types) {
 		return nil
 	}
-	file := fileAt(d.Package, d.Node.Pos())
+	file := FileAt(d.Package, d.Node.Pos())
 	if _, found := p.regions[file]; !found {
 		regions, faults := region.Find(p.Fset, file)
 		if p.regions[file], p.Faults = regions, append(p.Faults, faults...); len(faults) > 0 {

@@ -71,6 +71,12 @@ func (cg *Graph) implementations(instr ssa.CallInstruction) []*ssa.Function {
 			methods = append(methods, cg.Prog.LookupMethod(t, c.Method.Pkg(), c.Method.Name()))
 		}
 	}
+	// Generated code may take an interface out of a field that it cannot name, where VTA does not follow.
+	for i := 0; cg.bySSA[instr.Parent()].Generated && i < len(cg.BoxedTypes); i++ {
+		if t := cg.BoxedTypes[i]; cg.hasMethodsLike(t, c.Value.Type().Underlying().(*types.Interface)) {
+			methods = append(methods, cg.Prog.MethodValue(cg.methodNamed(t, c.Method.Name())))
+		}
+	}
 	return methods
 }
 

@@ -41,6 +41,7 @@ type Graph struct {
 	BoxedTypes  []types.Type // those that any analysed code puts in an interface
 
 	config  Config
+	links   map[types.Object]types.Object
 	tested  map[*types.Package]map[string]bool // the words in each package's tests
 	named   []types.Type                       // the user's concrete types, which may be in any interface
 	isBoxed typeutil.Map
@@ -87,6 +88,7 @@ func New(prog *load.Program, config Config) *Graph {
 		OwnPackages: map[*types.Package]bool{},
 		Library:     library.Packages{},
 		config:      config,
+		links:       prog.Links(),
 		tested:      map[*types.Package]map[string]bool{},
 		namedIn:     map[*ssa.Function][]*types.Package{},
 		takesCode:   map[*types.Package]map[*types.Package]bool{},
@@ -205,6 +207,9 @@ func (cg *Graph) add(fn *ssa.Function) {
 		return
 	}
 	f := &Node{Fn: fn, Own: cg.OwnPackages[ssaform.PackageOf(fn)]}
+	if f.Own && len(cg.links) > 0 {
+		cg.seeThrough(fn)
+	}
 	if obj, ok := fn.Object().(*types.Func); ok {
 		f.Role, _ = sweep.Of(obj)
 	}

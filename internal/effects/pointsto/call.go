@@ -135,7 +135,7 @@ func (b *builder) binder(common *ssa.CallCommon, g *Function, skip int) func([]*
 			if i == 0 && common.IsInvoke() && types.Identical(common.Value.Type(), shape.ErrorType) {
 				arg = globals.Follow(errorName(p.Type()))
 			} else if i == 0 && common.IsInvoke() {
-				arg = box(arg, p.Type())
+				arg = b.box(arg, p.Type())
 			}
 			if shape.HasReferences(p.Type()) || b.tracing && shape.HasFloats(p.Type()) {
 				roots = append(roots, Pair{g.Value(p), arg})

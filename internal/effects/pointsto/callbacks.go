@@ -159,7 +159,7 @@ func (s *callbackSearch) held(c *Cell, t types.Type, iface *types.Interface) {
 		if !types.Implements(held, iface) || len(s.callable(held, t)) == 0 {
 			continue
 		}
-		in := box(c, held)
+		in := s.box(c, held)
 		if !shape.HasReferences(t) && s.caller != nil {
 			in = s.caller.inError(held)
 		}

@@ -123,8 +123,8 @@ func (b *builder) conversion(instr ssa.Instruction) {
 		b.equate(i, b.Value(i.X))
 	case *ssa.MakeInterface:
 		if shape.HasReferences(i.Type()) {
-			b.equate(i.X, box(b.Value(i), i.X.Type()))
-			if held := box(b.Value(i), i.X.Type()); shape.HasFloats(i.X.Type()) && b.tracing {
+			b.equate(i.X, b.box(b.Value(i), i.X.Type()))
+			if held := b.box(b.Value(i), i.X.Type()); shape.HasFloats(i.X.Type()) && b.tracing {
 				b.touch(b.Pointee(i), Implicit)
 			} else if shape.HasFloats(i.X.Type()) && b.Generated {
 				b.allocate(held, i.X.Type())
@@ -141,7 +141,7 @@ func (b *builder) conversion(instr ssa.Instruction) {
 		case types.Identical(i.X.Type(), shape.ErrorType):
 			b.takeFromError(b.firstResult(i), i.AssertedType)
 		default:
-			unify(b.firstResult(i), box(b.Value(i.X), i.AssertedType))
+			unify(b.firstResult(i), b.box(b.Value(i.X), i.AssertedType))
 		}
 	case *ssa.MakeClosure:
 		b.touch(b.Pointee(i), Implicit)
@@ -165,12 +165,12 @@ func (b *builder) changeInterface(to *Cell, t types.Type, from ssa.Value) {
 }
 
 // box returns the cell for an interface's value when that has type t.
-func box(iface *Cell, t types.Type) *Cell {
+func (prog *Program) box(iface *Cell, t types.Type) *Cell {
 	t = types.Unalias(t)
 	if p, ok := t.(*types.Pointer); ok {
 		t = types.NewPointer(types.Unalias(p.Elem()))
 	}
-	c := iface.Follow(Target).Follow(boxed + t.String())
+	c := iface.Follow(Target).Follow(boxed + prog.TypeName(t))
 	c.typ = t
 	return c
 }

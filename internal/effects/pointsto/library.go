@@ -92,7 +92,7 @@ func (b *builder) takeFromError(c *Cell, t types.Type) {
 	}
 	for _, held := range b.BoxedTypes {
 		if shape.HasReferences(t) && types.Implements(held, shape.ErrorType.Underlying().(*types.Interface)) && types.Implements(held, t.Underlying().(*types.Interface)) {
-			b.takeFromError(box(c, held), held)
+			b.takeFromError(b.box(c, held), held)
 		}
 	}
 }

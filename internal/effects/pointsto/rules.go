@@ -56,7 +56,7 @@ func (b *builder) noteRules(common *ssa.CallCommon, callees []*ssa.Function, c *
 		if rule := b.ruleFor(b.Function, fn); rule != nil {
 			inputs := slices.Clone(c.Args)
 			if common.IsInvoke() {
-				inputs[0] = box(inputs[0], fn.Signature.Recv().Type())
+				inputs[0] = b.box(inputs[0], fn.Signature.Recv().Type())
 			}
 			c.Rules = append(c.Rules, RuleCall{rule, b.BySSA[fn], ssaform.ObjectOf(fn).Origin(), inputs})
 		}

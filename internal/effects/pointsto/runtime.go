@@ -57,7 +57,7 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 		b.part(common, c.Result.Follow(Index(0)))
 	case "Unbox":
 		t := shape.Elem(common.Signature().Results().At(0).Type())
-		link(box(b.Value(common.Args[0]), t), c.Result.Follow(Index(0)).Follow(Target), t)
+		link(b.box(b.Value(common.Args[0]), t), c.Result.Follow(Index(0)).Follow(Target), t)
 	case "Closure":
 		// The closure and its forward sweep are one function value, with the variables of both.
 		unify(b.Pointee(common.Args[1]), b.Pointee(callgraph.SweepArgument(common)))

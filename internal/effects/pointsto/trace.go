@@ -71,7 +71,7 @@ func (b *builder) traceInstruction(instr ssa.Instruction) {
 		}
 	case *ssa.MakeInterface:
 		if shape.HasReferences(i.Type()) {
-			b.copied(b.Value(i.X), box(b.Value(i), i.X.Type()), i.X.Type())
+			b.copied(b.Value(i.X), b.box(b.Value(i), i.X.Type()), i.X.Type())
 		} else if shape.HasFloats(i.X.Type()) {
 			b.copied(b.Value(i.X), b.inError(i.X.Type()), i.X.Type())
 		}

@@ -115,14 +115,23 @@ func (c *checker) parse(name string, p *packages.Package) (*ast.File, error) {
 	if src = gosource.Unix(src); slices.Contains(p.GoFiles, name) {
 		src = gosource.WithoutLineDirectives(src)
 	}
-	c.prog.texts.Store(name, src)
-	return parser.ParseFile(c.prog.Fset, name, src, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
+	return c.prog.parse(name, src)
+}
+
+// parse parses a file whose code is read, and keeps its text.
+func (prog *Program) parse(name string, text []byte) (*ast.File, error) {
+	f, err := parser.ParseFile(prog.Fset, name, text, parser.AllErrors|parser.ParseComments|parser.SkipObjectResolution)
+	if f != nil {
+		prog.texts.Store(prog.Fset.File(f.FileStart), text)
+	}
+	return f, err
 }
 
 // typeCheck gives a package its types, once its imports have theirs. The faults go in p.Errors.
 func typeCheck(p *packages.Package) {
 	config := &types.Config{Importer: importer(p.Imports), Sizes: p.TypesSizes, IgnoreFuncBodies: Opaque(p), FakeImportC: Opaque(p), Error: func(err error) {
-		if e, ok := errors.AsType[types.Error](err); ok {
+		// A dependency compiles as it is, but may have lost the functions that used an import.
+		if e, ok := errors.AsType[types.Error](err); ok && (!e.Soft || Own(p)) {
 			p.Errors = append(p.Errors, packages.Error{Pos: p.Fset.Position(e.Pos).String(), Msg: e.Msg, Kind: packages.TypeError})
 		}
 	}}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"maps"
 	"os"
 	"path/filepath"
@@ -37,14 +38,17 @@ type Program struct {
 	named   map[string]bool
 	roots   []*packages.Package // as loaded, whether or not they compile
 	checker *checker
-	texts   *sync.Map           // of the files that are not opaque, by name
-	stored  *sync.Map           // and the same as they were on disk
+	texts   *sync.Map           // of the files that are not opaque, by *token.File
+	stored  *sync.Map           // and by name, as they were on disk
 	inTests map[string][]string // what DeclaredInTests has found, by import path
+
+	rules       map[*types.Func]Rule // once they have been asked for
+	rulePackage *packages.Package
 }
 
 // Text returns the content of the file that pos is in, as it was parsed: with Unix line endings.
 func (prog *Program) Text(pos token.Pos) []byte {
-	text, _ := prog.texts.Load(prog.Fset.File(pos).Name())
+	text, _ := prog.texts.Load(prog.Fset.File(pos))
 	content, _ := text.([]byte)
 	return content
 }

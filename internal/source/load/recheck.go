@@ -1,7 +1,6 @@
 package load
 
 import (
-	"go/parser"
 	"maps"
 	"slices"
 
@@ -59,12 +58,11 @@ func (r *rechecker) check(old *packages.Package) *packages.Package {
 }
 
 func (r *rechecker) add(p *packages.Package, added Addition) {
-	syntax, err := parser.ParseFile(p.Fset, added.Path, added.Content, parser.ParseComments|parser.SkipObjectResolution)
+	syntax, err := r.prog.parse(added.Path, added.Content)
 	if err != nil {
 		p.Errors = append(p.Errors, packages.Error{Pos: added.Path + ":1", Msg: err.Error(), Kind: packages.ParseError})
 		return
 	}
-	r.prog.texts.Store(added.Path, added.Content)
 	p.Syntax, p.GoFiles = append(slices.Clip(p.Syntax), syntax), append(slices.Clip(p.GoFiles), added.Path)
 	for _, spec := range syntax.Imports {
 		if path := importPath(spec); r.byPath[path] != nil {

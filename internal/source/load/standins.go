@@ -1,49 +1,57 @@
 package load
 
 import (
-	"embed"
 	"go/ast"
-	"go/parser"
 	"go/token"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/libraries"
 )
 
-// A stand-in is plain Go that is analysed and differentiated in place of a
-// library function whose own code is assembly, or too clever to follow.
-//
-//go:embed standins
-var standIns embed.FS
-
-// standInFiles has the file of stand-ins for each import path.
-var standInFiles = map[string]string{"gonum.org/v1/gonum/floats": "floats.txt", "slices": "slices.txt"}
+// This file puts what package libraries has in place of the code of a library's functions.
 
 const standInPrefix = "adprof rule "
 
-// IsStandIn reports whether a position is in a stand-in.
+// IsStandIn reports whether a position is in a stand-in or a rule.
 func (prog *Program) IsStandIn(pos token.Pos) bool {
-	return strings.HasPrefix(prog.Fset.File(pos).Name(), standInPrefix)
+	return pos.IsValid() && strings.HasPrefix(prog.Fset.File(pos).Name(), standInPrefix)
 }
 
-// replaceFunctions puts a package's stand-ins, if it has any, in place of its own functions.
+// replaceFunctions gives a package its stand-ins, and takes the bodies from the functions that have a rule.
 func (prog *Program) replaceFunctions(p *packages.Package) {
-	file := standInFiles[p.PkgPath]
-	if file == "" {
-		return
+	for _, rule := range libraries.RulesOf(p.PkgPath) {
+		if fn := functionIn(p, rule.Name); fn != nil {
+			fn.Body = nil
+		}
 	}
-	text, _ := standIns.ReadFile("standins/" + file) // It is embedded, and tests check that it parses.
-	rules, _ := parser.ParseFile(prog.Fset, standInPrefix+file, text, parser.SkipObjectResolution)
-	prog.texts.Store(standInPrefix+file, text)
-	for _, rule := range rules.Decls {
-		for _, f := range p.Syntax {
-			for _, decl := range f.Decls {
-				// The function stays under a blank name, so that its imports are still used.
-				if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && fn.Name.Name == rule.(*ast.FuncDecl).Name.Name {
-					fn.Name.Name = "_"
-					f.Decls = append(f.Decls, rule)
-				}
+	for name, text := range libraries.StandIns(p.PkgPath) {
+		f, _ := prog.parse(standInPrefix+name, text) // It is a part of adprof, and compiles.
+		f.Imports = slices.DeleteFunc(f.Imports, func(spec *ast.ImportSpec) bool { return importPath(spec) == p.PkgPath })
+		f.Decls = slices.DeleteFunc(f.Decls, func(decl ast.Decl) bool { _, isFunction := decl.(*ast.FuncDecl); return !isFunction })
+		for _, decl := range f.Decls {
+			old := functionIn(p, decl.(*ast.FuncDecl).Name.Name)
+			for _, file := range p.Syntax {
+				file.Decls = slices.DeleteFunc(file.Decls, func(d ast.Decl) bool { return d == old })
+			}
+		}
+		for _, spec := range f.Imports {
+			f.Decls = slices.Insert(f.Decls, 0, ast.Decl(&ast.GenDecl{Tok: token.IMPORT, Specs: []ast.Spec{spec}}))
+		}
+		p.Syntax = append(p.Syntax, f)
+	}
+}
+
+// functionIn returns the declaration of a package's function, or nil.
+func functionIn(p *packages.Package, name string) *ast.FuncDecl {
+	for _, f := range p.Syntax {
+		for _, decl := range f.Decls {
+			if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && fn.Name.Name == name {
+				return fn
 			}
 		}
 	}
+	return nil
 }

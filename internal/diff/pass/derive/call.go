@@ -15,6 +15,8 @@ func (w *deriver) call(c *ir.Call) {
 	switch {
 	case c.Handwritten != nil:
 		w.handwritten(c)
+	case c.Rule != nil:
+		w.rule(c)
 	case c.Target != nil:
 		w.generated(c, c.Target)
 	case c.Lookup != nil:

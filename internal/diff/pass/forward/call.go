@@ -12,6 +12,11 @@ func (w *builder) call(c *ir.Call) {
 	switch {
 	case c.Handwritten != nil:
 		w.handwritten(c)
+	case c.Rule != nil:
+		w.At(c.At, ir.Run(c.InvokeHandwritten(c.Rule.Forward, w.f, c.Args, false), c.Defines...))
+		for _, s := range c.Rule.Saved {
+			w.Call(ir.PushSlice, s)
+		}
 	case c.HasSweeps():
 		w.At(c.At, ir.Run(c.Sweep(ir.OpForward, w.f, slices.Concat(c.Captured, c.Args)), c.Defines...))
 	default:

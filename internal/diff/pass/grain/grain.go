@@ -85,7 +85,7 @@ func (a *analysis) statement(f *ir.Func, s ir.Stmt, in nest) {
 	case *ir.Fill:
 		a.raise(a.inside, f, in.plus(nest{1, 1}))
 	case *ir.Call:
-		if s.Handwritten != nil {
+		if s.Handwritten != nil || s.Rule != nil && slices.ContainsFunc(s.Args, func(arg *ir.Expr) bool { return ir.SlicesIn(arg) != nil }) {
 			a.raise(a.inside, f, nest{deepest, deepest})
 		}
 		for _, callee := range a.callees(s) {

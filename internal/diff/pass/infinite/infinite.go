@@ -112,7 +112,7 @@ func (t *tracer) call(c *ir.Call) {
 			t.flow(arg, t.registers[c.Target.Params[i]])
 		case c.Lookup != nil:
 			t.flow(arg, t.unplaced)
-		case c.Handwritten != nil:
+		case c.HasSweeps():
 			t.flow(arg, results.lost())
 		}
 	}

@@ -56,6 +56,9 @@ func (c *copier) block(b *ir.Block, in *ir.Loop) {
 		if a, ok := s.(*ir.Assign); !ok || !a.Pinned {
 			c.statement(b, s, in)
 		}
+		if call, ok := s.(*ir.Call); ok && call.Rule != nil {
+			c.rule(call)
+		}
 		b.Stmts = append(b.Stmts, s)
 		ir.EachBlock(s, in, c.block)
 	}
@@ -81,4 +84,18 @@ func (c *copier) statement(b *ir.Block, s ir.Stmt, in *ir.Loop) {
 		})
 		c.copied = true
 	})
+}
+
+// rule has the volatile slices that a rule needs pushed whole.
+func (c *copier) rule(call *ir.Call) {
+	before := len(call.Rule.Saved)
+	call.Rule.Saved = nil
+	for _, i := range call.Rule.Needed {
+		for _, s := range ir.SlicesIn(call.Args[i]) {
+			if c.writes.After(s.Cells.Target(), call.Pos) {
+				call.Rule.Saved = append(call.Rule.Saved, s)
+			}
+		}
+	}
+	c.copied = c.copied || len(call.Rule.Saved) > before
 }

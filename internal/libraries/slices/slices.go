@@ -1,6 +1,9 @@
+// Package slices stands in for parts of the standard package of that name.
 package slices
 
-// A Shell sort, with NaNs first.
+import "cmp"
+
+// Sort is a Shell sort, with NaNs first.
 func Sort[S ~[]E, E cmp.Ordered](x S) {
 	for gap := len(x); gap > 1; {
 		gap = max(1, gap*5/11)
@@ -12,7 +15,7 @@ func Sort[S ~[]E, E cmp.Ordered](x S) {
 	}
 }
 
-// Insert and Replace use this, which the library does with package unsafe.
+// overlaps is for Insert and Replace. It tells what the library finds out with package unsafe.
 func overlaps[E any](a, b []E) bool {
 	for i := 0; i < len(a) && len(b) > 0; i++ {
 		if &a[i] == &b[0] {

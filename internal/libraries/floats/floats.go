@@ -1,6 +1,7 @@
-// The forward sweeps of these leave out the stores to dst, and end by calling the
-// library. So none may read an element of dst after it has stored to it.
+// Package floats stands in for gonum's package of that name.
 package floats
+
+import "math"
 
 func Add(dst, s []float64) {
 	if len(dst) != len(s) {
