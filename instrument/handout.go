@@ -66,7 +66,9 @@ func (c checkpointer) firstRun(name, primal string) {
 	} else {
 		c.Printf("// %s runs %s untaped, and rounds as its replay will.", name, sweep.Name(c.site.callee))
 		c.Printf("func %s%s {", name, c.signature())
-		c.returnIf("!"+c.Gen()+".Fuses", primal)
+		if !c.program.irreplaceable(c.site.callee) {
+			c.returnIf("!"+c.Gen()+".Fuses", primal)
+		}
 		c.Printf("%s := %s.FirstRun(%s, nil)", run, c.Gen(), c.tape)
 		c.Printf("%s%s\n%s.End()", assign, c.invoke(c.site.callee), run)
 	}
@@ -75,7 +77,9 @@ func (c checkpointer) firstRun(name, primal string) {
 
 // untapedFields returns the fields of a gen.Region that say how generated code runs untaped.
 func (a *regionWriter) untapedFields(memory string) string {
-	if !a.site.handsOut() {
+	if !a.site.handsOut() && a.discards() {
+		return "Discard: true,\n"
+	} else if !a.site.handsOut() {
 		return "Discard: " + a.Gen() + ".Fuses,\n"
 	}
 	h := hold.Into(memory, effects.Moved, a.Imports, a.names.Fresh)
@@ -89,4 +93,16 @@ func (a *regionWriter) untapedFields(memory string) string {
 		text += "Fields: []string{" + fields + "},\n"
 	}
 	return text
+}
+
+// irreplaceable reports whether a forward sweep does what its primal does not, or does it in another order.
+func (p *Program) irreplaceable(forward *types.Func) bool {
+	_, base := sweep.Of(forward)
+	return p.Irreplaceable[sweep.Key(forward)+strings.TrimPrefix(forward.Name(), base)]
+}
+
+// discards reports whether a region's untaped run can only be its taped one, with the pushes discarded.
+func (a *markedRegion) discards() bool {
+	f := a.source
+	return a.site.handsOut() || f.Generated() && (f.program.irreplaceable(a.site.caller()) || len(f.untape(gosource.NewEditor(f.Src), a.code())) > 0)
 }

@@ -50,6 +50,10 @@ type Options struct {
 	Primals   map[string]string // what stands for generated sweeps that have no primal beside them
 	// Parts has which elements of their slices generated sweeps use, by the Function of a label.
 	Parts map[string][]hold.Part
+	// Irreplaceable has the generated forward sweeps that must make their own untaped runs, by package, receiver and name.
+	Irreplaceable map[string]bool
+	// Concurrent is set if generated sweeps start goroutines. While any of those run, no call is checkpointed.
+	Concurrent bool
 }
 
 // A unit is one package.

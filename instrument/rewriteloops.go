@@ -61,7 +61,7 @@ func (a *regionWriter) openLoop() (finish func()) {
 	add(" },\n%s", a.lists())
 
 	opening, closing := a.step()
-	if a.Kind == directives.FixedPoint || !a.site.handsOut() {
+	if a.Kind == directives.FixedPoint || !a.discards() {
 		untaped := a.excerpt(body)
 		a.untape(untaped, body.List)
 		a.rewriteJumps(untaped, true)

@@ -87,7 +87,7 @@ func (a *regionWriter) openFragment() (finish func()) {
 		call = ".Fragment(" + a.tape + ", " + a.describe() + ", "
 	}
 	a.Editor.Insert(start, fmt.Sprintf("%s%s%s%s.Region{\n%s", declare, a.Gen(), call, a.Gen(), a.lists()))
-	if !a.site.handsOut() {
+	if !a.discards() {
 		untaped := a.Editor.Excerpt(start, end)
 		a.untape(untaped, a.Stmts)
 		a.Editor.Insert(start, "Advance: func() bool {\n")

@@ -140,11 +140,18 @@ func nameIn(fun ast.Expr) *ast.Ident {
 	return ast.Unparen(fun).(*ast.Ident)
 }
 
+// code returns the statements that are run again.
+func (a *markedRegion) code() []ast.Stmt {
+	if a.isLoop() {
+		return a.Body().List
+	}
+	return a.Stmts
+}
+
 // checkUntaped reports what would still use the tape in an untaped run.
 func (a *markedRegion) checkUntaped() {
-	f, code := a.source, a.Stmts
+	f := a.source
 	if a.isLoop() {
-		code = a.Body().List
 		ast.Inspect(a.Loop, func(n ast.Node) bool {
 			if e, ok := n.(ast.Expr); ok && f.TypesInfo.Types[e].IsValue() && sweep.IsTape(f.TypesInfo.TypeOf(e)) {
 				f.fault(e.Pos(), "the header of a marked loop cannot use the tape", "move that into the body")
@@ -154,7 +161,10 @@ func (a *markedRegion) checkUntaped() {
 	} else {
 		a.exported()
 	}
-	for _, use := range f.untape(gosource.NewEditor(f.Src), code) {
+	if f.Generated() {
+		return // Its pushes can be discarded.
+	}
+	for _, use := range f.untape(gosource.NewEditor(f.Src), a.code()) {
 		f.fault(use.Pos(), "this cannot run untaped, as $AD "+string(a.Kind)+" needs: only pushes and calls of forward sweeps may use the tape there",
 			"make it a forward sweep fFwd that has a primal f")
 	}

@@ -69,7 +69,7 @@ func Key(p *types.Package, receiver types.Type, name string) string {
 func (r *Result) Checks() *Checks {
 	p := r.compilation
 	c := &Checks{Entries: map[string]*EntryCheck{}, Sweeps: map[string]*SweepsCheck{}, Reached: map[token.Position]bool{}}
-	obstacle := p.findReached(c.Reached)
+	obstacle := cmp.Or(p.original, p).findReached(c.Reached)
 	for _, e := range r.entries {
 		c.Entries[key(e.Func, e.Name)] = p.entryCheck(e, obstacle)
 	}

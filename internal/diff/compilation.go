@@ -20,6 +20,8 @@ import (
 type compilation struct {
 	*lower.Program
 	source      *syntax.Program
+	heads []*types.Func
+	original *compilation // before desugaring, if that has changed anything and --verify needs it
 	handwritten *handwritten.Catalog
 	options     Options
 	observe     observe

@@ -44,8 +44,19 @@ type Result struct {
 	// Parts has which elements of their slices the callees use, by the Function of a label.
 	Parts map[string][]hold.Part
 
+	// Irreplaceable has the Key of each forward sweep for which the primal cannot run, and
+	// Concurrent is set if any of them starts goroutines.
+	Irreplaceable map[string]bool
+	Concurrent bool
+
 	compilation *compilation
 	entries     []*emit.Entry
+}
+
+// Bare returns the result without what Checks needs.
+func (r Result) Bare() Result {
+	r.compilation, r.entries = nil, nil
+	return r
 }
 
 // Options say what the source does not.
@@ -63,28 +74,61 @@ func Generate(prog *load.Program, heads []*head.Head, options Options) (*Result,
 }
 
 func generate(prog *load.Program, heads []*head.Head, options Options, observe observe) (*Result, error) {
-	c, err := start(prog, heads, options.Externals)
+	c, heads, err := start(prog, heads, options)
 	if err != nil {
 		return nil, err
 	}
-	c.options, c.observe = options, observe
+	c.observe = observe
 	if passes(c); c.Failed() {
 		return nil, c.Err()
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: map[string]string{}, Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
+	r := &Result{Primals: map[string]string{}, Irreplaceable: map[string]bool{}, Concurrent: c.Forks(), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}
 	for _, f := range c.IR.Funcs {
 		r.Primals[f.Package.PkgPath+"."+f.ForwardName] = f.Primal
+		if c.Irreplaceable(f) {
+			r.Irreplaceable[key(f, f.ForwardName)] = true
+		}
 	}
 	return r, c.Err()
 }
 
-// start finds which values are active, and returns a compilation that has nothing but its heads.
-func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *compilation, err error) {
+// start finds which values are active, and returns a compilation that has nothing but its heads. If
+// parts of the program have to be desugared, the compilation and the heads are those of the new program.
+func start(prog *load.Program, heads []*head.Head, options Options) (*compilation, []*head.Head, error) {
+	c, err := trace(prog, heads, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	plain := desugar.Run(c.source, c.heads)
+	if plain.Program != prog {
+		original, externals := c, external.Set{}
+		heads = slices.Clone(heads)
+		for i, h := range heads {
+			heads[i] = new(*h)
+			heads[i].Func = plain.Program.Same(h.Func)
+		}
+		for f, spec := range options.Externals {
+			spec = new(*spec)
+			spec.Func = plain.Program.Same(f)
+			externals[spec.Func] = spec
+		}
+		options.Externals = externals
+		if c, err = trace(plain.Program, heads, options); err != nil {
+			return nil, nil, err
+		} else if options.Verify {
+			c.original = original
+		}
+	}
+	c.Start(plain.Interleaved(), plain.Differing())
+	return c, heads, nil
+}
+
+func trace(prog *load.Program, heads []*head.Head, options Options) (c *compilation, err error) {
 	source := &spell.Program{Program: syntax.New(prog)}
 	var funcs []*types.Func
 	var traced []effects.Head
@@ -97,13 +141,13 @@ func start(prog *load.Program, heads []*head.Head, externals external.Set) (c *c
 	if source.Failed() {
 		return nil, source.Err()
 	}
-	catalog := handwritten.New(source.Program, funcs, externals)
-	if source.Flow, err = effects.Trace(prog, traced, externals, catalog.Rule); err != nil {
+	catalog := handwritten.New(source.Program, funcs, options.Externals)
+	if source.Flow, err = effects.Trace(prog, traced, options.Externals, catalog.Rule); err != nil {
 		return nil, err
 	}
 	lowering := lower.New(source, funcs, catalog)
 	return &compilation{
-		Program: lowering, source: source.Program, handwritten: catalog, plan: record.New(), needs: needs.New(lowering.IR),
+		Program: lowering, source: source.Program, heads: funcs, handwritten: catalog, options: options, plan: record.New(), needs: needs.New(lowering.IR),
 		parts: map[string][]hold.Part{}, sites: map[*ir.Call]*Call{}, small: map[*ir.Func]bool{}, inlined: map[*ir.Func]bool{},
 	}, nil
 }

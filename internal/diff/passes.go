@@ -40,6 +40,7 @@ var passes = sequence(
 		reverse(),
 		again("activate", func(c *compilation) bool { return c.Activate(c.needs.Memory) }),
 	),
+	whole("check", func(c *compilation) { c.Check() }),
 	whole("capacity", func(c *compilation) { c.warn(capacity.Warnings(c.source, c.IR)) }),
 
 	// Now that every call is known, the primals are made simpler, and the work on them starts again.

@@ -72,6 +72,17 @@ func (cs Cells) Active() bool {
 	return slices.ContainsFunc(cs, func(r ref) bool { return r.c.AnyPart((*pt.Cell).Active) })
 }
 
+// Varied reports whether it holds a float that depends on an input, whether or not an output depends on that.
+func (cs Cells) Varied() bool {
+	return slices.ContainsFunc(cs, func(r ref) bool { return r.c.Has(pt.Float) && r.c.Has(pt.Varied) })
+}
+
+// Keys returns a map's keys.
+func (cs Cells) Keys() Cells { return cs.Target().edge(pt.MapKey) }
+
+// Values returns a map's values.
+func (cs Cells) Values() Cells { return cs.Target().edge(pt.MapValue) }
+
 // PassiveFloats returns those that hold a float which is not active.
 func (cs Cells) PassiveFloats() Cells {
 	return slices.DeleteFunc(slices.Clone(cs), func(r ref) bool { return !r.c.Has(pt.Float) || r.c.Active() })

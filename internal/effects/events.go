@@ -98,13 +98,17 @@ func (ev *Events) descend(c *pt.Call, inside map[*pt.Cell]bool) {
 		return
 	}
 	from, to, repeats := c.Caller.Around(c.Pos, nil)
+	if ev.flow.forking[c.Instr] {
+		from, to, repeats = 0, Always, true
+	}
 	for _, pairs := range c.Pairs {
 		for _, p := range pairs {
 			before, after := ev.before[p.Outer], ev.after[p.Outer]
 			if inside[p.Outer] {
 				for _, e := range ev.all[c.Caller][p.Outer] {
 					if e.instr != c.Instr || repeats {
-						before, after = before || e.pos < to, after || e.pos >= from
+						forked := ev.flow.forking[e.instr]
+						before, after = before || forked || e.pos < to, after || forked || e.pos >= from
 					}
 				}
 			}
@@ -138,12 +142,15 @@ func (ev *Events) any(r ref, pos token.Pos, test func(e event, from, to token.Po
 		return false
 	}
 	from, to, _ := r.f.Around(pos, nil)
-	return slices.ContainsFunc(events, func(e event) bool { return test(e, from, to) })
+	return slices.ContainsFunc(events, func(e event) bool { return ev.flow.forking[e.instr] || test(e, from, to) })
 }
 
 // Within reports whether an event may come in a stretch of the source.
 func (ev *Events) Within(cells Cells, from, to token.Pos) bool {
 	return slices.ContainsFunc(cells.parts(), func(r ref) bool {
+		if slices.ContainsFunc(ev.flow.synchronizing[r.f], func(pos token.Pos) bool { return from <= pos && pos < to }) {
+			return ev.before[r.c] || ev.after[r.c] || len(ev.all[r.f][r.c]) > 0
+		}
 		if r.f.Recursive() && ev.after[r.c] && slices.ContainsFunc(r.f.Calls, func(c *pt.Call) bool { return from <= c.Pos && c.Pos < to && len(c.Bindings) > 0 }) {
 			return true
 		}

@@ -31,6 +31,7 @@ type Flow struct {
 	bySyntax map[ast.Node][]*pt.Function
 	scopes   map[ast.Node]*Scope
 
+	interleaving
 	live func() *callgraph.Live
 	// Writes is every write to memory.
 	Writes *Events
@@ -84,20 +85,27 @@ func (fl *Flow) functions() iter.Seq[*pt.Function] {
 func (fl *Flow) Holds(t types.Type) bool { return fl.live().Holds(t) }
 
 // HasMethodValues reports whether a type, or a pointer to it, may be put in an interface or be a type argument.
-func (fl *Flow) HasMethodValues(name *types.TypeName) (found bool) {
-	mentions := func(t types.Type) {
-		gosource.Parts(t, func(part types.Type) {
-			named, ok := types.Unalias(part).(*types.Named)
-			found = found || ok && named.Obj() == name
-		})
-	}
-	for _, t := range fl.prog.BoxedTypes {
-		mentions(t)
-	}
-	for _, f := range fl.prog.Nodes {
-		for _, t := range f.Fn.TypeArgs() {
-			mentions(t)
+func (fl *Flow) HasMethodValues(name *types.TypeName) bool {
+	has := func(t types.Type) bool { return mentions(t, name) }
+	return slices.ContainsFunc(fl.prog.BoxedTypes, has) || slices.ContainsFunc(fl.prog.Nodes, func(f *callgraph.Node) bool { return slices.ContainsFunc(f.Fn.TypeArgs(), has) })
+}
+
+// Asserting returns the functions that a head can call, and that test whether an interface holds a type or a pointer to it.
+func (fl *Flow) Asserting(name *types.TypeName) (found []ast.Node) {
+	for f := range fl.functions() {
+		for _, s := range f.Instrs {
+			if assertion, ok := s.SSA.(*ssa.TypeAssert); ok && mentions(assertion.AssertedType, name) {
+				found = append(found, f.Fn.Syntax())
+			}
 		}
 	}
+	return found
+}
+
+func mentions(t types.Type, name *types.TypeName) (found bool) {
+	gosource.Parts(t, func(part types.Type) {
+		named, ok := types.Unalias(part).(*types.Named)
+		found = found || ok && named.Obj() == name
+	})
 	return found
 }

@@ -168,6 +168,8 @@ func (u *usage) need(c, _ *pt.Cell) Need {
 	case u.obstacle != nil:
 	case direct && f&pt.Implicit != 0:
 		u.obstacle = &Obstacle{What: "it passes on a closure, and a replay would make another", Pos: u.region.Pos()}
+	case direct && pt.Unreplayable(f, c) != "":
+		u.obstacle = &Obstacle{What: pt.Unreplayable(f, c), Pos: u.region.Pos()}
 	case unseenCall(f, c, direct) != "":
 		u.obstacle = &Obstacle{What: unseenCall(f, c, direct), Pos: u.region.Pos()}
 	case f&pt.Fresh != 0 && f&pt.Taped != 0 && (u.prog.WritesPopped || !u.InRoundTrip || u.WrittenAfter(c)):

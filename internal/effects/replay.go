@@ -174,6 +174,8 @@ func (a *Analysis) obstacleOf(c *pt.Call) *Obstacle {
 		case obstacle != nil:
 		case c.Caller.Generated && inner.Has(pt.Implicit):
 			obstacle = &Obstacle{What: "it hands out a closure, and a replay would make another", Pos: c.Pos}
+		case c.Caller.Generated && pt.Unreplayable(inner.Flags, outer) != "":
+			obstacle = &Obstacle{What: pt.Unreplayable(inner.Flags, outer), Pos: c.Pos}
 		case unseenCall(inner.Flags, outer, c.Caller.Generated) != "":
 			obstacle = &Obstacle{What: unseenCall(inner.Flags, outer, c.Caller.Generated), Pos: c.Pos}
 		case inner.Has(pt.Fresh) && inner.AnyPart(func(d *pt.Cell) bool { return d.Has(pt.Taped) }) &&

@@ -194,7 +194,7 @@ func (d *differentiation) run(loading error) (*load.Program, error) {
 		d.checks = result.Checks()
 	}
 	// This lets go of the trees and their analysis, which take as much memory as all that follows.
-	d.found = diff.Result{Files: result.Files, Primals: result.Primals, Notes: result.Notes, Calls: result.Calls, Parts: result.Parts}
+	d.found = result.Bare()
 	return d.add(primal, &d.found)
 }
 

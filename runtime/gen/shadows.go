@@ -56,6 +56,12 @@ func KeepVar[T any](t *ad.Tape, p *T) { adjoint.KeepVar(core(t), p) }
 // Release undoes the last Keep.
 func Release(t *ad.Tape) { core(t).Release() }
 
+// KeepAll is Keep for the new memory that root leads to, through the struct fields of the given names.
+func KeepAll(t *ad.Tape, root any, fields ...string) { core(t).KeepAll(root, fields...) }
+
+// ReleaseAll undoes the last KeepAll.
+func ReleaseAll(t *ad.Tape) { core(t).ReleaseAll() }
+
 // Track notes memory that was allocated where generated code could not Keep it.
 func Track[T any](t *ad.Tape, root T, fields ...string) { adjoint.Track(core(t), root, fields...) }
 

@@ -15,6 +15,7 @@ import (
 var tapeless = []ir.Helper{
 	ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint,
 	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps, ir.Unforeseen,
+ir.UsesEntry, ir.Sending, ir.Receiving, ir.Received,
 	ir.Window, ir.PutFloat, ir.GetFloat,
 }
 
@@ -38,6 +39,8 @@ func (w *writer) call(e *ir.Expr) string {
 		return w.File.Slope + "." + e.Name + instance + w.arguments(e, 0)
 	case ir.OpBuiltin:
 		return w.builtin(e)
+	case ir.OpNewOrNil:
+		return w.NewOrNil(w.text(e.Args[0]))
 	case ir.OpApply:
 		return w.opened(e.Args[0]) + w.arguments(e, 1)
 	case ir.OpCall:

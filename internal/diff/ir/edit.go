@@ -40,6 +40,8 @@ func EachSlot(s Stmt, visit func(**Expr)) {
 		some(&s.Dst, &s.Src)
 	case *Grow:
 		some(&s.Value, &s.Old, &s.Count)
+	case *Undoable:
+		some(&s.Do, &s.Undo)
 	case *Enclose:
 		all(s.Captured, s.Changing)
 	case *Call:

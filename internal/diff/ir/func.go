@@ -33,6 +33,8 @@ type Program struct {
 	// EveryAdjoint is set if generic code calls a function value. It must agree with other code on the type
 	// of that value's sweeps, and cannot tell whether a type parameter holds floats. So then all types count.
 	EveryAdjoint bool
+	// PacksFloat32s is set if the size of an active variable may not tell the width of its floats.
+	PacksFloat32s bool
 }
 
 // A Func is a declared function, a literal, or glue that has no source, with its sweeps.

@@ -15,6 +15,8 @@ const (
 	KeepSlice Helper = "Keep"
 	KeepVar   Helper = "KeepVar"
 	Release   Helper = "Release"
+	KeepAll Helper = "KeepAll"
+	ReleaseAll Helper = "ReleaseAll"
 
 	WorkArray Helper = "WorkArray"
 	WorkVar   Helper = "WorkVar"
@@ -42,6 +44,23 @@ const (
 
 	SetAside Helper = "SetAside"
 	PutBack  Helper = "PutBack"
+
+	Entry Helper = "Entry"
+	UsesEntry Helper = "UsesEntry"
+	ClearEntries Helper = "ClearEntries"
+
+	Go Helper = "Go"
+	Wait Helper = "Wait"
+	TakeTurn Helper = "TakeTurn"
+	EndTurn Helper = "EndTurn"
+	Send Helper = "Send"
+	Receive Helper = "Receive"
+	Close Helper = "Close"
+	Select Helper = "Select"
+	Sending Helper = "Sending"
+	Receiving Helper = "Receiving"
+	Received Helper = "Received"
+	Unsync Helper = "Unsync"
 
 	BoxValue Helper = "Box"
 	Unbox    Helper = "Unbox"

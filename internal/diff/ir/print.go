@@ -224,8 +224,10 @@ func (p *printer) heading(s Stmt) string {
 		return defines + p.expr(s.Value)
 	case *Call:
 		return defines + p.expr(s.Primal()) + when(!s.HasSweeps(), " [passive]") + when(s.Lookup != nil, " [looked up]") + when(s.Rule != nil, " [by a rule]") + when(s.Handwritten != nil, " [hand-written]")
+	case *Undoable:
+		return defines + when(s.Do != nil, p.expr(cmp.Or(s.Do, s.Undo))+" ") + "[undone by " + p.expr(s.Undo) + "]"
 	case *Enclose:
-		return defines + "closure(" + p.list(s.Captured) + ")" + when(s.Target != nil, " [with sweeps]")
+		return defines + when(s.Starts, "go ") + "closure(" + p.list(s.Captured) + ")" + when(s.Target != nil, " [with sweeps]")
 	case *Refresh:
 		return "refresh " + gosource.Joined(s.Assigns, p.variable)
 	case *Declare:

@@ -140,6 +140,14 @@ type Enclose struct {
 	Changing []*Expr
 	// Target has the value's sweeps, if any call looks them up.
 	Target *Func
+	// Starts is set if it makes no value, but runs the target in a new goroutine.
+	Starts bool
+}
+
+// An Undoable is a call of the runtime in the forward sweep, and another in the backward sweep.
+type Undoable struct {
+	Base
+	Do, Undo *Expr // Do may be nil
 }
 
 // A Refresh pretends to overwrite variables, so that they are pushed there and the
@@ -173,6 +181,8 @@ func Operands(s Stmt) []*Expr {
 		list = []*Expr{s.Old, s.Count}
 	case *Call:
 		list = slices.Concat(s.Captured, s.Args, []*Expr{s.Value})
+	case *Undoable:
+		list = []*Expr{s.Undo}
 	case *Jump:
 		return s.Values
 	case *Branch:

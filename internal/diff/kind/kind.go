@@ -192,3 +192,20 @@ func Abstract(f *types.Func) bool {
 	recv := f.Signature().Recv()
 	return recv != nil && types.IsInterface(recv.Type())
 }
+
+// PacksFloat32s reports whether t is more than one float, and may have any of 32 bits in it.
+func PacksFloat32s(t types.Type) bool {
+	var narrow func(types.Type) bool
+	narrow = func(t types.Type) bool {
+		switch u := t.Underlying().(type) {
+		case *types.Array:
+			return narrow(u.Elem())
+		case *types.Struct:
+			return anyField(u, narrow)
+		case *types.Basic:
+			return u.Kind() == types.Float32 || u.Kind() == types.Complex64
+		}
+		return Parameter(t) && (len(terms(t)) == 0 || slices.ContainsFunc(terms(t), narrow))
+	}
+	return !Float(t) && narrow(t)
+}

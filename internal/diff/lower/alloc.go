@@ -72,10 +72,8 @@ func (l *lowerer) elements(e *ast.CompositeLit, t types.Type, cells effects.Cell
 	}
 	switch lit.Cells = cells; effects.Core(t).(type) {
 	case *types.Map:
-		if lit.Op = ir.OpCollection; cells.Entries().Active() {
-			l.Refuse(e.Pos(), refuse.Map)
-		}
-		return l.evaluate(lit, 1)[0]
+		lit.Op = ir.OpCollection
+		return l.newMap(e, lit)
 	case *types.Slice:
 		return l.filled(lit, cells)
 	}

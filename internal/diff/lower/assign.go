@@ -88,8 +88,8 @@ func (l *lowerer) store(lhs, rhs *ir.Expr, op token.Token) {
 	case lhs.Op == ir.OpLocal && l.undeclared[lhs.Var]:
 		delete(l.undeclared, lhs.Var)
 		l.define(lhs.Var, rhs)
-	case !lhs.IsPlace():
-		l.emit(ir.Set(lhs, token.ASSIGN, rhs))
+	case lhs.Op == ir.OpEntry:
+		l.writeEntry(lhs, rhs)
 	default:
 		// The place is found again after the store, which must not have moved it.
 		for _, part := range lhs.Addressing() {
@@ -127,17 +127,6 @@ func (l *lowerer) place(e ast.Expr) *ir.Expr {
 	return l.expr(e)
 }
 
-// entry lowers m[k], which is not a place: its value is copied out, and never read again.
-func (l *lowerer) entry(e *ast.IndexExpr, m *types.Map) *ir.Expr {
-	table := l.expr(e.X)
-	if table.Cells.Entries().Active() {
-		l.Refuse(e.Pos(), refuse.Map)
-	}
-	entry := ir.New(ir.OpEntry, m.Elem(), table, l.expr(e.Index))
-	entry.Cells = table.Cells.Entries()
-	return entry
-}
-
 // update lowers x op= y, and with no y, x++ and x--.
 func (l *lowerer) update(x ast.Expr, tok token.Token, y ast.Expr) {
 	l.orderOperands(x)
@@ -149,7 +138,10 @@ func (l *lowerer) update(x ast.Expr, tok token.Token, y ast.Expr) {
 	} else if tok == token.DEC {
 		op = token.SUB
 	}
-	if !lhs.IsPlace() {
+	if lhs.Op == ir.OpEntry && holdsActive(lhs.Args[0]) {
+		l.writeEntry(lhs, ir.Binary(op, lhs.Type, l.readEntry(lhs.Clone(), 1)[0], operand))
+		return
+	} else if !lhs.IsPlace() {
 		l.emit(ir.Set(lhs, op-token.ADD+token.ADD_ASSIGN, operand))
 		return
 	}
@@ -271,6 +263,8 @@ func (l *lowerer) boxed(value *ir.Expr, t types.Type, active bool) *ir.Expr {
 	case t == nil || value.Op == ir.OpConst && value.Value == nil || types.Identical(t, value.Type):
 	case kind.Interface(t) && !l.Converts(value.Type, t):
 		l.Refuse(l.pos, refuse.Sealed, types.TypeString(t, (*types.Package).Name))
+	case kind.Interface(t) && l.Mirrored(value.Type):
+		l.prog.boxMirror(value.Type)
 	case !kind.Interface(t) && (l.Closed(t) || l.Closed(value.Type)):
 		converted := ir.New(ir.OpConvert, t, value)
 		converted.Cells = value.Cells
@@ -294,7 +288,5 @@ func (l *lowerer) boxed(value *ir.Expr, t types.Type, active bool) *ir.Expr {
 func unboxed(iface *ir.Expr, t types.Type) *ir.Expr {
 	pointer := ir.Unbox.Of(t, iface)
 	pointer.Type = types.NewPointer(t)
-	place := ir.Deref(pointer)
-	place.Active = true
-	return place
+	return activePlace(pointer)
 }

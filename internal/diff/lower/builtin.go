@@ -58,6 +58,13 @@ func (l *lowerer) builtin(b *types.Builtin, e *ast.CallExpr, discarded bool) []*
 		return []*ir.Expr{l.new(call)}
 	case name == "make" && kind.Is[*types.Slice](call.Type):
 		return []*ir.Expr{l.make(e, call)}
+	case name == "make" && kind.Is[*types.Map](call.Type):
+		return []*ir.Expr{l.newMap(e, call)}
+	case name == "delete" || name == "clear" && kind.Is[*types.Map](args[0].Type):
+		l.removeEntries(e, call)
+	case name == "close" && l.interleaved():
+		l.synchronize(ir.Close.Of(elementOf(args[0]), args[0]))
+		return nil
 	case name == "min" || name == "max":
 		return []*ir.Expr{extreme(name, call.Type, args)}
 	case (name == "len" || name == "cap") && !kind.Is[*types.Map](args[0].Type) && !kind.Is[*types.Chan](args[0].Type):

@@ -62,7 +62,13 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 		return l.intrinsic(c.Callee, l.arguments(e, c))
 	}
 	l.callee(e, c)
-	c.Args = append(c.Args, l.arguments(e, c)...)
+	if c.Args = append(c.Args, l.arguments(e, c)...); l.syncCall(e, c) {
+		return nil
+	} else if syntax.CallsPoolsNew(l.Info, e) && !discarded {
+		value := l.evaluate(&ir.Expr{Op: ir.OpNewOrNil, Type: kind.Any, Args: []*ir.Expr{c.Value}, Cells: c.Info.Result(0)}, 1)
+		l.fromPool(value[0].Clone())
+		return value
+	}
 	if l.repeatable(c) && !discarded {
 		value := c.Primal()
 		value.Type, value.Reads, value.Cells = c.Sig.Results().At(0).Type(), c.Info.Reads(), c.Info.Result(0)
@@ -87,10 +93,13 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 			c.Defines = append(c.Defines, l.result(c.resultName(), &ir.Expr{Type: t, Cells: cells, Active: effects.HasFloats(t) && cells.Active()}))
 		}
 	}
-	if l.emit(c.Call); c.Info.Active() {
+	if l.emit(c.Call); c.Info.Active() || l.prog.differing.Include(c.Info) && l.prog.readable(c) {
 		l.prog.resolve(c)
 	} else {
 		l.prog.passive = append(l.prog.passive, c)
+	}
+	if l.interleaved() && syntax.TakesTurn(c.Callee) && sweep.Name(c.Callee) != "Once.Do" { // The task of a Once follows the call.
+		l.synchronize(ir.EndTurn.Call())
 	}
 	return ir.Exprs(c.Defines)
 }

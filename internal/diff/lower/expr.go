@@ -30,9 +30,12 @@ func (l *lowerer) values(e ast.Expr, n int) []*ir.Expr {
 		return l.assertion(e.Pos(), l.expr(e.X), l.Info.TypeOf(e.Type), l.scope.Value(e), n)
 	case *ast.IndexExpr:
 		m := effects.Core(l.Info.TypeOf(e.X)).(*types.Map)
-		return l.evaluate(l.entry(e, m), n)
+		return l.readEntry(l.entry(e, m), n)
 	default:
 		from := l.expr(e.(*ast.UnaryExpr).X)
+		if l.interleaved() {
+			return l.receive(from)[:n]
+		}
 		received := ir.New(ir.OpReceive, effects.Core(from.Type).(*types.Chan).Elem(), from)
 		if received.Cells = from.Cells.Entries(); received.Cells.Active() {
 			l.Refuse(e.Pos(), refuse.Channel)
@@ -66,8 +69,7 @@ func (l *lowerer) assertion(pos token.Pos, iface *ir.Expr, t types.Type, cells e
 		return l.evaluate(asserted, n)
 	}
 	values := l.evaluate(asserted, n)
-	values[0].Active, values[0].Var.Active = true, true
-	l.imply(values[0].Var.Expr(), unboxed(iface.Clone(), t), true)
+	l.receiveAdjoint(values[0], unboxed(iface.Clone(), t))
 	return values
 }
 

@@ -69,3 +69,22 @@ func (l *lowerer) deferToLibrary() {
 		}
 	}
 }
+
+// boxMirror notes that sweeps put a mirror in an interface. The dependency's own code would not know
+// it for the type that it stands for, so whatever tests for that type has to run as sweeps too.
+func (p *Program) boxMirror(t types.Type) {
+	gosource.Parts(t, func(part types.Type) {
+		if named, ok := types.Unalias(part).(*types.Named); ok && !p.mirrored[named.Obj()] {
+			p.mirrored[named.Obj()], p.onlyAsSweeps = true, append(p.onlyAsSweeps, p.Flow.Asserting(named.Obj())...)
+		}
+	})
+}
+
+// fromPool follows the call that takes the place of a sync.Pool's Get. What it makes is counted as tape, and let go in turn.
+func (l *lowerer) fromPool(value *ir.Expr) {
+	if place := value.Cells.Place(); place.Needs(effects.Floats) {
+		keep := ir.TrackFloats(value, place).Value
+		keep.Helper = ir.KeepAll
+		l.emit(&ir.Undoable{Do: keep, Undo: ir.ReleaseAll.Call()})
+	}
+}

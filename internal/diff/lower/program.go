@@ -37,6 +37,11 @@ type Program struct {
 	bySyntax    map[functionKey]*function
 	passive     []*call // the calls that have no sweeps, so far
 	dynamics
+
+	interleaved map[ast.Node]bool // the declarations that synchronize with active goroutines
+	onlyAsSweeps []ast.Node // the functions whose primals are not to run
+	differing effects.Makers // and those that lead to them
+	mirrored map[*types.TypeName]bool // the types whose mirrors are put in interfaces
 }
 
 type functionKey struct {
@@ -51,19 +56,43 @@ type function struct {
 	prog  *Program
 	lower func(*lowerer)
 	built bool // and not outdated since
+
+	unrepeatable []unrepeatable
 }
 
-// New starts a program with its heads, which are yet to be lowered.
+// New returns a program that has no functions yet.
 func New(source *spell.Program, heads []*types.Func, catalog *handwritten.Catalog) *Program {
-	p := &Program{
-		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads,
+	return &Program{
+		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads, interleaved: map[ast.Node]bool{}, mirrored: map[*types.TypeName]bool{},
 		byFunc: map[*ir.Func]*function{}, bySyntax: map[functionKey]*function{}, dynamics: newDynamics(),
 	}
-	for _, h := range heads {
+}
+
+// Start adds the heads, which are yet to be lowered. Package desugar says what the lists are.
+func (p *Program) Start(interleaved, differing []ast.Decl) {
+	var operations []ast.Node
+	for _, decl := range interleaved {
+		p.interleaved[decl] = true
+		p.EachNodeNear(decl.Pos(), func(pkg *packages.Package, n ast.Node, _ []ast.Node) {
+			if syntax.Within(n.Pos(), decl) && syntax.Synchronizes(pkg.TypesInfo, n) {
+				operations = append(operations, n)
+			}
+		})
+	}
+	if operations != nil {
+		p.Flow.Interleave(operations)
+	}
+	for _, decl := range differing {
+		p.onlyAsSweeps = append(p.onlyAsSweeps, syntax.FunctionsIn(decl)...)
+	}
+	p.differing = p.Flow.Makers(p.onlyAsSweeps)
+	for _, h := range p.heads {
 		p.IR.Heads = append(p.IR.Heads, p.declared(h, nil, h.Pos()).fn)
 	}
-	return p
 }
+
+// Irreplaceable reports whether an untaped run of a function must be made by its forward sweep.
+func (p *Program) Irreplaceable(f *ir.Func) bool { return f.Syntax != nil && p.Flow.Leads(p.differing, f.Syntax) }
 
 // SpellerOf returns the speller of a function's sweeps.
 func (p *Program) SpellerOf(f *ir.Func) *spell.Speller { return p.byFunc[f].Speller }
@@ -88,6 +117,7 @@ func (p *Program) Run() (lowered []*ir.Func) {
 // Activate gives sweeps to the passive calls that turn out to need them, and reports whether
 // there were any. The events are the backward sweeps' reads of memory. Run must follow.
 func (p *Program) Activate(needed *effects.Events) bool {
+	p.differing = p.Flow.Makers(p.onlyAsSweeps)
 	makers, before := p.Flow.Makers(p.makers), len(p.passive)
 	p.passive = slices.DeleteFunc(p.passive, func(c *call) bool {
 		// With sweeps a callee pushes what it overwrites, which is cheaper than copying all that its caller reads.
@@ -95,7 +125,7 @@ func (p *Program) Activate(needed *effects.Events) bool {
 		helps := func() bool {
 			return c.Info.Allocates() || p.ownBody(c) != nil && needed.Before(c.Info.Overwrites(), c.Pos)
 		}
-		if makers.Include(c.Info) || p.plain(c) && helps() || p.makesStatefulClosure(c) {
+		if makers.Include(c.Info) || p.differing.Include(c.Info) && p.readable(c) || p.plain(c) && helps() || p.makesStatefulClosure(c) {
 			p.resolve(c)
 			return true
 		}
@@ -112,9 +142,14 @@ func (p *Program) ownBody(c *call) *ast.FuncDecl {
 	return p.Decl(c.Callee)
 }
 
+// readable reports whether a call runs code that adprof would write sweeps for.
+func (p *Program) readable(c *call) bool {
+	return c.dynamic() || p.Decl(c.Callee) != nil && !p.handwritten.Has(c.Callee)
+}
+
 // plain reports whether a passive call's callee can surely be given sweeps.
 func (p *Program) plain(c *call) bool {
-	if c.dynamic() || p.handwritten.Has(c.Callee) || p.Decl(c.Callee) == nil || p.Package(c.Callee.Pkg()).Module == nil {
+	if c.dynamic() || !p.readable(c) || p.Package(c.Callee.Pkg()).Module == nil {
 		return false
 	}
 	decl := p.Decl(c.Callee)
@@ -127,14 +162,6 @@ func (p *Program) plain(c *call) bool {
 			return false
 		case *ast.Ident:
 			if n.Name == "unsafe" && !p.Own(c.Callee.Pkg()) {
-				return false
-			}
-		case *ast.BranchStmt:
-			if n.Tok == token.GOTO {
-				return false
-			}
-		case *ast.RangeStmt:
-			if kind.Is[*types.Signature](p.Package(c.Callee.Pkg()).TypesInfo.TypeOf(n.X)) {
 				return false
 			}
 		}

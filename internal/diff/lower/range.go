@@ -20,6 +20,8 @@ func (l *lowerer) rangeStatement(s *ast.RangeStmt, label types.Object) {
 		l.marking = nil
 	case kind.Is[*types.Signature](t):
 		l.verbatim(s, s.Pos(), refuse.Iterator)
+	case kind.Is[*types.Chan](t) && l.interleaved():
+		l.rangeOverChannel(s, label)
 	case kind.Is[*types.Map](t), kind.Is[*types.Chan](t), kind.Is[*types.Basic](t) && !effects.IsInteger(t):
 		l.unindexed(s, label)
 	default:
@@ -102,29 +104,38 @@ func (l *lowerer) assignedIn(v *ir.Var, n ast.Node) bool {
 	return v.Assigned
 }
 
-// unindexed lowers a range over a map, a channel or a string, whose keys and values are passive.
+// unindexed lowers a range over a map, a string, or a channel that is passive.
 func (l *lowerer) unindexed(s *ast.RangeStmt, label types.Object) {
 	lp, over := l.newLoop(s), l.expr(s.X)
-	if over.Cells.Entries().Active() && kind.Is[*types.Map](over.Type) {
-		l.Refuse(s.Pos(), refuse.Map)
-	} else if over.Cells.Entries().Active() {
+	active := kind.Is[*types.Map](over.Type) && l.activeMap(s, over) && !blank(s.Value)
+	if active {
+		over = l.hoist(over)
+	} else if kind.Is[*types.Chan](over.Type) && over.Cells.Entries().Active() {
 		l.Refuse(s.Pos(), refuse.Channel)
 	}
-	var vars []*ir.Var
+	var vars, assigned []*ir.Var
 	for i, e := range []ast.Expr{s.Key, s.Value} {
+		v := &ir.Var{Name: l.Fresh([]string{"key", "value"}[i]), Cells: over.Cells.Entries(), Loop: lp}
 		if !blank(e) {
-			v := &ir.Var{Name: l.Fresh([]string{"key", "value"}[i]), Type: l.Info.TypeOf(e), Cells: over.Cells.Entries(), Loop: lp}
-			vars, lp.Keys = append(vars, v), append(append(lp.Keys, make([]*ir.Var, i-len(lp.Keys))...), v)
+			v.Type, assigned = l.Info.TypeOf(e), append(assigned, v)
+		} else if !active {
+			continue
 		}
+		if m, ok := effects.Core(over.Type).(*types.Map); ok {
+			v.Type = []types.Type{m.Key(), m.Elem()}[i]
+		}
+		vars, lp.Keys = append(vars, v), append(append(lp.Keys, make([]*ir.Var, i-len(lp.Keys))...), v)
 	}
 	lp.Over = over
 	l.steps(lp, label, s.Body, func() {
-		l.block.Vars, l.end = vars, s.Body.Lbrace
+		if l.block.Vars, l.end = vars, s.Body.Lbrace; active {
+			l.receiveAdjoint(vars[1].Expr(), l.adjointOfEntry(over, vars[0].Expr()))
+		}
 		var places []*ir.Expr
 		for _, e := range slices.DeleteFunc([]ast.Expr{s.Key, s.Value}, blank) {
 			places = append(places, l.place(e))
 		}
-		l.parallel(places, ir.Exprs(vars))
+		l.parallel(places, ir.Exprs(assigned))
 		l.statements(s.Body.List)
 	})
 }

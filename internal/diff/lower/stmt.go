@@ -122,7 +122,7 @@ func (l *lowerer) statement(s ast.Stmt, label types.Object) {
 	case *ast.RangeStmt:
 		l.withShared(s, func() { l.anyLoop(s, func() { l.rangeStatement(s, label) }) })
 	case *ast.GoStmt, *ast.DeferStmt, *ast.SelectStmt, *ast.SendStmt:
-		l.concurrent(s)
+		l.concurrent(s, label)
 	case *ast.EmptyStmt:
 	default:
 		l.at(s)

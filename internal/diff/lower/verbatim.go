@@ -13,9 +13,19 @@ import (
 
 // This file has the statements that have no adjoint, and are copied as they are.
 
-// concurrent copies a passive statement of a kind that has no adjoint.
-func (l *lowerer) concurrent(s ast.Stmt) {
+// concurrent lowers a statement that is about goroutines, or a deferred call that package desugar has left.
+func (l *lowerer) concurrent(s ast.Stmt, label types.Object) {
 	l.at(s)
+	if g, ok := s.(*ast.GoStmt); ok && l.interleaved() {
+		l.goStatement(g)
+		return
+	} else if send, ok := s.(*ast.SendStmt); ok && l.interleaved() {
+		l.send(send)
+		return
+	} else if choice, ok := s.(*ast.SelectStmt); ok && l.interleaved() {
+		l.selectStatement(choice, label)
+		return
+	}
 	when, why := s.Pos(), refuse.Channel
 	switch s := s.(type) {
 	case *ast.GoStmt:

@@ -88,6 +88,8 @@ func (s *Speller) call(call *ast.CallExpr, root ast.Node) (string, bool) {
 	switch sel, tv := s.Info.Selections[fun], s.Info.Types[call.Fun]; {
 	case sel != nil && sel.Kind() == types.MethodVal && (!s.Callable(sel.Obj().(*types.Func)) || !s.plainPath(sel)):
 		return s.methodCall(s.operand(fun.X, root), sel.Index(), sel.Obj().(*types.Func), arguments()), true
+	case syntax.CallsPoolsNew(s.Info, call):
+		return s.NewOrNil(s.spellWithin(call.Fun, root)), true
 	case s.Closed(tv.Type) && tv.IsType():
 		return s.As(tv.Type, arguments()[0]), true
 	case s.Closed(tv.Type):

@@ -151,3 +151,10 @@ func (s *Speller) sharedLoop(n ast.Stmt, root ast.Node) (string, bool) {
 	}
 	return "{\n" + before + label + "for " + header + "\n}", true
 }
+
+// NewOrNil spells the call of a sync.Pool's function New, which may be nil.
+func (s *Speller) NewOrNil(function string) string {
+	return s.File.once("newOrNil", func(name string) string {
+		return fmt.Sprintf("// %s is what Get does with an empty sync.Pool.\nfunc %[1]s(makeNew func() any) any {\nif makeNew == nil {\nreturn nil\n}\nreturn makeNew()\n}\n", name)
+	}) + "(" + function + ")"
+}

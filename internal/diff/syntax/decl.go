@@ -190,3 +190,14 @@ func (d *Decl) AssignedIn(v *types.Var, n ast.Node) bool {
 	}
 	return false
 }
+
+// FunctionsIn returns the declarations and literals of functions under a node.
+func FunctionsIn(root ast.Node) (found []ast.Node) {
+	for n := range ast.Preorder(root) {
+		switch n.(type) {
+		case *ast.FuncDecl, *ast.FuncLit:
+			found = append(found, n)
+		}
+	}
+	return found
+}

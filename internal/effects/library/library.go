@@ -130,6 +130,11 @@ func Exits(f *types.Func) bool {
 	return f.Pkg().Path() == "os" && f.Name() == "Exit" || f.Pkg().Path() == "log" && strings.HasPrefix(f.Name(), "Fatal")
 }
 
+// KeepsOrder reports whether f, which may be nil, works on the variable that its first argument points to, and orders goroutines by that.
+func KeepsOrder(f *types.Func) bool {
+	return f != nil && f.Pkg() != nil && (f.Pkg().Path() == "sync/atomic" || f.FullName() == "(*sync.Once).Do")
+}
+
 // LooksFor reports whether the standard library looks for a method of some name in any value that it is given.
 func LooksFor(method string) bool {
 	return slices.Contains([]string{

@@ -62,6 +62,15 @@ func (c *Call) Given() map[*Cell]bool {
 	return given
 }
 
+// Given returns the memory that the function can reach when it starts.
+func (f *Function) Given() map[*Cell]bool {
+	given := map[*Cell]bool{}
+	for _, root := range f.roots() {
+		root.Reach(given, func(*Cell) {})
+	}
+	return given
+}
+
 // GlobalsIn returns a cell with an edge to each package-level variable that a region, or what it calls, names.
 func (f *Function) GlobalsIn(region ast.Node) *Cell {
 	named := new(Cell)

@@ -104,6 +104,7 @@ func (b *builder) unary(i *ssa.UnOp) {
 		link(b.Pointee(i.X), b.Value(i), i.Type())
 	case token.ARROW:
 		b.obstruct("it receives from a channel")
+		b.touch(b.Pointee(i.X), Awaited)
 		unify(b.firstResult(i), b.Pointee(i.X).Follow(MapValue))
 	}
 }
@@ -195,6 +196,7 @@ func (b *builder) container(instr ssa.Instruction) {
 		}
 	case *ssa.Send:
 		b.obstruct("it sends on a channel")
+		b.touch(b.Pointee(i.Chan), Sent)
 		b.equate(i.X, b.Pointee(i.Chan).Follow(MapValue))
 	case *ssa.Select:
 		b.obstruct("it selects on channels")

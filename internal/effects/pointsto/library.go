@@ -20,8 +20,14 @@ func (b *builder) libraryCall(f *types.Func, common *ssa.CallCommon, c *Call) {
 		return
 	}
 	rule := b.Library.RuleFor(f, common)
-	if rule.Irreversible() {
+	switch {
+	case b.Generated && library.KeepsOrder(f) && followsTurn(b.at.SSA):
+		b.touch(b.Pointee(common.Args[0]), Lasting)
+	case rule.Irreversible():
 		b.obstruct(rule.Obstacle(f))
+	}
+	if f != nil && f.FullName() == "(*sync.WaitGroup).Wait" {
+		b.touch(b.Pointee(common.Args[0]), Awaited)
 	}
 	b.applyLibraryRule(rule, common, c)
 	b.writeKept(keptBy(rule.Uses))

@@ -138,6 +138,8 @@ func (prog *Program) calledBack(instr ssa.CallInstruction) (functions []*Functio
 	case callgraph.RuntimeFunction(common) != "":
 		if name := callgraph.RuntimeFunction(common); strings.HasPrefix(name, "SavePlaces") || strings.HasPrefix(name, "Stash") {
 			return []*Function{prog.functionOf(common.Args[len(common.Args)-1])}
+		} else if name == "Go" {
+			return []*Function{prog.functionOf(common.Args[len(common.Args)-2])}
 		}
 		return nil
 	case prog.externalOf(common) != nil, len(callees) == 0 && (!common.IsInvoke() || !prog.Library[common.Method.Pkg()]):

@@ -61,8 +61,17 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 	case "Closure":
 		// The closure and its forward sweep are one function value, with the variables of both.
 		unify(b.Pointee(common.Args[1]), b.Pointee(callgraph.SweepArgument(common)))
+	case "UsesEntry":
+		b.Pointee(common.Args[0]).Set(Addressed)
+		Leaves(b.Value(common.Args[1]), common.Args[1].Type(), func(leaf *Cell, t types.Type) {
+			if shape.HasReferences(t) {
+				leaf.Follow(Target).Reach(map[*Cell]bool{}, func(c *Cell) { c.Set(Addressed) })
+			}
+		})
 	case "Pop":
 		b.reachable(c.Result.Follow(Index(0)), common.Signature().Results().At(0).Type(), fromTape)
+	default:
+		b.synchronization(f.Name(), common, c)
 	}
 }
 

@@ -53,7 +53,7 @@ func (c *checker) load(p *packages.Package) {
 	if c.parseFiles(p); Opaque(p) {
 		keepExported(p)
 	} else if !Own(p) {
-		c.prog.replaceFunctions(p)
+		c.prog.addStandIns(p)
 	}
 	var imports []*packages.Package
 	for _, f := range p.Syntax {
@@ -64,7 +64,8 @@ func (c *checker) load(p *packages.Package) {
 		}
 	}
 	c.need(imports...)
-	typeCheck(p)
+	// A dependency compiles as it is, but may have lost the functions that used an import.
+	typeCheck(p, !Own(p))
 }
 
 func importPath(spec *ast.ImportSpec) string {
@@ -128,10 +129,10 @@ func (prog *Program) parse(name string, text []byte) (*ast.File, error) {
 }
 
 // typeCheck gives a package its types, once its imports have theirs. The faults go in p.Errors.
-func typeCheck(p *packages.Package) {
+// If it is lenient, what is declared or imported need not be used.
+func typeCheck(p *packages.Package, lenient bool) {
 	config := &types.Config{Importer: importer(p.Imports), Sizes: p.TypesSizes, IgnoreFuncBodies: Opaque(p), FakeImportC: Opaque(p), Error: func(err error) {
-		// A dependency compiles as it is, but may have lost the functions that used an import.
-		if e, ok := errors.AsType[types.Error](err); ok && (!e.Soft || Own(p)) {
+		if e, ok := errors.AsType[types.Error](err); ok && !(e.Soft && lenient) {
 			p.Errors = append(p.Errors, packages.Error{Pos: p.Fset.Position(e.Pos).String(), Msg: e.Msg, Kind: packages.TypeError})
 		}
 	}}

@@ -53,7 +53,7 @@ func (r *rechecker) check(old *packages.Package) *packages.Package {
 	for path, q := range p.Imports {
 		p.Imports[path] = r.check(q)
 	}
-	typeCheck(p)
+	typeCheck(p, false)
 	return p
 }
 

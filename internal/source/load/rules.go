@@ -69,6 +69,6 @@ func (prog *Program) checkRules() *packages.Package {
 			prog.checker.need(q)
 		}
 	}
-	typeCheck(p)
+	typeCheck(p, true)
 	return p
 }

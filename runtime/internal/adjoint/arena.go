@@ -37,7 +37,9 @@ func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 	if uint(length) > uint(capacity) || uint(capacity) > uint(math.MaxInt/2/max(size, 1)) {
 		return make(S, length, capacity) // This panics as the primal would.
 	} else if !t.lendsWorkArrays() {
-		return make(S, length, capacity)
+		s := make(S, length, capacity)
+		keepInstead(t, s)
+		return s
 	}
 	s := unsafe.Slice((*T)(t.reserve(capacity*size)), capacity)
 	noteFresh(t, s)
@@ -48,12 +50,20 @@ func WorkArray[S ~[]T, T any](t *Tape, length, capacity int) S {
 func WorkVar[T any](t *Tape, v T) *T {
 	if !t.lendsWorkArrays() {
 		onHeap := v
+		keepInstead(t, unsafe.Slice(&onHeap, 1))
 		return &onHeap
 	}
 	p := (*T)(t.reserve(int(unsafe.Sizeof(v))))
 	noteFresh(t, unsafe.Slice(p, 1))
 	*p = v
 	return p
+}
+
+// keepInstead follows the making of a work array that the tape has not lent. It is not numbered, as it would not be otherwise.
+func keepInstead[S ~[]T, T any](t *Tape, s S) {
+	if !t.Discarding() {
+		t.keep(extentOf(s), true)
+	}
 }
 
 func wordsFor(bytes int) int { return max(1, (bytes+store.Word-1)/store.Word) }
@@ -103,6 +113,10 @@ func (t *Tape) unmapBlocks(first int) {
 
 // Free undoes the last WorkArray or WorkVar.
 func (t *Tape) Free() {
+	if t.leader != nil {
+		t.Release()
+		return
+	}
 	a, start := &t.arena, Position(t.PopUint64())
 	bytes := t.PopInt()
 	t.LaneBytes -= int64(bytes)
@@ -117,5 +131,5 @@ func (t *Tape) Free() {
 const discardedWorkBytes = 1 << 20
 
 func (t *Tape) lendsWorkArrays() bool {
-	return !t.Discarding() || t.DiscardedBytes() < discardedWorkBytes
+	return t.leader == nil && (!t.Discarding() || t.DiscardedBytes() < discardedWorkBytes)
 }

@@ -39,31 +39,33 @@ func Function[F any](f F, forward, backward any) {
 
 // Closure gives a closure its sweeps, until Forget.
 func Closure[F any](t *Tape, f F, forward, backward any) {
-	c := t.remember(identity(f))
-	c.forward, c.backward = forward, backward
-	t.closures[identity(f)] = c
+	t.remember(identity(f), closure{forward: forward, backward: backward})
 }
 
 // Captures lets snapshots reach the variables of a closure, until Forget. Each is given by its address,
 // or if it never changes, by its value.
 func Captures[F any](t *Tape, f F, variables ...any) {
-	c := t.remember(identity(f))
-	c.captures = true
-	t.closures[identity(f)] = c
+	t.remember(identity(f), closure{captures: true})
 	mem.Captures.Store(identity(f), variables)
 }
 
-// remember returns what is known of a closure, with one more use.
-func (t *Tape) remember(f unsafe.Pointer) closure {
-	if t.closures == nil {
-		t.closures = map[unsafe.Pointer]closure{}
+// remember adds to what is known of a closure, and counts one more use.
+func (t *Tape) remember(f unsafe.Pointer, more closure) {
+	leader := t.shared()
+	if leader.closures == nil {
+		leader.closures = map[unsafe.Pointer]closure{}
 	}
-	if t.Discarding() {
+	c := leader.closures[f]
+	if c.uses++; more.captures {
+		c.captures = true
+	} else {
+		c.forward, c.backward = more.forward, more.backward
+	}
+	leader.closures[f] = c
+	t.unlock()
+	if t.lastCall = (call{}); t.Discarding() {
 		t.discarded = append(t.discarded, f)
 	}
-	c := t.closures[f]
-	c.uses, t.lastCall = c.uses+1, call{}
-	return c
 }
 
 // Forget undoes Closure or Captures.
@@ -75,12 +77,14 @@ func Forget[F any](t *Tape, f F) {
 
 func (t *Tape) forget(f unsafe.Pointer) {
 	t.lastCall = call{}
-	c := t.closures[f]
+	closures := t.shared().closures
+	defer t.unlock()
+	c := closures[f]
 	if c.uses--; c.uses > 0 {
-		t.closures[f] = c
+		closures[f] = c
 		return
 	}
-	if delete(t.closures, f); c.captures {
+	if delete(closures, f); c.captures {
 		mem.Captures.Delete(f)
 	}
 }
@@ -111,7 +115,8 @@ func sweepsOf[F any](t *Tape, f F) *closure {
 func findSweeps[F any](t *Tape, f F) closure {
 	c, ok := functions[identity(f)]
 	if !ok {
-		c, ok = t.closures[identity(f)]
+		c, ok = t.shared().closures[identity(f)]
+		t.unlock()
 	}
 	if !ok || c.forward == nil {
 		name := "nil"

@@ -138,4 +138,5 @@ func (g *GradientRun) Close() {
 	g.name, g.inputs, g.early, t.released = "", g.inputs[:0], g.early[:0], t.released[:0]
 	t.arena.top, t.arena.mapped = 0, 0
 	t.Shadows.Reset()
+	t.entries, t.team = nil, nil
 }

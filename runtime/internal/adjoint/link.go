@@ -49,7 +49,7 @@ func (m *linker) link(dst, src unsafe.Pointer, t reflect.Type, inShadow bool) {
 		if v.IsNil() || n == 0 || shadow.IsTape(t) || shadow.Flat(elem) && !shadow.LayoutOf(elem).HasFloats() || elem.Size() == 0 {
 			return
 		}
-		target := m.t.ShadowAt(v.UnsafePointer(), uintptr(n)*elem.Size(), 0)
+		target := m.t.shadowOfElements(v.UnsafePointer(), uintptr(n)*elem.Size(), 0, elem.Size())
 		if *(*unsafe.Pointer)(dst) = target; t.Kind() == reflect.Slice {
 			(*Header)(dst).len, (*Header)(dst).cap = uintptr(n), uintptr(n)
 		}

@@ -12,7 +12,11 @@ import (
 
 // ShadowAt returns the shadow of some bytes, whose allocation is known to go on for spare more.
 func (t *Tape) ShadowAt(p unsafe.Pointer, size, spare uintptr) unsafe.Pointer {
-	s := t.Shadows.Of(shadow.Extent{Base: p, Size: size}, spare)
+	return t.shadowOfElements(p, size, spare, store.Word)
+}
+
+func (t *Tape) shadowOfElements(p unsafe.Pointer, size, spare, elem uintptr) unsafe.Pointer {
+	s := t.Shadows.OfElements(shadow.Extent{Base: p, Size: size}, spare, elem)
 	if s == nil {
 		process.Fail(t.Reversing(), "cannot differentiate: an array is used in overlapping parts, and adprof did not see it allocated\n"+
 			"    allocate it in the function that is differentiated, or pass it to that function")
@@ -34,7 +38,7 @@ func (t *Tape) ShadowOfSlice(s Header, elem uintptr) unsafe.Pointer {
 	} else if p := t.Shadows.Recent(uintptr(s.data), size, spare); p != nil {
 		return p
 	}
-	return t.ShadowAt(s.data, size, spare)
+	return t.shadowOfElements(s.data, size, spare, elem)
 }
 
 // ShadowOfVariable returns the adjoint of a variable of the given size.
@@ -44,7 +48,7 @@ func (t *Tape) ShadowOfVariable(p unsafe.Pointer, size uintptr) unsafe.Pointer {
 	} else if s := t.Shadows.Recent(uintptr(p), size, 0); s != nil {
 		return s
 	}
-	return t.ShadowAt(p, size, 0)
+	return t.shadowOfElements(p, size, 0, size)
 }
 
 // Shadow returns the adjoints of a slice's elements.
@@ -99,7 +103,7 @@ type Kept struct {
 func (t *Tape) keep(e shadow.Extent, shadowed bool) {
 	if shadowed {
 		tape.Push(&t.Tape, Kept{e.Base, int(e.Size)})
-		t.Shadows.Add(e)
+		t.addShadow(e)
 	} else {
 		tape.Push(&t.Tape, Kept{e.Base, -int(e.Size)})
 	}

@@ -17,7 +17,9 @@ type Tape struct {
 	tape.Tape
 	repeats
 
-	Shadows     shadow.Map
+	concurrency
+	Shadows     *shadow.Map
+	entries map[unsafe.Pointer]any // see Entry
 	closures    map[unsafe.Pointer]closure
 	lastCall    call
 	discarded   []unsafe.Pointer // the closures that untaped runs have registered
@@ -35,10 +37,16 @@ type Tape struct {
 	saver     *mem.Memory
 }
 
+// Init readies a zero tape, once its limit is set.
+func (t *Tape) Init() {
+	t.Shadows = new(shadow.Map)
+	t.Tape.Init()
+}
+
 // Close releases the tape's memory and discards what is on it.
 func (t *Tape) Close() error {
 	t.forgetClosures()
-	*t = Tape{Tape: t.Tape, repeats: repeats{Stop: t.Stop}}
+	*t = Tape{Tape: t.Tape, repeats: repeats{Stop: t.Stop}, Shadows: new(shadow.Map)}
 	return t.Tape.Close()
 }
 
@@ -54,6 +62,7 @@ func (t *Tape) beginUntaped() untapedMark {
 }
 
 func (t *Tape) endUntaped(m untapedMark) {
+	t.checkAlone()
 	for _, f := range t.discarded[m.closures:] {
 		t.forget(f)
 	}

@@ -98,7 +98,7 @@ func Track[T any](t *Tape, root T, fields ...string) {
 			log.list = append(log.list, allocation{ordinal{log.count, part}, e})
 		}
 		if !t.Discarding() {
-			t.Shadows.Add(e)
+			t.addShadow(e)
 		}
 	}
 	clear(x.list)
@@ -113,4 +113,24 @@ func inspect[T any](t *Tape, a, b T, visit func(a, b reflect.Value)) {
 	l.Push(b)
 	visit(reflect.ValueOf(l.At(l.N-2)).Elem(), reflect.ValueOf(l.Top()).Elem())
 	l.Drop(2)
+}
+
+// KeepAll is Keep for the memory that a sync.Pool has just made. What has a shadow already is older, and is left alone.
+func (t *Tape) KeepAll(root any, fields ...string) {
+	var x Extents
+	x.Add(root, fields...)
+	x.list = slices.DeleteFunc(x.list, func(e shadow.Extent) bool { return e.Size == 0 || t.Shadows.Overlaps(e) })
+	for _, e := range x.list {
+		if t.Allocations.add(e); !t.Discarding() {
+			t.keep(e, true)
+		}
+	}
+	t.PushInt(len(x.list))
+}
+
+// ReleaseAll undoes the last KeepAll.
+func (t *Tape) ReleaseAll() {
+	for range t.PopInt() {
+		t.Release()
+	}
 }

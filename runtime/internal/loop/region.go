@@ -56,6 +56,10 @@ type Call struct {
 
 // Begin starts a call.
 func Begin(t *adjoint.Tape, site *process.Site, r Region) *Call {
+	if t.Forked() {
+		process.Fail(site, "cannot reverse a marked loop while goroutines that work on active values are running\n"+
+			"    start them in each step, and wait for them there; or take out the directive")
+	}
 	g := &Call{Region: r, Pass: profiler.Pass{Site: site}, t: t, Lineage: t.NewLineage(r.Stores, r.Fields)}
 	g.deferred = tape.Deferred{Site: site, Direct: r.Direct, Replayer: g}
 	return g
@@ -98,6 +102,10 @@ func (g *Call) RunUntaped(step int) bool {
 // Fragment checkpoints some statements. They are taped when the backward sweep
 // first needs anything of theirs.
 func Fragment(t *adjoint.Tape, site *process.Site, r Region) {
+	if t.Forked() {
+		InhibitedFragment(t, r)
+		return
+	}
 	g := Begin(t, site, r)
 	switch {
 	case t.Discarding():

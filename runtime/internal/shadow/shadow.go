@@ -39,6 +39,7 @@ type Map struct {
 	count  int         // of regions
 	free   []*region
 	pool   [bits.UintSize][][]uint64 // by the logarithm of their capacity
+	lane *Lane // that it is the map of, if any
 }
 
 const blockSize = 128
@@ -72,6 +73,14 @@ func (m *Map) Recent(start, size, spare uintptr) unsafe.Pointer {
 	return nil
 }
 
+// OfElements is Of for memory that has elements of the given size, and is the only way to look in a lane.
+func (m *Map) OfElements(e Extent, spare, elem uintptr) unsafe.Pointer {
+	if m.lane != nil {
+		return m.lane.look(e, spare, elem)
+	}
+	return m.Of(e, spare)
+}
+
 // Of returns the shadow of e, which must not be empty. Spare is how far e's
 // allocation is known to go on. Of returns nil if the shadow cannot be had
 // without moving one that has been handed out.
@@ -98,14 +107,23 @@ func (m *Map) Of(e Extent, spare uintptr) unsafe.Pointer {
 func (m *Map) allocate(r *region) {
 	// The shadow is aligned as the memory is, and has a word to spare so that no pointer into it lies past its end.
 	n := int(r.Size/8) + 2
-	if class := bits.Len(uint(n)); len(m.pool[class]) > 0 && cap(m.pool[class][len(m.pool[class])-1]) >= n {
-		last := len(m.pool[class]) - 1
-		r.words, m.pool[class] = m.pool[class][last][:n], m.pool[class][:last]
-		clear(r.words)
-	} else {
+	if r.words = m.reuse(n); r.words == nil {
 		r.words = make([]uint64, n)
+	} else {
+		clear(r.words)
 	}
 	r.shadow, r.limit = unsafe.Add(unsafe.Pointer(&r.words[0]), r.start()%8), r.end()
+}
+
+// reuse returns n words with any values, or nil if there are none to spare.
+func (m *Map) reuse(n int) (words []uint64) {
+	class := bits.Len(uint(n))
+	last := len(m.pool[class]) - 1
+	if last < 0 || cap(m.pool[class][last]) < n {
+		return nil
+	}
+	words, m.pool[class] = m.pool[class][last][:n], m.pool[class][:last]
+	return words
 }
 
 // search returns the position of the first region that ends after an address.
@@ -224,16 +242,24 @@ func (m *Map) remove(block, i int) {
 // pooled bounds the shadows of one size that wait for reuse.
 const pooled = 64
 
-func (m *Map) recycle(r *region) {
-	if class := bits.Len(uint(cap(r.words))); r.words != nil && len(m.pool[class]) < pooled {
-		m.pool[class] = append(m.pool[class], r.words)
+func (m *Map) spare(words []uint64) {
+	if class := bits.Len(uint(cap(words))); words != nil && len(m.pool[class]) < pooled {
+		m.pool[class] = append(m.pool[class], words)
 	}
+}
+
+func (m *Map) recycle(r *region) {
+	m.spare(r.words)
 	*r = region{}
 	m.free, m.count = append(m.free, r), m.count-1
 }
 
 // Remove forgets the regions that overlap e, and their shadows.
 func (m *Map) Remove(e Extent) {
+	if m.lane != nil {
+		m.lane.remove(e)
+		return
+	}
 	for at := e.start(); at < e.end(); {
 		block, i := m.search(at)
 		if block == len(m.blocks) || m.blocks[block][i].start() >= e.end() {

@@ -11,6 +11,9 @@ import (
 // Profiled reports whether the round trips on this tape are measured.
 func (t *Tape) Profiled() bool { return process.Profiling.Load() && !t.unprofiled }
 
+// Unprofiled keeps them from being so.
+func (t *Tape) Unprofiled() { t.unprofiled = true }
+
 // openProfiler returns the profiler, in a round trip.
 func (t *Tape) openProfiler() *profiler.Profiler {
 	if t.Profiler == nil {

@@ -48,8 +48,14 @@ func placed(f *ir.Func) bool {
 	known := true
 	ir.EachNode(f.Body, func(e *ir.Expr) { known = known && (!e.InMemory() || len(e.Whole().Cells) > 0) })
 	ir.Each(f.Body, func(s ir.Stmt) {
-		c, ok := s.(*ir.Call)
-		known = known && (!ok || c.Handwritten == nil && c.Lookup == nil)
+		switch s := s.(type) {
+		case *ir.Call:
+			known = known && s.Handwritten == nil && s.Lookup == nil
+		case *ir.Enclose:
+			known = known && !s.Starts
+		case *ir.Undoable:
+			known = false
+		}
 	})
 	return known
 }

@@ -65,6 +65,8 @@ func (w *deriver) statement(s ir.Stmt) {
 		w.grow(s)
 	case *ir.Enclose:
 		w.enclose(s)
+	case *ir.Undoable:
+		w.Add(ir.Run(s.Undo))
 	case *ir.Call:
 		w.call(s)
 	case *ir.Jump:
@@ -159,6 +161,10 @@ func (w *deriver) grow(s *ir.Grow) {
 }
 
 func (w *deriver) enclose(s *ir.Enclose) {
+	if s.Starts {
+		w.Call(ir.Unsync)
+		return
+	}
 	if len(s.Changing) > 0 {
 		w.Call(ir.Forget, s.Defines[0].Expr())
 	}

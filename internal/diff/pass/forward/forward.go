@@ -62,6 +62,10 @@ func (w *builder) statement(s ir.Stmt) {
 		w.grow(s)
 	case *ir.Enclose:
 		w.enclose(s)
+	case *ir.Undoable:
+		if s.Do != nil {
+			w.At(s.Pos, ir.Run(s.Do, s.Defines...))
+		}
 	case *ir.Call:
 		w.call(s)
 	case *ir.Jump:
@@ -142,6 +146,10 @@ func (w *builder) grow(s *ir.Grow) {
 }
 
 func (w *builder) enclose(s *ir.Enclose) {
+	if s.Starts {
+		w.At(s.Pos, ir.Run(ir.Go.Call(ir.Const(strconv.FormatBool(w.f.Program.PacksFloat32s), kind.Bool), w.adapter(s, ir.OpForward), w.adapter(s, ir.OpBackward))))
+		return
+	}
 	value := s.Defines[0].Expr()
 	if w.At(s.Pos, ir.Run(s.Value, s.Defines...)); len(s.Changing) > 0 {
 		w.Call(ir.Captures, append([]*ir.Expr{value}, s.Changing...)...)
@@ -153,7 +161,11 @@ func (w *builder) enclose(s *ir.Enclose) {
 
 // adapter returns a literal that calls one of a closure's sweeps with the values that it captures.
 func (w *builder) adapter(s *ir.Enclose, sweep ir.Op) *ir.Expr {
-	sig := w.f.Program.Uniform(effects.Core(s.Value.Type).(*types.Signature)).SweepType(sweep)
+	primal := kind.Signature(nil, nil, false)
+	if !s.Starts {
+		primal = effects.Core(s.Value.Type).(*types.Signature)
+	}
+	sig := w.f.Program.Uniform(primal).SweepType(sweep)
 	call := &ir.Expr{Op: sweep, Func: s.Target, TypeArgs: kind.Arguments(s.Target.Generics), Spread: sig.Variadic()}
 	for i, captured := range s.Captured {
 		if sweep == ir.OpForward || slices.Contains(s.Target.Reads, s.Target.Captured[i]) {

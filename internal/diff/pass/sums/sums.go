@@ -70,7 +70,8 @@ func (g *gatherer) statement(s ir.Stmt) {
 	}
 	adjoint := add.Targets[0]
 	place := adjoint.Args[0].Args[0]
-	if !place.InMemory() || !kind.Number(place.Type) || !g.f.Portable(place, g.loop) {
+	if !place.InMemory() || !kind.Number(place.Type) || !g.f.Portable(place, g.loop) ||
+		place.Any(func(n *ir.Expr) bool { return n.Helper == ir.Entry }) { // Nothing says whether the loop stores to it.
 		return
 	}
 	i := slices.IndexFunc(g.sums, func(s sum) bool { return ir.Same(s.adjoint, adjoint) })

@@ -1,0 +1,169 @@
+package desugar
+
+// A plan has the work for each declaration that has any.
+type plan map[key]*work
+
+// A key identifies a declaration other than an import, from one round to the next.
+type key struct {
+	file  string
+	index int
+}
+
+// A work says what is to be rewritten in a declaration, besides its gotos.
+type work struct {
+	defers, iterators, pools, onces bool
+	// interleaved is set if it may run while active goroutines do, so that the runtime must know how it synchronizes.
+	interleaved bool
+	shortCuts   []libraries.ShortCut // those that are yet to be taken out
+	// differs is set if its sweeps do what the primal does not, or in another way.
+	differs bool
+}
+
+func declarations(prog *load.Program, file *ast.File) iter.Seq2[key, ast.Decl] {
+	return func(yield func(key, ast.Decl) bool) {
+		k := key{file: prog.Fset.File(file.FileStart).Name()}
+		for _, decl := range file.Decls {
+			if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.IMPORT {
+				continue
+			} else if k.index++; !yield(k, decl) {
+				return
+			}
+		}
+	}
+}
+
+// eachDeclaration visits those whose code is analysed.
+func eachDeclaration(prog *load.Program, visit func(*packages.Package, key, ast.Decl)) {
+	for _, pkg := range prog.All {
+		for i := 0; i < len(pkg.Syntax) && !load.Opaque(pkg); i++ {
+			for k, decl := range declarations(prog, pkg.Syntax[i]) {
+				visit(pkg, k, decl)
+			}
+		}
+	}
+}
+
+// Interleaved returns the declarations of the result's program that may synchronize with active goroutines.
+func (r Result) Interleaved() []ast.Decl { return r.those(func(w *work) bool { return w.interleaved }) }
+
+// Differing returns those for which the primal cannot stand in: they must only ever run as sweeps.
+func (r Result) Differing() []ast.Decl { return r.those(func(w *work) bool { return w.differs }) }
+
+func (r Result) those(test func(*work) bool) (found []ast.Decl) {
+	eachDeclaration(r.Program, func(_ *packages.Package, k key, decl ast.Decl) {
+		if w := r.plan[k]; w != nil && test(w) {
+			found = append(found, decl)
+		}
+	})
+	return found
+}
+
+// A survey is what the functions of one declaration have in them.
+type survey struct {
+	work
+	pkg                 *packages.Package
+	functions           []ast.Node // that a head can call
+	gotos, synchronizes bool
+	active bool
+	locks, unlocks, blocks bool // the last is for any other way of waiting, or of letting others go on
+	concurrent          bool // it starts an active goroutine, or passes active values through a channel
+}
+
+func choose(p *syntax.Program, heads []*types.Func) plan {
+	surveys := map[key]*survey{}
+	var forking []ast.Node
+	eachDeclaration(p.Program, func(pkg *packages.Package, k key, decl ast.Decl) {
+		s := &survey{pkg: pkg}
+		if s.declaration(p, decl); s.concurrent {
+			forking = append(forking, s.functions...)
+		}
+		if s.functions != nil {
+			surveys[k] = s
+		}
+	})
+	alongside, chosen := p.Flow.Alongside(heads, forking), plan{}
+	for k, s := range surveys {
+		// A lock that a dependency takes and releases around passive work, as a logger does, is its own business.
+		takesPart := load.Own(s.pkg) || s.active || s.blocks || s.locks != s.unlocks
+		s.interleaved = s.synchronizes && takesPart && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return alongside[f] })
+		s.defers, s.iterators = s.defers || s.interleaved, s.iterators || s.interleaved
+		if s.differs = s.interleaved || s.pools || s.shortCuts != nil; s.differs || s.gotos || s.defers || s.iterators || s.onces {
+			chosen[k] = &s.work
+		}
+	}
+	return chosen
+}
+
+func (s *survey) declaration(p *syntax.Program, decl ast.Decl) {
+	if fn, ok := decl.(*ast.FuncDecl); ok && !p.Flow.Reached(fn) {
+		return
+	}
+	var visit func(function, root ast.Node)
+	visit = func(function, root ast.Node) {
+		ast.Inspect(root, func(n ast.Node) bool {
+			switch n.(type) {
+			case *ast.FuncDecl, *ast.FuncLit:
+				if n != function && p.Flow.Reached(n) {
+					s.functions = append(s.functions, n)
+					visit(n, n)
+				}
+				return n == function
+			}
+			if function != nil && n != nil {
+				s.node(p.Flow.In(function), n)
+			}
+			return true
+		})
+	}
+	if visit(nil, decl); len(s.functions) > 0 {
+		s.shortCuts = activeShortCuts(p.Flow, s.pkg, decl)
+		s.active = s.synchronizes && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return p.Flow.In(f).ActiveIn(f) })
+	}
+}
+
+func (s *survey) node(scope *effects.Scope, n ast.Node) {
+	info := s.pkg.TypesInfo
+	if syntax.Synchronizes(info, n) {
+		s.synchronization(n)
+	}
+	switch n := n.(type) {
+	case *ast.BranchStmt:
+		s.gotos = s.gotos || n.Tok == token.GOTO
+	case *ast.DeferStmt:
+		// A passive one that is left as it is still runs after a panic.
+		s.defers = s.defers || scope.ActiveIn(n) || scope.Call(n.Call).Active() || !load.Own(s.pkg)
+	case *ast.RangeStmt:
+		s.iterators = s.iterators || kind.Is[*types.Signature](info.TypeOf(n.X))
+	case *ast.GoStmt:
+		s.concurrent = s.concurrent || scope.ActiveIn(n) || scope.Call(n.Call).Active()
+	case *ast.SendStmt:
+		s.concurrent = s.concurrent || scope.Value(n.Chan).Entries().Active()
+	case *ast.CallExpr:
+		switch syntax.SyncMethod(info, n) {
+		case "WaitGroup.Go":
+			s.concurrent = s.concurrent || scope.Call(n).Active()
+		case "Once.Do":
+			s.onces = s.onces || scope.Call(n).Active()
+		case "Pool.Get":
+			s.pools = s.pools || scope.Call(n).Result(0).All().Active()
+		case "Pool.Put":
+			s.pools = s.pools || scope.Call(n).LastArgument().All().Active()
+		}
+	}
+}
+
+func (s *survey) synchronization(n ast.Node) {
+	call, _ := n.(*ast.CallExpr)
+	var callee *types.Func
+	if s.synchronizes = true; call != nil {
+		callee, _ = typeutil.Callee(s.pkg.TypesInfo, call).(*types.Func)
+	}
+	switch {
+	case callee != nil && strings.HasSuffix(callee.Name(), "Unlock"):
+		s.unlocks = true
+	case callee != nil && strings.HasSuffix(callee.Name(), "Lock"):
+		s.locks = true
+	case !syntax.TakesTurn(callee):
+		s.blocks = true
+	}
+}
