@@ -5,6 +5,10 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 )
 
+// Up to this many columns, gonum is faster with one column at a time than with
+// its routines for whole matrices.
+const fewColumns = 8
+
 // isZero reports whether every element is zero, as it is in a nil adjoint.
 func (r region) isZero() bool {
 	r = r.joined()
@@ -60,6 +64,9 @@ func (r region) dot(s region) (sum float64) {
 // add adds alpha·P to the adjoint r. If r is symmetric, an element off the
 // diagonal receives both of the elements of P that it stands for.
 func (r region) add(alpha float64, p blas64.General) {
+	if r.data == nil || r.cols == 0 {
+		return
+	}
 	for i := range r.rows {
 		first, row := r.row(i)
 		blas64.Axpy(alpha, part(rowOf(p, i), first, len(row)), vector(row))
@@ -71,6 +78,20 @@ func (r region) add(alpha float64, p blas64.General) {
 			blas64.Axpy(alpha, part(columnOf(p, i), first, len(row)), vector(row))
 		}
 	}
+}
+
+// addOriented is add for alpha·P = op(M).
+func (r region) addOriented(w *workspace, trans blas.Transpose, m blas64.General) {
+	if trans != blas.NoTrans {
+		m = w.transpose(m)
+	}
+	r.add(1, m)
+}
+
+// assign replaces the adjoint r by what addOriented would add to it.
+func (r region) assign(w *workspace, trans blas.Transpose, m blas64.General) {
+	r.fill(0)
+	r.addOriented(w, trans, m)
 }
 
 // addOuter is add for P = x y'.
@@ -98,7 +119,7 @@ func (r region) addProduct(w *workspace, side blas.Side, alpha float64, x, y bla
 		terms, term, tX, tY = x.Rows, rowOf, blas.Trans, blas.NoTrans
 	}
 	// Forming all of P would be wasteful for a few terms or for a narrow band.
-	if terms <= 8 || 2*(r.high-r.low) < r.cols {
+	if terms <= fewColumns || 2*(r.high-r.low) < r.cols {
 		for k := range terms {
 			r.addOuter(alpha, w.gather(term(x, k)), w.gather(term(y, k)))
 		}

@@ -24,7 +24,7 @@ type region struct {
 }
 
 func general(a blas64.General) region {
-	return region{data: a.Data, rows: a.Rows, cols: a.Cols, low: -a.Rows, high: a.Cols, step: a.Stride}
+	return region{data: a.Data, rows: a.Rows, cols: a.Cols, low: -a.Rows, high: a.Cols, step: max(1, a.Stride)}
 }
 
 func band(a blas64.Band) region {
@@ -68,6 +68,11 @@ func elements(x blas64.Vector) region {
 	return general(blas64.General{Rows: x.N, Cols: 1, Data: x.Data, Stride: max(x.Inc, -x.Inc)})
 }
 
+// leading returns the first n elements of s.
+func leading(s []float64, n int) region {
+	return elements(blas64.Vector{N: n, Data: s, Inc: 1})
+}
+
 // triangle returns one triangle of r, without the diagonal if that is a unit one.
 func (r region) triangle(uplo blas.Uplo, diag blas.Diag) region {
 	nearest := 0
@@ -102,11 +107,16 @@ func (r region) in(data []float64) region {
 	return r
 }
 
+// at returns where element (i, j) is in data.
+func (r *region) at(i, j int) int {
+	return r.origin + i*r.step + r.bend*i*(i-1)/2 + j
+}
+
 // row returns the elements of row i and the column of the first. It leaves out
 // those that data is too short for, so that it is gonum that reports a bad argument.
 func (r *region) row(i int) (first int, row []float64) {
 	first = max(0, i+r.low)
-	offset := r.origin + i*r.step + r.bend*i*(i-1)/2
+	offset := r.at(i, 0)
 	start, end := offset+first, min(offset+min(r.cols, i+r.high+1), len(r.data))
 	if start < 0 || start >= end {
 		return 0, nil

@@ -46,6 +46,20 @@ func columnOf(a blas64.General, j int) blas64.Vector {
 	return blas64.Vector{N: a.Rows, Data: a.Data[j:], Inc: a.Stride}
 }
 
+// block returns the part of A that starts at (i, j) and has the given shape.
+func block(a blas64.General, i, j, rows, cols int) blas64.General {
+	a.Rows, a.Cols = rows, cols
+	if rows > 0 && cols > 0 {
+		a.Data = a.Data[i*a.Stride+j:]
+	}
+	return a
+}
+
+// triangleOf returns a triangle of the largest square in the top left of A.
+func triangleOf(a blas64.General, uplo blas.Uplo, diag blas.Diag) blas64.Triangular {
+	return blas64.Triangular{Uplo: uplo, Diag: diag, N: min(a.Rows, a.Cols), Data: a.Data, Stride: a.Stride}
+}
+
 // flip returns the flag for the transpose of op(A).
 func flip(trans blas.Transpose) blas.Transpose {
 	if trans == blas.NoTrans {

@@ -1,6 +1,7 @@
 package gonum
 
 import (
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
 	ad "github.com/adprof/adprof/runtime"
@@ -66,6 +67,14 @@ func (w *workspace) transpose(a blas64.General) blas64.General {
 		}
 	}
 	return b
+}
+
+// oriented returns a copy of op(R), with zeros where r stores nothing.
+func (w *workspace) oriented(trans blas.Transpose, r region) blas64.General {
+	if trans == blas.NoTrans {
+		return w.dense(r)
+	}
+	return w.transpose(w.dense(r))
 }
 
 // plusTranspose returns R + R' for the stored elements R of a square region.
