@@ -1,0 +1,145 @@
+package gonum
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/gen"
+)
+
+var (
+	identity   = matrixOf(3, 3, 1, 0, 0, 0, 1, 0, 0, 0, 1)
+	twoEqual   = matrixOf(3, 3, 2, 1, 1, 1, 2, 1, 1, 1, 2) // Its eigenvalues are 1, 1 and 4.
+	rankTwo    = matrixOf(3, 3, 1, 2, 4, 4, 1, 2, 2, 4, 8)
+	zeros      = matrixOf(3, 3)
+	tallUpper  = matrixOf(4, 3, 2, 1, -1, 0, -3, 0.5, 0, 0, 1.5)
+	wideLower  = matrixOf(2, 3, 2, 0, 0, 1, -3)
+	oneReduced = matrixOf(4, 3, 2, 1, -1, 0, -3, 0.5, 0, 1, 1.5, 0, 2, 1) // Only its first reflector is trivial.
+)
+
+type specialCase struct {
+	name string
+	f    function
+	at   blas64.General
+}
+
+func TestDerivativesAtSpecialPoints(t *testing.T) {
+	for _, c := range []specialCase{
+		{"QR of the identity", solveByQR, identity},
+		{"QR of a triangle", solveByQR, tallUpper},
+		{"QR with one trivial reflector", solveByQR, oneReduced},
+		{"Q of a triangle", projectByQR, tallUpper},
+		{"Q with one trivial reflector", projectByQR, oneReduced},
+		{"LQ of a triangle", solveByLQ, wideLower},
+		{"least squares, tall", solveByGels(blas.NoTrans), tallUpper},
+		{"least squares, wide", solveByGels(blas.Trans), wideLower},
+		{"minimum norm, tall", solveByGels(blas.Trans), oneReduced},
+		{"minimum norm, wide", solveByGels(blas.NoTrans), wideLower},
+		{"LU with a last pivot of zero", factorsOfLU, rankTwo},
+		{"LU of the identity", solveByLU(blas.NoTrans, 1, 1), identity},
+		{"one solve", solveByLU(blas.NoTrans, 1, 2), wavy(4, 4)},
+		{"one transposed solve", solveByLU(blas.Trans, 1, 2), wavy(4, 4)},
+		{"two solves", solveByLU(blas.NoTrans, 2, 1), wavy(4, 4)},
+		{"many right-hand sides", solveByLU(blas.Trans, 1, 10), wavy(4, 4)},
+		{"changed factors", solveWithScaledFactors, wavy(4, 4)},
+		{"changed pivots", solveWithOtherPivots, identity},
+		{"equal eigenvalues", sumOfSquares(eigenvalues(lapack.EVNone)), identity},
+		{"equal eigenvalues, with vectors", sumOfSquares(eigenvalues(lapack.EVCompute)), twoEqual},
+		{"a single eigenvector beside equal ones", eigenprojector(2), twoEqual},
+		{"equal singular values", sumOfSquares(valuesOfSVD), identity},
+		{"singular values of zero", sumOfSquares(valuesOfSVD), zeros},
+		{"a single singular vector beside equal ones", leftProjector(0, 1), twoEqual},
+		{"a null vector", leftProjector(2, 1), rankTwo},
+		{"the complement of the range", leftProjector(2, 3), wavy(5, 2)},
+		{"an unused singular LU", timesZero(solveByLU(blas.NoTrans, 1, 1)), zeros},
+		{"an unused failed Cholesky", timesZero(factorOfCholesky), zeros},
+		{"unused equal eigenvectors", timesZero(eigenprojector(0)), identity},
+	} {
+		t.Run(c.name, func(t *testing.T) { c.f.check(t, c.at) })
+	}
+}
+
+func finite(s []float64) bool { return largestMagnitude(s) <= math.MaxFloat64 }
+
+func TestNoDerivative(t *testing.T) {
+	for _, c := range []specialCase{
+		{"a failed Cholesky", factorOfCholesky, zeros},
+		{"a singular triangle", inverseOfTriangle, zeros},
+		{"a singular solve", solveByLU(blas.NoTrans, 1, 1), rankTwo},
+		{"least squares with zeros", solveByGels(blas.NoTrans), zeros},
+		{"Q of zeros", projectByQR, matrixOf(3, 2)},
+		{"one of equal eigenvalues", eigenvalues(lapack.EVNone), identity},
+		{"one of equal eigenvectors", eigenprojector(0), twoEqual},
+		{"one of equal singular vectors", leftProjector(1, 1), twoEqual},
+		{"a singular value of zero", valuesOfSVD, matrixOf(2, 2, 1)},
+		{"a basis of the complement", fullU, wavy(5, 2)},
+	} {
+		if _, gradient := c.f.run(c.at); finite(gradient) {
+			t.Errorf("%s has the gradient %v", c.name, gradient)
+		}
+	}
+}
+
+func TestKinksOfNorms(t *testing.T) {
+	for _, c := range []struct {
+		norm lapack.MatrixNorm
+		at   blas64.General
+	}{
+		{lapack.Frobenius, zeros},
+		{lapack.MaxAbs, identity},
+		{lapack.MaxRowSum, twoEqual},
+		{lapack.MaxColumnSum, matrixOf(2, 2, 3, 1, 0, 1)},
+	} {
+		for _, seed := range []float64{0, 1} {
+			tape, work, gradient := ad.NewTape(), work(), make([]float64, len(c.at.Data))
+			LangeFwd(tape, c.norm, c.at, work)
+			LangeBwd(tape, c.norm, c.at, gradient, work, nil, seed)
+			if finite(gradient) != (seed == 0) {
+				t.Errorf("norm %c with seed %v has the gradient %v", c.norm, seed, gradient)
+			}
+		}
+	}
+}
+
+func TestGetrfUsesTheLastSolve(t *testing.T) {
+	p := &program{tape: ad.NewTape(), adjoints: map[*float64][]float64{}}
+	p.adjoint(solveByLU(blas.NoTrans, 1, 1)(p, wavy(4, 4)))[0] = 1
+	p.backward[2]()
+	p.backward[1]()
+	last := gen.Memo[lastSolve](p.tape)
+	if !last.valid {
+		t.Fatal("Getrs remembered nothing")
+	}
+	if p.backward[0](); last.valid {
+		t.Error("Getrf did not use what Getrs remembered")
+	}
+}
+
+func TestBadArgumentsPanicAsInGonum(t *testing.T) {
+	short := matrixIn(wavy(3, 3), make([]float64, 4))
+	message := func(f any, args ...any) (v any) {
+		defer func() { v = recover() }()
+		return call(f, args...)
+	}
+	for _, c := range []struct {
+		library, fwd any
+		args         []any
+	}{
+		{blas64.Axpy, AxpyFwd, []any{1.0, vector(short.Data), blas64.Vector{N: 4, Data: short.Data, Inc: 2}}},
+		{blas64.Scal, ScalFwd, []any{1.0, blas64.Vector{N: -1, Inc: 1}}},
+		{blas64.Gemm, GemmFwd, []any{blas.NoTrans, blas.NoTrans, 1.0, identity, identity, 0.0, short}},
+		{lapack64.Getrf, GetrfFwd, []any{short, make([]int, 3)}},
+		{lapack64.Geqrf, GeqrfFwd, []any{wavy(3, 3), make([]float64, 3), []float64(nil), query}},
+	} {
+		got, want := message(c.fwd, append([]any{ad.NewTape()}, c.args...)...), message(c.library, c.args...)
+		if got != want || want == nil {
+			t.Errorf("the panic is %v, want %v", got, want)
+		}
+	}
+}
