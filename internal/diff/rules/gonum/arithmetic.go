@@ -5,10 +5,6 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 )
 
-// Up to this many columns, gonum is faster with one column at a time than with
-// its routines for whole matrices.
-const fewColumns = 8
-
 // isZero reports whether every element is zero, as it is in a nil adjoint.
 func (r region) isZero() bool {
 	r = r.joined()
@@ -27,6 +23,10 @@ func (r region) fill(v float64) {
 	r = r.joined()
 	for i := range r.rows {
 		_, row := r.row(i)
+		if v == 0 {
+			clear(row)
+			continue
+		}
 		for j := range row {
 			row[j] = v
 		}
@@ -111,30 +111,35 @@ func (r region) addOuter(alpha float64, x, y blas64.Vector) {
 
 // addProduct is add for P = X Y' on the left side, and for P = X' Y on the right.
 func (r region) addProduct(w *workspace, side blas.Side, alpha float64, x, y blas64.General) {
-	if r.data == nil {
-		return
-	}
-	terms, term, tX, tY := x.Cols, columnOf, blas.NoTrans, blas.Trans
+	tX, tY, terms := blas.NoTrans, blas.Trans, x.Cols
 	if side == blas.Right {
-		terms, term, tX, tY = x.Rows, rowOf, blas.Trans, blas.NoTrans
+		tX, tY, terms = blas.Trans, blas.NoTrans, x.Rows
 	}
-	// Forming all of P would be wasteful for a few terms or for a narrow band.
-	if terms <= fewColumns || 2*(r.high-r.low) < r.cols {
-		for k := range terms {
-			r.addOuter(alpha, w.gather(term(x, k)), w.gather(term(y, k)))
-		}
-		return
+	switch {
+	case r.data == nil:
+	case terms > fewColumns && 2*(r.high-r.low) >= r.cols:
+		p := w.matrix(r.rows, r.cols)
+		multiply(w, tX, tY, 1, x, y, p)
+		r.add(alpha, p)
+	case side == blas.Left:
+		r.addByRows(alpha, w.transpose(x), w.transpose(y))
+	default:
+		r.addByRows(alpha, x, y)
 	}
-	p := w.matrix(r.rows, r.cols)
-	multiply(w, tX, tY, 1, x, y, p)
-	r.add(alpha, p)
 }
 
-// multiply adds alpha op(A) op(B) to C. Gemm is slow if both factors are
-// transposed, which a copy of one avoids.
-func multiply(w *workspace, tA, tB blas.Transpose, alpha float64, a, b, c blas64.General) {
-	if tA != blas.NoTrans && tB != blas.NoTrans {
-		b, tB = w.transpose(b), blas.NoTrans
+// addByRows is add for P = X' Y. It forms only the elements that r stores, which
+// pays for a few terms or a narrow band.
+func (r region) addByRows(alpha float64, x, y blas64.General) {
+	if x.Rows == 0 {
+		return
 	}
-	blas64.Gemm(tA, tB, alpha, a, b, 1, c)
+	for i := range r.rows {
+		first, row := r.row(i)
+		blas64.Gemv(blas.Trans, alpha, block(y, 0, first, y.Rows, len(row)), columnOf(x, i), 1, vector(row))
+	}
+	if r.symmetric {
+		r.symmetric = false
+		r.offDiagonal().addByRows(alpha, y, x)
+	}
 }

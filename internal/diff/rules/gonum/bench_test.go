@@ -17,8 +17,9 @@ import (
 
 const order = 300
 
-func randomMatrix(rows, cols int) blas64.General {
-	a, random := matrixOf(rows, cols), rand.New(rand.NewSource(1))
+// randomMatrix returns a matrix with as many rows as the order.
+func randomMatrix(cols int) blas64.General {
+	a, random := matrixOf(order, cols), rand.New(rand.NewSource(1))
 	for i := range a.Data {
 		a.Data[i] = random.NormFloat64()
 	}
@@ -46,7 +47,7 @@ func reportRatio(b *testing.B, reset, primal, sweeps func()) {
 
 // The target is a ratio of at most 3.1.
 func BenchmarkGemm(b *testing.B) {
-	x, y, z := randomMatrix(order, order), randomMatrix(order, order), matrixOf(order, order)
+	x, y, z := randomMatrix(order), randomMatrix(order), matrixOf(order, order)
 	xb, yb, zb := slices.Clone(z.Data), slices.Clone(z.Data), slices.Clone(z.Data)
 	tape := ad.NewTape()
 	for _, tA := range []blas.Transpose{blas.NoTrans, blas.Trans} {
@@ -66,7 +67,7 @@ func BenchmarkGemm(b *testing.B) {
 // The target is a ratio of at most 1.3.
 func BenchmarkSolve(b *testing.B) {
 	for _, columns := range []int{1, 4} {
-		matrix, rhs := randomMatrix(order, order), randomMatrix(order, columns)
+		matrix, rhs := randomMatrix(order), randomMatrix(columns)
 		a, x, ipiv := matrixOf(order, order), matrixOf(order, columns), make([]int, order)
 		ab, xb, tape := slices.Clone(a.Data), slices.Clone(x.Data), ad.NewTape()
 		reset := func() {

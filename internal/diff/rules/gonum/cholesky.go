@@ -99,7 +99,7 @@ func PotrsBwd(t *ad.Tape, a blas64.Triangular, ab []float64, b blas64.General, b
 		w, trans, x := newWorkspace(t), toUpper(a.Uplo), b
 		reverseTriangularSolve(w, blas.Left, trans, a, ab, x, seed)
 		if ab != nil {
-			x = rightHandSide(w, trans, a, x)
+			x = timesTriangle(w, trans, a, x)
 		}
 		reverseTriangularSolve(w, blas.Left, flip(trans), a, ab, x, seed)
 	}

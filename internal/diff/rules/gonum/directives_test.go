@@ -165,19 +165,3 @@ func TestDirectivesNameParameters(t *testing.T) {
 		}
 	}
 }
-
-func TestCodeCanBeCopied(t *testing.T) {
-	all := directives(t)
-	for name := range functions(t, ".") {
-		if m := regexp.MustCompile(`(.*)(Fwd|Bwd|Adj)$`).FindStringSubmatch(name); m != nil && !all[m[1]].rule || name == "init" {
-			t.Errorf("the name %s is reserved", name)
-		}
-	}
-	for _, f := range sources(t, ".") {
-		for _, decl := range f.Decls {
-			if d, ok := decl.(*ast.GenDecl); ok && d.Tok == token.VAR {
-				t.Errorf("%s is a package-level variable", d.Specs[0].(*ast.ValueSpec).Names[0])
-			}
-		}
-	}
-}

@@ -40,7 +40,7 @@ func projectByQR(p *program, a blas64.General) []float64 {
 	tau := make([]float64, a.Cols)
 	p.do(GeqrfFwd, GeqrfBwd, a, tau, work(), lwork)
 	p.do(OrgqrFwd, OrgqrBwd, a, tau, work(), lwork)
-	return p.product(blas.NoTrans, blas.Trans, a, a).Data
+	return p.product(blas.Trans, a, a).Data
 }
 
 // solveByLU solves for the sum of the solutions of several systems.
@@ -115,8 +115,8 @@ func projector(p *program, v blas64.General, first, n int) []float64 {
 	for j := range n {
 		choice.Data[(first+j)*n+j] = 1
 	}
-	w := p.product(blas.NoTrans, blas.NoTrans, v, choice)
-	return p.product(blas.NoTrans, blas.Trans, w, w).Data
+	w := p.product(blas.NoTrans, v, choice)
+	return p.product(blas.Trans, w, w).Data
 }
 
 func decompose(p *program, jobU lapack.SVDJob, a blas64.General) (u blas64.General, s []float64) {
@@ -146,7 +146,7 @@ func sumOfSquares(f function) function {
 	return func(p *program, a blas64.General) []float64 {
 		out := f(p, a)
 		v := blas64.General{Rows: 1, Cols: len(out), Data: out, Stride: len(out)}
-		return p.product(blas.NoTrans, blas.Trans, v, v).Data
+		return p.product(blas.Trans, v, v).Data
 	}
 }
 

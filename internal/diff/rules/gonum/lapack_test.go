@@ -109,7 +109,7 @@ var lapackRules = []rule{
 		return []any{pick(m, true, false), x, m.Perm(x.Cols)}
 	}},
 	{lapack64.Lange, LangeFwd, LangeBwd, func(m *memory) []any {
-		return []any{m.norm(), m.general(m.size(), m.size()), m.slice(12)}
+		return []any{m.norm(), m.general(m.size(), m.size()), m.slice(70)}
 	}},
 	{lapack64.Langb, LangbFwd, LangbBwd, func(m *memory) []any {
 		return []any{m.norm(), m.band(m.size(), m.size())}
@@ -118,16 +118,16 @@ var lapackRules = []rule{
 		return []any{m.norm(), m.tridiagonal(m.size())}
 	}},
 	{lapack64.Lansy, LansyFwd, LansyBwd, func(m *memory) []any {
-		return []any{m.norm(), m.symmetric(m.size()), m.slice(12)}
+		return []any{m.norm(), m.symmetric(m.size()), m.slice(70)}
 	}},
 	{lapack64.Lansb, LansbFwd, LansbBwd, func(m *memory) []any {
-		return []any{m.norm(), m.symmetricBand(m.size()), m.slice(12)}
+		return []any{m.norm(), m.symmetricBand(m.size()), m.slice(70)}
 	}},
 	{lapack64.Lantr, LantrFwd, LantrBwd, func(m *memory) []any {
-		return []any{m.norm(), m.triangular(m.size(), m.diag()), m.slice(12)}
+		return []any{m.norm(), m.triangular(m.size(), m.diag()), m.slice(70)}
 	}},
 	{lapack64.Lantb, LantbFwd, LantbBwd, func(m *memory) []any {
-		return []any{m.norm(), m.triangularBand(m.size(), m.diag()), m.slice(12)}
+		return []any{m.norm(), m.triangularBand(m.size(), m.diag()), m.slice(70)}
 	}},
 }
 
@@ -139,6 +139,9 @@ func (m *memory) norm() lapack.MatrixNorm {
 
 // work returns a work array, with a length that sometimes makes a query.
 func (m *memory) work() (work []float64, lwork int) {
+	if m.large {
+		return m.slice(8000), pick(m, 400, 8000)
+	}
 	return m.slice(200), pick(m, query, 70, 70, 200, 200, 200)
 }
 

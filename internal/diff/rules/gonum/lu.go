@@ -113,7 +113,7 @@ func reverseLUSolve(w *workspace, trans blas.Transpose, lu blas64.General, lub [
 	}
 	reverseTriangularSolve(w, blas.Left, trans, second, lub, x, xb)
 	if lub != nil {
-		x = rightHandSide(w, trans, second, x)
+		x = timesTriangle(w, trans, second, x)
 	}
 	reverseTriangularSolve(w, blas.Left, trans, first, lub, x, xb)
 	if trans == blas.NoTrans {

@@ -80,3 +80,19 @@ func TestMathextAtTheEndsOfTheDomain(t *testing.T) {
 		{EllipticFBwd, v{math.Pi / 2, 0}, v{1, math.Pi / 8}},
 	})
 }
+
+func TestScalarsWithoutADerivative(t *testing.T) {
+	for i, g := range [][]float64{
+		gradient(DigammaBwd, -2),
+		gradient(ZetaBwd, 2, -0.5),
+		gradient(GammaIncRegBwd, 0.5, 0),
+		gradient(NormalQuantileBwd, 0),
+		gradient(CompleteKBwd, 1),
+		gradient(CompleteDBwd, -1),
+		gradient(EllipticRDBwd, 0, 1, 1),
+	} {
+		if finite(g) {
+			t.Errorf("case %d has the gradient %v", i, g)
+		}
+	}
+}

@@ -17,10 +17,15 @@ type memory struct {
 	*rand.Rand
 	floats []float64
 	junk   map[int]bool // the places that the call destroys
+	large  bool         // whether the sizes reach the blocked algorithms
 }
 
-func newMemory(seed int64) *memory {
-	return &memory{rand.New(rand.NewSource(seed)), make([]float64, 0, 1<<14), map[int]bool{}}
+func newMemory(seed int64, large bool) *memory {
+	room := 1 << 12
+	if large {
+		room = 1 << 16
+	}
+	return &memory{rand.New(rand.NewSource(seed)), make([]float64, 0, room), map[int]bool{}, large}
 }
 
 func (m *memory) offset(s []float64) int { return cap(m.floats) - cap(s) }
@@ -32,7 +37,13 @@ func (m *memory) destroyed(r region) {
 
 func pick[T any](m *memory, choices ...T) T { return choices[m.Intn(len(choices))] }
 
-func (m *memory) size() int             { return pick(m, 0, 1, 2, 3, 3, 4, 5, 11) }
+func (m *memory) size() int {
+	if m.large {
+		return pick(m, 3, 35, 35, 67, 67)
+	}
+	return pick(m, 0, 1, 2, 3, 3, 4, 5, 11)
+}
+
 func (m *memory) scalar() float64       { return pick(m, 0, 1, -1, m.NormFloat64(), m.NormFloat64()) }
 func (m *memory) uplo() blas.Uplo       { return pick(m, blas.Upper, blas.Lower) }
 func (m *memory) diag() blas.Diag       { return pick(m, blas.NonUnit, blas.Unit) }
@@ -56,7 +67,7 @@ func (m *memory) fill(r region, n int) []float64 {
 func (m *memory) dominant(r region, n int) []float64 {
 	r.data, r.symmetric = m.fill(r, n), false
 	eachElement(r, func(i, j, at int) {
-		if r.data[at] /= 2; i == j {
+		if r.data[at] /= max(2, float64(r.rows)/5); i == j {
 			r.data[at] += 3
 		}
 	})

@@ -95,11 +95,10 @@ func wavy(rows, cols int) blas64.General {
 	return a
 }
 
-// product returns op(A) op(B).
-func (p *program) product(tA, tB blas.Transpose, a, b blas64.General) blas64.General {
-	rows, _ := swapIf(tA, a.Rows, a.Cols)
+// product returns A op(B).
+func (p *program) product(tB blas.Transpose, a, b blas64.General) blas64.General {
 	_, cols := swapIf(tB, b.Rows, b.Cols)
-	c := matrixOf(rows, cols)
-	p.do(GemmFwd, GemmBwd, tA, tB, 1.0, a, b, 0.0, c)
+	c := matrixOf(a.Rows, cols)
+	p.do(GemmFwd, GemmBwd, blas.NoTrans, tB, 1.0, a, b, 0.0, c)
 	return c
 }

@@ -2,6 +2,7 @@ package gonum
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/blas"
@@ -86,6 +87,31 @@ func TestNoDerivative(t *testing.T) {
 	}
 }
 
+func TestFailedSolvesHaveNoDerivative(t *testing.T) {
+	for name, f := range map[string]function{
+		"Trtrs": func(p *program, a blas64.General) []float64 {
+			b := wavy(3, 1)
+			p.do(TrtrsFwd, TrtrsBwd, blas.NoTrans, triangleOf(a, blas.Upper, blas.NonUnit), b)
+			return b.Data
+		},
+		"Tbtrs": func(p *program, a blas64.General) []float64 {
+			b := wavy(3, 1)
+			p.do(TbtrsFwd, TbtrsBwd, blas.NoTrans, blas64.TriangularBand{Uplo: blas.Upper, Diag: blas.NonUnit, N: 3, K: 2, Data: a.Data, Stride: 3}, b)
+			return b.Data
+		},
+		"Gtsv": func(p *program, a blas64.General) []float64 {
+			b := wavy(3, 1)
+			p.do(GtsvFwd, GtsvBwd, blas.NoTrans, lapack64.Tridiagonal{N: 3, DL: make([]float64, 2), D: a.Data, DU: make([]float64, 2)}, b)
+			return b.Data
+		},
+		"Gels": solveByGels(blas.Trans),
+	} {
+		if _, gradient := f.run(zeros); finite(gradient) {
+			t.Errorf("%s has the gradient %v", name, gradient)
+		}
+	}
+}
+
 func TestKinksOfNorms(t *testing.T) {
 	for _, c := range []struct {
 		norm lapack.MatrixNorm
@@ -118,6 +144,21 @@ func TestGetrfUsesTheLastSolve(t *testing.T) {
 	}
 	if p.backward[0](); last.valid {
 		t.Error("Getrf did not use what Getrs remembered")
+	}
+}
+
+func TestWarmSolveAllocatesNothing(t *testing.T) {
+	a, b, ipiv, tape := wavy(40, 40), wavy(40, 2), make([]int, 40), ad.NewTape()
+	ab, bb := make([]float64, len(a.Data)), slices.Clone(b.Data)
+	sweeps := func() {
+		GetrfFwd(tape, a, ipiv)
+		GetrsFwd(tape, blas.NoTrans, a, b, ipiv)
+		clear(ab)
+		GetrsBwd(tape, blas.NoTrans, a, ab, b, bb, ipiv)
+		GetrfBwd(tape, a, ab, ipiv)
+	}
+	if n := testing.AllocsPerRun(5, sweeps); n != 0 {
+		t.Errorf("%v allocations, want none", n)
 	}
 }
 

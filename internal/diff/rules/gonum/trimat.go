@@ -51,27 +51,12 @@ func TrsmBwd(t *ad.Tape, side blas.Side, trans blas.Transpose, alpha float64, al
 // reverseTriangularSolve reverses X = op(A)^-1 X, given the new X. It solves
 // with op(A)' for Xb, and then the adjoint of op(A) loses Xb X'.
 func reverseTriangularSolve(w *workspace, side blas.Side, trans blas.Transpose, a blas64.Triangular, ab []float64, x, xb blas64.General) {
-	if side == blas.Left && xb.Cols <= fewColumns {
-		for j := range xb.Cols {
-			blas64.Trsv(flip(trans), a, columnOf(xb, j))
-		}
+	if side == blas.Left {
+		solveTriangle(w, flip(trans), a, xb)
 	} else {
 		blas64.Trsm(side, flip(trans), 1, a, xb)
 	}
 	addTriangularFactor(w, side, trans, -1, triangular(a).in(ab), xb, x)
-}
-
-// rightHandSide returns op(A) X, which is what a solve that gave X started from.
-func rightHandSide(w *workspace, trans blas.Transpose, a blas64.Triangular, x blas64.General) blas64.General {
-	b := w.dense(general(x))
-	if b.Cols > fewColumns {
-		blas64.Trmm(blas.Left, trans, 1, a, b)
-		return b
-	}
-	for j := range b.Cols {
-		blas64.Trmv(trans, a, columnOf(b, j))
-	}
-	return b
 }
 
 // addTriangularFactor adds to Ab its share of Y = alpha op(A) X. The adjoint of

@@ -22,15 +22,20 @@ func newWorkspace(t *ad.Tape) *workspace {
 	return w
 }
 
-// floats returns n zeros.
-func (w *workspace) floats(n int) []float64 {
+// reserve returns n floats with arbitrary values.
+func (w *workspace) reserve(n int) []float64 {
 	start := w.used
 	w.used += n
 	if w.used > len(w.memory) {
 		// The arrays that are already in use keep the old memory.
 		w.memory = make([]float64, w.used+w.used/2)
 	}
-	s := w.memory[start:w.used:w.used]
+	return w.memory[start:w.used:w.used]
+}
+
+// floats returns n zeros.
+func (w *workspace) floats(n int) []float64 {
+	s := w.reserve(n)
 	clear(s)
 	return s
 }
@@ -43,7 +48,7 @@ func (w *workspace) matrix(rows, cols int) blas64.General {
 
 // gather returns a copy of x whose elements are adjacent.
 func (w *workspace) gather(x blas64.Vector) blas64.Vector {
-	y := vector(w.floats(x.N))
+	y := vector(w.reserve(x.N))
 	blas64.Copy(x, y)
 	return y
 }
@@ -58,13 +63,24 @@ func (w *workspace) dense(r region) blas64.General {
 	return a
 }
 
-// transpose returns a copy of A'.
+// transpose returns a copy of A'. It moves four rows at a time where it can, so
+// that it writes adjacent elements together.
 func (w *workspace) transpose(a blas64.General) blas64.General {
-	b := w.matrix(a.Cols, a.Rows)
-	for i := range a.Rows {
-		for j := range a.Cols {
-			b.Data[j*b.Stride+i] = a.Data[i*a.Stride+j]
+	stride := max(1, a.Rows)
+	b := blas64.General{Rows: a.Cols, Cols: a.Rows, Data: w.reserve(a.Cols * stride), Stride: stride}
+	if a.Cols == 0 {
+		return b
+	}
+	i := 0
+	for ; i+4 <= a.Rows; i += 4 {
+		r0, r1, r2, r3 := rowOf(a, i).Data, rowOf(a, i+1).Data, rowOf(a, i+2).Data, rowOf(a, i+3).Data
+		for j := range r0 {
+			to := (*[4]float64)(b.Data[j*stride+i:])
+			to[0], to[1], to[2], to[3] = r0[j], r1[j], r2[j], r3[j]
 		}
+	}
+	for ; i < a.Rows; i++ {
+		blas64.Copy(rowOf(a, i), columnOf(b, i))
 	}
 	return b
 }
