@@ -23,6 +23,10 @@ func (r region) fill(v float64) {
 	r = r.joined()
 	for i := range r.rows {
 		_, row := r.row(i)
+		if v == 0 {
+			clear(row)
+			continue
+		}
 		for j := range row {
 			row[j] = v
 		}
@@ -60,6 +64,9 @@ func (r region) dot(s region) (sum float64) {
 // add adds alpha·P to the adjoint r. If r is symmetric, an element off the
 // diagonal receives both of the elements of P that it stands for.
 func (r region) add(alpha float64, p blas64.General) {
+	if r.data == nil || r.cols == 0 {
+		return
+	}
 	for i := range r.rows {
 		first, row := r.row(i)
 		blas64.Axpy(alpha, part(rowOf(p, i), first, len(row)), vector(row))
@@ -71,6 +78,20 @@ func (r region) add(alpha float64, p blas64.General) {
 			blas64.Axpy(alpha, part(columnOf(p, i), first, len(row)), vector(row))
 		}
 	}
+}
+
+// addOriented is add for alpha·P = op(M).
+func (r region) addOriented(w *workspace, trans blas.Transpose, m blas64.General) {
+	if trans != blas.NoTrans {
+		m = w.transpose(m)
+	}
+	r.add(1, m)
+}
+
+// assign replaces the adjoint r by what addOriented would add to it.
+func (r region) assign(w *workspace, trans blas.Transpose, m blas64.General) {
+	r.fill(0)
+	r.addOriented(w, trans, m)
 }
 
 // addOuter is add for P = x y'.
@@ -90,30 +111,35 @@ func (r region) addOuter(alpha float64, x, y blas64.Vector) {
 
 // addProduct is add for P = X Y' on the left side, and for P = X' Y on the right.
 func (r region) addProduct(w *workspace, side blas.Side, alpha float64, x, y blas64.General) {
-	if r.data == nil {
-		return
-	}
-	terms, term, tX, tY := x.Cols, columnOf, blas.NoTrans, blas.Trans
+	tX, tY, terms := blas.NoTrans, blas.Trans, x.Cols
 	if side == blas.Right {
-		terms, term, tX, tY = x.Rows, rowOf, blas.Trans, blas.NoTrans
+		tX, tY, terms = blas.Trans, blas.NoTrans, x.Rows
 	}
-	// Forming all of P would be wasteful for a few terms or for a narrow band.
-	if terms <= 8 || 2*(r.high-r.low) < r.cols {
-		for k := range terms {
-			r.addOuter(alpha, w.gather(term(x, k)), w.gather(term(y, k)))
-		}
-		return
+	switch {
+	case r.data == nil:
+	case terms > fewColumns && 2*(r.high-r.low) >= r.cols:
+		p := w.matrix(r.rows, r.cols)
+		multiply(w, tX, tY, 1, x, y, p)
+		r.add(alpha, p)
+	case side == blas.Left:
+		r.addByRows(alpha, w.transpose(x), w.transpose(y))
+	default:
+		r.addByRows(alpha, x, y)
 	}
-	p := w.matrix(r.rows, r.cols)
-	multiply(w, tX, tY, 1, x, y, p)
-	r.add(alpha, p)
 }
 
-// multiply adds alpha op(A) op(B) to C. Gemm is slow if both factors are
-// transposed, which a copy of one avoids.
-func multiply(w *workspace, tA, tB blas.Transpose, alpha float64, a, b, c blas64.General) {
-	if tA != blas.NoTrans && tB != blas.NoTrans {
-		b, tB = w.transpose(b), blas.NoTrans
+// addByRows is add for P = X' Y. It forms only the elements that r stores, which
+// pays for a few terms or a narrow band.
+func (r region) addByRows(alpha float64, x, y blas64.General) {
+	if x.Rows == 0 {
+		return
 	}
-	blas64.Gemm(tA, tB, alpha, a, b, 1, c)
+	for i := range r.rows {
+		first, row := r.row(i)
+		blas64.Gemv(blas.Trans, alpha, block(y, 0, first, y.Rows, len(row)), columnOf(x, i), 1, vector(row))
+	}
+	if r.symmetric {
+		r.symmetric = false
+		r.offDiagonal().addByRows(alpha, y, x)
+	}
 }

@@ -51,7 +51,11 @@ func TrsmBwd(t *ad.Tape, side blas.Side, trans blas.Transpose, alpha float64, al
 // reverseTriangularSolve reverses X = op(A)^-1 X, given the new X. It solves
 // with op(A)' for Xb, and then the adjoint of op(A) loses Xb X'.
 func reverseTriangularSolve(w *workspace, side blas.Side, trans blas.Transpose, a blas64.Triangular, ab []float64, x, xb blas64.General) {
-	blas64.Trsm(side, flip(trans), 1, a, xb)
+	if side == blas.Left {
+		solveTriangle(w, flip(trans), a, xb)
+	} else {
+		blas64.Trsm(side, flip(trans), 1, a, xb)
+	}
 	addTriangularFactor(w, side, trans, -1, triangular(a).in(ab), xb, x)
 }
 
