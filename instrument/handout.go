@@ -2,8 +2,10 @@ package instrument
 
 import (
 	"fmt"
+	"go/types"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"

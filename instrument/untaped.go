@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/sweep"
@@ -46,7 +47,7 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 }
 
 // bookkeeping lists what generated forward sweeps tell the runtime, besides pushes. Stash is SavePlaces in those of earlier releases.
-var bookkeeping = []string{"Keep", "KeepVar", "Appended", "Box", "Closure", "Captures", "SavePlaces", "Stash", "Track"}
+var bookkeeping = []string{"Keep", "KeepVar", "KeepAll", "Appended", "Box", "Closure", "Captures", "SavePlaces", "Stash", "Track"}
 
 func (f *file) isBookkeeping(call *ast.CallExpr) bool {
 	fn := f.CalleeOf(call)
@@ -161,7 +162,7 @@ func (a *markedRegion) checkUntaped() {
 	} else {
 		a.exported()
 	}
-	if f.Generated() {
+	if f.Generated() && a.Kind != directives.FixedPoint {
 		return // Its pushes can be discarded.
 	}
 	for _, use := range f.untape(gosource.NewEditor(f.Src), a.code()) {

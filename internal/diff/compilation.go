@@ -2,6 +2,7 @@ package diff
 
 import (
 	"fmt"
+	"go/types"
 	"os"
 	"slices"
 	"testing"
@@ -20,8 +21,8 @@ import (
 type compilation struct {
 	*lower.Program
 	source      *syntax.Program
-	heads []*types.Func
-	original *compilation // before desugaring, if that has changed anything and --verify needs it
+	heads       []*types.Func
+	original    *compilation // before desugaring, if that has changed anything and --verify needs it
 	handwritten *handwritten.Catalog
 	options     Options
 	observe     observe

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/diff/desugar"
 	"github.com/adprof/adprof/internal/diff/emit"
 	"github.com/adprof/adprof/internal/diff/handwritten"
 	"github.com/adprof/adprof/internal/diff/head"
@@ -47,7 +48,7 @@ type Result struct {
 	// Irreplaceable has the Key of each forward sweep for which the primal cannot run, and
 	// Concurrent is set if any of them starts goroutines.
 	Irreplaceable map[string]bool
-	Concurrent bool
+	Concurrent    bool
 
 	compilation *compilation
 	entries     []*emit.Entry
@@ -84,7 +85,7 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: map[string]string{}, Irreplaceable: map[string]bool{}, Concurrent: c.Forks(), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
+	r := &Result{Primals: c.RulePrimals, Irreplaceable: map[string]bool{}, Concurrent: c.Forks(), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}

@@ -1,5 +1,16 @@
 package effects
 
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	pt "github.com/adprof/adprof/internal/effects/pointsto"
+
+	"golang.org/x/tools/go/ssa"
+)
+
 // While goroutines run, the order of positions says less. An event in a goroutine may come at any time
 // in the function that starts it, and any event may come wherever a function synchronizes with others.
 

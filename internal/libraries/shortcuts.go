@@ -1,5 +1,7 @@
 package libraries
 
+import "strings"
+
 // A ShortCut is a test by which a function takes another way at a point where it is smooth, so
 // that the derivative of what it runs there is wrong. Where the test is of an active value, the sweeps have another.
 type ShortCut struct {

@@ -85,8 +85,8 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	}
 	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: d.found.Notes, checks: d.checks}
 	if p.instrumenter, err = instrument.Find(p.source, instrument.Options{
-Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts, Irreplaceable: d.found.Irreplaceable, Concurrent: d.found.Concurrent,
-}); err != nil {
+		Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts, Irreplaceable: d.found.Irreplaceable, Concurrent: d.found.Concurrent,
+	}); err != nil {
 		return nil, err
 	}
 	for _, pkg := range p.source.Packages {

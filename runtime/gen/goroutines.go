@@ -1,5 +1,14 @@
 package gen
 
+import (
+	"sync"
+	"unsafe"
+
+	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/internal/adjoint"
+	"github.com/adprof/adprof/runtime/internal/turns"
+)
+
 // Forward sweeps with goroutines call these in place of the operations that order those. Unsync undoes each one that takes the tape.
 
 // Go starts a goroutine, given its sweeps. Packed says that some active variable may have several floats, with one of 32 bits among them.
@@ -65,7 +74,9 @@ func Sending[T any](channel chan<- T, value T, held *T) *turns.Sending[T] {
 }
 
 // Receiving returns the case of a select that receives one.
-func Receiving[T any](channel <-chan T) *turns.Receiving[T] { return &turns.Receiving[T]{From: channel} }
+func Receiving[T any](channel <-chan T) *turns.Receiving[T] {
+	return &turns.Receiving[T]{From: channel}
+}
 
 // Received returns what such a case has received, once it has been chosen.
 func Received[T any](r *turns.Receiving[T]) (value T, ok bool, held *T) {
@@ -82,7 +93,9 @@ func Select(t *ad.Tape, cases ...turns.Case) (chosen int) {
 }
 
 // Send is a select with one case, that sends.
-func Send[T any](t *ad.Tape, channel chan<- T, value T, held *T) { Select(t, Sending(channel, value, held)) }
+func Send[T any](t *ad.Tape, channel chan<- T, value T, held *T) {
+	Select(t, Sending(channel, value, held))
+}
 
 // Receive is one that receives.
 func Receive[T any](t *ad.Tape, channel <-chan T) (value T, ok bool, held *T) {

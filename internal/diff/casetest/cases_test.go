@@ -4,15 +4,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"testing"
 
 	"github.com/adprof/adprof/internal/testkit/corpus"
 	"github.com/adprof/adprof/internal/testkit/testmod"
 )
-
-// refused lists the cases that adprof diff must refuse. Scripts check what it says.
-var refused = []string{"wide-defer", "wide-maps", "wide-waitgroup"}
 
 var only = regexp.MustCompile(os.Getenv("CASES"))
 
@@ -21,7 +17,7 @@ func addCases(m *testmod.Module, patterns ...string) (names []string) {
 	for _, pattern := range patterns {
 		files, _ := filepath.Glob(filepath.Join(pattern, "f.go"))
 		for _, file := range files {
-			if name := filepath.Base(filepath.Dir(file)); !slices.Contains(refused, name) && only.MatchString(name) {
+			if name := filepath.Base(filepath.Dir(file)); only.MatchString(name) {
 				corpus.Add(m, name, os.DirFS(filepath.Dir(file)))
 				names = append(names, name)
 			}

@@ -19,8 +19,6 @@ import (
 	"github.com/adprof/adprof/internal/testkit/testmod"
 )
 
-const faultsFolder = "testdata/faults"
-
 // An expectation is the want.json of a program in testdata/faults, whose README explains it.
 type expectation struct {
 	F, Tol float64
@@ -69,11 +67,17 @@ func tells(text, word string) bool {
 	})
 }
 
-func TestFaults(t *testing.T) {
+const faultsFolder = "testdata/faults"
+
+func TestFaults(t *testing.T) { checkFolder(t, faultsFolder) }
+
+func TestLibraries(t *testing.T) { checkFolder(t, "testdata/libraries") }
+
+func checkFolder(t *testing.T, folder string) {
 	t.Parallel()
-	paths, _ := filepath.Glob(faultsFolder + "/*/want.json")
+	paths, _ := filepath.Glob(folder + "/*/want.json")
 	if len(paths) == 0 {
-		t.Fatal("there are no programs in", faultsFolder)
+		t.Fatal("there are no programs in", folder)
 	}
 	byTarget := map[string]map[string]expectation{}
 	for _, path := range paths {
@@ -97,11 +101,11 @@ func TestFaults(t *testing.T) {
 		}
 	}
 	for target, wants := range byTarget {
-		t.Run(cmp.Or(target, "native"), func(t *testing.T) { checkFaults(t, testmod.ParseTarget(target), wants) })
+		t.Run(cmp.Or(target, "native"), func(t *testing.T) { checkFaults(t, folder, testmod.ParseTarget(target), wants) })
 	}
 }
 
-func checkFaults(t *testing.T, target testmod.Target, wants map[string]expectation) {
+func checkFaults(t *testing.T, folder string, target testmod.Target, wants map[string]expectation) {
 	target.Require(t)
 	m := corpus.Module(t)
 	m.Target, m.Optimize = target, []string{"..."}
@@ -111,7 +115,7 @@ func checkFaults(t *testing.T, target testmod.Target, wants map[string]expectati
 	}
 	names := slices.Sorted(maps.Keys(wants))
 	for _, name := range names {
-		corpus.Add(m, name, os.DirFS(filepath.Join(faultsFolder, name)))
+		corpus.Add(m, name, os.DirFS(filepath.Join(folder, name)))
 	}
 	m.UseGonum()
 	c := corpus.WithHeads(t, m, names, func(string) string { return "Twice(FAdj, X)" })

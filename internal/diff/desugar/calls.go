@@ -1,5 +1,16 @@
 package desugar
 
+import (
+	"go/ast"
+	"go/types"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/syntax"
+)
+
 // calls rewrites a declaration's go statements, and its calls of package sync that take or give code or memory.
 func (e *editor) calls(decl ast.Decl, w *work) {
 	for n := range ast.Preorder(decl) {
@@ -21,7 +32,7 @@ func (e *editor) calls(decl ast.Decl, w *work) {
 			}
 		}
 	}
-	w.onces = false // What takes the place of a call of Do has another.
+	w.onces, w.sorts = false, false // What takes the place of such a call has another.
 }
 
 func (e *editor) callStatement(s ast.Stmt, call *ast.CallExpr, w *work) {
@@ -41,13 +52,15 @@ func (e *editor) callStatement(s ast.Stmt, call *ast.CallExpr, w *work) {
 		split("_, _ =")
 		e.replace(call.Args[0].End(), s.End(), "")
 	case deferred:
+	case w.sorts && sortsByReflection(e.Info, call):
+		e.sort(call)
 	case method == "WaitGroup.Go" && w.interleaved:
 		group, task := e.names.Fresh("group"), e.names.Fresh("task")
-		split(group+", "+task+" :=")
+		split(group + ", " + task + " :=")
 		e.replace(call.Args[0].End(), s.End(), "; %s.Add(1); go func() { %s(); %[1]s.Done() }()", group, task)
 	case method == "Once.Do" && w.onces:
 		once, task, first := e.names.Fresh("once"), e.names.Fresh("task"), e.names.Fresh("first")
-		split(once+", "+task+" :=")
+		split(once + ", " + task + " :=")
 		e.replace(call.Args[0].End(), s.End(), "; %s := false; %s.Do(func() { %[1]s = true }); if %[1]s { %[3]s() }", first, once, task)
 	}
 }

@@ -7,10 +7,21 @@
 //	goto      becomes a break or a continue
 //	iterator  becomes a call, with the loop's body as a function literal
 //	go        gets the form go func() { … }()
+//	sort.Slice sorts the indices, and then moves the elements
 //	sync.Pool makes a new value for each Get, and keeps none
 //
 // It also takes out the short cuts of gonum's that would hide a derivative.
 package desugar
+
+import (
+	"go/ast"
+	"go/types"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/source/load"
+)
 
 // A Result is a program that is ready to be lowered.
 type Result struct {

@@ -1,5 +1,23 @@
 package desugar
 
+import (
+	"bytes"
+	"fmt"
+	"go/ast"
+	"go/constant"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
+)
+
 // An editor rewrites one file. No edit adds a line or moves code, so those in different places do not get in each other's way.
 type editor struct {
 	*types.Info

@@ -1,5 +1,17 @@
 package desugar
 
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/source/load"
+)
+
 // What follows a defer statement goes in a switch, each return breaks out of that, and the call comes after it.
 //
 //	defer g(x)        arg := x; exit: switch { default:
@@ -70,7 +82,9 @@ func (e *editor) breakOut(s ast.Stmt, results []string, exit string) {
 // nestedDefers rewrites the defer statements inside another, and returns the statements that make their calls.
 func (e *editor) nestedDefers(s ast.Stmt) (calls []string) {
 	defers := find[*ast.DeferStmt](s)
-	repeats := func(d *ast.DeferStmt) bool { return targetOf(s, &ast.BranchStmt{TokPos: d.Pos(), Tok: token.CONTINUE}) != nil }
+	repeats := func(d *ast.DeferStmt) bool {
+		return targetOf(s, &ast.BranchStmt{TokPos: d.Pos(), Tok: token.CONTINUE}) != nil
+	}
 	if slices.ContainsFunc(defers, repeats) {
 		list, i := e.names.Fresh("deferred"), e.names.Fresh("last")
 		e.insert(s.Pos(), "var %s []func(); ", list)

@@ -1,5 +1,14 @@
 package desugar
 
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"strings"
+
+	"github.com/adprof/adprof/internal/source/gosource"
+)
+
 // A goto that goes forward breaks out of a switch that ends at its label, and one that goes back
 // continues a loop that starts there. Go lets none pass a declaration, so the switches hide no variable.
 //
@@ -11,9 +20,9 @@ package desugar
 // A label is one that gotos lead to, in a list of statements.
 type label struct {
 	*ast.LabeledStmt
-	index          int // of its statement
-	forward, back  []*ast.BranchStmt
-	from           int // the first statement of the switch that ends at it, or its index if there is none
+	index         int // of its statement
+	forward, back []*ast.BranchStmt
+	from          int // the first statement of the switch that ends at it, or its index if there is none
 }
 
 // gotos rewrites those that lead into one list of statements of a function, if there are any.

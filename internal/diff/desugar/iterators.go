@@ -1,5 +1,20 @@
 package desugar
 
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/effects"
+)
+
 // The body of a loop over an iterator becomes the function that the iterator is called with.
 //
 //	for v := range seq {        { way := 0; (seq)(func(v T) bool {

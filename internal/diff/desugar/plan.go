@@ -1,5 +1,23 @@
 package desugar
 
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"iter"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/libraries"
+	"github.com/adprof/adprof/internal/source/load"
+)
+
 // A plan has the work for each declaration that has any.
 type plan map[key]*work
 
@@ -11,7 +29,7 @@ type key struct {
 
 // A work says what is to be rewritten in a declaration, besides its gotos.
 type work struct {
-	defers, iterators, pools, onces bool
+	defers, iterators, pools, onces, sorts bool
 	// interleaved is set if it may run while active goroutines do, so that the runtime must know how it synchronizes.
 	interleaved bool
 	shortCuts   []libraries.ShortCut // those that are yet to be taken out
@@ -61,12 +79,12 @@ func (r Result) those(test func(*work) bool) (found []ast.Decl) {
 // A survey is what the functions of one declaration have in them.
 type survey struct {
 	work
-	pkg                 *packages.Package
-	functions           []ast.Node // that a head can call
-	gotos, synchronizes bool
-	active bool
+	pkg                    *packages.Package
+	functions              []ast.Node // that a head can call
+	gotos, synchronizes    bool
+	active                 bool
 	locks, unlocks, blocks bool // the last is for any other way of waiting, or of letting others go on
-	concurrent          bool // it starts an active goroutine, or passes active values through a channel
+	concurrent             bool // it starts an active goroutine, or passes active values through a channel
 }
 
 func choose(p *syntax.Program, heads []*types.Func) plan {
@@ -87,7 +105,7 @@ func choose(p *syntax.Program, heads []*types.Func) plan {
 		takesPart := load.Own(s.pkg) || s.active || s.blocks || s.locks != s.unlocks
 		s.interleaved = s.synchronizes && takesPart && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return alongside[f] })
 		s.defers, s.iterators = s.defers || s.interleaved, s.iterators || s.interleaved
-		if s.differs = s.interleaved || s.pools || s.shortCuts != nil; s.differs || s.gotos || s.defers || s.iterators || s.onces {
+		if s.differs = s.interleaved || s.pools || s.shortCuts != nil; s.differs || s.gotos || s.defers || s.iterators || s.onces || s.sorts {
 			chosen[k] = &s.work
 		}
 	}
@@ -139,6 +157,7 @@ func (s *survey) node(scope *effects.Scope, n ast.Node) {
 	case *ast.SendStmt:
 		s.concurrent = s.concurrent || scope.Value(n.Chan).Entries().Active()
 	case *ast.CallExpr:
+		s.sorts = s.sorts || sortsByReflection(info, n) && scope.Call(n).Active()
 		switch syntax.SyncMethod(info, n) {
 		case "WaitGroup.Go":
 			s.concurrent = s.concurrent || scope.Call(n).Active()

@@ -1,5 +1,17 @@
 package desugar
 
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/libraries"
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
 // activeShortCuts returns those of a declaration's short cuts that test an active value.
 func activeShortCuts(flow *effects.Flow, pkg *packages.Package, decl ast.Decl) []libraries.ShortCut {
 	fn, ok := decl.(*ast.FuncDecl)

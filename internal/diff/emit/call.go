@@ -15,7 +15,7 @@ import (
 var tapeless = []ir.Helper{
 	ir.Sincos, ir.Axpy, ir.Dot, ir.Disjoint,
 	ir.Unbox, ir.ForwardOfMethod, ir.BackwardOfMethod, ir.Copied, ir.Spare, ir.SafeDeref, ir.SafeIndex, ir.Exposed, ir.HoldDeep, ir.CheckOverlap, ir.NoSweeps, ir.Unforeseen,
-ir.UsesEntry, ir.Sending, ir.Receiving, ir.Received,
+	ir.UsesEntry, ir.Sending, ir.Receiving, ir.Received,
 	ir.Window, ir.PutFloat, ir.GetFloat,
 }
 

@@ -81,7 +81,7 @@ const (
 	OpBound      Op = "bound"      // a.Object, a method as a value
 	OpCall       Op = "call"       // Object[TypeArgs](a, ...), where a is the receiver of a method
 	OpApply      Op = "apply"      // a(b, ...)
-	OpNewOrNil Op = "newOrNil" // a(), or nil if a is: what an empty sync.Pool gives
+	OpNewOrNil   Op = "newOrNil"   // a(), or nil if a is: what an empty sync.Pool gives
 	OpHelper     Op = "helper"     // Helper[TypeArgs](a, ...), a call of the runtime
 	OpType       Op = "type"       // Type, as a case of a type switch
 	OpVerbatim   Op = "verbatim"   // Name is text that is copied from the source

@@ -9,7 +9,6 @@ import (
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
-	"github.com/adprof/adprof/internal/diff/refuse"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 )

@@ -10,8 +10,10 @@ import (
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/rules"
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // A call is a call statement, with what it takes to give it sweeps.

@@ -1,5 +1,17 @@
 package lower
 
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/effects"
+)
+
 // Where goroutines work on active values, the runtime makes each operation that orders them, and
 // the backward sweep keeps to the reverse of that order. Elsewhere such operations are passive code.
 

@@ -1,5 +1,16 @@
 package lower
 
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/diff/refuse"
+)
+
 // This file has the checks of concurrency that take the whole program.
 
 // Check refuses the goroutines that may outlive their head, and what a fixed-point loop cannot repeat.
@@ -80,7 +91,9 @@ type unrepeatable struct {
 }
 
 // onlyOnce notes that the statement being lowered is one, because of what it does.
-func (l *lowerer) onlyOnce(does string) { l.unrepeatable = append(l.unrepeatable, unrepeatable{l.pos, does}) }
+func (l *lowerer) onlyOnce(does string) {
+	l.unrepeatable = append(l.unrepeatable, unrepeatable{l.pos, does})
+}
 
 func (p *Program) checkRepeats(f *ir.Func, l *ir.Loop) {
 	for _, g := range p.functions {

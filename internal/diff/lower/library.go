@@ -10,6 +10,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/refuse"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/gosource"
 	"github.com/adprof/adprof/internal/source/load"
 )
 
@@ -43,7 +44,9 @@ func (p *Program) resolveRule(c *call, rule load.Rule) {
 			c.Rule.Needed = append(c.Rule.Needed, rule.Parameter(c.Callee, name))
 		}
 	}
-	p.UsesRules = true
+	if p.UsesRules = true; c.inRegion {
+		p.RulePrimals[c.in.File.Package.PkgPath+"."+c.in.Object(rule.Forward)] = c.in.Object(c.Callee)
+	}
 }
 
 // deferToLibrary follows the lowering of a stand-in for one of gonum's kernels, which rounds in another way than the

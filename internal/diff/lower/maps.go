@@ -1,5 +1,15 @@
 package lower
 
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/effects"
+)
+
 // A map's entry is not a place: its value is copied in or out, and never read again. If that is active, an
 // implied assignment passes its adjoint to or from a variable that the runtime has for the map and the key.
 

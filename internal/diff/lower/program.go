@@ -8,9 +8,10 @@ package lower
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
+
+	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diff/handwritten"
 	"github.com/adprof/adprof/internal/diff/ir"
@@ -29,6 +30,8 @@ type Program struct {
 	IR *ir.Program
 	// UsesRules is set once anything is differentiated by what package libraries says of gonum.
 	UsesRules bool
+	// RulePrimals has, by the qualified name of a rule's forward sweep, what an untaped run of a region calls in its place.
+	RulePrimals map[string]string
 
 	handwritten *handwritten.Catalog
 	heads       []*types.Func
@@ -38,10 +41,10 @@ type Program struct {
 	passive     []*call // the calls that have no sweeps, so far
 	dynamics
 
-	interleaved map[ast.Node]bool // the declarations that synchronize with active goroutines
-	onlyAsSweeps []ast.Node // the functions whose primals are not to run
-	differing effects.Makers // and those that lead to them
-	mirrored map[*types.TypeName]bool // the types whose mirrors are put in interfaces
+	interleaved  map[ast.Node]bool        // the declarations that synchronize with active goroutines
+	onlyAsSweeps []ast.Node               // the functions whose primals are not to run
+	differing    effects.Makers           // and those that lead to them
+	mirrored     map[*types.TypeName]bool // the types whose mirrors are put in interfaces
 }
 
 type functionKey struct {
@@ -63,7 +66,7 @@ type function struct {
 // New returns a program that has no functions yet.
 func New(source *spell.Program, heads []*types.Func, catalog *handwritten.Catalog) *Program {
 	return &Program{
-		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads, interleaved: map[ast.Node]bool{}, mirrored: map[*types.TypeName]bool{},
+		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads, interleaved: map[ast.Node]bool{}, mirrored: map[*types.TypeName]bool{}, RulePrimals: map[string]string{},
 		byFunc: map[*ir.Func]*function{}, bySyntax: map[functionKey]*function{}, dynamics: newDynamics(),
 	}
 }
@@ -92,7 +95,9 @@ func (p *Program) Start(interleaved, differing []ast.Decl) {
 }
 
 // Irreplaceable reports whether an untaped run of a function must be made by its forward sweep.
-func (p *Program) Irreplaceable(f *ir.Func) bool { return f.Syntax != nil && p.Flow.Leads(p.differing, f.Syntax) }
+func (p *Program) Irreplaceable(f *ir.Func) bool {
+	return f.Syntax != nil && p.Flow.Leads(p.differing, f.Syntax)
+}
 
 // SpellerOf returns the speller of a function's sweeps.
 func (p *Program) SpellerOf(f *ir.Func) *spell.Speller { return p.byFunc[f].Speller }

@@ -16,29 +16,29 @@ const writeSweeps = "write the sweeps of the function around it yourself, and ad
 
 // The reasons.
 var (
-	Outlives = Reason{"a goroutine that may outlive the call of the head", "wait for it before the head returns, with a WaitGroup or a channel"}
-	Workers = Reason{"work that is handed to goroutines which the head does not start", "start the workers in the head, and let them end before it returns"}
+	Outlives        = Reason{"a goroutine that may outlive the call of the head", "wait for it before the head returns, with a WaitGroup or a channel"}
+	Workers         = Reason{"work that is handed to goroutines which the head does not start", "start the workers in the head, and let them end before it returns"}
 	Synchronization = Reason{"goroutines that use %s", "use a channel, a WaitGroup, or Lock and Unlock"}
-	Recover      = Reason{"a function that recovers from a panic", "test for the condition and return an error, or recover in the caller of the gradient"}
+	Recover         = Reason{"a function that recovers from a panic", "test for the condition and return an error, or recover in the caller of the gradient"}
 	MapKey          = Reason{"a map whose keys are active", "keep the floats in a slice, and their indices in the map"}
 	// These are what package desugar could not rewrite.
-	Goroutine    = Reason{"this form of go statement", "write it as go func() { … }()"}
-	Deferred     = Reason{"this deferred call, which works on active values", "make the call before each return"}
-	Channel      = Reason{"active values that come through a channel from outside the head", "pass them in a slice"}
-	Goto         = Reason{"this goto", "use a loop, with labelled break and continue"}
-	Iterator     = Reason{"this range over an iterator, whose values have a type that cannot be named here", "call the iterator with a function of the package that has the type"}
-	Select       = Reason{"a select on channels from outside the head, which works on active values", "let it set a passive variable, and act on that after it"}
+	Goroutine = Reason{"this form of go statement", "write it as go func() { … }()"}
+	Deferred  = Reason{"this deferred call, which works on active values", "make the call before each return"}
+	Channel   = Reason{"active values that come through a channel from outside the head", "pass them in a slice"}
+	Goto      = Reason{"this goto", "use a loop, with labelled break and continue"}
+	Iterator  = Reason{"this range over an iterator, whose values have a type that cannot be named here", "call the iterator with a function of the package that has the type"}
+	Select    = Reason{"a select on channels from outside the head, which works on active values", "let it set a passive variable, and act on that after it"}
 
 	JumpOut      = Reason{"a jump out of %s", "let it set a variable, and jump after it"}
 	Unsafe       = Reason{"active values that are reached through package unsafe", "use slices and pointers of their own types"}
 	InError      = Reason{"active values that are taken out of an error", "return them beside the error"}
 	LoopVariable = Reason{"the variable %s of a marked loop, whose address may outlive a step", "declare it before the loop, or copy it in the body"}
 
-	MarkedRange = Reason{"a marked loop that ranges over this", "range over an integer, a slice or an array"}
-	StateForm   = Reason{"a fixed point whose state is %s", "name variables, or their fields"}
-	Uncaptured  = Reason{"a directive that uses %s, which the function literal around it does not", "use it in the literal, or pass it as an argument"}
+	MarkedRange  = Reason{"a marked loop that ranges over this", "range over an integer, a slice or an array"}
+	StateForm    = Reason{"a fixed point whose state is %s", "name variables, or their fields"}
+	Uncaptured   = Reason{"a directive that uses %s, which the function literal around it does not", "use it in the literal, or pass it as an argument"}
 	Unrepeatable = Reason{"a fixed-point loop that %s", "take out FP-LOOP, so that each iteration is differentiated"}
-	Summed      = Reason{"a fixed point that adds to %s in every iteration, and computes nothing from it", "a sum over the iterations needs a loop without FP-LOOP"}
+	Summed       = Reason{"a fixed point that adds to %s in every iteration, and computes nothing from it", "a sum over the iterations needs a loop without FP-LOOP"}
 
 	NoBody           = Reason{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
 	NoRule           = Reason{"%s: adprof has no rule for its derivative", "compute the result in another way, or wrap the call in a function of your own and write that function's sweeps; docs/gonum.md lists the rules"}

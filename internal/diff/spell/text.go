@@ -1,6 +1,7 @@
 package spell
 
 import (
+	"fmt"
 	"go/ast"
 	"go/scanner"
 	"go/token"

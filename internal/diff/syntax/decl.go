@@ -11,6 +11,7 @@ import (
 
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // A Decl is a top-level declaration, and what its function and the literals in it share.
@@ -47,6 +48,9 @@ func (p *Program) Read(pkg *packages.Package, node ast.Node) *Decl {
 
 // LanguageAt returns the version of Go that a package's code at pos is written in, or "" for the newest.
 func LanguageAt(pkg *packages.Package, pos token.Pos) string {
+	if load.Opaque(pkg) {
+		return ""
+	}
 	return version.Lang(pkg.TypesInfo.FileVersions[FileAt(pkg, pos)])
 }
 

@@ -1,5 +1,17 @@
 package syntax
 
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"strings"
+
+	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/adprof/adprof/internal/diff/kind"
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
 // SyncMethod returns the name of the method of package sync that a call is of, such as "Mutex.Lock"; or "".
 func SyncMethod(info *types.Info, call *ast.CallExpr) string {
 	f, _ := typeutil.Callee(info, call).(*types.Func)

@@ -31,7 +31,10 @@ func (cg *Graph) resolveCalls() {
 	if len(dynamic) == 0 {
 		return
 	}
-	for _, node := range vta.CallGraph(cg.referenced, nil).Nodes {
+	undo := cg.connectChannels()
+	found := vta.CallGraph(cg.referenced, nil)
+	undo()
+	for _, node := range found.Nodes {
 		for _, e := range node.Out {
 			if e.Site != nil && e.Site.Common().StaticCallee() == nil {
 				cg.targets[e.Site] = append(cg.targets[e.Site], e.Callee.Func)

@@ -60,7 +60,7 @@ var table = map[string][]entry{
 		{"Int.Bits Int.SetBits Rat.Num Rat.Denom *.Format *.Scan Int.Rand", worst},
 		{"*", Rule{writes: all}},
 	},
-	"internal/reflectlite":    {{"ValueOf Swapper Value.Len", Rule{writes: all, CallsNothing: true}}}, // Package sort uses these within one call.
+	"internal/reflectlite":    {{"Swapper", Rule{writes: all, CallsNothing: true}}, {"ValueOf Value.Len", Rule{CallsNothing: true}}}, // Package sort uses these within one call.
 	sweep.Runtime + "/adtest": {{"*", Rule{obstacle: isUnknown}}},
 	sweep.Runtime + "/slope":  {{"*", readOnly}},
 	"reflect":                 {{"DeepEqual TypeOf TypeFor", readOnly}},

@@ -25,11 +25,11 @@ const (
 	Registered         // and one whose variables it has been told of
 	Unresolved         // a function value or an interface that is called, and to which no code that is seen gives a value
 	Irreversible       // given to code whose effects cannot be undone, such as a lock or a file
-	Sent // a channel that is sent on or closed
-	Awaited // a channel that is received from, or a WaitGroup that is waited for
-	Lasting // in sweeps, what keeps state for goroutines that no snapshot holds: a channel, an atomic variable or a Once
-	Forked // in sweeps, a WaitGroup whose count is changed
-	Addressed // in sweeps, a map of active values, or what its keys point to; the runtime knows those by their addresses
+	Sent               // a channel that is sent on or closed
+	Awaited            // a channel that is received from, or a WaitGroup that is waited for
+	Lasting            // in sweeps, what keeps state for goroutines that no snapshot holds: a channel, an atomic variable or a Once
+	Forked             // in sweeps, a WaitGroup whose count is changed
+	Addressed          // in sweeps, a map of active values, or what its keys point to; the runtime knows those by their addresses
 
 	// The library may have kept a reference to it. See keepers.
 	kept

@@ -1,5 +1,14 @@
 package pointsto
 
+import (
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/adprof/adprof/internal/effects/callgraph"
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
 // The runtime runs the goroutines of sweeps in an order of its own, which is the same in a replay. So they
 // are no obstacle, as long as nothing that orders them is seen from outside the code that is replayed.
 

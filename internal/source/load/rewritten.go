@@ -1,5 +1,17 @@
 package load
 
+import (
+	"cmp"
+	"go/ast"
+	"go/types"
+	"maps"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+
+	"github.com/adprof/adprof/internal/source/sweep"
+)
+
 // Rewritten returns the program with other texts for some files, of any packages whose code is read. It checks those
 // packages again, and those that depend on them. It reports false if they no longer compile, but for what is left unused.
 func (prog *Program) Rewritten(texts map[*ast.File][]byte) (*Program, bool) {

@@ -3,7 +3,6 @@ package load
 import (
 	"errors"
 	"go/ast"
-	"go/parser"
 	"go/token"
 	"go/types"
 	"sync"
@@ -19,11 +18,10 @@ func FromText(texts ...Text) (*Program, error) {
 	prog, imports := &Program{Fset: token.NewFileSet(), texts: new(sync.Map), inTests: map[string][]string{}}, map[string]*packages.Package{}
 	for i, text := range texts {
 		name := text.Path + ".go"
-		file, err := parser.ParseFile(prog.Fset, name, text.Source, parser.ParseComments|parser.SkipObjectResolution)
+		file, err := prog.parse(name, []byte(text.Source))
 		if err != nil {
 			return nil, err
 		}
-		prog.texts.Store(name, []byte(text.Source))
 		p := &packages.Package{
 			PkgPath: text.Path, Name: file.Name.Name, Dir: text.Path, GoFiles: []string{name}, Syntax: []*ast.File{file},
 			Fset: prog.Fset, TypesSizes: types.SizesFor("gc", "amd64"),
@@ -33,7 +31,7 @@ func FromText(texts ...Text) (*Program, error) {
 		} else {
 			imports[text.Path] = p
 		}
-		if typeCheck(p); len(p.Errors) > 0 {
+		if typeCheck(p, false); len(p.Errors) > 0 {
 			return nil, errors.New(p.Errors[0].Error())
 		}
 		prog.All = append(prog.All, p)

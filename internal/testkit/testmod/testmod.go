@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/adprof/adprof/internal/report"
@@ -60,13 +61,16 @@ func New(t testing.TB, from ...string) *Module {
 	return m
 }
 
-// UseGonum lets the module import gonum, at the checkout's version.
+// UseGonum lets the module import gonum and errgroup, at the checkout's versions.
 func (m *Module) UseGonum() {
 	m.t.Helper()
 	sums, err := os.ReadFile(filepath.Join(Root(), "go.sum"))
 	m.Must(err)
 	m.Write("go.sum", string(sums))
-	m.Write("go.mod", GoMod()+"\nrequire "+regexp.MustCompile(`gonum.org/v1/gonum v[^ /]+`).FindString(string(sums))+"\n")
+	own, err := os.ReadFile(filepath.Join(Root(), "go.mod"))
+	m.Must(err)
+	required := regexp.MustCompile(`(gonum.org/v1/gonum|golang.org/x/sync) v\S+`).FindAllString(string(own), -1)
+	m.Write("go.mod", GoMod()+"\nrequire (\n"+strings.Join(required, "\n")+"\n)\n")
 	m.Exec("go", "list", "-mod=mod", "-deps", "./...")
 }
 

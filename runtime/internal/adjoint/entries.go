@@ -1,5 +1,7 @@
 package adjoint
 
+import "unsafe"
+
 // An entry of a map has no address. In its place the backward sweeps use a variable, made when it is first asked for, whose shadow has its adjoint.
 
 func mapAddress[M any](m M) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&m)) }

@@ -1,5 +1,17 @@
 package adjoint
 
+import (
+	"cmp"
+	"sync"
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/internal/shadow"
+	"github.com/adprof/adprof/runtime/internal/store"
+	"github.com/adprof/adprof/runtime/internal/tape"
+	"github.com/adprof/adprof/runtime/internal/turns"
+)
+
 // Each goroutine that a forward sweep starts has a tape of its own, on which nothing is checkpointed. Package
 // turns runs them. Once they have all ended their tapes count as part of the first one, which is the leader's.
 

@@ -1,5 +1,15 @@
 package adjoint
 
+import (
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/adprof/adprof/runtime/internal/shadow"
+	"github.com/adprof/adprof/runtime/internal/store"
+	"github.com/adprof/adprof/runtime/internal/tape"
+)
+
 // The backward sweeps of a crew take its steps in reverse. The goroutines of a step run in parallel, in lanes,
 // each of which has its own copies of the shadows that it uses. Where that would not pay they run one by one.
 

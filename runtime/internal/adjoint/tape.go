@@ -19,7 +19,7 @@ type Tape struct {
 
 	concurrency
 	Shadows     *shadow.Map
-	entries map[unsafe.Pointer]any // see Entry
+	entries     map[unsafe.Pointer]any // see Entry
 	closures    map[unsafe.Pointer]closure
 	lastCall    call
 	discarded   []unsafe.Pointer // the closures that untaped runs have registered

@@ -1,5 +1,10 @@
 package shadow
 
+import (
+	"sync"
+	"unsafe"
+)
+
 // Goroutines that only read the same memory all add to its adjoints. So while backward sweeps run in
 // parallel, each works on a copy of the parts of the shadows that it looks up. Afterwards the
 // changes to the copies are added to the shadows, in an order that is always the same.
@@ -62,7 +67,9 @@ func (l *Lane) look(e Extent, spare, elem uintptr) unsafe.Pointer {
 	return unsafe.Add(v.shadow, e.start()-v.start())
 }
 
-func (v *view) isOf(r *region) bool { return r.Extent == v.original.Extent && r.shadow == v.original.shadow }
+func (v *view) isOf(r *region) bool {
+	return r.Extent == v.original.Extent && r.shadow == v.original.shadow
+}
 
 // cover extends a view to take in e.
 func (v *view) cover(e Extent) {

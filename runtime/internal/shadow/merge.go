@@ -1,5 +1,13 @@
 package shadow
 
+import (
+	"bytes"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+)
+
 // Shadows are merged in pieces of at most pieceWords, which may go to different cores, and compared in blocks.
 const (
 	pieceWords = 1 << 14

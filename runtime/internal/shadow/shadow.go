@@ -39,7 +39,7 @@ type Map struct {
 	count  int         // of regions
 	free   []*region
 	pool   [bits.UintSize][][]uint64 // by the logarithm of their capacity
-	lane *Lane // that it is the map of, if any
+	lane   *Lane                     // that it is the map of, if any
 }
 
 const blockSize = 128

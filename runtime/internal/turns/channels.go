@@ -1,5 +1,10 @@
 package turns
 
+import (
+	"slices"
+	"unsafe"
+)
+
 // A Case is a sending or a receiving, by itself or in a select. Nil is the default of a select.
 type Case interface {
 	key() key

@@ -1,5 +1,10 @@
 package turns
 
+import (
+	"sync"
+	"unsafe"
+)
+
 // objects is what the team knows of the locks, WaitGroups and channels in use. It also works
 // the real ones, for the sake of goroutines outside it, but only once they cannot keep it waiting.
 type objects struct {

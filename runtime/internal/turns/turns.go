@@ -8,6 +8,12 @@
 // the steps in reverse are an order in which the backward sweeps can run.
 package turns
 
+import (
+	"sync"
+	"time"
+	"unsafe"
+)
+
 // A Team is a leader and the goroutines that it has started, directly or not. The zero value is a leader alone.
 type Team struct {
 	// Steps has the goroutines of each step, by number. A step with none is a segment of the leader's.

@@ -8,6 +8,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strconv"
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
