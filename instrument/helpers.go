@@ -162,9 +162,9 @@ func (c checkpointer) advance() {
 	untaped := c.untapedRun()
 	c.Printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
 	c.Printf("func %s%s {", c.name, c.signature(params...))
-	if c.program.Concurrent && !c.site.joint {
+	if c.program.MayTape && !c.site.joint {
 		assign, results := c.capture()
-		c.Printf("if %s.Forked(%s) {\n%s%s\n%[1]s.Inhibited(%[2]s)\nreturn %[5]s\n}", c.Gen(), c.tape, assign, c.invoke(c.site.callee), results)
+		c.Printf("if %s.MustTape(%s) {\n%s%s\n%[1]s.Inhibited(%[2]s)\nreturn %[5]s\n}", c.Gen(), c.tape, assign, c.invoke(c.site.callee), results)
 	}
 	if c.Generated() {
 		c.returnIf(c.Gen()+".Discarding("+c.tape+")", untaped)

@@ -52,8 +52,8 @@ type Options struct {
 	Parts map[string][]hold.Part
 	// Irreplaceable has the generated forward sweeps that must make their own untaped runs, by package, receiver and name.
 	Irreplaceable map[string]bool
-	// Concurrent is set if generated sweeps start goroutines. While any of those run, no call is checkpointed.
-	Concurrent bool
+	// MayTape is set if an active site may have to be taped after all, as while goroutines of generated sweeps run.
+	MayTape bool
 }
 
 // A unit is one package.

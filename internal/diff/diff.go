@@ -45,10 +45,10 @@ type Result struct {
 	// Parts has which elements of their slices the callees use, by the Function of a label.
 	Parts map[string][]hold.Part
 
-	// Irreplaceable has the Key of each forward sweep for which the primal cannot run, and
-	// Concurrent is set if any of them starts goroutines.
+	// Irreplaceable has the Key of each forward sweep for which the primal cannot run.
+	// MayTape is set if any of them starts goroutines, or recovers from a panic.
 	Irreplaceable map[string]bool
-	Concurrent    bool
+	MayTape       bool
 
 	compilation *compilation
 	entries     []*emit.Entry
@@ -85,7 +85,7 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: c.RulePrimals, Irreplaceable: map[string]bool{}, Concurrent: c.Forks(), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
+	r := &Result{Primals: c.RulePrimals, Irreplaceable: map[string]bool{}, MayTape: c.Forks() || slices.ContainsFunc(c.IR.Funcs, c.Raises), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func start(prog *load.Program, heads []*head.Head, options Options) (*compilatio
 			c.original = original
 		}
 	}
-	c.Start(plain.Interleaved(), plain.Differing())
+	c.Start(plain)
 	return c, heads, nil
 }
 

@@ -145,9 +145,9 @@ func isActive(c *pt.Call) bool {
 
 // movesActive reports whether the callee puts an active float in an interface, a map or a channel, which no write shows.
 func movesActive(c *pt.Call) bool {
-	for i, pairs := range c.Pairs {
+	for _, pairs := range c.Pairs {
 		for _, p := range pairs {
-			holds := p.Inner.Has(pt.Implicit) || (p.Inner.Has(pt.Written) || c.Bindings[i].Callee.Component.Obstacle != nil) && p.Inner.Lookup(pt.MapValue) != nil
+			holds := p.Inner.Has(pt.Implicit) || p.Inner.Has(pt.Written|pt.Sent|pt.Awaited) && p.Inner.Lookup(pt.MapValue) != nil
 			if holds && p.Outer.AnyPart((*pt.Cell).Active) {
 				return true
 			}

@@ -53,10 +53,23 @@ func (fl *Flow) Interleave(nodes []ast.Node) {
 
 // Alongside returns the functions of those heads that may run any of some functions.
 func (fl *Flow) Alongside(heads []*types.Func, some []ast.Node) map[ast.Node]bool {
-	leads, reached, found := fl.Makers(some), map[*pt.Component]bool{}, map[ast.Node]bool{}
+	leads := fl.Makers(some)
+	var chosen []ast.Node
 	for _, h := range heads {
-		c := fl.prog.BySSA[fl.prog.Prog.FuncValue(h)].Component
-		reached[c] = leads[c]
+		if f := fl.prog.BySSA[fl.prog.Prog.FuncValue(h)]; leads[f.Component] {
+			chosen = append(chosen, f.Fn.Syntax())
+		}
+	}
+	return fl.Below(chosen)
+}
+
+// Below returns some functions, and all that they may run.
+func (fl *Flow) Below(some []ast.Node) map[ast.Node]bool {
+	reached, found := map[*pt.Component]bool{}, map[ast.Node]bool{}
+	for _, n := range some {
+		for _, f := range fl.bySyntax[n] {
+			reached[f.Component] = true
+		}
 	}
 	for f := range fl.functions() {
 		if !reached[f.Component] {

@@ -85,7 +85,7 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	}
 	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: d.found.Notes, checks: d.checks}
 	if p.instrumenter, err = instrument.Find(p.source, instrument.Options{
-		Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts, Irreplaceable: d.found.Irreplaceable, Concurrent: d.found.Concurrent,
+		Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts, Irreplaceable: d.found.Irreplaceable, MayTape: d.found.MayTape,
 	}); err != nil {
 		return nil, err
 	}

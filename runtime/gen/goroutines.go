@@ -19,8 +19,8 @@ func Go(t *ad.Tape, packed bool, forward, backward func(*ad.Tape)) {
 // Unsync waits until all that came after an operation in other goroutines has been reversed.
 func Unsync(t *ad.Tape) { core(t).Unsync() }
 
-// Forked reports whether other goroutines of the gradient may be running. Nothing can be checkpointed then.
-func Forked(t *ad.Tape) bool { return core(t).Forked() }
+// MustTape reports whether nothing can be checkpointed now, as while other goroutines of the gradient are running.
+func MustTape(t *ad.Tape) bool { return core(t).MustTape() }
 
 func synchronize(t *ad.Tape, operation func(*turns.Team, *turns.Member)) {
 	core(t).Synchronize(func(team *turns.Team, by *turns.Member) bool { operation(team, by); return true })

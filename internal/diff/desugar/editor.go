@@ -28,12 +28,12 @@ type editor struct {
 	editor  *gosource.Editor
 	edits   int
 	names   gosource.Names
-	imports map[*types.Package]string // that it adds
+	imports map[string]string // the names of those that it adds, by path
 }
 
 func newEditor(prog *load.Program, pkg *packages.Package, file *ast.File) *editor {
 	e := &editor{Info: pkg.TypesInfo, pkg: pkg, file: file, lines: prog.Fset.File(file.FileStart), text: prog.Text(file.FileStart)}
-	e.editor, e.names, e.imports = gosource.NewEditor(e.text), gosource.Names{}, map[*types.Package]string{}
+	e.editor, e.names, e.imports = gosource.NewEditor(e.text), gosource.Names{}, map[string]string{}
 	for _, name := range slices.Concat(pkg.Types.Scope().Names(), e.Scopes[file].Names()) {
 		e.names[name] = true
 	}
@@ -45,8 +45,8 @@ func (e *editor) result() []byte {
 	if e == nil || e.edits == 0 {
 		return nil
 	}
-	for _, p := range slices.SortedFunc(maps.Keys(e.imports), func(p, q *types.Package) int { return strings.Compare(p.Path(), q.Path()) }) {
-		e.insert(e.file.Name.End(), "; import %s %q", e.imports[p], p.Path())
+	for _, path := range slices.Sorted(maps.Keys(e.imports)) {
+		e.insert(e.file.Name.End(), "; import %s %q", e.imports[path], path)
 	}
 	return e.editor.Bytes()
 }
@@ -76,12 +76,17 @@ func (e *editor) spell(t types.Type) string {
 	return types.TypeString(t, func(p *types.Package) string {
 		if p == e.pkg.Types {
 			return ""
-		} else if e.imports[p] == "" {
-			e.names.Collect(e.file)
-			e.imports[p] = e.names.Fresh(p.Name())
 		}
-		return e.imports[p]
+		return e.importName(p.Path(), p.Name())
 	})
+}
+
+func (e *editor) importName(path, wish string) string {
+	if e.imports[path] == "" {
+		e.names.Collect(e.file)
+		e.imports[path] = e.names.Fresh(wish)
+	}
+	return e.imports[path]
 }
 
 // outerJumps returns the breaks and continues that leave some statements, with no label.

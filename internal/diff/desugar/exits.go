@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/internal/diff/syntax"
-	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // What follows a defer statement goes in a switch, each return breaks out of that, and the call comes after it.
@@ -21,25 +21,29 @@ import (
 
 // exits rewrites a function's defer statements, and the returns from inside the loops over iterators that are to be rewritten.
 func (e *editor) exits(f function, w *work) {
-	defers := w.defers && len(find[*ast.DeferStmt](f.body)) > 0 && (!load.Own(e.pkg) || !recovers(e.Info, f.body))
+	defers := w.defers && len(find[*ast.DeferStmt](f.body)) > 0 && (w.unwinds || !recovers(e.Info, f.body))
 	returns := w.iterators && slices.ContainsFunc(e.iteratorLoops(f.body), func(s *ast.RangeStmt) bool { return len(find[*ast.ReturnStmt](s)) > 0 })
 	if !defers && !returns || e.unhide(f) {
 		return
 	}
 	results, exit, ending := e.nameResults(f), "", ""
+	var lists []string // the variables that hold deferred calls
 	for i, s := range f.body.List {
 		var calls []string // that run when the statement's switch is left
 		deferred, atTop := s.(*ast.DeferStmt)
 		switch {
 		case !defers:
 		case atTop:
-			calls = append(calls, e.evaluate(deferred, deferred.Call))
+			calls = append(calls, e.deferredCall(e.evaluate(deferred, deferred.Call), w))
 		default:
-			calls = e.nestedDefers(s)
+			calls, lists = e.nestedDefers(s, w, lists)
 		}
 		if calls != nil || i == 0 && returns {
 			rest, opening := f.body.List[i:], "{ "
-			if exit = e.names.Fresh("exit"); returnsBefore(rest, defers) {
+			if exit = e.names.Fresh(exitLabel); w.unwinds && defers {
+				// The analysis does not see the jumps that panics become. Variables that are captured need none.
+				opening = fmt.Sprintf("%s: switch { default: if false { %sbreak %[1]s }; ", exit, capturing(slices.Concat(results, lists)))
+			} else if returnsBefore(rest, defers) {
 				opening = exit + ": switch { default: "
 			}
 			if ending = "}; " + strings.Join(calls, "; ") + "; " + ending; atTop && defers {
@@ -53,6 +57,27 @@ func (e *editor) exits(f function, w *work) {
 		}
 	}
 	e.insert(f.body.Rbrace, "; %sreturn", ending)
+}
+
+const exitLabel = "toTheDeferred"
+
+// IsExit reports whether a label is that of a switch which deferred calls follow.
+func IsExit(label string) bool { return strings.HasPrefix(label, exitLabel) }
+
+// capturing returns a statement that has a function literal capture some variables.
+func capturing(variables []string) (statement string) {
+	for _, v := range variables {
+		statement += "_ = func() { _ = " + v + " }; "
+	}
+	return statement
+}
+
+// deferredCall returns the statements that make one. If it may recover from a panic, the runtime is told of its start and its end.
+func (e *editor) deferredCall(call string, w *work) string {
+	if !w.unwinds {
+		return call
+	}
+	return fmt.Sprintf("%s.Suspend(nil); %s; %[1]s.Resume(nil)", e.importName(sweep.Gen, "gen"), call)
 }
 
 // returnsBefore reports whether there is a return among the first statement of a list, and those up to the next that starts a switch.
@@ -79,8 +104,9 @@ func (e *editor) breakOut(s ast.Stmt, results []string, exit string) {
 	}
 }
 
-// nestedDefers rewrites the defer statements inside another, and returns the statements that make their calls.
-func (e *editor) nestedDefers(s ast.Stmt) (calls []string) {
+// nestedDefers rewrites the defer statements inside another, and returns the statements that make
+// their calls. It adds the variables that hold those to a list.
+func (e *editor) nestedDefers(s ast.Stmt, w *work, held []string) (calls, _ []string) {
 	defers := find[*ast.DeferStmt](s)
 	repeats := func(d *ast.DeferStmt) bool {
 		return targetOf(s, &ast.BranchStmt{TokPos: d.Pos(), Tok: token.CONTINUE}) != nil
@@ -91,15 +117,16 @@ func (e *editor) nestedDefers(s ast.Stmt) (calls []string) {
 		for _, d := range defers {
 			e.insert(d.End(), "; %s = append(%[1]s, func() { %s })", list, e.evaluate(d, d.Call))
 		}
-		return []string{fmt.Sprintf("for %s := len(%s) - 1; %[1]s >= 0; %[1]s-- { %[2]s[%[1]s]() }", i, list)}
+		return []string{fmt.Sprintf("for %s := len(%s) - 1; %[1]s >= 0; %[1]s-- { %[3]s }", i, list, e.deferredCall(list+"["+i+"]()", w))}, append(held, list)
 	}
 	for _, d := range defers {
 		v := e.names.Fresh("deferred")
 		e.insert(s.Pos(), "var %s func(); ", v)
 		e.insert(d.End(), "; %s = func() { %s }", v, e.evaluate(d, d.Call))
-		calls = slices.Insert(calls, 0, fmt.Sprintf("if %s != nil { %[1]s() }", v))
+		calls = slices.Insert(calls, 0, fmt.Sprintf("if %s != nil { %s }", v, e.deferredCall(v+"()", w)))
+		held = append(held, v)
 	}
-	return calls
+	return calls, held
 }
 
 // nameResults gives names to a function's results that lack them, and returns all their names.

@@ -32,7 +32,9 @@ type work struct {
 	defers, iterators, pools, onces, sorts bool
 	// interleaved is set if it may run while active goroutines do, so that the runtime must know how it synchronizes.
 	interleaved bool
-	shortCuts   []libraries.ShortCut // those that are yet to be taken out
+	// unwinds is set if a function that recovers may call it, and raises if that is to recover from its own panics.
+	unwinds, raises bool
+	shortCuts       []libraries.ShortCut // those that are yet to be taken out
 	// differs is set if its sweeps do what the primal does not, or in another way.
 	differs bool
 }
@@ -64,6 +66,12 @@ func eachDeclaration(prog *load.Program, visit func(*packages.Package, key, ast.
 // Interleaved returns the declarations of the result's program that may synchronize with active goroutines.
 func (r Result) Interleaved() []ast.Decl { return r.those(func(w *work) bool { return w.interleaved }) }
 
+// Unwinding returns those that a function which recovers from a panic may call.
+func (r Result) Unwinding() []ast.Decl { return r.those(func(w *work) bool { return w.unwinds }) }
+
+// Raising returns those of them whose panics it recovers from in the sweeps too.
+func (r Result) Raising() []ast.Decl { return r.those(func(w *work) bool { return w.raises }) }
+
 // Differing returns those for which the primal cannot stand in: they must only ever run as sweeps.
 func (r Result) Differing() []ast.Decl { return r.those(func(w *work) bool { return w.differs }) }
 
@@ -83,29 +91,38 @@ type survey struct {
 	functions              []ast.Node // that a head can call
 	gotos, synchronizes    bool
 	active                 bool
-	locks, unlocks, blocks bool // the last is for any other way of waiting, or of letting others go on
-	concurrent             bool // it starts an active goroutine, or passes active values through a channel
+	panics, recovers       bool
+	recovering             []ast.Node // its functions that defer a call of recover
+	locks, unlocks, blocks bool       // the last is for any other way of waiting, or of letting others go on
+	concurrent             bool       // it starts an active goroutine, or passes active values through a channel
 }
 
 func choose(p *syntax.Program, heads []*types.Func) plan {
 	surveys := map[key]*survey{}
-	var forking []ast.Node
+	var forking, recovering []ast.Node
+	catching := map[*packages.Package]bool{}
 	eachDeclaration(p.Program, func(pkg *packages.Package, k key, decl ast.Decl) {
 		s := &survey{pkg: pkg}
 		if s.declaration(p, decl); s.concurrent {
 			forking = append(forking, s.functions...)
 		}
+		if s.recovering != nil {
+			recovering, catching[pkg] = append(recovering, s.recovering...), true
+		}
 		if s.functions != nil {
 			surveys[k] = s
 		}
 	})
-	alongside, chosen := p.Flow.Alongside(heads, forking), plan{}
+	alongside, guarded, chosen := p.Flow.Alongside(heads, forking), p.Flow.Below(recovering), plan{}
 	for k, s := range surveys {
 		// A lock that a dependency takes and releases around passive work, as a logger does, is its own business.
 		takesPart := load.Own(s.pkg) || s.active || s.blocks || s.locks != s.unlocks
 		s.interleaved = s.synchronizes && takesPart && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return alongside[f] })
-		s.defers, s.iterators = s.defers || s.interleaved, s.iterators || s.interleaved
-		if s.differs = s.interleaved || s.pools || s.shortCuts != nil; s.differs || s.gotos || s.defers || s.iterators || s.onces || s.sorts {
+		s.unwinds = slices.ContainsFunc(s.functions, func(f ast.Node) bool { return guarded[f] })
+		s.raises = s.unwinds && s.panics && (load.Own(s.pkg) || catching[s.pkg])
+		s.defers, s.iterators = s.defers || s.interleaved || s.unwinds, s.iterators || s.interleaved
+		s.differs = s.interleaved || s.raises || s.unwinds && s.recovers || s.pools || s.shortCuts != nil
+		if s.differs || s.gotos || s.defers || s.iterators || s.onces || s.sorts {
 			chosen[k] = &s.work
 		}
 	}
@@ -129,6 +146,9 @@ func (s *survey) declaration(p *syntax.Program, decl ast.Decl) {
 			}
 			if function != nil && n != nil {
 				s.node(p.Flow.In(function), n)
+				if d, ok := n.(*ast.DeferStmt); ok && p.Recovers(p.Flow.In(function), d) && p.Flow.In(function).ActiveIn(function) {
+					s.recovering = append(s.recovering, function)
+				}
 			}
 			return true
 		})
@@ -157,6 +177,8 @@ func (s *survey) node(scope *effects.Scope, n ast.Node) {
 	case *ast.SendStmt:
 		s.concurrent = s.concurrent || scope.Value(n.Chan).Entries().Active()
 	case *ast.CallExpr:
+		callee := typeutil.Callee(info, n)
+		s.panics, s.recovers = s.panics || callee == types.Universe.Lookup("panic"), s.recovers || callee == types.Universe.Lookup("recover")
 		s.sorts = s.sorts || sortsByReflection(info, n) && scope.Call(n).Active()
 		switch syntax.SyncMethod(info, n) {
 		case "WaitGroup.Go":

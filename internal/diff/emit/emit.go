@@ -36,7 +36,7 @@ func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, err
 	var entries []*Entry
 	taken := map[*ir.Func]map[string][]string{} // A head's sweeps may use the names that its entry point has.
 	for i, h := range heads {
-		e := &entryWriter{&Entry{Head: h, Func: p.IR.Heads[i]}, newWriter(p, p.IR.Heads[i]), gosource.Names{}}
+		e := &entryWriter{&Entry{Head: h, Func: p.IR.Heads[i]}, newWriter(p, p.IR.Heads[i]), gosource.Names{}, p.Raises(p.IR.Heads[i])}
 		e.write()
 		texts[e.File], entries = texts[e.File]+e.String(), append(entries, e.Entry)
 		taken[e.f] = e.taken

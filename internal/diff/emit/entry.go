@@ -36,6 +36,7 @@ type entryWriter struct {
 	*Entry
 	*writer
 	locals gosource.Names
+	raises bool // the head may return with a panic raised on the tape
 }
 
 func (e *entryWriter) local(want string) string { return e.locals.FreshIf(want, e.File.Free) }
@@ -48,7 +49,7 @@ func (e *entryWriter) write() {
 	for range e.Head.Results {
 		e.Results = append(e.Results, e.local("result"))
 	}
-	if condition := e.fusable(); condition != "" {
+	if condition := e.fusable(); condition != "" && !e.raises {
 		name := e.File.Declare("fused" + gosource.Title(sweep.Name(e.Head.Func)))
 		e.shortCut(condition, name)
 		defer e.fused(name, e.Head.Func)
@@ -61,6 +62,9 @@ func (e *entryWriter) write() {
 		assign = strings.Join(e.Results, ", ") + " := "
 	}
 	e.line("%s%s%s", mark(e.f.Syntax.Pos()), assign, e.Call(e.f.ForwardName, e.Inputs, e.f.Variadic, e.Signature.Tape))
+	if e.raises {
+		e.line("%s.Rethrow(%s)", e.File.Gen, e.Signature.Tape)
+	}
 	e.turn()
 	e.reverse()
 	e.line("%s.Finish()", e.Run)

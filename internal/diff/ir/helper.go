@@ -62,6 +62,13 @@ const (
 	Received  Helper = "Received"
 	Unsync    Helper = "Unsync"
 
+	Raise     Helper = "Raise"
+	Panicking Helper = "Panicking"
+	Rethrow   Helper = "Rethrow"
+	Suspend   Helper = "Suspend"
+	Recover   Helper = "Recover"
+	Calm      Helper = "Calm"
+
 	BoxValue Helper = "Box"
 	Unbox    Helper = "Unbox"
 

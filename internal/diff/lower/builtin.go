@@ -62,6 +62,11 @@ func (l *lowerer) builtin(b *types.Builtin, e *ast.CallExpr, discarded bool) []*
 		return []*ir.Expr{l.newMap(e, call)}
 	case name == "delete" || name == "clear" && kind.Is[*types.Map](args[0].Type):
 		l.removeEntries(e, call)
+	case name == "panic" && l.prog.raises[l.Node]:
+		l.raise(args[0])
+		return nil
+	case name == "recover" && l.unwinds():
+		return []*ir.Expr{l.recovered(e)}
 	case name == "close" && l.interleaved():
 		l.synchronize(ir.Close.Of(elementOf(args[0]), args[0]))
 		return nil

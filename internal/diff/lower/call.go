@@ -62,6 +62,9 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 	c := &call{Call: &ir.Call{Info: l.scope.Call(e), At: e.Pos(), Sig: effects.Core(l.Info.TypeOf(e.Fun)).(*types.Signature)}, in: l.function}
 	if c.Callee, _ = obj.(*types.Func); rules.Has(c.Callee) {
 		return l.intrinsic(c.Callee, l.arguments(e, c))
+	} else if l.unwinds() && c.Callee != nil && c.Callee.Pkg() != nil && c.Callee.Pkg().Path() == sweep.Gen {
+		l.bracket(c.Callee)
+		return nil
 	}
 	l.callee(e, c)
 	if c.Args = append(c.Args, l.arguments(e, c)...); l.syncCall(e, c) {
@@ -100,7 +103,7 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 	} else {
 		l.prog.passive = append(l.prog.passive, c)
 	}
-	if l.interleaved() && syntax.TakesTurn(c.Callee) && sweep.Name(c.Callee) != "Once.Do" { // The task of a Once follows the call.
+	if l.afterCall(c); l.interleaved() && syntax.TakesTurn(c.Callee) && sweep.Name(c.Callee) != "Once.Do" { // The task of a Once follows the call.
 		l.synchronize(ir.EndTurn.Call())
 	}
 	return ir.Exprs(c.Defines)
@@ -113,7 +116,7 @@ func (l *lowerer) repeatable(c *call) bool {
 		return false
 	}
 	decl := l.prog.Decl(c.Callee)
-	if decl == nil || c.Info.Active() || !c.Info.Pure() {
+	if decl == nil || c.Info.Active() || !c.Info.Pure() || l.prog.differing.Include(c.Info) {
 		return false
 	}
 	return len(decl.Body.List) == 1 || effects.IsInteger(c.Sig.Results().At(0).Type()) && l.prog.Quick(c.Callee)

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/adprof/adprof/internal/diff/desugar"
 	"github.com/adprof/adprof/internal/diff/handwritten"
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
@@ -41,10 +42,12 @@ type Program struct {
 	passive     []*call // the calls that have no sweeps, so far
 	dynamics
 
-	interleaved  map[ast.Node]bool        // the declarations that synchronize with active goroutines
-	onlyAsSweeps []ast.Node               // the functions whose primals are not to run
-	differing    effects.Makers           // and those that lead to them
-	mirrored     map[*types.TypeName]bool // the types whose mirrors are put in interfaces
+	interleaved       map[ast.Node]bool        // the declarations that synchronize with active goroutines
+	unwinding, raises map[ast.Node]bool        // those that a function which recovers may call, and those of them whose panics it recovers from
+	raising           effects.Makers           // the functions that lead to the latter
+	onlyAsSweeps      []ast.Node               // the functions whose primals are not to run
+	differing         effects.Makers           // and those that lead to them
+	mirrored          map[*types.TypeName]bool // the types whose mirrors are put in interfaces
 }
 
 type functionKey struct {
@@ -66,15 +69,16 @@ type function struct {
 // New returns a program that has no functions yet.
 func New(source *spell.Program, heads []*types.Func, catalog *handwritten.Catalog) *Program {
 	return &Program{
-		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads, interleaved: map[ast.Node]bool{}, mirrored: map[*types.TypeName]bool{}, RulePrimals: map[string]string{},
+		Program: source, IR: &ir.Program{Flow: source.Flow}, handwritten: catalog, heads: heads,
+		interleaved: map[ast.Node]bool{}, unwinding: map[ast.Node]bool{}, raises: map[ast.Node]bool{}, mirrored: map[*types.TypeName]bool{}, RulePrimals: map[string]string{},
 		byFunc: map[*ir.Func]*function{}, bySyntax: map[functionKey]*function{}, dynamics: newDynamics(),
 	}
 }
 
-// Start adds the heads, which are yet to be lowered. Package desugar says what the lists are.
-func (p *Program) Start(interleaved, differing []ast.Decl) {
-	var operations []ast.Node
-	for _, decl := range interleaved {
+// Start adds the heads, which are yet to be lowered, given what package desugar has found.
+func (p *Program) Start(plain desugar.Result) {
+	var operations, raising []ast.Node
+	for _, decl := range plain.Interleaved() {
 		p.interleaved[decl] = true
 		p.EachNodeNear(decl.Pos(), func(pkg *packages.Package, n ast.Node, _ []ast.Node) {
 			if syntax.Within(n.Pos(), decl) && syntax.Synchronizes(pkg.TypesInfo, n) {
@@ -85,7 +89,14 @@ func (p *Program) Start(interleaved, differing []ast.Decl) {
 	if operations != nil {
 		p.Flow.Interleave(operations)
 	}
-	for _, decl := range differing {
+	for _, decl := range plain.Unwinding() {
+		p.unwinding[decl] = true
+	}
+	for _, decl := range plain.Raising() {
+		p.raises[decl], raising = true, append(raising, syntax.FunctionsIn(decl)...)
+	}
+	p.raising = p.Flow.Makers(raising)
+	for _, decl := range plain.Differing() {
 		p.onlyAsSweeps = append(p.onlyAsSweeps, syntax.FunctionsIn(decl)...)
 	}
 	p.differing = p.Flow.Makers(p.onlyAsSweeps)

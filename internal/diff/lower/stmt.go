@@ -21,10 +21,11 @@ type lowerer struct {
 	targets []target
 	labels  []string // of the source, that are in use
 
-	pos, end token.Pos               // of the statement being lowered
-	lastCall token.Pos               // where its last call that may have effects starts
-	ordered  map[ast.Expr][]*ir.Expr // those of its parts that have been evaluated early
-	inHeader bool                    // it is an expression that cannot have statements of its own
+	pos, end  token.Pos               // of the statement being lowered
+	lastCall  token.Pos               // where its last call that may have effects starts
+	ordered   map[ast.Expr][]*ir.Expr // those of its parts that have been evaluated early
+	deferring bool                    // it is a deferred call, after which the next runs in any case
+	inHeader  bool                    // it is an expression that cannot have statements of its own
 
 	spare      map[*ir.Var]bool // the temporaries that can take the name of the variable that they are assigned to
 	undeclared map[*ir.Var]bool // the variables whose definitions are yet to be lowered
@@ -179,16 +180,21 @@ func (l *lowerer) jump(s *ast.BranchStmt) {
 			l.leap(&ir.Jump{Tok: s.Tok, Target: t.stmt})
 			return
 		} else if s.Label != nil && t.label == l.Info.Uses[s.Label] {
-			// After a fallthrough the same statement is lowered twice, so the source's label may be in use.
-			if *t.name == "" && slices.Contains(l.labels, s.Label.Name) {
-				*t.name = l.Fresh(s.Label.Name)
-			} else if *t.name == "" {
-				*t.name, l.labels = s.Label.Name, append(l.labels, s.Label.Name)
-			}
-			l.leap(&ir.Jump{Tok: s.Tok, Target: t.stmt, Label: *t.name})
+			l.jumpTo(t, s.Tok, s.Label.Name)
 			return
 		}
 	}
+}
+
+// jumpTo adds a break or a continue with a label.
+func (l *lowerer) jumpTo(t target, tok token.Token, label string) {
+	// After a fallthrough the same statement is lowered twice, so the source's label may be in use.
+	if *t.name == "" && slices.Contains(l.labels, label) {
+		*t.name = l.Fresh(label)
+	} else if *t.name == "" {
+		*t.name, l.labels = label, append(l.labels, label)
+	}
+	l.leap(&ir.Jump{Tok: tok, Target: t.stmt, Label: *t.name})
 }
 
 func (l *lowerer) breakable(t target, fill func()) {

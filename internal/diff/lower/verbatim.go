@@ -31,7 +31,7 @@ func (l *lowerer) concurrent(s ast.Stmt, label types.Object) {
 	case *ast.GoStmt:
 		when, why = effects.Always, refuse.Goroutine
 	case *ast.DeferStmt:
-		if when, why = effects.Always, refuse.Deferred; l.callsRecover(s) {
+		if when, why = effects.Always, refuse.Deferred; l.prog.Recovers(l.scope, s) {
 			l.Refuse(s.Pos(), refuse.Recover)
 		}
 	case *ast.SelectStmt:
@@ -58,26 +58,6 @@ func (l *lowerer) verbatim(s ast.Stmt, when token.Pos, ifActive refuse.Reason) {
 		l.Refuse(s.Pos(), ifActive)
 	}
 	l.emit(copied)
-}
-
-// callsRecover reports whether a deferred call may stop a panic, which would leave half a sweep on the tape.
-func (l *lowerer) callsRecover(d *ast.DeferStmt) bool {
-	bodies := []ast.Node{d}
-	for _, t := range l.scope.Call(d.Call).Targets() {
-		if t.Lit != nil {
-			bodies = append(bodies, t.Lit)
-		} else if t.Func != nil && l.prog.Decl(t.Func) != nil {
-			bodies = append(bodies, l.prog.Decl(t.Func))
-		}
-	}
-	for _, body := range bodies {
-		for n := range ast.Preorder(body) {
-			if id, ok := n.(*ast.Ident); ok && id.Name == "recover" {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // jumpsOut reports whether control can leave a statement other than by its end.

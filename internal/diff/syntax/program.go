@@ -197,3 +197,23 @@ func (p *Program) Quick(f *types.Func) bool {
 	spend(f)
 	return budget >= 0
 }
+
+// Recovers reports whether a deferred call in a scope may stop a panic.
+func (p *Program) Recovers(scope *effects.Scope, d *ast.DeferStmt) bool {
+	bodies := []ast.Node{d}
+	for _, t := range scope.Call(d.Call).Targets() {
+		if t.Lit != nil {
+			bodies = append(bodies, t.Lit)
+		} else if t.Func != nil && p.Decl(t.Func) != nil {
+			bodies = append(bodies, p.Decl(t.Func))
+		}
+	}
+	for _, body := range bodies {
+		for n := range ast.Preorder(body) {
+			if id, ok := n.(*ast.Ident); ok && id.Name == "recover" {
+				return true
+			}
+		}
+	}
+	return false
+}

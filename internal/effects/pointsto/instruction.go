@@ -203,8 +203,10 @@ func (b *builder) container(instr ssa.Instruction) {
 		received := 2
 		for _, s := range i.States {
 			if carried := b.Pointee(s.Chan).Follow(MapValue); s.Send != nil {
+				b.touch(b.Pointee(s.Chan), Sent)
 				b.equate(s.Send, carried)
 			} else {
+				b.touch(b.Pointee(s.Chan), Awaited)
 				unify(b.Value(i).Follow(Index(received)), carried)
 				received++
 			}

@@ -18,6 +18,11 @@ func (prog *Program) Rewritten(texts map[*ast.File][]byte) (*Program, bool) {
 	next := &Program{Fset: prog.Fset, env: prog.env, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts, stored: prog.stored, inTests: prog.inTests}
 	latest := map[string]*packages.Package{}
 	for _, p := range prog.All {
+		if Opaque(p) { // It may be one that a new text imports.
+			latest[p.PkgPath] = p
+		}
+	}
+	for _, p := range prog.All {
 		renewed := func(q *packages.Package) bool { return latest[q.PkgPath] != nil && latest[q.PkgPath] != q }
 		if !Opaque(p) && (slices.ContainsFunc(p.Syntax, func(f *ast.File) bool { return texts[f] != nil }) || slices.ContainsFunc(slices.Collect(maps.Values(p.Imports)), renewed)) {
 			if p = next.checkAgain(p, texts, latest); len(p.Errors) > 0 {

@@ -52,6 +52,9 @@ type goroutine struct {
 // Forked reports whether other goroutines of the gradient may be running.
 func (t *Tape) Forked() bool { return t.leader != nil || t.crew != nil }
 
+// MustTape reports whether a call that starts now could not be replayed, whatever it is.
+func (t *Tape) MustTape() bool { return t.Forked() || t.unwinding() }
+
 // shared returns the leader's tape, and locks its tables until unlock is called.
 func (t *Tape) shared() *Tape {
 	if t.leader == nil {
@@ -106,7 +109,10 @@ func (t *Tape) Go(packed bool, forward, backward func(*Tape)) {
 	t.Synchronize(func(team *turns.Team, by *turns.Member) bool {
 		team.Go(by, func(m *turns.Member) func() {
 			g := leader.hire(m, backward)
-			return func() { forward(g.tape) }
+			return func() {
+				forward(g.tape)
+				g.tape.Rethrow()
+			}
 		})
 		return true
 	})

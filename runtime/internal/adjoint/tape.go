@@ -18,6 +18,7 @@ type Tape struct {
 	repeats
 
 	concurrency
+	panics
 	Shadows     *shadow.Map
 	entries     map[unsafe.Pointer]any // see Entry
 	closures    map[unsafe.Pointer]closure

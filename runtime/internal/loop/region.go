@@ -102,7 +102,7 @@ func (g *Call) RunUntaped(step int) bool {
 // Fragment checkpoints some statements. They are taped when the backward sweep
 // first needs anything of theirs.
 func Fragment(t *adjoint.Tape, site *process.Site, r Region) {
-	if t.Forked() {
+	if t.MustTape() {
 		InhibitedFragment(t, r)
 		return
 	}
