@@ -72,6 +72,11 @@ func (cs Cells) Active() bool {
 	return slices.ContainsFunc(cs, func(r ref) bool { return r.c.AnyPart((*pt.Cell).Active) })
 }
 
+// Tracked reports whether the runtime must be told of the allocation of a variable.
+func (cs Cells) Tracked() bool {
+	return slices.ContainsFunc(cs, func(r ref) bool { return r.c.AnyPart((*pt.Cell).Tracked) })
+}
+
 // Varied reports whether it holds a float that depends on an input, whether or not an output depends on that.
 func (cs Cells) Varied() bool {
 	return slices.ContainsFunc(cs, func(r ref) bool { return r.c.Has(pt.Float) && r.c.Has(pt.Varied) })
@@ -156,7 +161,7 @@ func beyondRestoring(c *pt.Cell) bool { return c.Has(pt.Deep) && c.Has(pt.Irreve
 
 // headNeed says how a head uses a cell.
 func headNeed(c *pt.Cell) Need {
-	n := Need(pt.When(c.Active(), pt.Flags(Floats)))
+	n := Need(pt.When(c.Tracked(), pt.Flags(Floats)))
 	switch {
 	case beyondRestoring(c):
 	case c.Has(pt.Written) && c.Lookup(pt.Target) != nil:

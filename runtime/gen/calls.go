@@ -8,6 +8,11 @@ import (
 // Function gives a named function its sweeps, for calls through a value.
 func Function[F any](f F, forward, backward any) { adjoint.Function(f, forward, backward) }
 
+// Literal gives sweeps to a function literal that captures nothing, and is at some lines of a package's file.
+func Literal[F any](path, file string, first, last int, forward, backward any) {
+	adjoint.Literal[F](path, file, first, last, forward, backward)
+}
+
 // Closure gives a closure its sweeps.
 func Closure[F any](t *ad.Tape, f F, forward, backward any) {
 	adjoint.Closure(core(t), f, forward, backward)

@@ -130,9 +130,6 @@ func choose(p *syntax.Program, heads []*types.Func) plan {
 }
 
 func (s *survey) declaration(p *syntax.Program, decl ast.Decl) {
-	if fn, ok := decl.(*ast.FuncDecl); ok && !p.Flow.Reached(fn) {
-		return
-	}
 	var visit func(function, root ast.Node)
 	visit = func(function, root ast.Node) {
 		ast.Inspect(root, func(n ast.Node) bool {
@@ -142,7 +139,7 @@ func (s *survey) declaration(p *syntax.Program, decl ast.Decl) {
 					s.functions = append(s.functions, n)
 					visit(n, n)
 				}
-				return n == function
+				return n == function || function == nil && !p.Flow.Reached(n)
 			}
 			if function != nil && n != nil {
 				s.node(p.Flow.In(function), n)

@@ -22,7 +22,7 @@ func (l *lowerer) conversion(e *ast.CallExpr, to types.Type) *ir.Expr {
 	case kind.Interface(to) && types.Identical(x.Type, to):
 		return x
 	case kind.Unsafe(to) || kind.Unsafe(x.Type):
-		if x.Cells.All().Active() || l.scope.Value(e).All().Active() {
+		if l.scope.Value(e).All().Active() || kind.Unsafe(x.Type) && !effects.IsInteger(to) && x.Cells.All().Active() {
 			l.Refuse(e.Pos(), refuse.Unsafe)
 		}
 	case kind.Is[*types.Slice](x.Type) && kind.Is[*types.Array](to):

@@ -223,7 +223,7 @@ func (l *lowerer) boxedByAddress(t types.Type) bool {
 	if kind.GenericLayout(t) {
 		return !kind.Number(t) && !kind.Is[*types.Slice](t)
 	}
-	if sole := soleComponent(t); kind.Interface(t) || kind.Is[*types.Slice](sole) || kind.Has(sole, types.IsString) {
+	if sole := soleComponent(t); t == types.Typ[types.UntypedNil] || kind.Interface(t) || kind.Is[*types.Slice](sole) || kind.Has(sole, types.IsString) {
 		return false
 	}
 	sizes := l.Package.TypesSizes

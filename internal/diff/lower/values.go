@@ -5,15 +5,20 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/refuse"
+	"github.com/adprof/adprof/internal/diff/spell"
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/load"
 )
 
 // This file finds the function values that dynamic calls may run, and sees to it that those have sweeps.
@@ -62,14 +67,14 @@ func (p *Program) resolveValue(c *call) {
 	for _, t := range c.Info.Targets() {
 		switch {
 		case t.Lit != nil || t.Bound || t.Thunk:
-			usable = p.want(t) || usable
+			usable = p.want(c, t) || usable
 		case t.Func != nil:
 			p.register(c, t)
 			usable = true
 		}
 	}
 	// A value that nothing provides, and that the code tests for nil, is an option that is not taken.
-	if !usable && (len(c.Info.Targets()) > 0 || !c.in.testsForNil(c.Value.Type)) {
+	if !usable && (len(c.Info.Targets()) > 0 || c.in.Route == nil && !c.in.testsForNil(c.Value.Type)) {
 		c.in.Refuse(c.At, refuse.NoTarget)
 	}
 }
@@ -85,11 +90,11 @@ func (f *function) testsForNil(t types.Type) bool {
 }
 
 // want finds where a closure is made. It reports whether that is anywhere that can register its sweeps.
-func (p *Program) want(t effects.Target) (found bool) {
+func (p *Program) want(c *call, t effects.Target) (found bool) {
 	visit := func(pkg *packages.Package, n ast.Node, stack []ast.Node) {
 		method, isValue := methodValue(pkg.TypesInfo, n, stack)
 		if t.Lit != nil && n == t.Lit || t.Lit == nil && isValue && method.Obj().(*types.Func).Origin() == t.Func.Origin() && (method.Kind() == types.MethodExpr) == t.Thunk {
-			found = p.madeAt(pkg.Types, n, stack) || found
+			found = p.madeAt(pkg.Types, n, stack) || n == t.Lit && p.registerLiteral(c, pkg, t.Lit, stack) || found
 		}
 	}
 	if t.Lit == nil {
@@ -190,6 +195,31 @@ func (p *Program) registerVariable(pkg *types.Package, spec *ast.ValueSpec, lit 
 	p.wanted[lit], f.fn.Uniform = true, true
 	// A variable is initialized before any init function can change it.
 	f.File.InitEarly("Function(%s, %s, %s)", name, f.fn.ForwardName, f.fn.BackwardName)
+}
+
+// registerLiteral registers a literal that is not made during the head's run, if it captures nothing. It reports whether it can.
+func (p *Program) registerLiteral(c *call, pkg *packages.Package, lit *ast.FuncLit, stack []ast.Node) bool {
+	file, route, sig := c.in.File, spell.NewRoute(""), pkg.TypesInfo.TypeOf(lit)
+	if load.Own(pkg) {
+		file, route = p.File(pkg.Types), nil
+	}
+	s := p.Speller(pkg.Types, stack[1], file, route)
+	first, last := p.Fset.Position(lit.Pos()), p.Fset.Position(lit.End())
+	// The runtime goes by lines and types, which must tell it from any other.
+	twin := func(other ast.Node) bool {
+		l, ok := other.(*ast.FuncLit)
+		return ok && l != lit && types.Identical(s.Info.TypeOf(l), sig) && p.Fset.Position(l.Pos()).Line <= last.Line && p.Fset.Position(l.End()).Line >= first.Line
+	}
+	if decl, ok := stack[1].(*ast.FuncDecl); ok && kind.Parameters(s.Info.Defs[decl.Name].(*types.Func).Signature()) != nil ||
+		pkg.Module == nil || len(s.FreeIn(lit)) > 0 || slices.ContainsFunc(syntax.FunctionsIn(stack[1]), twin) {
+		return false
+	}
+	f := p.lifted(lit, s)
+	f.Route.Add(c.in.Route, c.At)
+	f.fn.Uniform = true
+	inModule := strings.TrimPrefix(strings.TrimPrefix(pkg.PkgPath, pkg.Module.Path)+"/"+filepath.Base(first.Filename), "/")
+	file.Init("Literal[%s](%q, %q, %d, %d, %s, %s)", f.Type(sig), spell.RuntimePath(pkg), inModule, first.Line, last.Line, f.fn.ForwardName, f.fn.BackwardName)
+	return true
 }
 
 // register has an init function register the sweeps of a named function.

@@ -92,12 +92,12 @@ func (f *File) once(key string, declare func(name string) string) string {
 	return f.helpers[key]
 }
 
-// runtimePath returns the path of the file's package as reflection has it.
-func (f *File) runtimePath() string {
-	if f.Package.Name == "main" {
+// RuntimePath returns the path of a package as a running program has it.
+func RuntimePath(p *packages.Package) string {
+	if p.Name == "main" {
 		return "main"
 	}
-	return f.Package.PkgPath
+	return p.PkgPath
 }
 
 // Copied returns what the file has copies of.

@@ -102,7 +102,7 @@ func (s *Speller) mirror(obj *types.TypeName, name string) string {
 	if kind.Interface(named) || !s.Program.Flow.HasMethodValues(obj) {
 		return text
 	}
-	s.File.Init("Mirror(%q, %q, %q, %q)", s.File.runtimePath(), name, obj.Pkg().Path(), obj.Name())
+	s.File.Init("Mirror(%q, %q, %q, %q)", RuntimePath(s.File.Package), name, obj.Pkg().Path(), obj.Name())
 	values := types.NewMethodSet(named)
 	for m := range types.NewMethodSet(types.NewPointer(named)).Methods() {
 		receiver := types.Type(named)

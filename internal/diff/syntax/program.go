@@ -83,11 +83,17 @@ func (p *Program) Where(pos token.Pos) string {
 // A Visitor is given a node of a package, with the nodes around it.
 type Visitor func(pkg *packages.Package, n ast.Node, stack []ast.Node)
 
-// EachNode visits the syntax of the user's packages.
+// EachNode visits the syntax of the user's packages, and of the functions of dependencies that a head can call.
 func (p *Program) EachNode(visit Visitor) {
-	for _, pkg := range p.Packages {
-		for _, file := range pkg.Syntax {
-			visit.file(pkg, file)
+	for _, pkg := range p.All {
+		for i := 0; i < len(pkg.Syntax) && !load.Opaque(pkg); i++ {
+			ast.PreorderStack(pkg.Syntax[i], nil, func(n ast.Node, stack []ast.Node) bool {
+				if len(stack) == 1 && !load.Own(pkg) && !p.Flow.Reached(n) {
+					return false
+				}
+				visit(pkg, n, stack)
+				return true
+			})
 		}
 	}
 }

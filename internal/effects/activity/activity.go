@@ -45,7 +45,21 @@ func Mark(prog *pt.Program, heads []Head) []*pt.Component {
 	for _, c := range sv.reached {
 		sv.spread(c)
 	}
+	for _, c := range slices.Backward(sv.reached) {
+		markShadowed(c)
+	}
 	return sv.reached
+}
+
+// markShadowed marks the memory that a component gives to callees whose sweeps take it to be active, because other callers' is.
+func markShadowed(c *pt.Component) {
+	for _, f := range c.Members {
+		for _, call := range f.Calls {
+			for _, p := range slices.Concat(call.Pairs...) {
+				p.Outer.Set(pt.When(p.Inner.Active() || p.Inner.Has(pt.Shadowed), pt.Shadowed))
+			}
+		}
+	}
 }
 
 func (sv *solver) headOf(f *types.Func) *pt.Function { return sv.prog.BySSA[sv.prog.Prog.FuncValue(f)] }

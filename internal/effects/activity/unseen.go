@@ -9,6 +9,7 @@ import (
 	"github.com/adprof/adprof/internal/effects/library"
 	pt "github.com/adprof/adprof/internal/effects/pointsto"
 	"github.com/adprof/adprof/internal/effects/shape"
+	"github.com/adprof/adprof/internal/effects/ssaform"
 )
 
 // blackBox returns the flows of an instruction whose code is not analysed: all that it
@@ -68,7 +69,7 @@ func (sv *solver) unseenFlows(f *pt.Function) []pt.Flow {
 	}
 	for _, s := range f.Instrs {
 		// Through unsafe.Pointer, any part of a variable may be any other.
-		if i, ok := s.SSA.(*ssa.Convert); ok && shape.HasReferences(i.Type()) && shape.HasReferences(i.X.Type()) {
+		if i, ok := s.SSA.(*ssa.Convert); ok && shape.HasReferences(i.Type()) && shape.HasReferences(i.X.Type()) && !ssaform.OnlyNumbers(i) {
 			_, more := blackBox(f, s, []*pt.Cell{f.Value(i.X), f.Value(i)}, f.Value(i))
 			flows = append(flows, more...)
 		}

@@ -22,7 +22,7 @@ func RuntimeFunction(c *ssa.CallCommon) string {
 
 // SweepArgument returns the forward sweep that a call registers, or nil.
 func SweepArgument(c *ssa.CallCommon) ssa.Value {
-	if name := RuntimeFunction(c); name == "Closure" || name == "Function" || name == "Method" {
+	if name := RuntimeFunction(c); name == "Closure" || name == "Function" || name == "Method" || name == "Literal" {
 		if m, ok := c.Args[len(c.Args)-2].(*ssa.MakeInterface); ok {
 			return m.X
 		}
@@ -106,8 +106,8 @@ func FunctionValue(c *ssa.CallCommon) ssa.Value {
 // that has variables is registered only for the run that makes it, so it cannot have come from outside.
 func (g *valueGraph) mayUse(value origins, registration *ssa.CallCommon) bool {
 	name := RuntimeFunction(registration)
-	if name == "Method" {
-		return false
+	if name == "Method" || name == "Literal" {
+		return name == "Literal"
 	}
 	owner := g.originsOf(registration.Args[len(registration.Args)-3])
 	for fn := range owner.made {

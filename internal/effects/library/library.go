@@ -24,6 +24,8 @@ type Rule struct {
 	only         condition // the calls for which it holds
 	writes       string    // the positions of those that it writes, counting the receiver from 0; or all
 	CallsNothing bool
+	// OnlyFormats says that of the methods which the library looks for, it calls none that decodes or encodes.
+	OnlyFormats bool
 	// Keeper, if set, says that it may keep its arguments, and that its results may be memory which it keeps.
 	// It may write all that the same keeper has, and so may a function that Uses that keeper.
 	Keeper, Uses Keeper
@@ -95,6 +97,7 @@ func (ps Packages) RuleFor(f *types.Func, call *ssa.CallCommon) Rule {
 		return Rule{writes: all, Keeper: Any, obstacle: "it calls code that adprof cannot see"}
 	}
 	if rule, ok := lookup(f, call); ok {
+		rule.OnlyFormats = slices.Contains([]string{"fmt", "log", "errors", "testing"}, f.Pkg().Path()) && !strings.Contains(f.Name(), "can")
 		return rule
 	}
 	switch results := f.Signature().Results(); {
@@ -141,6 +144,11 @@ func LooksFor(method string) bool {
 		"As", "Error", "Format", "GoString", "GobDecode", "GobEncode", "Is", "IsZero", "LogValue", "MarshalBinary", "MarshalJSON", "MarshalText",
 		"Scan", "String", "UnmarshalBinary", "UnmarshalJSON", "UnmarshalText", "Unwrap", "WriteString",
 	}, method)
+}
+
+// Codes reports whether such a method is one that decodes or encodes.
+func Codes(method string) bool {
+	return method == "Scan" || strings.HasPrefix(method, "Gob") || strings.Contains(method, "arshal")
 }
 
 // DrawsShared reports whether f draws from math/rand's own source, whose state is the Go runtime's.

@@ -30,10 +30,11 @@ type callbackSearch struct {
 	from   *ssa.Function
 	caller *Function // the same; or nil, if only the callbacks are wanted and not their cells
 	// anyMethod is set if it may call any exported method, as reflection can.
-	anyMethod bool
-	seen      map[searched]bool
-	onPath    map[types.Type]bool
-	found     []callback
+	anyMethod   bool
+	onlyFormats bool // as for a library.Rule
+	seen        map[searched]bool
+	onPath      map[types.Type]bool
+	found       []callback
 }
 
 type searched struct {
@@ -43,7 +44,10 @@ type searched struct {
 
 // callbacksOf returns the callbacks of a call that follows a rule.
 func (prog *Program) callbacksOf(rule library.Rule, common *ssa.CallCommon, from *ssa.Function, caller *Function) []callback {
-	s := &callbackSearch{Program: prog, from: from, caller: caller, anyMethod: rule.Keeper == library.Any, seen: map[searched]bool{}, onPath: map[types.Type]bool{}}
+	s := &callbackSearch{
+		Program: prog, from: from, caller: caller, anyMethod: rule.Keeper == library.Any, onlyFormats: rule.OnlyFormats,
+		seen: map[searched]bool{}, onPath: map[types.Type]bool{},
+	}
 	for _, input := range ssaform.InputsOf(common) {
 		if !rule.CallsNothing {
 			s.operand(input)
@@ -92,7 +96,7 @@ func (s *callbackSearch) callable(t, iface types.Type) (methods []*Function) {
 	for m := range s.Prog.MethodSets.MethodSet(t).Methods() {
 		name := m.Obj().Name()
 		inInterface, _, _ := types.LookupFieldOrMethod(iface, false, nil, name)
-		if !m.Obj().Exported() || inInterface == nil && !s.anyMethod && !library.LooksFor(name) {
+		if !m.Obj().Exported() || inInterface == nil && !s.anyMethod && (!library.LooksFor(name) || s.onlyFormats && library.Codes(name)) {
 			continue
 		}
 		if g := s.BySSA[s.Prog.MethodValue(m)]; g != nil && s.MayReach(g.Fn, s.from) {

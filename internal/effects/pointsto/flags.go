@@ -43,8 +43,10 @@ const (
 	everWritten        // may be written after the packages are initialized
 	FromOutside        // may come from a caller outside the module
 
-	Varied // if tracing: it depends on an input
-	Useful // if tracing: an output depends on it
+	Varied   // if tracing: it depends on an input
+	Divided  // if tracing: a reference to a part of it is made
+	Shadowed // if tracing: a callee for which it is active in other calls looks its shadow up
+	Useful   // if tracing: an output depends on it
 
 	PrimalRead    // read by the primal that runs in place of a forward sweep
 	PrimalWritten // written by that
@@ -61,6 +63,9 @@ func (c *Cell) Set(f Flags) { c.Find().Flags |= f }
 
 // Active reports whether c holds a float that depends on an input, and that an output depends on.
 func (c *Cell) Active() bool { return c.Has(Float) && c.Has(Varied) && c.Has(Useful) }
+
+// Tracked reports whether the runtime must know all of the allocation that c is in, before it is asked for the shadow of a part.
+func (c *Cell) Tracked() bool { return c.Active() || c.Has(Shadowed) && c.Has(Divided) }
 
 // When returns f if a condition holds, and otherwise no flags.
 func When(condition bool, f Flags) Flags {

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/adprof/adprof/internal/effects/shape"
+	"github.com/adprof/adprof/internal/effects/ssaform"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
@@ -116,7 +117,9 @@ func (b *builder) conversion(instr ssa.Instruction) {
 		b.equate(i.(ssa.Value), b.Value(*i.Operands(nil)[0]))
 	case *ssa.Convert:
 		if u, ok := i.Type().Underlying().(*types.Basic); ok && u.Kind() == types.UnsafePointer {
-			b.obstruct("it uses package unsafe")
+			if b.obstruct("it uses package unsafe"); ssaform.OnlyNumbers(i) {
+				return
+			}
 			b.reachable(b.Value(i.X), i.X.Type(), Read|Written|computed)
 		} else {
 			b.reachable(b.Value(i.X), i.X.Type(), Read)

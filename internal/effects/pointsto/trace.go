@@ -7,6 +7,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/adprof/adprof/internal/effects/shape"
+	"github.com/adprof/adprof/internal/effects/ssaform"
 )
 
 // A Flow says that a cell's value depends on another's.
@@ -47,6 +48,10 @@ func (b *builder) computed(v ssa.Value, operands ...ssa.Value) {
 
 func (b *builder) traceInstruction(instr ssa.Instruction) {
 	switch i := instr.(type) {
+	case *ssa.Slice:
+		b.Pointee(i).Set(When(i.Low != nil || i.Max != nil, Divided))
+	case *ssa.IndexAddr, *ssa.FieldAddr:
+		b.Pointee(i.(ssa.Value)).Set(When(ssaform.IsPassedOn(i.(ssa.Value)), Divided))
 	case *ssa.BinOp:
 		b.computed(i, i.X, i.Y)
 	case *ssa.Convert, *ssa.MultiConvert, *ssa.ChangeType, *ssa.Index:

@@ -4,6 +4,7 @@ package ssaform
 import (
 	"go/types"
 	"iter"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -114,4 +115,37 @@ func NamedFunction(v ssa.Value) *ssa.Function {
 	}
 	fn, _ := v.(*ssa.Function)
 	return fn
+}
+
+// IsPassedOn reports whether an address is used other than to load, to store, or to find a part.
+func IsPassedOn(address ssa.Value) bool {
+	return slices.ContainsFunc(*address.Referrers(), func(user ssa.Instruction) bool {
+		switch user := user.(type) {
+		case *ssa.UnOp, *ssa.DebugRef, *ssa.FieldAddr, *ssa.IndexAddr:
+			return false
+		case *ssa.Store:
+			return user.Val == address
+		}
+		return true
+	})
+}
+
+// OnlyNumbers reports whether an unsafe.Pointer is only made an integer, as for a hash, in a function that makes none from one.
+func OnlyNumbers(pointer *ssa.Convert) bool {
+	integer := func(v ssa.Value) bool {
+		b, ok := v.Type().Underlying().(*types.Basic)
+		return ok && b.Info()&types.IsInteger != 0
+	}
+	for _, b := range pointer.Parent().Blocks {
+		for _, instr := range b.Instrs {
+			if c, ok := instr.(*ssa.Convert); ok && integer(c.X) && c.Type().Underlying() == types.Typ[types.UnsafePointer] {
+				return false
+			}
+		}
+	}
+	return !slices.ContainsFunc(*pointer.Referrers(), func(user ssa.Instruction) bool {
+		_, debug := user.(*ssa.DebugRef)
+		c, converts := user.(*ssa.Convert)
+		return !debug && (!converts || !integer(c))
+	})
 }

@@ -118,6 +118,11 @@ func findSweeps[F any](t *Tape, f F) closure {
 		c, ok = t.shared().closures[identity(f)]
 		t.unlock()
 	}
+	if !ok {
+		if c, ok = literalAt(reflect.ValueOf(f)); ok {
+			t.remember(identity(f), c) // It is forgotten when the gradient ends.
+		}
+	}
 	if !ok || c.forward == nil {
 		name := "nil"
 		if fn := runtime.FuncForPC(reflect.ValueOf(f).Pointer()); fn != nil {

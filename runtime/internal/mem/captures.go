@@ -18,11 +18,16 @@ func capturedBy(f reflect.Value) []any {
 	return list
 }
 
-// refuseClosure fails unless a function value is nil or captures nothing. The linker
-// makes those, so they lie in the program's image, between its code and its variables.
-func refuseClosure(f reflect.Value) {
+// HasVariables reports whether a function value captures any. The linker makes those that do
+// not, so they lie in the program's image, between its code and its variables.
+func HasVariables(f reflect.Value) bool {
 	value := *(*uintptr)(addressOf(f))
-	if value == 0 || reflect.ValueOf(capturedBy).Pointer() < value && value < uintptr(unsafe.Pointer(&Captures)) {
+	return value != 0 && (value <= reflect.ValueOf(capturedBy).Pointer() || value >= uintptr(unsafe.Pointer(&Captures)))
+}
+
+// refuseClosure fails if it does.
+func refuseClosure(f reflect.Value) {
+	if !HasVariables(f) {
 		return
 	}
 	process.Fail(nil, "a marked loop or fragment may run the closure %s, whose variables cannot be saved\n"+

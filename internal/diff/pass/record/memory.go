@@ -89,7 +89,7 @@ func (r memoryRecorder) overwrites(s ir.Stmt, cells effects.Cells) bool {
 
 // used reports whether the backward sweep uses memory that is allocated at a position.
 func (r memoryRecorder) used(cells effects.Cells, pos token.Pos) bool {
-	return cells.Active() || r.needed.After(cells, pos)
+	return cells.Tracked() || r.needed.After(cells, pos)
 }
 
 // keep decides on an allocation, and returns what is safe after it.
