@@ -170,6 +170,10 @@ func (c *compilation) notes(heads []*head.Head) (notes []string) {
 				strings.Join(libraries.CheckedGonum, ", "))})
 		}
 	}
+	if sink, source := c.options.Externals.Suspects(); sink != nil {
+		c.warn([]string{fmt.Sprintf("what the external %s gives is taken not to depend on what %s takes; say in both specs whether they communicate, as in docs/mpi.md",
+			sweep.Name(source.Func), sweep.Name(sink.Func))})
+	}
 	slices.Sort(c.warnings)
 	return append(notes, slices.Compact(c.warnings)...)
 }

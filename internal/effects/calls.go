@@ -133,6 +133,9 @@ func isActive(c *pt.Call) bool {
 	if slices.ContainsFunc(c.Bindings, func(b pt.Binding) bool { return b.Callee.Component == c.Caller.Component }) {
 		return true // The effects of a recursive call are not listed.
 	}
+	if c.External != nil && c.External.Communicates && c.Caller.Component.Globals.Lookup(pt.Messages).Active() {
+		return true // Its partners have sweeps, whatever it is given here.
+	}
 	if c.FromError != nil && (Cells{{c.Caller, c.FromError}}).All().Active() {
 		return true
 	}
@@ -143,7 +146,7 @@ func isActive(c *pt.Call) bool {
 		slices.ContainsFunc(writes, func(r ref) bool { return r.c.Active() && (fed || given[r.c]) })
 }
 
-// movesActive reports whether the callee puts an active float in an interface, a map or a channel, which no write shows.
+// movesActive reports whether the callee puts an active float in an interface, a map, a channel or a message, which no write shows.
 func movesActive(c *pt.Call) bool {
 	for _, pairs := range c.Pairs {
 		for _, p := range pairs {

@@ -205,7 +205,7 @@ func (e *entryWriter) returned() (names []string, add string) {
 			if e.Returned[i] == "" {
 				e.Returned[i] = e.local(v.Name + "b")
 			}
-			add += fmt.Sprintf("if %s != nil {\n%s}\n", xb, e.accumulate(printed{"*" + xb, token.UnaryPrec}, token.ADD_ASSIGN, e.Returned[i], v.Type))
+			add += fmt.Sprintf("if %s != nil {\n%s}\n", xb, e.accumulate(printed{"*" + xb, token.UnaryPrec}, token.ADD_ASSIGN, primary(e.Returned[i]), v.Type))
 		}
 		names = append(names, cmp.Or(e.Returned[i], "_"))
 	}

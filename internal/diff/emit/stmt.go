@@ -82,7 +82,7 @@ func (w *writer) exec(s *ir.Exec, text func(*ir.Expr) string) string {
 		value := text(s.Value)
 		return gosource.Joined(s.Targets, func(target *ir.Expr) string { return w.declare(target.Var) }) + " := " + value
 	case w.backward && s.Tok == token.ADD_ASSIGN:
-		return strings.TrimSuffix(w.accumulate(w.print(s.Targets[0]), s.Tok, text(s.Value), s.Targets[0].Type), "\n")
+		return strings.TrimSuffix(w.accumulate(w.print(s.Targets[0]), s.Tok, w.print(s.Value), s.Targets[0].Type), "\n")
 	}
 	return w.text(s.Targets[0]) + " " + s.Tok.String() + " " + text(s.Value)
 }
@@ -105,15 +105,15 @@ func (w *writer) definition(v *ir.Var, value *ir.Expr) string {
 }
 
 // accumulate spells the lines that add a value of type t to an adjoint, float by float.
-func (w *writer) accumulate(adjoint printed, op token.Token, value string, t types.Type) (lines string) {
+func (w *writer) accumulate(adjoint printed, op token.Token, value printed, t types.Type) (lines string) {
 	if kind.Number(t) {
-		return fmt.Sprintf("%s %s %s\n", adjoint.text, op, value)
+		return fmt.Sprintf("%s %s %s\n", adjoint.text, op, value.text)
 	}
 	switch u := t.Underlying().(type) {
 	case *types.Array:
 		defer w.scope()()
 		k := w.temporary("k")
-		return fmt.Sprintf("for %s := range %d {\n%s}\n", k, u.Len(), w.accumulate(primary(adjoint.selectable()+"["+k+"]"), op, value+"["+k+"]", u.Elem()))
+		return fmt.Sprintf("for %s := range %d {\n%s}\n", k, u.Len(), w.accumulate(primary(adjoint.selectable()+"["+k+"]"), op, primary(value.selectable()+"["+k+"]"), u.Elem()))
 	case *types.Struct:
 		floats := slices.DeleteFunc(slices.Collect(u.Fields()), func(f *types.Var) bool { return !effects.HasFloats(f.Type()) })
 		if slices.ContainsFunc(floats, func(f *types.Var) bool { return !w.Visible(f) }) {
@@ -121,12 +121,12 @@ func (w *writer) accumulate(adjoint printed, op token.Token, value string, t typ
 		}
 		for _, f := range floats {
 			if f.Name() != "_" {
-				lines += w.accumulate(primary(adjoint.selectable()+"."+f.Name()), op, value+"."+f.Name(), f.Type())
+				lines += w.accumulate(primary(adjoint.selectable()+"."+f.Name()), op, primary(value.selectable()+"."+f.Name()), f.Type())
 			}
 		}
 		return lines
 	}
-	return fmt.Sprintf("%s.Add(%s, %s)\n", w.File.Gen, adjoint.address().text, value)
+	return fmt.Sprintf("%s.Add(%s, %s)\n", w.File.Gen, adjoint.address().text, value.text)
 }
 
 // header spells an expression for the header of a statement, where a literal's brace would be misread.

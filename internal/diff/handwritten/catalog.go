@@ -40,6 +40,12 @@ func (c *Catalog) Has(f *types.Func) bool {
 		sweep.Sibling(f, sweep.Forward) != nil && sweep.Sibling(f, sweep.Backward) != nil
 }
 
+// Communicates reports whether a function is an external that exchanges messages with other processes.
+func (c *Catalog) Communicates(f *types.Func) bool {
+	spec := c.externals.Of(f)
+	return spec != nil && spec.Communicates
+}
+
 // sweepsOf returns the user's sweeps of a function, as far as they are written.
 func (c *Catalog) sweepsOf(f *types.Func) (fwd, bwd *types.Func) {
 	spec, fwd, bwd := c.externals.Of(f), sweep.Sibling(f, sweep.Forward), sweep.Sibling(f, sweep.Backward)
@@ -106,7 +112,7 @@ func (c *Catalog) Describe(f *types.Func, uses []effects.Use) (u *ir.Handwritten
 
 // differentiable reports whether a derivative goes into or out of the call through the i'th input.
 func differentiable(u *ir.Handwritten, i int) bool {
-	if u.Spec != nil && !u.Spec.Writes[i] && !slices.ContainsFunc(u.Spec.Depends, func(in []int) bool { return slices.Contains(in, i) }) {
+	if u.Spec != nil && !u.Spec.Communicates && !u.Spec.Writes[i] && !slices.ContainsFunc(u.Spec.Depends, func(in []int) bool { return slices.Contains(in, i) }) {
 		return false
 	}
 	return slices.ContainsFunc(u.Uses, func(use effects.Use) bool { return use.Inputs[i].Active() || use.Through[i].Active() })

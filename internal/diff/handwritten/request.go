@@ -143,6 +143,9 @@ func (r *request) duties() (duties []string) {
 			duties = append(duties, fmt.Sprintf("pass the adjoint of %s on to those of %s", what, in))
 		}
 	}
+	if r.Communicates {
+		duties = append(duties, "send the adjoints of what it received back, and receive and add those of what it sent")
+	}
 	if reset := r.named(func(i int) bool { return r.active[i] && r.Writes[i] && !slices.Contains(r.Depends[i], i) }); reset != "" {
 		duties = append(duties, "leave zero the adjoint of what it overwrites of "+reset)
 	}

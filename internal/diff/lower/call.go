@@ -103,6 +103,9 @@ func (l *lowerer) call(e *ast.CallExpr, discarded bool) []*ir.Expr {
 	} else {
 		l.prog.passive = append(l.prog.passive, c)
 	}
+	if l.prog.handwritten.Communicates(c.Callee) {
+		l.onlyOnce("communicates with other processes")
+	}
 	if l.afterCall(c); l.interleaved() && syntax.TakesTurn(c.Callee) && sweep.Name(c.Callee) != "Once.Do" { // The task of a Once follows the call.
 		l.synchronize(ir.EndTurn.Call())
 	}

@@ -114,10 +114,19 @@ func fieldsOf(t *types.Tuple) []*types.Var {
 // externalFlows returns the dependences that a call's spec states.
 func externalFlows(c *pt.Call) (flows []pt.Flow) {
 	args := pt.WithoutTape(c.Common().Args, c.External)
+	messages := c.Caller.Component.Globals.Lookup(pt.Messages)
+	for in, read := range c.External.Reads {
+		if read && c.External.Communicates {
+			c.Caller.Value(args[in]).Reach(map[*pt.Cell]bool{}, func(d *pt.Cell) { flows = append(flows, pt.Flow{From: d, To: messages}) })
+		}
+	}
 	for out, inputs := range c.External.Depends {
 		hub, output := new(pt.Cell), c.Result.Lookup(pt.Index(out-len(args)))
 		if out < len(args) {
 			output = c.Caller.Value(args[out])
+		}
+		if c.External.Communicates && (out >= len(args) || c.External.Writes[out]) {
+			flows = append(flows, pt.Flow{From: messages, To: hub})
 		}
 		for _, in := range inputs {
 			c.Caller.Value(args[in]).Reach(map[*pt.Cell]bool{}, func(d *pt.Cell) { flows = append(flows, pt.Flow{From: d, To: hub}) })

@@ -20,7 +20,7 @@ const (
 	Called             // a function value that is called
 	CapturesUsed       // a closure whose variables are used
 	Float              // it holds a floating-point number
-	Implicit           // allocated implicitly: for a closure, or if tracing, for floats in an interface
+	Implicit           // allocated implicitly: for a closure, or if tracing, for floats in an interface or a message
 	Unregistered       // see originName: a closure whose variables the runtime has not been told of
 	Registered         // and one whose variables it has been told of
 	Unresolved         // a function value or an interface that is called, and to which no code that is seen gives a value

@@ -17,6 +17,9 @@ type Flow struct{ From, To *Cell }
 // turned into bits or text. It lets a value that is turned back be seen to depend on it.
 const Encoded = "$encoded"
 
+// Messages is a package-level variable that stands for every number that is on its way to or from another process.
+const Messages = "$messages"
+
 // copied records that a value of type t is copied.
 func (b *builder) copied(from, to *Cell, t types.Type) {
 	if !shape.HasFloats(t) {
@@ -118,6 +121,9 @@ func (b *builder) traceCall(instr ssa.CallInstruction) {
 		}
 		if c.Unseen && (b.Library.Encodes(common) || b.Library.Decodes(common)) {
 			b.Component.Globals.Follow(Encoded).Set(Float)
+		}
+		if c.External != nil && c.External.Communicates {
+			b.Component.Globals.Follow(Messages).Set(Float | Implicit)
 		}
 	case builtin.Name() == "append" || builtin.Name() == "copy":
 		to := common.Args[0]

@@ -24,6 +24,9 @@ type External struct {
 	Preserves bool
 	// Guessed is set if the spec leaves Nonlinear to the default.
 	Guessed bool
+	// Communicates is set if what it reads may reach what any such external writes, through other processes.
+	// Unstated is set if nothing shows whether that is so.
+	Communicates, Unstated bool
 }
 
 // A Set holds externals by their primal.
@@ -124,6 +127,7 @@ func (r *resolver) resolve(spec schedule.External) *External {
 		}
 		e.Nonlinear[i] = e.Nonlinear[i] || spec.Nonlinear == nil && e.Reads[i]
 	}
+	e.Communicates = e.communicates(spec.Communicates)
 	e.Depends = make([][]int, len(e.Reads)+r.f.Signature().Results().Len())
 	for i := range e.Depends {
 		if i >= len(e.Writes) || e.Writes[i] {

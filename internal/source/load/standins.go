@@ -24,6 +24,7 @@ func (prog *Program) IsStandIn(pos token.Pos) bool {
 func (prog *Program) addStandIns(p *packages.Package) {
 	for name, text := range libraries.StandIns(p.PkgPath) {
 		f, _ := prog.parse(standInPrefix+name, text) // It is a part of adprof, and compiles.
+		f.GoVersion = "go1.23"                       // The library may be of an older one.
 		// To compile there it may import the package that it now is a part of.
 		f.Imports = slices.DeleteFunc(f.Imports, func(spec *ast.ImportSpec) bool { return importPath(spec) == p.PkgPath })
 		f.Decls = slices.DeleteFunc(f.Decls, func(decl ast.Decl) bool { _, isFunction := decl.(*ast.FuncDecl); return !isFunction })

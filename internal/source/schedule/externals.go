@@ -20,9 +20,11 @@ type External struct {
 	Nonlinear []string            `toml:"nonlinear,omitzero"` // Nil means all that it reads.
 	Form      string              `toml:"form,omitempty"`
 	Preserves bool                `toml:"preserves,omitempty"`
+	// Communicates is nil if the user has not said.
+	Communicates *bool `toml:"communicates,omitempty"`
 }
 
-var externalKeys = []string{"reads", "writes", "depends", "nonlinear", "form", "preserves"}
+var externalKeys = []string{"reads", "writes", "depends", "nonlinear", "form", "preserves", "communicates"}
 
 // A Spec is an External, with its name and where it stands.
 type Spec struct {

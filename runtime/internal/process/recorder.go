@@ -77,16 +77,6 @@ func quiet() bool {
 	return rank > 0 || collector() != ""
 }
 
-// jobSize returns the number of ranks in a parallel job, or 0 if its launcher does not say.
-func jobSize() int {
-	for _, name := range []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"} {
-		if size, err := strconv.Atoi(os.Getenv(name)); err == nil && size > 0 {
-			return size
-		}
-	}
-	return 0
-}
-
 // file returns the profile's path. The first call fixes it, in case the program changes directory.
 func (r *recorder) file() string {
 	if r.path == "" {
@@ -112,7 +102,7 @@ func AddRoundTrip(roundTrip *profile.Profile) {
 	defer r.mu.Unlock()
 	if r.profile.RoundTrips == 0 {
 		if rank, ok := profile.Rank(); ok {
-			roundTrip.Ranks, roundTrip.JobSize = []int{rank}, jobSize()
+			roundTrip.Ranks, roundTrip.JobSize = []int{rank}, profile.JobSize()
 		}
 	}
 	roundTrip.Builds, r.builds = r.builds, nil
