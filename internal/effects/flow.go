@@ -102,6 +102,29 @@ func (fl *Flow) Asserting(name *types.TypeName) (found []ast.Node) {
 	return found
 }
 
+// InterfaceTests yields each test for an interface that t implements, with the function that has it, among those that a head can call.
+func (fl *Flow) InterfaceTests(t types.Type) iter.Seq2[ast.Node, types.Type] {
+	return func(yield func(ast.Node, types.Type) bool) {
+		for f := range fl.functions() {
+			for _, s := range f.Instrs {
+				if test, ok := s.SSA.(*ssa.TypeAssert); ok && implements(t, test.AssertedType) && !yield(f.Fn.Syntax(), test.AssertedType) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Implementers returns the types that implement an interface, and that the program is seen to put in one.
+func (fl *Flow) Implementers(iface types.Type) []types.Type {
+	return slices.DeleteFunc(slices.Clone(fl.prog.BoxedTypes), func(t types.Type) bool { return !implements(t, iface) || !fl.Holds(t) })
+}
+
+func implements(t, iface types.Type) bool {
+	methods, ok := iface.Underlying().(*types.Interface)
+	return ok && types.Implements(t, methods)
+}
+
 func mentions(t types.Type, name *types.TypeName) (found bool) {
 	gosource.Parts(t, func(part types.Type) {
 		named, ok := types.Unalias(part).(*types.Named)

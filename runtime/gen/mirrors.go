@@ -61,3 +61,8 @@ func Unforeseen(function string) error {
 	return fmt.Errorf("adprof: cannot differentiate this call of %s: it is given a type that adprof diff did not see\n"+
 		"    make a value of that type in the module, outside its tests, and run adprof diff again", function)
 }
+
+// Link makes the linker keep a function, and whatever that calls.
+//
+//go:noinline
+func Link[F any](F) {}

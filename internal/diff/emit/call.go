@@ -46,7 +46,7 @@ func (w *writer) call(e *ir.Expr) string {
 	case ir.OpCall:
 		callee := e.Object.(*types.Func)
 		if callee.Signature().Recv() != nil && w.Callable(callee) {
-			return w.operand(receiver(e)) + "." + e.Name + w.arguments(e, 1)
+			return w.Receiver(w.operand(receiver(e)), receiver(e).Type, callee) + "." + e.Name + w.arguments(e, 1)
 		}
 		if callee.Signature().Recv() != nil {
 			return w.Copy(callee.Origin()) + w.arguments(e, 0)

@@ -48,6 +48,11 @@ func Files(p *lower.Program, heads []*head.Head) (map[string]File, []*Entry, err
 		w.sweeps()
 		parts[w.File] = append(parts[w.File], w.String())
 	}
+	if slices.ContainsFunc(p.Files, func(f *spell.File) bool { return len(f.Borrowed()) > 0 }) {
+		for _, e := range entries {
+			newWriter(p, e.Func).linkPrimal(e.Head.Func)
+		}
+	}
 	files := map[string]File{}
 	for _, file := range p.Files {
 		// A package whose functions have all been inlined still has a file, which marks it as differentiated.

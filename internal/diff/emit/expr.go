@@ -176,10 +176,10 @@ func (w *writer) literal(e *ir.Expr) string {
 		switch text := w.text(arg); {
 		case e.Parts == nil && i%2 == 1: // It is a value of a map.
 			elements[i/2] += ": " + text
+		case e.Parts != nil && e.Parts[i].Field != nil && (e.Parts[i].Keyed || w.WantsKey(e.Parts[i].Field)):
+			elements = append(elements, e.Parts[i].Field.Name()+": "+text)
 		case e.Parts == nil || !e.Parts[i].Keyed:
 			elements = append(elements, text)
-		case e.Parts[i].Field != nil:
-			elements = append(elements, e.Parts[i].Field.Name()+": "+text)
 		default:
 			elements = append(elements, strconv.Itoa(e.Parts[i].Index)+": "+text)
 		}

@@ -31,7 +31,19 @@ func (w *writer) recast(iface *ir.Expr, tested ...types.Type) string {
 	if !slices.ContainsFunc(tested, func(t types.Type) bool { return t != nil && w.Mirrored(t) }) {
 		return w.operand(iface)
 	} else if types.Identical(iface.Type, kind.Any) {
-		return w.Recast(w.operand(iface), tested...)
+		return w.Recast(w.operand(iface), w.f.Body.Pos, tested...)
 	}
-	return w.Recast("any("+w.text(iface)+")", tested...)
+	return w.Recast("any("+w.text(iface)+")", w.f.Body.Pos, tested...)
+}
+
+// linkPrimal keeps the head in a program that has code from dependencies. The linker drops a method that no
+// call through its interface can reach, and does not know that a call through a mirror is one.
+func (w *writer) linkPrimal(head *types.Func) {
+	if len(w.f.Generics) > 0 {
+		return
+	} else if recv := head.Signature().Recv(); recv != nil {
+		w.File.Init("Link((%s).%s)", w.Type(recv.Type()), head.Name())
+	} else {
+		w.File.Init("Link(%s)", head.Name())
+	}
 }

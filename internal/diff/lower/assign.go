@@ -264,7 +264,7 @@ func (l *lowerer) boxed(value *ir.Expr, t types.Type, active bool) *ir.Expr {
 	case kind.Interface(t) && !l.Converts(value.Type, t):
 		l.Refuse(l.pos, refuse.Sealed, types.TypeString(t, (*types.Package).Name))
 	case kind.Interface(t) && l.Mirrored(value.Type):
-		l.prog.boxMirror(value.Type)
+		l.boxMirror(value.Type)
 	case !kind.Interface(t) && (l.Closed(t) || l.Closed(value.Type)):
 		converted := ir.New(ir.OpConvert, t, value)
 		converted.Cells = value.Cells

@@ -79,7 +79,7 @@ func (p *Program) resolveMethod(c *call) *function {
 		return nil
 	}
 	d, held := p.dispatcherOf(c.in.File, c), p.implementers(c)
-	if d.Route.Add(c.in.Route, c.At); len(held) == 0 && c.in.fn.Scope != nil && c.in.Route == nil && !c.in.testsForNil(c.Args[0].Type) {
+	if d.Route.Add(c.in.Route, c.At); len(held) == 0 && c.in.fn.Scope != nil && c.in.Route == nil && !c.in.optional(c.Args[0].Type) {
 		c.in.Refuse(c.At, refuse.NoTarget)
 	}
 	for _, t := range held {

@@ -75,7 +75,15 @@ func (l *lowerer) deferToLibrary() {
 
 // boxMirror notes that sweeps put a mirror in an interface. The dependency's own code would not know
 // it for the type that it stands for, so whatever tests for that type has to run as sweeps too.
-func (p *Program) boxMirror(t types.Type) {
+func (l *lowerer) boxMirror(t types.Type) {
+	p := l.prog
+	for in, iface := range p.Flow.InterfaceTests(t) {
+		if l.Sealed(iface) && l.Mirrored(iface) && !slices.Contains(p.onlyAsSweeps, in) {
+			p.onlyAsSweeps = append(p.onlyAsSweeps, in)
+		} else if l.Sealed(iface) && !l.Mirrored(iface) {
+			l.Refuse(l.pos, refuse.SealedTest, types.TypeString(iface, (*types.Package).Name))
+		}
+	}
 	gosource.Parts(t, func(part types.Type) {
 		if named, ok := types.Unalias(part).(*types.Named); ok && !p.mirrored[named.Obj()] {
 			p.mirrored[named.Obj()], p.onlyAsSweeps = true, append(p.onlyAsSweeps, p.Flow.Asserting(named.Obj())...)

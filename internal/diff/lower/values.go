@@ -74,16 +74,32 @@ func (p *Program) resolveValue(c *call) {
 		}
 	}
 	// A value that nothing provides, and that the code tests for nil, is an option that is not taken.
-	if !usable && (len(c.Info.Targets()) > 0 || c.in.Route == nil && !c.in.testsForNil(c.Value.Type)) {
+	if !usable && (len(c.Info.Targets()) > 0 || c.in.Route == nil && !c.in.optional(c.Value.Type)) {
 		c.in.Refuse(c.At, refuse.NoTarget)
 	}
 }
 
-// testsForNil reports whether the declaration compares any value of type t with nil.
-func (f *function) testsForNil(t types.Type) bool {
+// optional reports whether the declaration may do without a value of type t:
+// it compares one with nil, or takes them from a list, which may be empty.
+func (f *function) optional(t types.Type) bool {
+	holds := func(list ast.Expr) bool {
+		elements, ok := effects.Core(f.Info.TypeOf(list)).(interface{ Elem() types.Type })
+		return ok && types.Identical(elements.Elem(), t)
+	}
 	for n := range ast.Preorder(f.Node) {
-		if e, ok := n.(*ast.BinaryExpr); ok && f.Info.Types[e.Y].IsNil() && types.Identical(f.Info.TypeOf(e.X), t) {
-			return true
+		switch n := n.(type) {
+		case *ast.BinaryExpr:
+			if f.Info.Types[n.Y].IsNil() && types.Identical(f.Info.TypeOf(n.X), t) {
+				return true
+			}
+		case *ast.IndexExpr:
+			if holds(n.X) {
+				return true
+			}
+		case *ast.RangeStmt:
+			if holds(n.X) {
+				return true
+			}
 		}
 	}
 	return false

@@ -45,6 +45,7 @@ var (
 	NoRule           = Reason{"%s: adprof has no rule for its derivative", "compute the result in another way, or wrap the call in a function of your own and write that function's sweeps; docs/gonum.md lists the rules"}
 	ElementWise      = Reason{"%s of gonum's implementation, which takes short cuts at zeros", "call it through package blas64 or lapack64, for which adprof has rules"}
 	Sealed           = Reason{"the putting of this value in the interface %s, whose methods are not exported", writeSweeps}
+	SealedTest       = Reason{"a test for the interface %s, which has methods that its package keeps to itself", writeSweeps}
 	CallsC           = Reason{"%s, which uses cgo", "describe it as an external in adprof.toml, and adprof will list the sweeps to write; see docs/diff.md"}
 	HeadCallsC       = Reason{"%s, which uses cgo", "move the calls of C to a function of their own"}
 	NoTarget         = Reason{"this call: no function that it may run is known, or made during the head's run", "pass a named function, or make the closure in the function that is differentiated"}

@@ -86,7 +86,7 @@ func (s *Speller) call(call *ast.CallExpr, root ast.Node) (string, bool) {
 	}
 	fun, _ := call.Fun.(*ast.SelectorExpr)
 	switch sel, tv := s.Info.Selections[fun], s.Info.Types[call.Fun]; {
-	case sel != nil && sel.Kind() == types.MethodVal && (!s.Callable(sel.Obj().(*types.Func)) || !s.plainPath(sel)):
+	case sel != nil && sel.Kind() == types.MethodVal && (!s.Callable(sel.Obj().(*types.Func)) || !s.plainPath(sel) || s.Sealed(sel.Obj().(*types.Func).Signature().Recv().Type())):
 		return s.methodCall(s.operand(fun.X, root), sel.Index(), sel.Obj().(*types.Func), arguments()), true
 	case syntax.CallsPoolsNew(s.Info, call):
 		return s.NewOrNil(s.spellWithin(call.Fun, root)), true
@@ -96,6 +96,11 @@ func (s *Speller) call(call *ast.CallExpr, root ast.Node) (string, bool) {
 		return s.As(tv.Type.Underlying(), s.spellWithin(call.Fun, root)) + "(" + strings.Join(arguments(), ", ") + ")", true
 	}
 	return "", false
+}
+
+// WantsKey reports whether a literal that is moved to the output should name a field, as vet asks of another package's.
+func (s *Speller) WantsKey(f *types.Var) bool {
+	return f.Exported() && f.Pkg() != nil && !s.Program.Own(f.Pkg())
 }
 
 func (s *Speller) literal(lit *ast.CompositeLit, root ast.Node) (string, bool) {
@@ -114,14 +119,23 @@ func (s *Speller) literal(lit *ast.CompositeLit, root ast.Node) (string, bool) {
 		key, value := syntax.KeyAndValue(element)
 		fields, values = append(fields, syntax.FieldIndex(structure, i, key)), append(values, value)
 	}
-	if !slices.ContainsFunc(fields, func(i int) bool { return !s.Visible(structure.Field(i)) }) {
+	visible := !slices.ContainsFunc(fields, func(i int) bool { return !s.Visible(structure.Field(i)) })
+	if visible && (len(fields) == 0 || values[0] != lit.Elts[0] || !s.WantsKey(structure.Field(0))) {
 		return "", false
 	}
 	var texts []string
 	for _, value := range values {
 		texts = append(texts, s.spellWithin(value, root))
 	}
-	if elided {
+	if visible {
+		for i := range texts {
+			texts[i] = structure.Field(i).Name() + ": " + texts[i]
+		}
+		if lit.Type == nil {
+			return "{" + strings.Join(texts, ", ") + "}", true
+		}
+		return s.spellWithin(lit.Type, root) + "{" + strings.Join(texts, ", ") + "}", true
+	} else if elided {
 		return s.Address(s.Literal(t, fields, texts), false), true
 	}
 	return s.Literal(t, fields, texts), true
@@ -143,8 +157,10 @@ func (s *Speller) assertion(e *ast.TypeAssertExpr, root ast.Node) (string, bool)
 	}
 	if !slices.ContainsFunc(tested, s.Mirrored) {
 		return "", false
-	} else if e.Type == nil {
-		return s.Recast(s.spellWithin(e.X, root), tested...) + ".(type)", true
 	}
-	return s.Recast(s.spellWithin(e.X, root), tested...) + ".(" + s.spellWithin(e.Type, root) + ")", true
+	iface := s.Recast("any("+s.spellWithin(e.X, root)+")", e.Pos(), tested...)
+	if e.Type == nil {
+		return iface + ".(type)", true
+	}
+	return iface + ".(" + s.spellWithin(e.Type, root) + ")", true
 }

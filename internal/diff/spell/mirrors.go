@@ -48,16 +48,6 @@ func (s *Speller) As(t types.Type, value string) string {
 	return fmt.Sprintf("%s.As[%s](%s)", s.File.Gen, s.Type(t), value)
 }
 
-// Recast spells an interface that is about to be tested for some types, of which it may hold the originals.
-func (s *Speller) Recast(iface string, tested ...types.Type) string {
-	for _, t := range tested {
-		if t != nil && !kind.Interface(t) && s.Mirrored(t) {
-			iface = fmt.Sprintf("%s.Recast[%s](%s)", s.File.Gen, s.Type(t), iface)
-		}
-	}
-	return iface
-}
-
 // nameFor returns a package-level object if the output can name it, or else an alias of it that the output can name, or nil.
 func (s *Speller) nameFor(obj types.Object) types.Object {
 	if s.CanName(obj) {
@@ -99,7 +89,7 @@ func (s *Speller) mirror(obj *types.TypeName, name string) string {
 		return ""
 	}
 	text := fmt.Sprintf("//\n%s %s %s\ntype %[2]s%[4]s %s", load.MirrorDirective, name, load.Symbol(obj), s.TypeParams(params), s.structure(named.Underlying()))
-	if kind.Interface(named) || !s.Program.Flow.HasMethodValues(obj) {
+	if s.keepMethods(named); kind.Interface(named) || !s.Program.Flow.HasMethodValues(obj) {
 		return text
 	}
 	s.File.Init("Mirror(%q, %q, %q, %q)", RuntimePath(s.File.Package), name, obj.Pkg().Path(), obj.Name())
@@ -191,7 +181,7 @@ func (s *Speller) methodCall(o operand, path []int, f *types.Func, args []string
 		o = s.field(o, i)
 	}
 	if s.Callable(f) {
-		return o.text + "." + f.Name() + "(" + strings.Join(args, ", ") + ")"
+		return s.Receiver(o.text, o.typ, f) + "." + f.Name() + "(" + strings.Join(args, ", ") + ")"
 	} else if wants, has := kind.WantsPointer(f), kind.Is[*types.Pointer](o.typ); wants && !has {
 		o.text = "&" + o.text
 	} else if has && !wants {

@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A directive is a parsed line of either kind.
@@ -147,6 +148,7 @@ func TestEveryFunctionHasADirective(t *testing.T) {
 func TestDirectivesNameParameters(t *testing.T) {
 	library := functions(t, libraryDir(blas64.Gemm))
 	maps.Copy(library, functions(t, libraryDir(lapack64.Geev)))
+	maps.Copy(library, functions(t, libraryDir(mat.NewDense)))
 	for name, d := range directives(t) {
 		if !d.rule {
 			d.params = paramNames(library[name])

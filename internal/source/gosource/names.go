@@ -198,6 +198,17 @@ func Parts(t types.Type, visit func(types.Type)) {
 	case *types.Signature:
 		Parts(t.Params(), visit)
 		Parts(t.Results(), visit)
+	case *types.Interface:
+		for m := range t.ExplicitMethods() {
+			Parts(m.Type(), visit)
+		}
+		for embedded := range t.EmbeddedTypes() {
+			Parts(embedded, visit)
+		}
+	case *types.Union:
+		for term := range t.Terms() {
+			Parts(term.Type(), visit)
+		}
 	}
 }
 

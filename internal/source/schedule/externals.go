@@ -20,8 +20,8 @@ type External struct {
 	Nonlinear []string            `toml:"nonlinear,omitzero"` // Nil means all that it reads.
 	Form      string              `toml:"form,omitempty"`
 	Preserves bool                `toml:"preserves,omitempty"`
-	// Communicates is nil if the user has not said.
-	Communicates *bool `toml:"communicates,omitempty"`
+	// Communicates is nil if the user has not said. It is then left out of the digest that stored profiles have.
+	Communicates *bool `toml:"communicates,omitempty" json:",omitempty"`
 }
 
 var externalKeys = []string{"reads", "writes", "depends", "nonlinear", "form", "preserves", "communicates"}
