@@ -13,6 +13,9 @@ linters:
         text: commentFormatting|ST1006|appendAssign|QF1008|QF1011|SA4006
       - path: ^examples/
         linters: [unconvert, unparam]
+      # A stand-in has the name and the meaning of a library's function, and it is that library's code which calls it.
+      - path: ^internal/libraries/(f64|floats|maps|mat|slices)/
+        text: should have comment|is unused|dot-imports
       # This is in the code that cgo writes for a call with pointers.
       - path: ^examples/mpi/
         text: dupSubExpr

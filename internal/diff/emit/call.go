@@ -55,11 +55,12 @@ func (w *writer) call(e *ir.Expr) string {
 	case ir.OpForward, ir.OpBackward:
 		return w.sweepCall(e)
 	case ir.OpHelper:
-		if e.Helper == ir.PushFloats || e.Helper == ir.PopFloats {
+		switch {
+		case e.Helper == ir.PushFloats || e.Helper == ir.PopFloats:
 			return tape + "." + string(e.Helper) + w.arguments(e, 0)
-		} else if e.Helper == ir.Unbox {
+		case e.Helper == ir.Unbox:
 			return w.File.Gen + ".Unbox" + instance + "(" + w.recast(e.Args[0], e.TypeArgs...) + ")"
-		} else if slices.Contains(tapeless, e.Helper) {
+		case slices.Contains(tapeless, e.Helper):
 			return w.File.Gen + "." + string(e.Helper) + instance + w.arguments(e, 0)
 		}
 		return w.File.Gen + "." + string(e.Helper) + instance + w.arguments(e, 0, tape)

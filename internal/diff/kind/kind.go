@@ -146,6 +146,27 @@ func LeadsToFloats(t types.Type) bool {
 	return leads(t)
 }
 
+// Linked reports whether a value of type t leads to a list, a tree or a graph: to a type that leads to itself.
+func Linked(t types.Type) bool {
+	open := map[types.Type]bool{} // It has the types that have been met, and true for those on the present path.
+	var loops func(t types.Type) bool
+	loops = func(t types.Type) bool {
+		if onPath, met := open[t]; met || sweep.IsTape(t) {
+			return onPath
+		}
+		open[t] = true
+		defer func() { open[t] = false }()
+		switch u := effects.Core(t).(type) {
+		case *types.Struct:
+			return anyField(u, loops)
+		case interface{ Elem() types.Type }:
+			return loops(u.Elem())
+		}
+		return false
+	}
+	return loops(t)
+}
+
 // Alike compares types from two declarations, whose type parameters are different objects.
 func Alike(a, b types.Type) bool { return types.Identical(a, b) || a.String() == b.String() }
 

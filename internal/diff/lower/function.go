@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/adprof/adprof/internal/diff/ir"
 	"github.com/adprof/adprof/internal/diff/kind"
@@ -205,6 +206,7 @@ func (l *lowerer) body(body *ast.BlockStmt, sig *types.Signature) {
 			v.Cells, v.Active = slices.Concat(v.Cells, l.scope.Result(i)), v.Active || r.Active
 		}
 	}
+	l.prog.UsesRules = l.prog.UsesRules || strings.HasPrefix(l.Package.PkgPath, libraries.Gonum+"/")
 	if l.statements(body.List); l.prog.IsStandIn(body.Pos()) && libraries.Kernels(l.Package.PkgPath) {
 		l.deferToLibrary()
 	}

@@ -59,7 +59,7 @@ func (l *lowerer) deferToLibrary() {
 			a.Elided = true
 		}
 	})
-	if l.prog.UsesRules = true; len(f.Results) == 0 {
+	if len(f.Results) == 0 {
 		l.emit(ir.Run(f.Library))
 	}
 	i := slices.IndexFunc(f.Params, func(v *ir.Var) bool { return v.Object.Name() == "dst" })

@@ -29,7 +29,7 @@ import (
 type Program struct {
 	*spell.Program
 	IR *ir.Program
-	// UsesRules is set once anything is differentiated by what package libraries says of gonum.
+	// UsesRules is set once any function of gonum's is differentiated, since that rests on what package libraries says of it.
 	UsesRules bool
 	// RulePrimals has, by the qualified name of a rule's forward sweep, what an untaped run of a region calls in its place.
 	RulePrimals map[string]string

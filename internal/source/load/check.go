@@ -132,7 +132,7 @@ func (prog *Program) parse(name string, text []byte) (*ast.File, error) {
 // If it is lenient, what is declared or imported need not be used.
 func typeCheck(p *packages.Package, lenient bool) {
 	config := &types.Config{Importer: importer(p.Imports), Sizes: p.TypesSizes, IgnoreFuncBodies: Opaque(p), FakeImportC: Opaque(p), Error: func(err error) {
-		if e, ok := errors.AsType[types.Error](err); ok && !(e.Soft && lenient) {
+		if e, ok := errors.AsType[types.Error](err); ok && (!e.Soft || !lenient) {
 			p.Errors = append(p.Errors, packages.Error{Pos: p.Fset.Position(e.Pos).String(), Msg: e.Msg, Kind: packages.TypeError})
 		}
 	}}

@@ -20,6 +20,7 @@ const (
 	Light   = "it does little for each element that its snapshot would hold"
 	Fresh   = "it makes one pass, and returns new memory"
 	Nested  = "it is in nested loops"
+	Linked  = "its snapshot would follow a linked structure"
 	Partial = "it touches only a part of what its snapshot would hold"
 )
 
@@ -70,6 +71,8 @@ func Run(p *ir.Program) map[*ir.Call]string {
 				fine[c] = Partial
 			case in.ranges > 1 && (a.inside[c.Target].ranges <= in.ranges || in.loops > 2):
 				fine[c] = Nested
+			case in.loops > 1 && slices.ContainsFunc(ir.Types(c.Target.Params), kind.Linked):
+				fine[c] = Linked
 			}
 		})
 	}
@@ -111,8 +114,9 @@ func (a *analysis) callees(c *ir.Call) []*ir.Func {
 		return nil
 	}
 	form := a.program.Uniform(c.Lookup)
+	mayMatch := func(s, t types.Type) bool { return types.Identical(s, t) || kind.Generic(s) || kind.Generic(t) }
 	return slices.DeleteFunc(slices.Clone(a.program.Funcs), func(f *ir.Func) bool {
-		return !f.Uniform || !slices.EqualFunc(ir.Types(f.Params), ir.Types(form.Params), types.Identical)
+		return !f.Uniform || !slices.EqualFunc(ir.Types(f.Params), ir.Types(form.Params), mayMatch)
 	})
 }
 
