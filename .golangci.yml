@@ -14,7 +14,7 @@ linters:
       - path: ^examples/
         linters: [unconvert, unparam]
       # A stand-in has the name and the meaning of a library's function, and it is that library's code which calls it.
-      - path: ^internal/libraries/(f64|floats|maps|mat|slices)/
+      - path: ^internal/libraries/(f64|floats|iter|maps|mat|slices)/
         text: should have comment|is unused|dot-imports
       # This is in the code that cgo writes for a call with pointers.
       - path: ^examples/mpi/

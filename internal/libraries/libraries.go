@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-//go:embed floats/*.go f64/*.go maps/*.go mat/*.go slices/*.go gonum/*.go
+//go:embed floats/*.go f64/*.go iter/*.go maps/*.go mat/*.go slices/*.go gonum/*.go
 var sources embed.FS
 
 // Gonum is the path of gonum's module.
@@ -24,7 +24,7 @@ var CheckedGonum = []string{"v0.15.0", "v0.15.1", "v0.16.0", "v0.17.0"}
 
 // standIns has the folder of the stand-ins for each import path.
 var standIns = map[string]string{
-	Gonum + "/floats": "floats", Gonum + "/internal/asm/f64": "f64", Gonum + "/mat": "mat", "maps": "maps", "slices": "slices",
+	Gonum + "/floats": "floats", Gonum + "/internal/asm/f64": "f64", Gonum + "/mat": "mat", "iter": "iter", "maps": "maps", "slices": "slices",
 }
 
 // StandIns yields the names and the contents of the files that stand in for parts of a package.

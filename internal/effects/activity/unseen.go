@@ -25,7 +25,12 @@ func blackBox(f *pt.Function, s *pt.Instr, inputs []*pt.Cell, result *pt.Cell) (
 			flows = append(flows, pt.Flow{From: hub, To: d})
 		}
 	}
-	result.Reach(map[*pt.Cell]bool{}, out)
+	// A function that it returns has no floats to be seen, but what that gives may come from any of these.
+	result.Reach(map[*pt.Cell]bool{}, func(d *pt.Cell) {
+		if out(d); returnsFunction(s.SSA) {
+			flows = append(flows, pt.Flow{From: hub, To: d})
+		}
+	})
 	for _, e := range f.EffectsAt[s] {
 		if e.Side == pt.PassiveOnly {
 			continue
@@ -38,6 +43,14 @@ func blackBox(f *pt.Function, s *pt.Instr, inputs []*pt.Cell, result *pt.Cell) (
 		}
 	}
 	return hub, flows
+}
+
+func returnsFunction(instr ssa.Instruction) bool {
+	call, ok := instr.(ssa.CallInstruction)
+	return ok && slices.ContainsFunc(fieldsOf(call.Common().Signature().Results()), func(v *types.Var) bool {
+		_, is := v.Type().Underlying().(*types.Signature)
+		return is
+	})
 }
 
 // unseenFlows returns the flows that are only known once the graph is final.

@@ -8,14 +8,21 @@ type condition int
 const (
 	always      condition = iota
 	forkAndJoin           // the receiver is a local WaitGroup that serves only to start goroutines and wait for them
+	query                 // the argument is a constant below 1, which asks for a setting and changes none
 )
 
 // holds reports whether a call, which may be nil, is known to meet the condition.
 func (c condition) holds(call *ssa.CallCommon) bool {
-	if c == always {
+	switch {
+	case c == always:
 		return true
+	case call == nil || len(call.Args) == 0:
+		return false
+	case c == query:
+		n, ok := call.Args[0].(*ssa.Const)
+		return ok && n.Int64() < 1
 	}
-	return call != nil && len(call.Args) > 0 && onlyForksAndJoins(call.Args[0])
+	return onlyForksAndJoins(call.Args[0])
 }
 
 func onlyForksAndJoins(group ssa.Value) bool {

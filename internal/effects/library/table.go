@@ -122,7 +122,11 @@ var table = map[string][]entry{
 		{"*Pointer* Value.*", worst},
 		{"*", Rule{writes: "0", obstacle: waits}},
 	},
-	"runtime": {{"GC Gosched NumCPU GOMAXPROCS KeepAlive", Rule{obstacle: isUnknown}}},
+	"runtime": {
+		{"GOMAXPROCS", Rule{only: query}},
+		{"Gosched NumCPU KeepAlive", Rule{}},
+		{"GC GOMAXPROCS", Rule{obstacle: isUnknown}},
+	},
 	"os": {
 		{"Exit", Rule{obstacle: isUnknown, outside: Stops}},
 		{"ReadFile Getenv LookupEnv", Rule{obstacle: isUnknown}},

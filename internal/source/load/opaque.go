@@ -11,7 +11,7 @@ import (
 )
 
 // transparent lists the standard packages whose code is analysed like the user's.
-var transparent = []string{"cmp", "slices", "maps", "sort", "container/heap", "container/list", "container/ring", "math/rand", "math/rand/v2", "internal/chacha8rand"}
+var transparent = []string{"cmp", "iter", "slices", "maps", "sort", "container/heap", "container/list", "container/ring", "math/rand", "math/rand/v2", "internal/chacha8rand"}
 
 // Opaque reports whether p is known by its declarations alone.
 func Opaque(p *packages.Package) bool {
