@@ -13,6 +13,16 @@ import (
 
 // calls rewrites a declaration's go statements, and its calls of package sync that take or give code or memory.
 func (e *editor) calls(decl ast.Decl, w *work) {
+	if w.onceWrappers {
+		// The Once that takes the place of one is left for the next round.
+		for n := range ast.Preorder(decl) {
+			if call, ok := n.(*ast.CallExpr); ok && wrapsOnce(e.Info, call) {
+				e.onceWrapper(call)
+			}
+		}
+		w.onceWrappers = false
+		return
+	}
 	for n := range ast.Preorder(decl) {
 		switch n := n.(type) {
 		case *ast.GoStmt:

@@ -29,7 +29,7 @@ type key struct {
 
 // A work says what is to be rewritten in a declaration, besides its gotos.
 type work struct {
-	defers, iterators, pools, onces, sorts bool
+	defers, iterators, pools, onces, onceWrappers, sorts bool
 	// interleaved is set if it may run while active goroutines do, so that the runtime must know how it synchronizes.
 	interleaved bool
 	// unwinds is set if a function that recovers may call it, and raises if that is to recover from its own panics.
@@ -114,10 +114,17 @@ func choose(p *syntax.Program, heads []*types.Func) plan {
 		}
 	})
 	alongside, guarded, chosen := p.Flow.Alongside(heads, forking), p.Flow.Below(recovering), plan{}
+	meets := func(s *survey) bool {
+		return s.synchronizes && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return alongside[f] })
+	}
+	// A dependency that only takes and releases locks around passive work, as a logger does, is left to itself.
+	// It is judged as a whole, since the runtime must make all the operations on one lock, or none.
+	takesPart := map[*packages.Package]bool{}
+	for _, s := range surveys {
+		takesPart[s.pkg] = takesPart[s.pkg] || meets(s) && (load.Own(s.pkg) || s.active || s.blocks || s.locks != s.unlocks)
+	}
 	for k, s := range surveys {
-		// A lock that a dependency takes and releases around passive work, as a logger does, is its own business.
-		takesPart := load.Own(s.pkg) || s.active || s.blocks || s.locks != s.unlocks
-		s.interleaved = s.synchronizes && takesPart && slices.ContainsFunc(s.functions, func(f ast.Node) bool { return alongside[f] })
+		s.interleaved = takesPart[s.pkg] && meets(s)
 		s.unwinds = slices.ContainsFunc(s.functions, func(f ast.Node) bool { return guarded[f] })
 		s.raises = s.unwinds && s.panics && (load.Own(s.pkg) || catching[s.pkg])
 		s.defers, s.iterators = s.defers || s.interleaved || s.unwinds, s.iterators || s.interleaved
@@ -177,6 +184,9 @@ func (s *survey) node(scope *effects.Scope, n ast.Node) {
 		callee := typeutil.Callee(info, n)
 		s.panics, s.recovers = s.panics || callee == types.Universe.Lookup("panic"), s.recovers || callee == types.Universe.Lookup("recover")
 		s.sorts = s.sorts || sortsByReflection(info, n) && scope.Call(n).Active()
+		if wrapsOnce(info, n) && scope.Call(n).Active() {
+			s.onces, s.onceWrappers = true, true
+		}
 		switch syntax.SyncMethod(info, n) {
 		case "WaitGroup.Go":
 			s.concurrent = s.concurrent || scope.Call(n).Active()

@@ -202,6 +202,8 @@ func (p *Program) resolve(c *call) {
 		p.resolveRule(c, rule)
 	case libraries.ElementWise(c.Callee.Pkg().Path()):
 		c.in.Refuse(c.At, refuse.ElementWise, c.Callee.Name())
+	case c.Callee.Pkg().Path() == "errors":
+		c.in.Refuse(c.At, refuse.InError)
 	case p.Decl(c.Callee) == nil:
 		c.in.Refuse(c.At, refuse.NoBody, c.Callee.Pkg().Name()+"."+sweep.Name(c.Callee))
 	case syntax.UsesC(p.Decl(c.Callee)):

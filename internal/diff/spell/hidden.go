@@ -86,6 +86,8 @@ func (s *Speller) call(call *ast.CallExpr, root ast.Node) (string, bool) {
 	}
 	fun, _ := call.Fun.(*ast.SelectorExpr)
 	switch sel, tv := s.Info.Selections[fun], s.Info.Types[call.Fun]; {
+	case sel != nil && len(call.Args) == 1 && kind.Is[*types.Tuple](s.Info.TypeOf(call.Args[0])) && sel.Kind() == types.MethodVal && !s.Callable(sel.Obj().(*types.Func)):
+		// No receiver can go before the results of a call, so the method is spelt as a value.
 	case sel != nil && sel.Kind() == types.MethodVal && (!s.Callable(sel.Obj().(*types.Func)) || !s.plainPath(sel) || s.Sealed(sel.Obj().(*types.Func).Signature().Recv().Type())):
 		return s.methodCall(s.operand(fun.X, root), sel.Index(), sel.Obj().(*types.Func), arguments()), true
 	case syntax.CallsPoolsNew(s.Info, call):

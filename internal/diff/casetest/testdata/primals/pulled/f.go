@@ -1,4 +1,4 @@
-// Package p pulls values from iterators, in a marked loop that asks how many processors there are.
+// Package p pulls values from iterators and from sync.OnceValues, and has a marked loop that asks how many processors there are.
 package p
 
 import (
@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"sync"
 )
 
 var X = []float64{0.7, 0.4, -0.3}
@@ -31,7 +32,10 @@ func zipped(x []float64, u float64) (sum float64) {
 }
 
 func F(x []float64) float64 {
-	u := zipped(x, x[1])
+	twice := sync.OnceValues(func() (float64, int) { return x[0] * x[1], 2 })
+	a, n := twice()
+	b, _ := twice()
+	u := zipped(x, a*b*float64(n))
 	// $AD BINOMIAL-CKP 4 2
 	for range 4 {
 		u = math.Cos(u*x[2]) * float64(min(1, runtime.GOMAXPROCS(0), runtime.NumCPU()))
