@@ -22,6 +22,7 @@ var benchmarks = []struct {
 	{"shallowwater", shallowWater},
 	{"tape", tape},
 	{"profiler", profiler},
+	{"goroutines", goroutines},
 	{"kernels", kernelsIn("kernels")},
 	{"unseen", kernelsIn("unseen")},
 	{"styles", kernelsIn("styles")},
