@@ -11,6 +11,7 @@ import (
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/source/gosource"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 // Text returns the text of a node, with its names made right for the output.
@@ -155,7 +156,7 @@ func (s *Speller) sharedLoop(n ast.Stmt, root ast.Node) (string, bool) {
 
 // NewOrNil spells the call of a sync.Pool's function New, which may be nil.
 func (s *Speller) NewOrNil(function string) string {
-	return s.File.once("newOrNil", func(name string) string {
+	return s.File.once(sweep.NewOrNil, func(name string) string {
 		return fmt.Sprintf("// %s is what Get does with an empty sync.Pool.\nfunc %[1]s(makeNew func() any) any {\nif makeNew == nil {\nreturn nil\n}\nreturn makeNew()\n}\n", name)
 	}) + "(" + function + ")"
 }

@@ -3,6 +3,7 @@ package pointsto
 import (
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -101,6 +102,8 @@ func (b *builder) dispatch(instr ssa.CallInstruction, c *Call) {
 		if b.applyLibraryRule(library.Unseen, common, c); b.tracing {
 			b.obstruct(CallsUnseen)
 		}
+	case b.Generated && strings.HasPrefix(b.Fn.Name(), sweep.NewOrNil):
+		// It calls the field New of a sync.Pool, which the library keeps but never sets.
 	case !common.IsInvoke() && common.StaticCallee() == nil:
 		b.touch(b.Pointee(callgraph.FunctionValue(common)), Called)
 	}
@@ -218,7 +221,7 @@ func (b *builder) builtin(name string, args []ssa.Value, result *Cell) {
 	// A constant has a new cell each time that it is asked for, and a slice may be nil.
 	operand := b.Value(args[0])
 	first, t := operand.Follow(Target), shape.Elem(args[0].Type())
-	_, isMap := shape.Core(args[0].Type()).(*types.Map)
+	table, isMap := shape.Core(args[0].Type()).(*types.Map)
 	switch name {
 	case "append", "copy":
 		if t == nil {
@@ -233,6 +236,10 @@ func (b *builder) builtin(name string, args []ssa.Value, result *Cell) {
 			b.touch(first, Fresh)
 		}
 	case "clear", "delete":
+		if isMap && shape.HasFloats(table.Elem()) {
+			// The values need cells, even if the function never uses one, or it could not tell that it removes active ones.
+			Leaves(first.Follow(MapValue), table.Elem(), func(leaf *Cell, t types.Type) { leaf.Set(When(shape.HasFloats(t), Float)) })
+		}
 		if t == nil {
 			b.touch(first, Written|computed)
 		} else {

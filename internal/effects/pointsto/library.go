@@ -26,7 +26,7 @@ func (b *builder) libraryCall(f *types.Func, common *ssa.CallCommon, c *Call) {
 	case rule.Irreversible():
 		b.obstruct(rule.Obstacle(f))
 	}
-	if f != nil && f.FullName() == "(*sync.WaitGroup).Wait" {
+	if f != nil && f.FullName() == "(*sync.WaitGroup).Wait" && common.StaticCallee() != nil && len(common.Args) > 0 {
 		b.touch(b.Pointee(common.Args[0]), Awaited)
 	}
 	b.applyLibraryRule(rule, common, c)

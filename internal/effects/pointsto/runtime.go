@@ -96,6 +96,16 @@ func isRegistered(closure *ssa.MakeClosure) bool {
 		switch user := users[i].(type) {
 		case *ssa.MakeInterface, *ssa.ChangeType:
 			users = append(users, *user.(ssa.Value).Referrers()...)
+		case *ssa.Store: // Another closure captures its variable.
+			if variable, ok := user.Addr.(*ssa.Alloc); ok {
+				for _, other := range *variable.Referrers() {
+					if load, ok := other.(*ssa.UnOp); ok && origin(load) == closure && !slices.Contains(users, other) {
+						users = append(users, load)
+					}
+				}
+			}
+		case *ssa.UnOp:
+			users = append(users, *user.Referrers()...)
 		case *ssa.Call:
 			name := callgraph.RuntimeFunction(user.Common())
 			if name != "Captures" && name != "Closure" {
@@ -112,9 +122,20 @@ func isRegistered(closure *ssa.MakeClosure) bool {
 	return false
 }
 
+// origin looks through a change of type, and through a load of what generated code has just stored in a variable.
 func origin(v ssa.Value) ssa.Value {
-	if c, ok := v.(*ssa.ChangeType); ok {
-		return c.X
+	switch v := v.(type) {
+	case *ssa.ChangeType:
+		return origin(v.X)
+	case *ssa.UnOp:
+		instrs := v.Block().Instrs
+		for _, before := range slices.Backward(instrs[:slices.Index(instrs, ssa.Instruction(v))]) {
+			if store, ok := before.(*ssa.Store); ok && store.Addr == v.X {
+				return origin(store.Val)
+			} else if call, ok := before.(*ssa.Call); ok && callgraph.RuntimeFunction(call.Common()) == "" {
+				break
+			}
+		}
 	}
 	return v
 }

@@ -45,6 +45,9 @@ func InRuntime(obj types.Object) bool {
 	return obj.Pkg() != nil && (obj.Pkg().Path() == Runtime || obj.Pkg().Path() == Gen)
 }
 
+// NewOrNil starts the name of the generated function that takes the place of a sync.Pool's Get.
+const NewOrNil = "newOrNil"
+
 // Split returns the role that a name suggests, and the name of the primal.
 func Split(name string) (Role, string) {
 	for r := Forward; r <= Joint; r++ {
