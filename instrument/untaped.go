@@ -47,7 +47,7 @@ func (f *file) untape(e *gosource.Editor, code []ast.Stmt) (stray []ast.Expr) {
 }
 
 // bookkeeping lists what generated forward sweeps tell the runtime, besides pushes. Stash is SavePlaces in those of earlier releases.
-var bookkeeping = []string{"Keep", "KeepVar", "KeepAll", "Appended", "Box", "Closure", "Captures", "SavePlaces", "Stash", "Track"}
+var bookkeeping = []string{"Keep", "KeepVar", "KeepAll", "Appended", "Box", "Closure", "Captures", "SavePlaces", "Stash", "Track", "Isolate", "Rejoin"}
 
 func (f *file) isBookkeeping(call *ast.CallExpr) bool {
 	fn := f.CalleeOf(call)

@@ -85,7 +85,7 @@ func generate(prog *load.Program, heads []*head.Head, options Options, observe o
 	} else if err := c.handwritten.Missing(); err != nil {
 		return nil, err
 	}
-	r := &Result{Primals: c.RulePrimals, Irreplaceable: map[string]bool{}, MayTape: c.Forks() || slices.ContainsFunc(c.IR.Funcs, c.Raises), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
+	r := &Result{Primals: c.RulePrimals, Irreplaceable: map[string]bool{}, MayTape: c.IR.Forks || slices.ContainsFunc(c.IR.Funcs, c.Raises), Notes: c.notes(heads), Calls: c.calls, Parts: c.parts, compilation: c}
 	if r.Files, r.entries, err = emit.Files(c.Program, heads); err != nil {
 		return nil, err
 	}

@@ -32,6 +32,15 @@ func TakeTurn(t *ad.Tape) { synchronize(t, (*turns.Team).TakeTurn) }
 // EndTurn follows it.
 func EndTurn(t *ad.Tape) { synchronize(t, (*turns.Team).EndTurn) }
 
+// Isolate precedes a hand-written call around which memory is saved, so that no other goroutine runs meanwhile.
+func Isolate(t *ad.Tape) { core(t).Isolate() }
+
+// Rejoin follows it.
+func Rejoin(t *ad.Tape) { core(t).Rejoin() }
+
+// EndSegment undoes either of those two.
+func EndSegment(t *ad.Tape) { core(t).EndSegment() }
+
 // AddTasks is group.Add.
 func AddTasks(t *ad.Tape, group *sync.WaitGroup, n int) {
 	core(t).Synchronize(func(team *turns.Team, by *turns.Member) bool { return team.Add(by, group, n) })

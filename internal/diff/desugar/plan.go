@@ -140,7 +140,14 @@ func (s *survey) declaration(p *syntax.Program, decl ast.Decl) {
 	var visit func(function, root ast.Node)
 	visit = func(function, root ast.Node) {
 		ast.Inspect(root, func(n ast.Node) bool {
-			switch n.(type) {
+			switch n := n.(type) {
+			case *ast.RangeStmt:
+				if p.Flow.Reached(n) { // The body of a loop over an iterator is analysed as a function of its own.
+					s.functions, s.iterators = append(s.functions, n), true
+					visit(function, n.X)
+					visit(n, n.Body)
+					return false
+				}
 			case *ast.FuncDecl, *ast.FuncLit:
 				if n != function && p.Flow.Reached(n) {
 					s.functions = append(s.functions, n)

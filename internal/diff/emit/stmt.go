@@ -63,7 +63,7 @@ func (w *writer) statement(s ir.Stmt) {
 // use keeps the compiler content with variables that the sweep does not read.
 func (w *writer) use(vars []*ir.Var) {
 	for _, v := range vars {
-		if v != nil && !w.read[v] && !v.Quoted && v.Name != "_" {
+		if v != nil && !w.read[v] && (!v.Quoted || w.backward) && v.Name != "_" {
 			w.line("_ = %s", w.name(v))
 		}
 	}

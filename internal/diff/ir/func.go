@@ -35,6 +35,8 @@ type Program struct {
 	EveryAdjoint bool
 	// PacksFloat32s is set if the size of an active variable may not tell the width of its floats.
 	PacksFloat32s bool
+	// Forks is set if any sweep starts a goroutine.
+	Forks bool
 }
 
 // A Func is a declared function, a literal, or glue that has no source, with its sweeps.

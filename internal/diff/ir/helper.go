@@ -62,6 +62,10 @@ const (
 	Received  Helper = "Received"
 	Unsync    Helper = "Unsync"
 
+	Isolate    Helper = "Isolate"
+	Rejoin     Helper = "Rejoin"
+	EndSegment Helper = "EndSegment"
+
 	Raise     Helper = "Raise"
 	Panicking Helper = "Panicking"
 	Rethrow   Helper = "Rethrow"

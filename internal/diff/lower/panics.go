@@ -24,8 +24,13 @@ func (l *lowerer) onTape(op *ir.Expr, results ...*ir.Var) {
 
 // unwind jumps to what is to run after a panic.
 func (l *lowerer) unwind() {
+	for _, r := range l.regions {
+		if (&ir.Region{Region: r}).FixedPoint() {
+			l.Refuse(r.Pos(), refuse.Unrepeatable, "may be left by a panic that is recovered from ("+l.prog.Where(l.pos)+")")
+		}
+	}
 	for _, t := range slices.Backward(l.targets) {
-		if t.label != nil && desugar.IsExit(t.label.Name()) {
+		if t.label == fragmentEnd || t.label != nil && desugar.IsExit(t.label.Name()) {
 			l.jumpTo(t, token.BREAK, t.label.Name())
 			return
 		}
@@ -35,6 +40,25 @@ func (l *lowerer) unwind() {
 		zeros = append(zeros, ir.Zero(r.Type))
 	}
 	l.leap(&ir.Jump{Tok: token.RETURN, Values: zeros})
+}
+
+// mayUnwind reports whether the function being lowered may have a jump that its source does not show.
+func (l *lowerer) mayUnwind() bool { return l.unwinds() && l.prog.Raises(l.fn) }
+
+// fragmentEnd is the label of the switches that confine adds.
+var fragmentEnd types.Object = types.NewLabel(token.NoPos, nil, "fragment")
+
+// confine lowers the statements of a fragment, which nothing may jump out of, so that a panic only leads
+// to its end. It reports whether one may, in which case unwindIfPanicking must follow the fragment.
+func (l *lowerer) confine(fragment ast.Node, statements []ast.Stmt) bool {
+	if !l.mayUnwind() {
+		l.statements(statements)
+		return false
+	}
+	b := &ir.Branch{}
+	l.breakable(target{fragmentEnd, b, &b.Label}, func() { addArm(b, l.nested(fragment, func() { l.statements(statements) })) })
+	l.emitSwitch(b)
+	return b.Label != ""
 }
 
 // raise lowers a call of panic.
@@ -76,10 +100,14 @@ func (l *lowerer) afterCall(c *call) {
 	case !l.unwinds():
 		l.onTape(ir.Rethrow.Call())
 	default:
-		panicking := l.temporary("panicking", ir.Zero(kind.Bool))
-		l.onTape(ir.Panicking.Call(), panicking)
-		l.when(panicking.Expr(), l.nested(nil, l.unwind))
+		l.unwindIfPanicking()
 	}
+}
+
+func (l *lowerer) unwindIfPanicking() {
+	panicking := l.temporary("panicking", ir.Zero(kind.Bool))
+	l.onTape(ir.Panicking.Call(), panicking)
+	l.when(panicking.Expr(), l.nested(nil, l.unwind))
 }
 
 // Raises reports whether a function may return with a panic raised on the tape.

@@ -97,12 +97,31 @@ func (p *Program) Start(plain desugar.Result) {
 	}
 	p.raising = p.Flow.Makers(raising)
 	for _, decl := range plain.Differing() {
-		p.onlyAsSweeps = append(p.onlyAsSweeps, syntax.FunctionsIn(decl)...)
+		p.onlyAsSweeps = append(p.onlyAsSweeps, slices.DeleteFunc(syntax.FunctionsIn(decl), p.sameAsPrimal)...)
 	}
 	p.differing = p.Flow.Makers(p.onlyAsSweeps)
 	for _, h := range p.heads {
 		p.IR.Heads = append(p.IR.Heads, p.declared(h, nil, h.Pos()).fn)
 	}
+}
+
+// sameAsPrimal reports whether a function is a literal with none of what makes the sweeps of the declaration around
+// it differ from its primal. A library can then call it as it is, as sort.Slice does a comparison.
+func (p *Program) sameAsPrimal(function ast.Node) bool {
+	_, same := function.(*ast.FuncLit)
+	p.EachNodeNear(function.Pos(), func(pkg *packages.Package, n ast.Node, _ []ast.Node) {
+		if !same || !syntax.Within(n.Pos(), function) {
+			return
+		}
+		switch info := pkg.TypesInfo; n := n.(type) {
+		case *ast.Ident:
+			same = info.Uses[n] != types.Universe.Lookup("panic") && info.Uses[n] != types.Universe.Lookup("recover")
+		case *ast.CallExpr:
+			same = !syntax.CallsPoolsNew(info, n)
+		}
+		same = same && !syntax.Synchronizes(pkg.TypesInfo, n)
+	})
+	return same
 }
 
 // Irreplaceable reports whether an untaped run of a function must be made by its forward sweep.

@@ -42,14 +42,18 @@ func (l *lowerer) fragment(r *region.Region) {
 	l.declareExported(r)
 	m := &marked{Region: &ir.Region{Region: r, Text: "// $AD CHECKPOINT-START" + l.saves(r)}}
 	l.regions = append(l.regions, r)
+	panics := false
 	b := l.nested(r, func() {
-		l.statements(r.Stmts)
+		panics = l.confine(r, r.Stmts)
 		l.endStep(m)
 	})
 	l.regions = l.regions[:len(l.regions)-1]
 	b.Region = m.Region
 	m.fill(b)
-	l.emit(b)
+	if l.emit(b); panics {
+		l.at(r.Stmts[len(r.Stmts)-1], nil)
+		l.unwindIfPanicking()
+	}
 }
 
 // declareExported declares before a fragment the variables that it declares for the code after it.
@@ -136,15 +140,17 @@ func (m *marked) fill(body *ir.Block) {
 
 // declareExits declares the variables for the jumps out of a loop.
 func (l *lowerer) declareExits(m *marked) {
+	leaves, returns := l.mayUnwind(), l.mayUnwind()
 	for _, j := range m.Jumps() {
-		if j.Target == nil && m.exit == nil {
-			m.exit = l.defineZero(&ir.Var{Name: l.Fresh("exit"), Type: kind.Int, Assigned: true})
-		}
-		if _, returns := j.Stmt.(*ast.ReturnStmt); returns && m.results == nil {
-			for i, r := range l.fn.Results {
-				m.results = append(m.results, l.defineZero(&ir.Var{Name: l.Fresh("result"), Type: r.Type, Assigned: true, Active: r.Active, Cells: l.scope.Result(i)}))
-			}
-		}
+		_, isReturn := j.Stmt.(*ast.ReturnStmt)
+		leaves, returns = leaves || j.Target == nil, returns || isReturn
+	}
+	if leaves {
+		m.exit = l.defineZero(&ir.Var{Name: l.Fresh("exit"), Type: kind.Int, Assigned: true})
+	}
+	for i := 0; i < len(l.fn.Results) && returns; i++ {
+		r := l.fn.Results[i]
+		m.results = append(m.results, l.defineZero(&ir.Var{Name: l.Fresh("result"), Type: r.Type, Assigned: true, Active: r.Active, Cells: l.scope.Result(i)}))
 	}
 }
 

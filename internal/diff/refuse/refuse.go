@@ -16,12 +16,14 @@ const writeSweeps = "write the sweeps of the function around it yourself, and ad
 
 // The reasons.
 var (
-	Outlives        = Reason{"a goroutine that may outlive the call of the head", "wait for it before the head returns, with a WaitGroup or a channel"}
-	Workers         = Reason{"work that is handed to goroutines which the head does not start", "start the workers in the head, and let them end before it returns"}
-	Synchronization = Reason{"goroutines that use %s", "use a channel, a WaitGroup, or Lock and Unlock"}
-	Recover         = Reason{"this recovery from a panic", "test for the condition and return an error, or recover in the caller of the gradient"}
-	InPanic         = Reason{"floats that are taken out of the value of a panic", "leave them in a variable, and panic with an error or a string"}
-	MapKey          = Reason{"a map whose keys are active", "keep the floats in a slice, and their indices in the map"}
+	Outlives         = Reason{"a goroutine that may outlive the call of the head", "wait for it before the head returns, with a WaitGroup or a channel"}
+	Workers          = Reason{"work that is handed to goroutines which the head does not start", "start the workers in the head, and let them end before it returns"}
+	Synchronization  = Reason{"goroutines that use %s", "use a channel, a WaitGroup, or Lock and Unlock"}
+	SyncValue        = Reason{"goroutines that call %s through a function value or an interface", "call the method itself, as in func() { wg.Done() }; a lock may also be a sync.Locker"}
+	ForkedFixedPoint = Reason{"a fixed-point loop in a goroutine (%s)", "solve it outside the goroutine; or take out FP-LOOP, so that each iteration is differentiated"}
+	Recover          = Reason{"this recovery from a panic", "test for the condition and return an error, or recover in the caller of the gradient"}
+	InPanic          = Reason{"floats that are taken out of the value of a panic", "leave them in a variable, and panic with an error or a string"}
+	MapKey           = Reason{"a map whose keys are active", "keep the floats in a slice, and their indices in the map"}
 	// These are what package desugar could not rewrite.
 	Goroutine = Reason{"this form of go statement", "write it as go func() { … }()"}
 	Deferred  = Reason{"this deferred call, which works on active values", "make the call before each return"}

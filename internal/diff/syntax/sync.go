@@ -31,6 +31,11 @@ func TakesTurn(f *types.Func) bool {
 		f.Pkg().Path() == "context" && name == "Context.Err"
 }
 
+// Orders reports whether the call of a function, which may be nil, orders goroutines in any way.
+func Orders(f *types.Func) bool {
+	return TakesTurn(f) || f != nil && f.Pkg() != nil && f.Pkg().Path() == "sync" && f.Signature().Recv() != nil && !strings.HasPrefix(sweep.Name(f), "Pool.")
+}
+
 // Synchronizes reports whether a node itself starts a goroutine, or orders it with another.
 func Synchronizes(info *types.Info, n ast.Node) bool {
 	switch n := n.(type) {
@@ -45,7 +50,7 @@ func Synchronizes(info *types.Info, n ast.Node) bool {
 		case *types.Builtin:
 			return callee.Name() == "close"
 		case *types.Func:
-			return TakesTurn(callee) || SyncMethod(info, n) != "" && !strings.HasPrefix(sweep.Name(callee), "Pool.")
+			return TakesTurn(callee) || SyncMethod(info, n) != "" && Orders(callee)
 		}
 	}
 	return false

@@ -27,7 +27,7 @@ var stubs = map[string]string{
 		func Floor(float64) float64; func Float64bits(float64) uint64; func Float64frombits(uint64) float64`,
 	"os":      `func Exit(int)`,
 	"reflect": `type Value struct{ p *int }; func ValueOf(any) Value; func (Value) SetInt(int64)`,
-	"sync":    `type WaitGroup struct{ n int }; func (*WaitGroup) Go(func()); func (*WaitGroup) Wait()`,
+	"sync":    `type WaitGroup struct{ n int }; func (*WaitGroup) Go(func()); func (*WaitGroup) Wait(); func (*WaitGroup) Add(int); func (*WaitGroup) Done()`,
 }
 
 // Load returns the program of some declarations, as the file p.go. It adds a package clause and imports without changing their lines.

@@ -118,6 +118,19 @@ func (t *Tape) Go(packed bool, forward, backward func(*Tape)) {
 	})
 }
 
+// Isolate lets a goroutine run alone up to Rejoin, in both sweeps. The leader always does. What is
+// saved around a hand-written call may take in memory that other goroutines use, which must then stand still.
+func (t *Tape) Isolate() { t.inGoroutine((*turns.Team).TakeTurn) }
+
+// Rejoin ends that.
+func (t *Tape) Rejoin() { t.inGoroutine((*turns.Team).EndTurn) }
+
+func (t *Tape) inGoroutine(operation func(*turns.Team, *turns.Member)) {
+	if t.leader != nil {
+		operation(t.leader.team, t.self.Member)
+	}
+}
+
 // hire gives a new goroutine a tape.
 func (t *Tape) hire(m *turns.Member, backward func(*Tape)) *goroutine {
 	g := &goroutine{Member: m, backward: backward}

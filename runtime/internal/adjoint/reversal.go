@@ -39,8 +39,7 @@ const mergeBytes = 1 << 16
 func (t *Tape) Unsync() {
 	if t.leader != nil {
 		if t.PopBool() {
-			t.self.baton <- struct{}{}
-			<-t.self.baton
+			t.EndSegment()
 		}
 		return
 	}
@@ -63,6 +62,14 @@ func (t *Tape) Unsync() {
 		t.dismiss(c)
 		t.crew = nil
 		t.PopBool()
+	}
+}
+
+// EndSegment undoes Isolate or Rejoin.
+func (t *Tape) EndSegment() {
+	if t.leader != nil {
+		t.self.baton <- struct{}{}
+		<-t.self.baton
 	}
 }
 

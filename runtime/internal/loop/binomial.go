@@ -13,6 +13,9 @@ import (
 func Binomial(t *adjoint.Tape, site *process.Site, bound, steps, snapshots int, r Region) {
 	if snapshots < 1 {
 		process.Fail(site, "a binomial loop needs at least 1 snapshot, and this one is given %d", snapshots)
+	} else if t.MustTape() {
+		tapeSteps(t, r)
+		return
 	}
 	g := Begin(t, site, r)
 	g.Planned, g.Snapshots = max(0, bound), snapshots
@@ -42,6 +45,15 @@ func Binomial(t *adjoint.Tape, site *process.Site, bound, steps, snapshots int, 
 		process.Fail(site, "the loop runs past its trip count of %d steps", steps)
 	default:
 		process.Fail(site, "the loop runs past its bound of %d steps\n    raise the first number after BINOMIAL-CKP", bound)
+	}
+}
+
+// tapeSteps tapes every step of a loop that could not be replayed, as while other goroutines are running.
+func tapeSteps(t *adjoint.Tape, r Region) {
+	for going := true; going && r.More(); {
+		if going = r.Forward(); r.Direct {
+			t.Inhibited()
+		}
 	}
 }
 

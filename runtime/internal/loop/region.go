@@ -57,8 +57,8 @@ type Call struct {
 // Begin starts a call.
 func Begin(t *adjoint.Tape, site *process.Site, r Region) *Call {
 	if t.Forked() {
-		process.Fail(site, "cannot reverse a marked loop while goroutines that work on active values are running\n"+
-			"    start them in each step, and wait for them there; or take out the directive")
+		process.Fail(site, "cannot reverse a fixed-point loop while goroutines that work on active values are running\n"+
+			"    wait for them before the loop; or take out the directive")
 	}
 	g := &Call{Region: r, Pass: profiler.Pass{Site: site}, t: t, Lineage: t.NewLineage(r.Stores, r.Fields)}
 	g.deferred = tape.Deferred{Site: site, Direct: r.Direct, Replayer: g}
@@ -73,6 +73,7 @@ func (g *Call) bar(steps binomial.Segment) {
 
 // Replay tapes the fragment, or the last of the steps, that the top barrier stands for.
 func (g *Call) Replay(steps binomial.Segment) {
+	g.t.Calm() // The replay of the call around it may have ended in a panic.
 	if g.IsLoop() {
 		g.replayStep(steps)
 	} else {

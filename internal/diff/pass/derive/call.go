@@ -94,6 +94,10 @@ func (w *deriver) collect(c *ir.Call, backward *ir.Expr, args []*ir.Expr) (passO
 // handwritten calls the user's backward sweep or joint routine, with the memory that it expects.
 func (w *deriver) handwritten(c *ir.Call) {
 	u, around := c.Handwritten, w.plan.Around[c]
+	if around.Isolates(w.f.Program) {
+		w.Call(ir.EndSegment)
+		defer w.Call(ir.EndSegment)
+	}
 	setAside := w.setAside(u, around)
 	w.restore(around.Outputs)
 	w.restore(around.Inputs)

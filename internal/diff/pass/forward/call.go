@@ -59,6 +59,10 @@ func (w *builder) handwritten(c *ir.Call) {
 	if fwd := c.Handwritten.Forward; fwd != nil {
 		value = c.InvokeHandwritten(fwd, w.f, c.Args, c.Spread)
 	}
+	if around.Isolates(w.f.Program) {
+		w.Call(ir.Isolate)
+		defer w.Call(ir.Rejoin)
+	}
 	w.save(c, around.Earlier)
 	// The inputs are copied before the call, but go on the tape after what that pushes.
 	push := ir.Scratch("pushInputs", nil)

@@ -18,6 +18,11 @@ type Around struct {
 // All returns the three selections.
 func (a Around) All() []ir.Selection { return []ir.Selection{a.Earlier, a.Inputs, a.Outputs} }
 
+// Isolates reports whether the call is to run while no other goroutine does, since what is saved may be theirs too.
+func (a Around) Isolates(p *ir.Program) bool {
+	return p.Forks && (!a.Earlier.Empty() || !a.Inputs.Empty() || !a.Outputs.Empty())
+}
+
 func (r memoryRecorder) around(c *ir.Call) (a Around) {
 	u := c.Handwritten
 	preserves := u.Spec != nil && u.Spec.Preserves && u.Forward != nil
