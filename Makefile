@@ -2,7 +2,7 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build bench demo experiments test architectures fuzz crossed lint lint-mpi
+.PHONY: build bench demo experiments test architectures races fuzz crossed lint lint-mpi
 
 build:
 	go build -o bin/adprof ./cmd/adprof
@@ -32,12 +32,19 @@ test:
 architectures:
 	go test ./internal/diff/casetest -timeout 30m -run OtherArchitectures -v
 
+# Gradients of programs with goroutines, under the race detector: the hand-written ones, and RACING random ones of each kind.
+RACING ?= 2
+races:
+	go test -race ./runtime/internal/turns ./runtime/internal/shadow
+	go test ./internal/diff/casetest -short -timeout 1h -run RaceDetector -racing $(RACING) $(RACE_FLAGS)
+
 # The random tests, at length and from a new seed.
 SEED := $(or $(SEED),$(shell date +%s))
 fuzz:
 	go test -timeout 1h ./...
 	go test ./instrument ./internal/diff/casetest -timeout 2h -run Random -programs 60 -seed $(SEED)
 	$(MAKE) crossed SEED=$(SEED)
+	$(MAKE) races RACING=30 RACE_FLAGS="-short=false -seed $(SEED)"
 	go test ./directives -fuzz Parse -fuzztime 30s
 	go test ./internal/diff/head -fuzz ParseSpec -fuzztime 30s
 	go test ./internal/source/schedule -fuzz Names -fuzztime 30s

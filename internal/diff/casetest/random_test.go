@@ -35,6 +35,10 @@ type programmer struct {
 	inClosure           bool
 	// Regions cannot pass on closures or floats in interfaces, so a program has those or these.
 	regions, inFragment bool
+	// A fixed-point loop cannot run in a goroutine, so it is the same with those.
+	forks bool
+	// inMarkedLoop is set in a binomial loop of the present function, and recovers if the function's callers recover from panics.
+	inMarkedLoop, recovers bool
 }
 
 // pick returns one of the templates, with its placeholders filled.
@@ -53,6 +57,8 @@ func (p *programmer) pick(depth int, templates ...string) string {
 			part = p.expr(depth - 1)
 		case 'c':
 			part = p.condition()
+		case 'f':
+			part = p.closure(depth - 1)
 		case 'b':
 			part = p.block(depth - 1)
 		}
@@ -85,7 +91,7 @@ func (p *programmer) expr(depth int) string {
 		return fmt.Sprintf("f%d(%s)", callee, p.pick(depth, "m, @s, @s, &@p, @e", "m.next, @s[:3], @s, q, @e", "m, wide[1:], wide, &@p, @e"))
 	}
 	return p.pick(depth, "@p", "math.Sin(@e + @p)", "math.Tanh(@e*@e)", "(@e - @e) / 2", "@e*math.Cos(@p)", "@p/(2 + math.Sin(@e))",
-		"pt.scaled(@e).x", "m.shape.at(@e)", "sum(@s[:2]...)", "sum(@e, @p)", "twist(&@p)")
+		"pt.scaled(@e).x", "m.shape.at(@e)", "sum(@s[:2]...)", "sum(@e, @p)", "twist(&@p)", "m.table[@i]", "imag(m.z*complex(@e, @p))/2")
 }
 
 func (p *programmer) condition() string {
@@ -101,8 +107,18 @@ func (p *programmer) block(depth int) string {
 	return text
 }
 
+// closure returns a function literal whose body is a block.
+func (p *programmer) closure(depth int) string {
+	loops, inClosure := p.loops, p.inClosure
+	p.loops, p.inClosure = nil, true
+	defer func() { p.loops, p.inClosure = loops, inClosure }()
+	return "func() {\n" + p.block(depth) + "}"
+}
+
 func (p *programmer) statement(depth int) string {
-	switch kind := p.IntN(16); {
+	switch kind := p.IntN(20); {
+	case kind > 15:
+		return p.construct(depth)
 	case kind < 2 && depth > 0:
 		return p.loop(depth)
 	case kind == 2 && depth > 0:
@@ -122,14 +138,11 @@ func (p *programmer) statement(depth int) string {
 		p.loops, p.inFragment = nil, true
 		defer func() { p.loops, p.inFragment = loops, inFragment }()
 		return p.pick(depth, "// $AD CHECKPOINT-START\n@b// $AD CHECKPOINT-END")
-	case kind == 7 && p.regions && p.IntN(3) == 0:
+	case kind == 7 && p.regions && !p.forks && p.IntN(3) == 0:
 		// This converges to the bit in two steps, so its gradient is that of storing everything.
 		return p.pick(1, "{\nz := make([]float64, 2)\n// $AD FP-LOOP \"z\"\nfor range 5 {\nz[1], z[0] = sum(z[0], @p)*z[0], math.Sin(@p)\n}\n@p = z[1]\n}")
 	case kind == 6 && depth > 0 && p.IntN(3) == 0:
-		loops, inClosure := p.loops, p.inClosure
-		p.loops, p.inClosure = nil, true
-		defer func() { p.loops, p.inClosure = loops, inClosure }()
-		return p.pick(depth, "twice(func() {\n@b})")
+		return p.pick(depth, "twice(@f)")
 	case kind == 8 && !p.regions && p.IntN(4) == 0:
 		return p.pick(0, "m.shape = pt", "m.shape = &m.at")
 	case kind == 9 || kind == 10:
@@ -163,6 +176,11 @@ func (p *programmer) loop(depth int) string {
 	p.labels++
 	label, i, ints, floats := fmt.Sprint("loop", p.labels), fmt.Sprint("i", p.labels), len(p.ints), len(p.floats)
 	header := p.pick(0, "I := range @i + 1", "I := 2; I > 0; I--", "I := 0; I < 4; I += 3", "I, j := 0, 1; I < 2; I, j = I+j, j+1", "I, E := range @s[:2]")
+	marked, inMarkedLoop := p.regions && p.IntN(2) == 0, p.inMarkedLoop
+	if !marked && p.IntN(3) == 0 {
+		header = p.pick(0, "I, E := range each(@s)", "I, E := range slices.Backward(@s[:2])")
+	}
+	p.inMarkedLoop = inMarkedLoop || marked
 	header = strings.NewReplacer("I", i, "E", "e"+i).Replace(header)
 	p.ints, p.loops = append(p.ints, i), append(p.loops, label)
 	use := fmt.Sprintf("if %s > 9 {\ncontinue %s\n}\n", i, label)
@@ -171,7 +189,7 @@ func (p *programmer) loop(depth int) string {
 	}
 	body := p.block(depth - 1)
 	p.ints, p.floats, p.loops = p.ints[:ints], p.floats[:floats], p.loops[:len(p.loops)-1]
-	if p.regions && p.IntN(2) == 0 {
+	if p.inMarkedLoop = inMarkedLoop; marked {
 		label = fmt.Sprintf("// $AD BINOMIAL-CKP %d %d\n%s", 3+p.IntN(3), 1+p.IntN(2), label)
 	}
 	return fmt.Sprintf("%s:\nfor %s {\n%s%s}", label, header, use, body)
@@ -179,10 +197,13 @@ func (p *programmer) loop(depth int) string {
 
 func randomPrimal(rng *rand.Rand) string {
 	text := primalPrelude
-	p := &programmer{Rand: rng, functions: 4, regions: rng.IntN(3) > 0}
+	p := &programmer{Rand: rng, functions: 4, regions: rng.IntN(3) > 0, forks: rng.IntN(2) == 0, recovers: rng.IntN(3) == 0}
 	for ; p.function < p.functions; p.function++ {
 		p.calls, p.floats, p.ints = 3, []string{"a"}, []string{"k"}
-		text += fmt.Sprintf("\nfunc f%d(m *model, u, v []float64, q *float64, a float64) float64 {\nk, pt := m.order[1], point{x: a}\n", p.function)
+		text += fmt.Sprintf("\nfunc f%d(m *model, u, v []float64, q *float64, a float64) (r float64) {\nk, pt := m.order[1], point{x: a}\n", p.function)
+		if p.recovers && (p.function == 0 || p.IntN(2) == 0) {
+			text += p.pick(0, "defer func() {\nif recover() != nil {\nr = math.Sin(r + a + @p)\n}\n}()\n")
+		}
 		if p.function+1 < p.functions {
 			text += fmt.Sprintf("for range 2 {\na = f%d(%s)\n}\n", p.function+1, p.pick(1, "m, @s, @s, &@p, @e"))
 		}
@@ -190,76 +211,3 @@ func randomPrimal(rng *rand.Rand) string {
 	}
 	return text
 }
-
-const primalPrelude = `package p
-
-import (
-	"fmt"
-	"math"
-)
-
-var X = []float64{0.3, -0.7, 0.5, 0.9, -0.2, 0.6}
-
-var (
-	shared, wide []float64
-	total        float64
-)
-
-func State() string { return fmt.Sprint(shared, wide, total) }
-
-type point struct {
-	x float64
-	y [3]float64
-}
-
-func (p point) scaled(k float64) point {
-	p.x, p.y[1] = math.Sin(p.x*k+p.y[0]), p.x
-	return p
-}
-
-func (p point) at(v float64) float64 { return math.Sin(p.x*v + p.y[1]) }
-
-type model struct {
-	a, b  []float64
-	rows  [][]float64
-	c     float64
-	at    point
-	order [3]int
-	shape interface{ at(float64) float64 }
-	next  *model
-}
-
-func wrap(k int) int { return (k + 1) % 3 }
-
-func rotate(order []int) { order[0], order[1], order[2] = order[1], order[2], order[0] }
-
-func twist(p *float64) float64 {
-	*p = math.Sin(*p + 0.4)
-	return *p
-}
-
-func twice(f func()) { f(); f() }
-
-func sum(values ...float64) (s float64) {
-	for _, v := range values {
-		s += v / 2
-	}
-	return s
-}
-
-func squash(u []float64) []float64 {
-	out := make([]float64, len(u))
-	for i := range u {
-		out[i] = math.Sin(u[i] + u[0])
-	}
-	return out
-}
-
-func F(x []float64) float64 {
-	shared, wide, total = squash(x)[1:], squash(x), 0
-	m := &model{a: x[:4], b: squash(x), rows: [][]float64{x[2:], {x[1], 1, 0}}, c: x[0], order: [3]int{0, 1, 2}, shape: point{x: x[3]}}
-	m.next = &model{a: m.b[1:], b: shared, rows: m.rows, order: [3]int{2, 0, 1}, shape: &m.at, next: m}
-	y := f0(m, x, wide, &x[4], x[5])
-	return y + sum(m.a...)*sum(m.b...) + sum(x...)*m.c + total*m.at.x + sum(shared...)*sum(m.rows[0]...)
-}
-`

@@ -150,6 +150,7 @@ func (c *Corpus) tryEachAlone() {
 	c.t.Helper()
 	for _, name := range c.Programs {
 		m := testmod.New(c.t, c.Dir)
+		m.Write("go.mod", c.Read(filepath.Join(c.Dir, "go.mod")))
 		others := &Corpus{Module: m, withdrawn: slices.DeleteFunc(slices.Concat(c.Programs, c.withdrawn), func(other string) bool { return other == name })}
 		others.removeWithdrawn()
 		if _, err := withProject(m.Dir, project.Options{}, func(p *project.Project) error { _, err := p.Generate(); return err }); err != nil {

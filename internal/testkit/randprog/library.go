@@ -37,6 +37,9 @@ var activeCalls = []string{
 	"floats.AddScaled(@U[:2], @f, []float64{@e, @f})\nfloats.Scale(0.3, @U[:2])",
 	"@a = floats.Sum(floats.CumSum(make([]float64, 2), @r[:2])) / 3",
 	"@U[0] = floats.Norm([]float64{1, @f, @e}, 2) / 2",
+	"{\nvar product mat.Dense\nproduct.Mul(mat.NewDense(2, 1, @r[:2]), mat.NewDense(1, 2, @r[:2]))\n@U[0] = mat.Sum(&product) / 8\n}",
+	"mat.NewVecDense(2, @U[:2]).MulVec(mat.NewDense(2, 2, []float64{@f, 1, @e, 0}).T(), mat.NewVecDense(2, []float64{@f / 4, @e / 4}))",
+	"{\nvar solved mat.VecDense\nif solved.SolveVec(mat.NewDense(2, 2, []float64{4, @f, @e, 4}), mat.NewVecDense(2, @r[:2])) == nil {\n@U[1] = solved.AtVec(0)\n}\n}",
 }
 
 func (s scope) callLibrary() string {

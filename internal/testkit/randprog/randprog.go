@@ -4,9 +4,10 @@
 // in internal/diff/casetest/testdata/faults.
 // Four things about each of its statements are drawn independently:
 //
-//	what it does    arithmetic, a call with hand-written sweeps, an allocation, a library call
+//	what it does    arithmetic, a call with hand-written sweeps, an allocation, a library call, a use of a map or a complex number
 //	its route       direct, or through interfaces, function values, closures, type parameters and another package
-//	its region      a fragment, a binomial loop, a fixed-point loop, a plain loop or a call, nested in any order
+//	its region      a fragment, a binomial loop, a fixed-point loop, a plain loop, a call, a deferred call, a goto,
+//	                an iterator or a goroutine, nested in any order
 //	its memory      slices in variables, in maps, behind back pointers, or hidden in another package
 //
 // Programs are valid by construction. Every statement keeps all floats within [-1, 1],
@@ -36,13 +37,16 @@ const (
 	Regions Feature = "regions" // fragments and marked loops
 	Memory  Feature = "memory"  // maps, back pointers, hidden memory, and allocations that are handed on
 	Library Feature = "library" // calls of the standard library and of gonum
+
+	Constructs Feature = "constructs" // defer, recover, goto, iterators, maps of floats, complex numbers, pools and sorting
+	Goroutines Feature = "goroutines" // that fork and join
 )
 
 // Features lists them all.
-var Features = []Feature{Rules, Routes, Regions, Memory, Library}
+var Features = []Feature{Rules, Routes, Regions, Memory, Library, Constructs, Goroutines}
 
 // A program has this many lines that are not blank.
-const minLines, maxLines = 60, 120
+const minLines, maxLines = 60, 150
 
 // Program returns the files of the program that a seed stands for.
 func Program(seed uint64, without ...Feature) fs.FS {
@@ -155,6 +159,7 @@ func newBody(o *owner, u []float64) *body { return &body{u, o} }
 func (o *owner) add(u []float64) *owner { o.last = newBody(o, u); return o }`},
 	{"grow", "func grow(u []float64) []float64 { return []float64{math.Sin(u[1]), math.Cos(u[0]), u[0] * u[1] / 2} }"},
 	{"damp", "func damp(u []float64, a float64) { u[0], u[1] = 0.3*u[0]+math.Sin(a)/2, 0.3*u[1]-math.Cos(a)/2 }"},
+	{"insist", "func insist(u []float64, k int) {\nif u[1] = math.Sin(u[0]); k%2 == 1 {\npanic(\"odd\")\n}\nu[0] /= 2\n}"},
 	{"total", "func total(u []float64) float64 { return u[0] + u[len(u)-1]/3 }"},
 	{"squares", "func squares(kept []*float64) (s float64) {\nfor _, p := range kept {\ns = s/2 + *p**p\n}\nreturn s\n}"},
 }
@@ -162,6 +167,8 @@ func (o *owner) add(u []float64) *owner { o.last = newBody(o, u); return o }`},
 var imports = []struct{ name, spec string }{
 	{"bytes", `"bytes"`}, {"errors", `"errors"`}, {"fmt", `"fmt"`}, {"math", `"math"`}, {"rand", `"math/rand/v2"`},
 	{"slices", `"slices"`}, {"sort", `"sort"`}, {"strconv", `"strconv"`}, {"strings", `"strings"`}, {"sync", `"sync"`},
+	{"cmp", `"cmp"`}, {"cmplx", `"math/cmplx"`}, {"iter", `"iter"`}, {"maps", `"maps"`},
+	{"errgroup", `"golang.org/x/sync/errgroup"`}, {"mat", `"gonum.org/v1/gonum/mat"`},
 	{"ad", `ad "github.com/adprof/adprof/runtime"`}, {"floats", `"gonum.org/v1/gonum/floats"`}, {"q", `"trial/p/q"`},
 }
 

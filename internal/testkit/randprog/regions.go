@@ -13,7 +13,7 @@ func (s scope) region() string {
 		return s.loop(2)
 	case kind < 3:
 		return "// $AD CHECKPOINT-START\n" + s.block() + "// $AD CHECKPOINT-END\n"
-	case kind < 6 || s.fixedPoints == 2:
+	case kind < 6 || s.fixedPoints == 2 || s.forked:
 		steps := 2 + s.IntN(3)
 		s = s.replayable()
 		s.inPlace = s.fixedPoints > 0

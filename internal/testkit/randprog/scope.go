@@ -36,6 +36,8 @@ type scope struct {
 	inPlace bool
 	// ownsState is set if the writable stores are known not to overlap.
 	ownsState bool
+	// forked is set in a goroutine, at any depth of calls. Such code writes no package-level variable, and has no fixed-point loop.
+	forked bool
 }
 
 // within returns the scope with only what can be named at a level.
@@ -151,6 +153,9 @@ func (s scope) statement() string {
 	add(5, s.has(Rules), s.callRule)
 	add(3, s.has(Memory) && !s.inPlace, s.moveMemory)
 	add(2, s.has(Library), s.callLibrary)
+	add(2*s.depth, s.has(Constructs), s.control)
+	add(3, s.has(Constructs), s.hold)
+	add(2*s.depth, s.has(Goroutines) && s.fixedPoints == 0, s.fork)
 	add(1, true, s.arithmetic)
 	return pick(s.generator, kinds...)()
 }
