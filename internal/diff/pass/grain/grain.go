@@ -87,6 +87,10 @@ func (a *analysis) statement(f *ir.Func, s ir.Stmt, in nest) {
 	switch s := s.(type) {
 	case *ir.Fill:
 		a.raise(a.inside, f, in.plus(nest{1, 1}))
+	case *ir.Enclose:
+		if s.Starts { // The work of a goroutine is that of the function which starts it.
+			a.raise(a.inside, f, a.inside[s.Target].plus(in))
+		}
 	case *ir.Call:
 		if s.Handwritten != nil || s.Rule != nil && slices.ContainsFunc(s.Args, func(arg *ir.Expr) bool { return ir.SlicesIn(arg) != nil }) {
 			a.raise(a.inside, f, nest{deepest, deepest})
