@@ -7,12 +7,13 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-// activeShortCuts returns those of a declaration's short cuts that test an active value.
+// activeShortCuts returns those of a declaration's short cuts that are about an active value.
 func activeShortCuts(flow *effects.Flow, pkg *packages.Package, decl ast.Decl) []libraries.ShortCut {
 	fn, ok := decl.(*ast.FuncDecl)
 	if !ok {
@@ -20,8 +21,8 @@ func activeShortCuts(flow *effects.Flow, pkg *packages.Package, decl ast.Decl) [
 	}
 	var active []libraries.ShortCut
 	for _, cut := range libraries.ShortCuts(pkg.PkgPath, sweep.Name(pkg.TypesInfo.Defs[fn.Name].(*types.Func))) {
-		if slices.ContainsFunc(tests(fn, cut), func(test ast.Node) bool {
-			return slices.ContainsFunc(find[ast.Expr](test), func(x ast.Expr) bool { return flow.In(fn).Value(x).Varied() })
+		if slices.ContainsFunc(cut.In(fn), func(code ast.Expr) bool {
+			return slices.ContainsFunc(find[ast.Expr](code), func(x ast.Expr) bool { return flow.In(fn).Value(x).All().Varied() })
 		}) {
 			active = append(active, cut)
 		}
@@ -29,23 +30,31 @@ func activeShortCuts(flow *effects.Flow, pkg *packages.Package, decl ast.Decl) [
 	return active
 }
 
-// tests returns the conditions in a function, and the tags of its switches, that a short cut is about.
-func tests(fn ast.Decl, cut libraries.ShortCut) (found []ast.Node) {
-	for n := range ast.Preorder(fn) {
-		if x, ok := n.(*ast.BinaryExpr); ok && types.ExprString(x) == cut.Test {
-			found = append(found, x)
-		} else if s, ok := n.(*ast.SwitchStmt); ok && s.Tag != nil && "switch "+types.ExprString(s.Tag) == cut.Test {
-			found = append(found, s.Tag)
-		}
-	}
-	return found
-}
-
 func (e *editor) shortCuts(decl ast.Decl, w *work) {
 	for _, cut := range w.shortCuts {
-		for _, test := range tests(decl, cut) {
-			e.replace(test.Pos(), test.End(), "(%s)", cut.Instead)
+		found := cut.In(decl.(*ast.FuncDecl))
+		if cut.Before != "" {
+			e.insert(statementOf(decl, found[0]).Pos(), "%s; ", cut.Before)
+		}
+		for _, code := range found {
+			if _, isCall := code.(*ast.CallExpr); isCall && cut.Instead != "" {
+				e.replace(code.Pos(), code.End(), "%s", cut.Instead)
+			} else if cut.Instead != "" {
+				e.replace(code.Pos(), code.End(), "(%s)", cut.Instead)
+			}
 		}
 	}
 	w.shortCuts = nil
+}
+
+// statementOf returns the innermost statement of a block that has x, and before which another may stand.
+func statementOf(root ast.Node, x ast.Expr) (innermost ast.Stmt) {
+	for _, block := range find[*ast.BlockStmt](root) {
+		for _, s := range block.List {
+			if _, isCase := s.(*ast.CaseClause); !isCase && syntax.Within(x.Pos(), s) {
+				innermost = s
+			}
+		}
+	}
+	return innermost
 }

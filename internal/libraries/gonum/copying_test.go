@@ -16,6 +16,9 @@ func TestCodeCanBeCopied(t *testing.T) {
 		if m := regexp.MustCompile(`(.*)(Fwd|Bwd|Adj)$`).FindStringSubmatch(name); m != nil && !all[m[1]].rule || name == "init" {
 			t.Errorf("the name %s is reserved", name)
 		}
+		if all[strings.ToUpper(name[:1])+name[1:]].rule {
+			t.Errorf("a copy of %s would be taken for the primal of a rule's sweeps", name)
+		}
 	}
 	for _, f := range sources(t, ".") {
 		for _, decl := range f.Decls {

@@ -29,8 +29,8 @@ func DigammaBwd(_ *ad.Tape, x float64, xb *float64, seed float64) {
 // From here on, digammaTail is good to the last digit.
 const asymptotic = 20
 
-// digamma returns ψ(x) for a positive x, to more digits than mathext.Digamma does.
-func digamma(x float64) (sum float64) {
+// psi returns ψ(x) for a positive x, to more digits than mathext.Digamma does.
+func psi(x float64) (sum float64) {
 	for ; x < asymptotic; x++ {
 		sum -= 1 / x
 	}

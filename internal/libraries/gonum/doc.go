@@ -27,7 +27,8 @@
 // # Points without a derivative
 //
 // A rule gives NaN or an infinity, or panics, where there is no derivative and
-// the adjoint that arrives is not zero. That includes the kinks of the norms.
+// the adjoint that arrives is not zero. The norms are the exception: as in
+// users' code, the slope at zero is 0, and terms that tie share theirs.
 //
 // # Limits on this package
 //

@@ -95,7 +95,7 @@ func gammaByShape(a, x float64) float64 {
 			}
 			return f
 		})
-		return mathext.GammaIncReg(a, x) * (math.Log(x) - digamma(a+1) + series)
+		return mathext.GammaIncReg(a, x) * (math.Log(x) - psi(a+1) + series)
 	}
 	fraction := logSlope(func(terms int) (f complex128) {
 		for k := terms; k > 0; k-- {
@@ -104,5 +104,5 @@ func gammaByShape(a, x float64) float64 {
 		}
 		return z - s + 1 + f
 	})
-	return -mathext.GammaIncRegComp(a, x) * (math.Log(x) - digamma(a) - fraction)
+	return -mathext.GammaIncRegComp(a, x) * (math.Log(x) - psi(a) - fraction)
 }

@@ -17,12 +17,12 @@ func HypergeoFwd(_ *ad.Tape, a, b, c, z float64) float64 {
 
 // HypergeoBwd uses ∂F/∂z = a b/c · F(a+1, b+1; c+1; z), and the series for the rest.
 func HypergeoBwd(_ *ad.Tape, a float64, ab *float64, b float64, bb *float64, c float64, cb *float64, z float64, zb *float64, seed float64) {
-	chain(ab, seed, func() float64 { return imag(hypergeo(nudged(a), exact(b), exact(c), z)) / nudge })
-	chain(bb, seed, func() float64 { return imag(hypergeo(exact(a), nudged(b), exact(c), z)) / nudge })
-	chain(cb, seed, func() float64 { return imag(hypergeo(exact(a), exact(b), nudged(c), z)) / nudge })
+	chain(ab, seed, func() float64 { return imag(gauss(nudged(a), exact(b), exact(c), z)) / nudge })
+	chain(bb, seed, func() float64 { return imag(gauss(exact(a), nudged(b), exact(c), z)) / nudge })
+	chain(cb, seed, func() float64 { return imag(gauss(exact(a), exact(b), nudged(c), z)) / nudge })
 	chain(zb, seed, func() float64 {
 		// Near z = 1, the series has more correct digits than gonum's value.
-		f := real(hypergeo(exact(a+1), exact(b+1), exact(c+1), z))
+		f := real(gauss(exact(a+1), exact(b+1), exact(c+1), z))
 		if math.IsNaN(f) {
 			f = mathext.Hypergeo(a+1, b+1, c+1, z)
 		}
@@ -30,9 +30,9 @@ func HypergeoBwd(_ *ad.Tape, a float64, ab *float64, b float64, bb *float64, c f
 	})
 }
 
-// hypergeo returns F for parameters of which one may be nudged. For a negative z
+// gauss returns F for parameters of which one may be nudged. For a negative z
 // it uses F(a, b; c; z) = (1-z)^-a F(a, c-b; c; z/(z-1)).
-func hypergeo(a, b, c complex128, z float64) complex128 {
+func gauss(a, b, c complex128, z float64) complex128 {
 	if pole := real(c) <= 0 && real(c) == math.Floor(real(c)); pole || z >= 1 {
 		return complex(math.NaN(), math.NaN())
 	}

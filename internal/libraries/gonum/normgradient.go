@@ -10,7 +10,7 @@ import (
 // reverseNorm adds the gradient of a norm of A, times the seed, to Ab. The norm
 // has the given value, and diag says whether A has ones that it does not store.
 func reverseNorm(w *workspace, norm lapack.MatrixNorm, value float64, a region, diag blas.Diag, ab []float64, seed float64) {
-	if ab == nil || seed == 0 {
+	if ab == nil || seed == 0 || value == 0 {
 		return
 	}
 	switch {
@@ -70,12 +70,9 @@ func reverseLargestSum(sums []float64, line func(i, j int) int, a region, diag b
 }
 
 // slopeOfMax returns the derivative of a maximum by one of the n terms that
-// attain it, which does not exist at a tie.
+// attain it. At a tie they share it equally.
 func slopeOfMax(n int) float64 {
-	if n > 1 {
-		return math.NaN()
-	}
-	return 1
+	return 1 / float64(n)
 }
 
 // eachElement calls f with each element that r stands for, and its place in r.data.

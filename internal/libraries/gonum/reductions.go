@@ -1,8 +1,6 @@
 package gonum
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas/blas64"
 
 	ad "github.com/adprof/adprof/runtime"
@@ -38,6 +36,9 @@ func Nrm2Bwd(_ *ad.Tape, x blas64.Vector, xb []float64, seed float64) {
 		return
 	}
 	norm := blas64.Nrm2(x)
+	if norm == 0 {
+		return
+	}
 	for i := range x.N {
 		xb[i*x.Inc] += seed * (x.Data[i*x.Inc] / norm)
 	}
@@ -60,7 +61,7 @@ func AsumBwd(_ *ad.Tape, x blas64.Vector, xb []float64, seed float64) {
 	}
 }
 
-// slopeOfAbs returns the derivative of |x|, which does not exist at zero.
+// slopeOfAbs returns the derivative of |x|, which is taken to be 0 at zero.
 func slopeOfAbs(x float64) float64 {
 	switch {
 	case x > 0:
@@ -68,5 +69,5 @@ func slopeOfAbs(x float64) float64 {
 	case x < 0:
 		return -1
 	}
-	return math.NaN()
+	return x // It is zero or NaN.
 }

@@ -116,20 +116,25 @@ func TestKinksOfNorms(t *testing.T) {
 	for _, c := range []struct {
 		norm lapack.MatrixNorm
 		at   blas64.General
+		want []float64
 	}{
-		{lapack.Frobenius, zeros},
-		{lapack.MaxAbs, identity},
-		{lapack.MaxRowSum, twoEqual},
-		{lapack.MaxColumnSum, matrixOf(2, 2, 3, 1, 0, 1)},
+		{lapack.Frobenius, matrixOf(2, 2), []float64{0, 0, 0, 0}},
+		{lapack.MaxAbs, matrixOf(2, 2, 1, 0, 0, -1), []float64{0.5, 0, 0, -0.5}},
+		{lapack.MaxRowSum, matrixOf(2, 2, 1, 2, -2, 1), []float64{0.5, 0.5, -0.5, 0.5}},
+		{lapack.MaxColumnSum, matrixOf(2, 2, 3, 1, 0, 1), []float64{1, 0, 0, 0}},
 	} {
-		for _, seed := range []float64{0, 1} {
-			tape, work, gradient := ad.NewTape(), work(), make([]float64, len(c.at.Data))
-			LangeFwd(tape, c.norm, c.at, work)
-			LangeBwd(tape, c.norm, c.at, gradient, work, nil, seed)
-			if finite(gradient) != (seed == 0) {
-				t.Errorf("norm %c with seed %v has the gradient %v", c.norm, seed, gradient)
-			}
+		tape, work, gradient := ad.NewTape(), work(), make([]float64, len(c.at.Data))
+		LangeFwd(tape, c.norm, c.at, work)
+		LangeBwd(tape, c.norm, c.at, gradient, work, nil, 1)
+		if !slices.Equal(gradient, c.want) {
+			t.Errorf("norm %c has the gradient %v, want %v", c.norm, gradient, c.want)
 		}
+	}
+	origin, gradient := blas64.Vector{N: 2, Inc: 1, Data: make([]float64, 2)}, make([]float64, 2)
+	Nrm2Bwd(nil, origin, gradient, 1)
+	AsumBwd(nil, origin, gradient, 1)
+	if !slices.Equal(gradient, origin.Data) {
+		t.Errorf("the norms of the zero vector have the gradient %v", gradient)
 	}
 }
 
