@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"iter"
 	"path"
+	"path/filepath"
 	"strings"
 )
 
@@ -29,6 +30,15 @@ var standIns = map[string]string{
 
 // StandIns yields the names and the contents of the files that stand in for parts of a package.
 func StandIns(importPath string) iter.Seq2[string, []byte] { return filesIn(standIns[importPath]) }
+
+// FileFor returns the file to read for one of a package's, which is nearly always that file. Gonum's r3.Mat
+// has a second version, without package unsafe, that lays its elements out in the same way.
+func FileFor(importPath, file string) string {
+	if dir, name := filepath.Split(file); importPath == Gonum+"/spatial/r3" && name == "mat_unsafe.go" {
+		return dir + "mat_safe.go"
+	}
+	return file
+}
 
 // Kernels reports whether the stand-ins of a package describe assembly, which rounds otherwise. Their forward sweeps
 // leave out the stores, and end by calling the library. So none may read an element after it has stored to it.

@@ -34,6 +34,7 @@ var shortCuts = map[string][]ShortCut{
 	"stat/distuv.NoncentralT.Quantile": {{Code: "brent(f, a, b, 1e-13)", Before: "if root, err := brent(f, a, b, 1e-13); err == nil { return root - f(root)/n.Prob(root) }"}},
 	"stat/distmv.Renyi.DistNormal":     {stop("renyi.Alpha == 0", "renyi.Alpha == 0 || renyi.Alpha == 1", "Renyi.DistNormal by Alpha at 0 or 1")},
 
+	"mathext.AiryAi":  {{Code: "z", Before: "if z == 0 { return 0.355028053887817239 - 0.258819403792806798*z }"}},
 	"mathext.Li2":     {{Code: "iz == 0", Before: "if iz == 0 && rz < 1 { slope := 1.0; if rz != 0 { slope = -math.Log1p(-rz) / rz }; return complex(li2Real(rz), iz*slope) }"}},
 	"mathext.li2Real": {expand("x == 0", "x"), expand("x == -1", "(x+1)*math.Ln2 - 0.5*pi2over6")},
 

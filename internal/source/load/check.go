@@ -15,6 +15,8 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
+	"github.com/adprof/adprof/internal/libraries"
+
 	"github.com/adprof/adprof/internal/source/gosource"
 )
 
@@ -83,7 +85,7 @@ func (c *checker) parseFiles(p *packages.Package) {
 	for i, name := range names {
 		c.slots <- struct{}{}
 		group.Go(func() {
-			files[i], failures[i] = c.parse(name, p)
+			files[i], failures[i] = c.parse(libraries.FileFor(p.PkgPath, name), p)
 			<-c.slots
 		})
 	}
