@@ -40,6 +40,11 @@ func FileFor(importPath, file string) string {
 	return file
 }
 
+// Substitute reports whether a file is one that FileFor gives for another.
+func Substitute(importPath, file string) bool {
+	return importPath == Gonum+"/spatial/r3" && filepath.Base(file) == "mat_safe.go"
+}
+
 // Kernels reports whether the stand-ins of a package describe assembly, which rounds otherwise. Their forward sweeps
 // leave out the stores, and end by calling the library. So none may read an element after it has stored to it.
 func Kernels(importPath string) bool {

@@ -5,7 +5,8 @@ var shortCuts = map[string][]ShortCut{
 	"mat.VecDense.AddScaledVec": never("alpha == 1", "alpha == -1", "alpha == 0"),
 	"mat.Inner":                 {{Code: "xi != 0", Instead: "true"}, {Code: "yi != 0", Instead: "true"}},
 	"mat.Cholesky.SymRankOne":   {{Code: "alpha != 1", Instead: "true"}, stop("alpha == 0", "alpha == 0", "Cholesky.SymRankOne by alpha at 0")},
-	// The determinant of a singular matrix is still the product of its pivots.
+	// The determinant of a singular matrix is still the product of its pivots, but only the last of them is smooth at zero.
+	"mat.Det":    {{Code: "math.Exp(det) * sign", Before: "if math.IsInf(det, -1) { var lu LU; lu.Factorize(a); return lu.Det() }"}},
 	"mat.LU.Det": {{Code: "lu", Before: singularDet}},
 	// This one calls the kernels directly, and so would miss their rules.
 	"mat.Cholesky.ToSym": {
@@ -16,8 +17,7 @@ var shortCuts = map[string][]ShortCut{
 		},
 	},
 
-	"stat.CrossEntropy":        {alsoIf("v != 0", "q[i] > 0")},
-	"stat.WassersteinDistance": {{Code: "allPoints[i] != allPoints[i - 1]", Instead: "true"}},
+	"stat.CrossEntropy": {alsoIf("v != 0", "q[i] > 0")},
 
 	"stat/distuv.Beta.LogProb":       {alsoIf("b.Alpha != 1", "x > 0"), alsoIf("b.Beta != 1", "x < 1")},
 	"stat/distuv.Gamma.LogProb":      {onlyIf("a == 1", "x == 0 || math.IsInf(x, 1)")},
@@ -34,9 +34,10 @@ var shortCuts = map[string][]ShortCut{
 	"stat/distuv.NoncentralT.Quantile": {{Code: "brent(f, a, b, 1e-13)", Before: "if root, err := brent(f, a, b, 1e-13); err == nil { return root - f(root)/n.Prob(root) }"}},
 	"stat/distmv.Renyi.DistNormal":     {stop("renyi.Alpha == 0", "renyi.Alpha == 0 || renyi.Alpha == 1", "Renyi.DistNormal by Alpha at 0 or 1")},
 
-	"mathext.AiryAi":  {{Code: "z", Before: "if z == 0 { return 0.355028053887817239 - 0.258819403792806798*z }"}},
-	"mathext.Li2":     {{Code: "iz == 0", Before: "if iz == 0 && rz < 1 { slope := 1.0; if rz != 0 { slope = -math.Log1p(-rz) / rz }; return complex(li2Real(rz), iz*slope) }"}},
-	"mathext.li2Real": {expand("x == 0", "x"), expand("x == -1", "(x+1)*math.Ln2 - 0.5*pi2over6")},
+	"mathext.AiryAi":      airy("1", "1"),
+	"mathext.AiryAiDeriv": airy("0", "at"),
+	"mathext.Li2":         {{Code: "iz == 0", Before: "if iz == 0 && rz < 1 { slope := 1.0; if rz != 0 { slope = -math.Log1p(-rz) / rz }; return complex(li2Real(rz), iz*slope) }"}},
+	"mathext.li2Real":     {expand("x == 0", "x"), expand("x == -1", "(x+1)*math.Ln2 - 0.5*pi2over6")},
 
 	"integrate/quad.Fixed": {{Code: "min == max", Before: "if min == max && !math.IsInf(min, 0) { return (max - min) * f(min) }"}},
 
@@ -83,7 +84,9 @@ var shortCuts = map[string][]ShortCut{
 }
 
 const (
-	singularDet = "if lu.isValid() { det := 1.0; for i, swap := range lu.swaps { det *= lu.lu.at(i, i); if swap != i { det = -det } }; if !lu.ok && det == 0 { return det } }"
+	singularDet = "if lu.isValid() && !lu.ok { det, last := 1.0, len(lu.swaps)-1; for i, swap := range lu.swaps { " +
+		`if i < last && lu.lu.at(i, i) == 0 { panic("adprof: cannot differentiate the determinant of a matrix with a zero pivot before its last") }; ` +
+		"det *= lu.lu.at(i, i); if swap != i { det = -det } }; if det == 0 { return det } }"
 	// logNoncentralT is the logarithm of that distribution's density at 0.
 	logNoncentralT = "lgamma(n.Nu/2+0.5) - lgamma(n.Nu/2) - (math.Log(math.Pi*n.Nu)+n.Mu*n.Mu)/2"
 )
@@ -101,4 +104,17 @@ func nearReal(value, slope string) []ShortCut {
 // also returns E1mag for E2mag there, a slip that this does not repeat.
 func oddAtZero(third string) []ShortCut {
 	return []ShortCut{{Code: "d.Real", Before: "if d.Real == 0 && d.E1E2mag == 0 { d.E1E2mag += " + third + " * d.Real * d.E1mag * d.E2mag; return d }"}}
+}
+
+// airy expands an Airy function about a point near its argument, since the code beneath it is full of short cuts. The slope is a factor times
+// the derivative of some order. The point is a multiple of 2⁻⁴⁰, which has no derivative of its own.
+func airy(order, factor string) []ShortCut {
+	return []ShortCut{
+		{Code: "real(z)", Instead: "real(at)", Before: "if !(real(z)*real(z)+imag(z)*imag(z) < 0x1p44) { panic(`adprof: cannot differentiate an Airy function so far from 0`) }; at := complex(float64(int64(real(z)*0x1p40))*0x1p-40, float64(int64(imag(z)*0x1p40))*0x1p-40)"},
+		{Code: "imag(z)", Instead: "imag(at)"},
+		{
+			Code: "complex(air, aii)", Instead: "complex(air+real(change), aii+imag(change))",
+			Before: "re, im, _, _ := amos.Zairy(real(at), imag(at), " + order + ", kode); change := " + factor + " * complex(re, im) * (z - at)",
+		},
+	}
 }

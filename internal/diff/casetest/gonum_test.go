@@ -20,12 +20,13 @@ var gonumVersion = flag.String("gonum", "", "the version of gonum for TestGonum,
 // toldAtOrigin has the functions whose gradient adprof cannot find there, with what shows it.
 var toldAtOrigin = map[string]string{
 	"UpdateByZero":   "adprof: cannot differentiate Cholesky.SymRankOne",
+	"VerySingular":   "adprof: cannot differentiate the determinant",
 	"ZeroAxis":       "adprof: cannot differentiate a rotation by 0",
 	"RootOfIdentity": "of the gradient is NaN",
 }
 
 // shortGonum has the functions that are checked with -short, since all of them make some 80,000 lines of sweeps.
-var shortGonum = regexp.MustCompile(`^(Ranks|Vectors|SquaredNorms|Singular|Cholesky|Update.*|CrossEntropy|Beta|StudentsT|EmptyInterval|Linear|Plane|Space|Matrices|ZeroAxis|Quat.*|Dual.*|Hyperdual)$`)
+var shortGonum = regexp.MustCompile(`^(Ranks|Vectors|SquaredNorms|.*Singular|Cholesky|Update.*|CrossEntropy|Beta|StudentsT|EmptyInterval|Linear|Plane|Space|Matrices|ZeroAxis|Quat.*|Dual.*|Hyperdual)$`)
 
 func TestGonum(t *testing.T) {
 	t.Parallel()
@@ -47,9 +48,7 @@ func TestGonum(t *testing.T) {
 	}
 	p, err := project.Open(load.Request{Dir: m.Dir, Patterns: []string{"./p"}, Deps: true}, project.Options{})
 	m.Must(err)
-	files, err := p.Overlay(false, false)
-	m.Must(err)
-	m.Must(files.Apply())
+	m.Must(p.Write())
 	m.Build()
 	for _, head := range heads {
 		if got, want := m.Run(head, "origin"), toldAtOrigin[head]; (got == "") != (want == "") || !strings.Contains(got, want) {

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/load"
 )
 
@@ -27,7 +28,11 @@ func (p *Program) borrow(f *File, pkg *packages.Package, pos token.Pos) {
 
 // Borrowed returns the files of dependencies that the file has code from.
 func (f *File) Borrowed() []*ast.File {
-	return slices.DeleteFunc(slices.Collect(maps.Keys(f.borrowed)), func(source *ast.File) bool { return f.borrowed[source].Module == nil })
+	return slices.DeleteFunc(slices.Collect(maps.Keys(f.borrowed)), func(source *ast.File) bool {
+		pkg := f.borrowed[source]
+		// A file that was read in place of another is not a part of the build, and its code holds for either.
+		return pkg.Module == nil || libraries.Substitute(pkg.PkgPath, pkg.Fset.File(source.FileStart).Name())
+	})
 }
 
 var (

@@ -25,7 +25,14 @@ func Determinants(x []float64) float64 {
 	return mat.Det(eye(x))*mat.Det(sparse(x)) + sign*log
 }
 
-func Singular(x []float64) float64 { return mat.Det(mat.NewDense(2, 2, near(x, 1, 2, 2, 4))) }
+func Singular(x []float64) float64 {
+	var lu mat.LU
+	lu.Factorize(mat.NewDense(2, 2, near(x[4:], 3, 0, 1, 0)))
+	return mat.Det(mat.NewDense(2, 2, near(x, 1, 2, 2, 4))) + lu.Det()
+}
+
+// VerySingular has a matrix whose first pivot is zero.
+func VerySingular(x []float64) float64 { return mat.Det(mat.NewDense(2, 2, near(x, 0, 1, 0, 2))) }
 
 func LU(x []float64) float64 {
 	var lu, updated mat.LU
