@@ -20,6 +20,7 @@ var benchmarks = []struct {
 	{"adbench", adbench},
 	{"icestream", iceStream},
 	{"shallowwater", shallowWater},
+	{"gonum", gonum},
 	{"tape", tape},
 	{"profiler", profiler},
 	{"goroutines", goroutines},
