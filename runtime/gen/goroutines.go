@@ -32,7 +32,7 @@ func TakeTurn(t *ad.Tape) { synchronize(t, (*turns.Team).TakeTurn) }
 // EndTurn follows it.
 func EndTurn(t *ad.Tape) { synchronize(t, (*turns.Team).EndTurn) }
 
-// Isolate precedes a hand-written call around which memory is saved, so that no other goroutine runs meanwhile.
+// Isolate precedes the saving of memory that other goroutines may use, so that no other goroutine runs meanwhile.
 func Isolate(t *ad.Tape) { core(t).Isolate() }
 
 // Rejoin follows it.

@@ -16,6 +16,9 @@ type Rule struct {
 	Saved []*Expr
 }
 
+// Isolates reports whether the saved slices are to be pushed and popped while no other goroutine runs, since others may use them.
+func (r *Rule) Isolates(p *Program) bool { return p.Forks && len(r.Saved) > 0 }
+
 // SlicesIn returns an argument of a rule if it is a slice, and otherwise those of its fields that are.
 func SlicesIn(arg *Expr) (found []*Expr) {
 	switch u := arg.Type.Underlying().(type) {

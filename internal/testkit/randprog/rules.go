@@ -114,7 +114,7 @@ func (r rule) declare(f *file) {
 func (s scope) newRule(home *file) rule {
 	for {
 		r := rule{form: pick(s.generator, forms...), setting: pick(s.generator, settings...)}
-		if replayable := !r.parallel && (!r.global || home == s.p); r.valid() && (replayable || !s.marked) && !(r.global && s.forked) {
+		if replayable := !r.parallel && (!r.global || home == s.p); r.valid() && (replayable || !s.marked) && (!r.global || !s.forked) {
 			r.name, r.typ = s.declared(home, "rule"), s.declared(home, "law")
 			r.declare(home)
 			return r

@@ -19,9 +19,9 @@ type crew struct {
 
 func newCrew() *crew { return &crew{Team: Team{AfterStep: func(int) {}}} }
 
-func (c *crew) start(by *Member, body func(*Member)) {
-	c.Add(by, &c.group, 1)
-	c.Go(by, func(m *Member) func() {
+func (c *crew) start(body func(*Member)) {
+	c.Add(nil, &c.group, 1)
+	c.Go(nil, func(m *Member) func() {
 		return func() {
 			body(m)
 			c.Add(m, &c.group, -1)
@@ -46,7 +46,7 @@ func (c *crew) receive(by *Member, channel chan int) *Receiving[int] {
 func TestGoroutinesOfAStepRunAtOnce(t *testing.T) {
 	c, meeting, met := newCrew(), make(chan bool), [2]bool{}
 	for i := range met {
-		c.start(nil, func(*Member) {
+		c.start(func(*Member) {
 			select {
 			case meeting <- true:
 				met[i] = true
@@ -68,7 +68,7 @@ func TestOrderDoesNotDependOnTiming(t *testing.T) {
 		var log [][2]int
 		for worker := range 3 {
 			rng := rand.New(rand.NewPCG(seed, uint64(worker)))
-			c.start(nil, func(m *Member) {
+			c.start(func(m *Member) {
 				for job := c.receive(m, jobs); job.OK; job = c.receive(m, jobs) {
 					for range rng.IntN(20) {
 						runtime.Gosched()
@@ -105,7 +105,7 @@ func TestOnlyReadersShareALock(t *testing.T) {
 		if kind == 1 {
 			lock, unlock = mu.Lock, mu.Unlock
 		}
-		c.start(nil, func(m *Member) {
+		c.start(func(m *Member) {
 			c.Lock(m, unsafe.Pointer(&mu), kind == 1, lock)
 			for _, change := range []int{1, -1} {
 				c.TakeTurn(m)
@@ -126,7 +126,7 @@ func TestOnlyReadersShareALock(t *testing.T) {
 func TestNotesStayWithTheirMessages(t *testing.T) {
 	for capacity := range 5 {
 		c, channel, notes := newCrew(), make(chan int, capacity), []*int{nil, new(int), nil, new(int), new(int), nil}
-		c.start(nil, func(m *Member) {
+		c.start(func(m *Member) {
 			for i, note := range notes {
 				c.Select(m, &Sending[int]{To: channel, Value: i, Note: note})
 			}
@@ -142,7 +142,7 @@ func TestNotesStayWithTheirMessages(t *testing.T) {
 
 func TestLeaderTakesADefaultOnlyIfOthersCannotGoOn(t *testing.T) {
 	c, channel := newCrew(), make(chan int)
-	c.start(nil, func(m *Member) { c.Select(m, &Sending[int]{To: channel, Value: 7}) })
+	c.start(func(m *Member) { c.Select(m, &Sending[int]{To: channel, Value: 7}) })
 	for want := range 2 {
 		if got := c.Select(nil, &Receiving[int]{From: channel}, nil); got != want {
 			t.Errorf("select %d takes case %d", want, got)

@@ -11,9 +11,7 @@ import (
 
 // rule calls the backward sweep that adprof has for a library's function. Each argument is followed by its adjoints, or by nil.
 func (w *deriver) rule(c *ir.Call) {
-	for _, s := range slices.Backward(c.Rule.Saved) {
-		w.Call(ir.PopSlice, s)
-	}
+	w.popSaved(c.Rule)
 	var args, floats, adjoints []*ir.Expr
 	for _, arg := range c.Args {
 		args = append(args, arg)
@@ -44,5 +42,15 @@ func (w *deriver) rule(c *ir.Call) {
 	w.At(c.At, ir.Run(backward))
 	for i, arg := range floats {
 		w.propagate(arg, stable(adjoints[i]))
+	}
+}
+
+func (w *deriver) popSaved(r *ir.Rule) {
+	if r.Isolates(w.f.Program) {
+		w.Call(ir.EndSegment)
+		defer w.Call(ir.EndSegment)
+	}
+	for _, s := range slices.Backward(r.Saved) {
+		w.Call(ir.PopSlice, s)
 	}
 }

@@ -14,6 +14,10 @@ func (w *builder) call(c *ir.Call) {
 		w.handwritten(c)
 	case c.Rule != nil:
 		w.At(c.At, ir.Run(c.InvokeHandwritten(c.Rule.Forward, w.f, c.Args, false), c.Defines...))
+		if c.Rule.Isolates(w.f.Program) {
+			w.Call(ir.Isolate)
+			defer w.Call(ir.Rejoin)
+		}
 		for _, s := range c.Rule.Saved {
 			w.Call(ir.PushSlice, s)
 		}
