@@ -4,6 +4,7 @@ package main
 import (
 	"log"
 	"math/rand/v2"
+	"runtime"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -44,6 +45,8 @@ func row(what, target string, columns int, f func(a, b *mat.Dense) float64, adjo
 }
 
 func main() {
+	// Gonum spreads a product over the cores, so with more than one the figures would mostly show what else is running.
+	runtime.GOMAXPROCS(1)
 	row("`Mul`, n = 300", "3.3", n, Mul, MulAdj)
 	row("`Solve`, n = 300", "1.5", 1, Solve, SolveAdj)
 	row("`Solve`, with 300 right-hand sides", "", n, Solve, SolveAdj)
