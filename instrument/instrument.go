@@ -99,7 +99,7 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 	for _, f := range p.files {
 		f.findRegions(flow)
 	}
-	labels := schedule.PackageLabels(source.Loaded.Packages)
+	labels := schedule.PackageLabels(source.Loaded.WithUntied())
 	for _, u := range p.units {
 		u.pairFixedPoints()
 		u.findSites(flow, schedule.NewLabeler(labels, u.Types))

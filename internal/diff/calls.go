@@ -32,7 +32,7 @@ const small = "it is small, and has no loop"
 
 // label lists the calls that are sites so far, under the names that package instrument would give them.
 func (c *compilation) label() {
-	packages := schedule.PackageLabels(c.Packages)
+	packages := schedule.PackageLabels(c.WithUntied())
 	c.called = c.IR.Called()
 	for _, f := range c.IR.Funcs {
 		labeler := schedule.NewLabeler(packages, f.Package.Types)

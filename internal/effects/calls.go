@@ -9,6 +9,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	pt "github.com/adprof/adprof/internal/effects/pointsto"
+	"github.com/adprof/adprof/internal/effects/ssaform"
 )
 
 // A Call is a call expression, in each instance of its function.
@@ -26,9 +27,10 @@ type Target struct {
 	Func     *types.Func
 	TypeArgs []types.Type
 	Lit      *ast.FuncLit
-	Receiver types.Type // what the interface holds
-	Bound    bool       // the function value is x.Func
-	Thunk    bool       // the function value is T.Func
+	Package  *types.Package // or nil
+	Receiver types.Type     // what the interface holds
+	Bound    bool           // the function value is x.Func
+	Thunk    bool           // the function value is T.Func
 }
 
 // Targets returns what the call may run.
@@ -38,6 +40,7 @@ func (c Call) Targets() []Target {
 		instr := call.SSA.(ssa.CallInstruction)
 		for _, fn := range c.flow.prog.Callees(instr) {
 			t := Target{TypeArgs: fn.TypeArgs(), Bound: strings.HasPrefix(fn.Synthetic, "bound"), Thunk: strings.HasPrefix(fn.Synthetic, "thunk")}
+			t.Package = ssaform.PackageOf(fn)
 			t.Func, _ = fn.Object().(*types.Func)
 			t.Lit, _ = fn.Syntax().(*ast.FuncLit)
 			if instr.Common().IsInvoke() {

@@ -156,7 +156,7 @@ func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*head.
 func (d *differentiation) run(loading error) (*load.Program, error) {
 	stubs := map[string]load.Addition{}
 	var faults diag.List
-	for _, p := range slices.DeleteFunc(d.prog.Tied(), excluded) {
+	for _, p := range slices.DeleteFunc(d.prog.Loaded(), excluded) {
 		if faults = append(faults, d.faults[p.PkgPath]...); len(d.settings[p.PkgPath].Heads) > 0 {
 			text, clashes := head.Stubs(p, d.heads(p, &faults))
 			stubs[p.PkgPath], faults = load.Addition{Path: sweepsPath(p.Dir), Content: text}, append(faults, clashes...)

@@ -111,11 +111,16 @@ func (p *Program) implementers(c *call) []types.Type {
 		targets, held = p.Flow.Invoked(c.Callee), slices.DeleteFunc(held, types.IsInterface)
 	}
 	for _, t := range targets {
-		if p.Flow.Holds(t.Receiver) {
+		if p.Flow.Holds(t.Receiver) && p.meets(c, t.Package) {
 			held = append(held, t.Receiver)
 		}
 	}
 	return held
+}
+
+// meets reports whether a call can be in one program with a package, which may be nil.
+func (p *Program) meets(c *call, pkg *types.Package) bool {
+	return pkg == nil || p.Meet(c.in.File.Package.PkgPath, pkg.Path())
 }
 
 // unnameable returns a part of t that a file has neither a name nor a mirror for, or nil.

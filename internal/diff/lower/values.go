@@ -64,7 +64,8 @@ func (p *Program) resolveValue(c *call) {
 	c.Lookup = c.Sig
 	p.allowFor(c.Sig)
 	usable := false
-	for _, t := range c.Info.Targets() {
+	targets := slices.DeleteFunc(c.Info.Targets(), func(t effects.Target) bool { return !p.meets(c, t.Package) })
+	for _, t := range targets {
 		switch {
 		case t.Lit != nil || t.Bound || t.Thunk:
 			usable = p.want(c, t) || usable
@@ -74,7 +75,7 @@ func (p *Program) resolveValue(c *call) {
 		}
 	}
 	// A value that nothing provides, and that the code tests for nil, is an option that is not taken.
-	if !usable && (len(c.Info.Targets()) > 0 || c.in.Route == nil && !c.in.optional(c.Value.Type)) {
+	if !usable && (len(targets) > 0 || c.in.Route == nil && !c.in.optional(c.Value.Type)) {
 		c.in.Refuse(c.At, refuse.NoTarget)
 	}
 }

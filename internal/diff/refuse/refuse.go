@@ -43,7 +43,7 @@ var (
 	Unrepeatable = Reason{"a fixed-point loop that %s", "take out FP-LOOP, so that each iteration is differentiated"}
 	Summed       = Reason{"a fixed point that adds to %s in every iteration, and computes nothing from it", "a sum over the iterations needs a loop without FP-LOOP"}
 
-	NoBody           = Reason{"%s: adprof has no rule for it, and no Go code to work from", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
+	NoBody           = Reason{"%s: adprof has no rule for it, and does not read its code", "wrap it in a function of your own, and write that function's sweeps; or keep active values away from it"}
 	NoRule           = Reason{"%s: adprof has no rule for its derivative", "compute the result in another way, or wrap the call in a function of your own and write that function's sweeps; docs/gonum.md lists the rules"}
 	ElementWise      = Reason{"%s of gonum's implementation, which takes short cuts at zeros", "call it through package blas64 or lapack64, for which adprof has rules"}
 	Sealed           = Reason{"the putting of this value in the interface %s, whose methods are not exported", writeSweeps}

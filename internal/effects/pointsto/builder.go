@@ -2,6 +2,7 @@ package pointsto
 
 import (
 	"cmp"
+	"go/constant"
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
@@ -36,7 +37,7 @@ func (prog *Program) summarize(c *Component) {
 func (b *builder) block(block *ssa.BasicBlock) {
 	// An instruction with no position takes that of the one before. Where there is
 	// none, it is put last, so that it counts as coming after every call.
-	pos, fatal := LastPos, isFatal(block)
+	pos, fatal := LastPos, isFatal(block) || switchedOff(block)
 	if block.Index == 0 {
 		pos = b.Fn.Pos()
 	}
@@ -62,6 +63,22 @@ func (b *builder) block(block *ssa.BasicBlock) {
 			b.traceInstruction(instr)
 		}
 	}
+}
+
+// switchedOff reports whether a block can only be reached by a test of a constant that fails, as with a flag for debugging.
+func switchedOff(block *ssa.BasicBlock) bool {
+	for ; block != nil; block = block.Idom() {
+		if len(block.Preds) != 1 {
+			continue
+		}
+		from := block.Preds[0]
+		if test, ok := from.Instrs[len(from.Instrs)-1].(*ssa.If); ok {
+			if c, ok := test.Cond.(*ssa.Const); ok && c.Value != nil && constant.BoolVal(c.Value) != (from.Succs[0] == block) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (b *builder) touch(c *Cell, f Flags) {

@@ -44,7 +44,7 @@ type Function struct {
 type Instr struct {
 	SSA      ssa.Instruction
 	Pos      token.Pos
-	fatal    bool // the program does not go on after its block
+	fatal    bool // the program does not go on after its block, or never gets there
 	Obstacle *Obstacle
 }
 

@@ -7,7 +7,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -25,7 +24,7 @@ import (
 // SourceTag is the build tag that selects the user's files instead of the generated ones.
 const SourceTag = "adprof_source"
 
-// A Program is the named packages, and all others of their modules that use the
+// A Program is the named packages, and all others of their modules that are tied to them and use the
 // runtime: what a snapshot must hold depends on callers as well as callees.
 type Program struct {
 	Fset *token.FileSet
@@ -37,6 +36,8 @@ type Program struct {
 	env     *Env
 	named   map[string]bool
 	roots   []*packages.Package // as loaded, whether or not they compile
+	apart   []*packages.Package // see WithUntied
+	groups  map[string]int      // see groupsOf
 	checker *checker
 	texts   *sync.Map           // of the files that are not opaque, by *token.File
 	stored  *sync.Map           // and by name, as they were on disk
@@ -63,22 +64,6 @@ func (prog *Program) Stored(path string) []byte {
 // Loaded returns the user's packages, even those that do not compile.
 func (prog *Program) Loaded() []*packages.Package {
 	return slices.DeleteFunc(slices.Collect(packages.Postorder(prog.roots)), func(p *packages.Package) bool { return !Own(p) })
-}
-
-// Tied returns those of Loaded that imports tie to a named package, in either direction.
-func (prog *Program) Tied() []*packages.Package {
-	loaded, tied := prog.Loaded(), maps.Clone(prog.named)
-	for grown := true; grown; {
-		grown = false
-		for _, p := range loaded {
-			for _, q := range p.Imports {
-				if Own(q) && tied[p.PkgPath] != tied[q.PkgPath] {
-					tied[p.PkgPath], tied[q.PkgPath], grown = true, true, true
-				}
-			}
-		}
-	}
-	return slices.DeleteFunc(loaded, func(p *packages.Package) bool { return !tied[p.PkgPath] })
 }
 
 // Unparsed reports whether a package of the user's has a syntax error.
@@ -131,7 +116,7 @@ func Load(req Request) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	if prog.check(prog.related(all)); prog.usesC() {
+	if prog.check(prog.tied(prog.related(all))); prog.usesC() {
 		// Running cgo is slow, so it is asked for only now, and only for the packages that matter.
 		patterns = nil
 		for _, p := range prog.roots {

@@ -25,8 +25,15 @@ func (prog *Program) With(additions map[string]Addition) (*Program, error) {
 		roots = append(roots, r.check(p))
 	}
 	roots = append(roots, slices.DeleteFunc(slices.Clone(prog.roots), Own)...)
-	next := &Program{Fset: prog.Fset, env: prog.env, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts, stored: prog.stored, inTests: prog.inTests}
+	next := prog.blank()
 	return next, next.adopt(roots, additions)
+}
+
+// blank returns a program that was loaded as this one was, and has no packages yet.
+func (prog *Program) blank() *Program {
+	next := *prog
+	next.Packages, next.All, next.rules, next.rulePackage = nil, nil, nil, nil
+	return &next
 }
 
 type rechecker struct {

@@ -15,7 +15,7 @@ import (
 // Rewritten returns the program with other texts for some files, of any packages whose code is read. It checks those
 // packages again, and those that depend on them. It reports false if they no longer compile, but for what is left unused.
 func (prog *Program) Rewritten(texts map[*ast.File][]byte) (*Program, bool) {
-	next := &Program{Fset: prog.Fset, env: prog.env, named: prog.named, roots: prog.roots, checker: prog.checker, texts: prog.texts, stored: prog.stored, inTests: prog.inTests}
+	next := prog.blank()
 	latest := map[string]*packages.Package{}
 	for _, p := range prog.All {
 		if Opaque(p) { // It may be one that a new text imports.
