@@ -93,7 +93,7 @@ func GetrsFwd(t *ad.Tape, trans blas.Transpose, a, b blas64.General, ipiv []int)
 func GetrsBwd(t *ad.Tape, trans blas.Transpose, a blas64.General, ab []float64, b blas64.General, bb []float64, ipiv []int) {
 	a.Rows, b.Rows = a.Cols, a.Cols
 	if seed := matrixIn(b, bb); !general(seed).isZero() {
-		lowRank := ab != nil && b.Cols <= max(fewColumns, b.Rows/8) && general(a).in(ab).isZero()
+		lowRank := ab != nil && b.Cols <= max(fewColumns, 2*b.Rows) && general(a).in(ab).isZero()
 		reverseLUSolve(newWorkspace(t), trans, a, ab, ipiv, b, seed)
 		if lowRank {
 			left, right := swapIf(trans, seed, b)
