@@ -84,8 +84,9 @@ var shortCuts = map[string][]ShortCut{
 }
 
 const (
+	// singularDet gives an earlier zero pivot a determinant of 0 whose slopes are all NaN. A panic would stop code that only tests for that 0.
 	singularDet = "if lu.isValid() && !lu.ok { det, last := 1.0, len(lu.swaps)-1; for i, swap := range lu.swaps { " +
-		`if i < last && lu.lu.at(i, i) == 0 { panic("adprof: cannot differentiate the determinant of a matrix with a zero pivot before its last") }; ` +
+		"if i < last && lu.lu.at(i, i) == 0 { sum := floats.Sum(lu.lu.mat.Data); return math.Sqrt(sum - sum) }; " +
 		"det *= lu.lu.at(i, i); if swap != i { det = -det } }; if det == 0 { return det } }"
 	// logNoncentralT is the logarithm of that distribution's density at 0.
 	logNoncentralT = "lgamma(n.Nu/2+0.5) - lgamma(n.Nu/2) - (math.Log(math.Pi*n.Nu)+n.Mu*n.Mu)/2"

@@ -20,12 +20,13 @@ var gonumVersion = flag.String("gonum", "", "the version of gonum for TestGonum,
 // toldAtOrigin has the functions whose gradient adprof cannot find there, with what shows it.
 var toldAtOrigin = map[string]string{
 	"UpdateByZero":   "adprof: cannot differentiate Cholesky.SymRankOne",
-	"VerySingular":   "adprof: cannot differentiate the determinant",
+	"VerySingular":   "of the gradient is NaN",
+	"Renyi":          "adprof: cannot differentiate Renyi",
 	"ZeroAxis":       "adprof: cannot differentiate a rotation by 0",
 	"RootOfIdentity": "of the gradient is NaN",
 }
 
-// shortGonum has the functions that are checked with -short, since all of them make some 80,000 lines of sweeps.
+// shortGonum has the functions that are checked with -short, since all of them make 4 MB of sweeps.
 var shortGonum = regexp.MustCompile(`^(Ranks|Vectors|SquaredNorms|.*Singular|Cholesky|Update.*|CrossEntropy|Beta|StudentsT|EmptyInterval|Linear|Plane|Space|Matrices|ZeroAxis|Quat.*|Dual.*|Hyperdual)$`)
 
 func TestGonum(t *testing.T) {

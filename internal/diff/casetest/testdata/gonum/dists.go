@@ -72,7 +72,7 @@ func Fit(x []float64) float64 {
 
 func Special(x []float64) float64 {
 	return mathext.Beta(1+x[0], 2+x[1]) + mathext.Lbeta(1+x[2], 1+x[3]) + mathext.MvLgamma(2+x[4], 2) + mathext.Digamma(1+x[5]) +
-		mathext.Zeta(2+x[6], 1+x[7]) + mathext.CompleteK(0.5+x[0]) + mathext.EllipticF(x[1], 0.5+x[2]) + mathext.Hypergeo(1+x[0], 2, 3+x[1], x[2])
+		mathext.Zeta(2+x[6], 1+x[7]) + mathext.CompleteK(0.5+x[0]) + mathext.EllipticF(x[1], 0.5+x[2])
 }
 
 func Airy(x []float64) (sum float64) {

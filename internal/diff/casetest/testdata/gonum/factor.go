@@ -32,7 +32,15 @@ func Singular(x []float64) float64 {
 }
 
 // VerySingular has a matrix whose first pivot is zero.
-func VerySingular(x []float64) float64 { return mat.Det(mat.NewDense(2, 2, near(x, 0, 1, 0, 2))) }
+func VerySingular(x []float64) float64 { return mat.Det(mat.NewDense(2, 2, []float64{0, 1, x[0], 2})) }
+
+// TestedForSingularity uses that determinant only to choose a branch.
+func TestedForSingularity(x []float64) float64 {
+	if VerySingular(x) > 1 {
+		return 0
+	}
+	return x[1]
+}
 
 func LU(x []float64) float64 {
 	var lu, updated mat.LU

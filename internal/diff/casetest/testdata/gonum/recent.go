@@ -16,6 +16,8 @@ func NoncentralT(x []float64) float64 {
 	return blend(d.CDF(1+x[2]), d.LogProb(1+x[3]), d.CDF(x[4]), d.LogProb(math.Sin(100*x[5])), d.Quantile(0.3+x[6]), central.CDF(1+x[7]))
 }
 
+func Hypergeometric(x []float64) float64 { return mathext.Hypergeo(1+x[0], 2, 3+x[1], x[2]) }
+
 func Dilogarithm(x []float64) (sum float64) {
 	for _, at := range []float64{-1, 0, 0.5} {
 		v := mathext.Li2(complex(at+x[0], x[1]))

@@ -59,6 +59,12 @@ func AtTheMean(x []float64) float64 {
 	return n.LogProb(x[3:6]) + t.LogProb(x[3:6])
 }
 
+func Renyi(x []float64) float64 {
+	n, _ := distmv.NewNormal(x[:3], sym(x), nil)
+	m, _ := distmv.NewNormal(x[3:6], sym(x[1:]), nil)
+	return distmv.Renyi{Alpha: x[6]}.DistNormal(n, m)
+}
+
 func Dirichlet(x []float64) float64 {
 	return distmv.NewDirichlet(near(x, 1, 2, 3), nil).LogProb(near(x[3:], 0.2, 0.3, 0.5))
 }
