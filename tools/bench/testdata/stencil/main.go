@@ -31,6 +31,9 @@ func main() {
 		return
 	}
 	ratio.Row("gradient of a stencil on 1 core / on 2, "+os.Args[1], "at least 1.5", gradientOn(1, one), gradientOn(2, two))
+	// The primal shows how much this machine can gain from its second core.
+	primalOn := func(cores int) func() { return func() { runtime.GOMAXPROCS(cores); misfit(x) } }
+	ratio.Row("its primal on 1 core / on 2, just afterwards", "", primalOn(1), primalOn(2))
 	if !slices.Equal(one, two) {
 		log.Fatal("the gradient depends on the number of cores")
 	}
