@@ -15,7 +15,7 @@ linters:
         linters: [unconvert, unparam]
       # A stand-in has the name and the meaning of a library's function, and it is that library's code which calls it.
       - path: ^internal/libraries/(f64|floats|iter|maps|mat|slices)/
-        text: should have comment|is unused|dot-imports
+        text: should have comment|is unused|dot-imports|ST1001
       # This is in the code that cgo writes for a call with pointers.
       - path: ^examples/mpi/
         text: dupSubExpr

@@ -115,3 +115,9 @@ func ZeroAxis(x []float64) float64 {
 	w := r3.Vec{X: x[0], Y: x[1], Z: x[2]}
 	return r3.Rotate(r3.Vec{X: 1}, r3.Norm(w), w).Y
 }
+
+// QuatHyperbolic has a quaternion with no real part, and with zeros among the others.
+func QuatHyperbolic(x []float64) float64 {
+	q := quat.Number{Real: x[0], Imag: 0.3 + x[1], Jmag: x[2], Kmag: x[3]}
+	return weighQuat(quat.Sinh(q)) + weighQuat(quat.Cosh(q))
+}
