@@ -26,6 +26,7 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
 	"github.com/adprof/adprof/internal/libraries"
+	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -106,7 +107,10 @@ func start(prog *load.Program, heads []*head.Head, options Options) (*compilatio
 		return nil, nil, err
 	}
 	plain := desugar.Run(c.source, c.heads)
-	if plain.Program != prog {
+	if plain.HasShortCuts {
+		return nil, nil, diag.New("cannot take out the short cuts of this version of gonum, which would hide derivatives",
+			"use one that adprof was checked with: "+strings.Join(libraries.CheckedGonum, ", "))
+	} else if plain.Program != prog {
 		original, externals := c, external.Set{}
 		heads = slices.Clone(heads)
 		for i, h := range heads {

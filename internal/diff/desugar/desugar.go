@@ -26,14 +26,16 @@ import (
 // A Result is a program that is ready to be lowered.
 type Result struct {
 	Program *load.Program
+	// HasShortCuts is set if those of gonum could not be taken out, so that the gradient might be wrong.
+	HasShortCuts bool
 	plan
 }
 
 // Run rewrites the declarations that need it, given a program's flow. The result has the same program if none does.
 func Run(p *syntax.Program, heads []*types.Func) Result {
-	r := Result{p.Program, choose(p, heads)}
+	r := Result{Program: p.Program, plan: choose(p, heads)}
 	for {
-		texts := map[*ast.File][]byte{}
+		texts, cutting := map[*ast.File][]byte{}, len(r.those(func(w *work) bool { return w.shortCuts != nil })) > 0
 		for _, pkg := range r.Program.All {
 			for _, file := range pkg.Syntax {
 				if text := r.rewrite(pkg, file); text != nil {
@@ -46,6 +48,7 @@ func Run(p *syntax.Program, heads []*types.Func) Result {
 		}
 		next, ok := r.Program.Rewritten(texts)
 		if !ok { // It takes a type that cannot be spelt there, or the like. Package lower refuses what is left.
+			r.HasShortCuts = cutting
 			return r
 		}
 		r.Program = next
