@@ -17,9 +17,9 @@ func init() {
 	adprofRecordSweeps.Register()
 	adprofRecordSweeps.Warn()
 	gen.Profile(gen.Sources{
-		"adprof.toml": "1e88740ff74df140",
+		"adprof.toml": "49f69e41716b61fe",
 	})
-	gen.Build("github.com/adprof/adprof/examples/mpi", "e86913666706afeb-260564e05a134710")
+	gen.Build("github.com/adprof/adprof/examples/mpi", "a8abcbb225afe4a7-260564e05a134710")
 }
 
 // ImpurityAdj runs Impurity and returns its results. It adds the derivatives of those, times the seeds, to the adjoints of the inputs.
@@ -419,7 +419,7 @@ var adprofRecordSweeps = stalecheck.Record{
 				{Name: "alloy.go", Digest: "e6b33912d5e5e912"},
 				{Name: "main.go", Digest: "92fd5ec33268ac1e"},
 				{Name: "mpi.go", Digest: "59ad943e841682aa"},
-				{Name: "adprof.toml", Digest: "de63c28d84c82b80"},
+				{Name: "adprof.toml", Digest: "523035cbf7495f4b"},
 			},
 		},
 	},

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/internal/diff/ir"
+	"github.com/adprof/adprof/internal/diff/pass/bands"
 	"github.com/adprof/adprof/internal/diff/pass/capacity"
 	"github.com/adprof/adprof/internal/diff/pass/cursors"
 	"github.com/adprof/adprof/internal/diff/pass/cycles"
@@ -85,7 +86,7 @@ var passes = sequence(
 			dead.Run(f)
 		}
 	}),
-	calleesFirst(local("skip", skip.Run), local("initial", initial.Run), local("windows", windows.Run)),
+	calleesFirst(local("skip", skip.Run), local("initial", initial.Run), local("windows", windows.Run), local("bands", bands.Run)),
 	each("fuse", func(c *compilation, f *ir.Func) {
 		if slices.Contains(c.IR.Heads, f) && !c.options.Verify {
 			fuse.Run(f)

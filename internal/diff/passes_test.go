@@ -69,6 +69,7 @@ var views = map[string]view{
 	"skip":      {tree: backward},
 	"initial":   {tree: backward},
 	"windows":   {tree: both},
+	"bands":     {tree: backward},
 	"fuse":      {tree: fused},
 	"grain":     {result: listCalls},
 	"ranges":    {result: listParts},

@@ -18,6 +18,9 @@ func Shadow[S ~[]T, T any](t *ad.Tape, s S) S {
 // WholeShadow is Shadow with the slice's capacity, so that it can be cut wherever the slice can.
 func WholeShadow[S ~[]T, T any](t *ad.Tape, s S) S { return Shadow(t, s[:cap(s)])[:len(s)] }
 
+// Shadowed returns s, having seen to it that it has one shadow. That can then be looked up in parts.
+func Shadowed[S ~[]T, T any](t *ad.Tape, s S) S { return adjoint.Shadowed(core(t), s) }
+
 // ShadowOf returns the adjoint of a variable.
 func ShadowOf[T any](t *ad.Tape, p *T) *T {
 	return (*T)(core(t).ShadowOfVariable(unsafe.Pointer(p), unsafe.Sizeof(*p)))

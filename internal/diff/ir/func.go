@@ -69,6 +69,10 @@ type Func struct {
 	Fused                   *Fused // of some heads
 	// Reads has the inputs whose values the backward sweep reads, and must be given.
 	Reads []*Var
+	// Forked is set if a goroutine that a sweep starts may run it.
+	Forked bool
+	// OwnShadows is set if its backward sweep looks up all its shadows itself, for that reason.
+	OwnShadows bool
 	// Shadowed has the parameters whose shadows it is given, so that it need not look them up.
 	Shadowed []*Var
 }
@@ -128,9 +132,9 @@ func (f *Func) Takes() []*Var {
 }
 
 // TakesShadow reports whether the backward sweep is given the shadow of a variable, if it needs that.
-// Callers that know only its type cannot give any, and an entry point would gain nothing.
+// Callers that know only its type cannot give any, and an entry point would gain nothing. A goroutine is better off looking up just a part.
 func (f *Func) TakesShadow(v *Var) bool {
-	return v.PassedToBackward() && !v.Memory && slices.Contains(f.Params, v) && !f.Uniform && !slices.Contains(f.Program.Heads, f)
+	return v.PassedToBackward() && !v.Memory && slices.Contains(f.Params, v) && !f.Uniform && !f.OwnShadows && !slices.Contains(f.Program.Heads, f)
 }
 
 // Shadows returns the parameters whose shadows follow those that the backward sweep takes.

@@ -85,6 +85,7 @@ const (
 	ShadowOfSlice    Helper = "Shadow"
 	ShadowToCapacity Helper = "WholeShadow"
 	ShadowOfPointer  Helper = "ShadowOf"
+	Shadowed         Helper = "Shadowed"
 
 	Copied  Helper = "Copied"
 	Spare   Helper = "Spare"

@@ -21,6 +21,10 @@ func (p *Program) Check() {
 	joins, goroutines := joinFinder{p, map[*ir.Func]forks{}}, p.goroutines()
 	if p.IR.Forks = goroutines != nil; p.IR.Forks {
 		p.checkDirect(goroutines)
+		forked := p.Flow.Below(goroutines)
+		for _, f := range p.IR.Funcs {
+			f.Forked = f.Syntax != nil && forked[f.Syntax]
+		}
 	}
 	for _, h := range p.IR.Heads {
 		if open := joins.of(h); open.running != nil {

@@ -104,6 +104,7 @@ func (t *Tape) Go(packed bool, forward, backward func(*Tape)) {
 	leader := cmp.Or(t.leader, t)
 	if leader.crew == nil {
 		leader.crew = &crew{packed: packed}
+		leader.ShareCopying()
 		leader.PushBool(true) // Without this the tape could run empty while the crew is still being reversed.
 	}
 	t.Synchronize(func(team *turns.Team, by *turns.Member) bool {

@@ -41,6 +41,14 @@ func (t *Tape) ShadowOfSlice(s Header, elem uintptr) unsafe.Pointer {
 	return t.shadowOfElements(s.data, size, spare, elem)
 }
 
+// Shadowed returns s, having seen to it that it has one shadow.
+func Shadowed[S ~[]T, T any](t *Tape, s S) S {
+	if e := extentOf(s[:len(s):len(s)]); e.Size > 0 {
+		t.Shadows.Provide(e, uintptr(cap(s)-len(s))*unsafe.Sizeof(s[0]))
+	}
+	return s
+}
+
 // ShadowOfVariable returns the adjoint of a variable of the given size.
 func (t *Tape) ShadowOfVariable(p unsafe.Pointer, size uintptr) unsafe.Pointer {
 	if p == nil || size == 0 {

@@ -19,9 +19,11 @@ type Lanes struct {
 // A Lane has the copies for the goroutines that take turns in it. Its Map stands for the shared one.
 type Lane struct {
 	Map
-	of    *Lanes
-	views map[*region]*view
-	stale bool // others have changed the shadows since it last looked
+	of     *Lanes
+	views  map[*region]*view
+	latest [8]*view // of those that it has looked in, in turn
+	looks  uint
+	stale  bool // others have changed the shadows since it last looked
 }
 
 // A view is a lane's copy of a part of a region's shadow. As a region it covers that part.
@@ -43,6 +45,11 @@ func (ls *Lanes) Lane(i int) *Lane {
 
 // look is Map.OfElements.
 func (l *Lane) look(e Extent, spare, elem uintptr) unsafe.Pointer {
+	for _, v := range l.latest {
+		if v != nil && v.original.Contains(e) {
+			return l.lookIn(v, e, spare)
+		}
+	}
 	l.of.lock.Lock()
 	found := l.of.Shared.Of(e, spare)
 	r := l.of.Shared.find(e)
@@ -62,6 +69,12 @@ func (l *Lane) look(e Extent, spare, elem uintptr) unsafe.Pointer {
 		}
 		l.views[r], l.count = v, l.count+1
 	}
+	l.latest[l.looks%uint(len(l.latest))] = v
+	l.looks++
+	return l.lookIn(v, e, spare)
+}
+
+func (l *Lane) lookIn(v *view, e Extent, spare uintptr) unsafe.Pointer {
 	v.cover(e)
 	l.remember(&v.region, e.end()+spare)
 	return unsafe.Add(v.shadow, e.start()-v.start())

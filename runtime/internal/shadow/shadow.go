@@ -81,6 +81,16 @@ func (m *Map) OfElements(e Extent, spare, elem uintptr) unsafe.Pointer {
 	return m.Of(e, spare)
 }
 
+// Provide is Of with no result, for which a lane copies nothing.
+func (m *Map) Provide(e Extent, spare uintptr) {
+	if m.lane != nil {
+		m.lane.of.lock.Lock()
+		defer m.lane.of.lock.Unlock()
+		m = m.lane.of.Shared
+	}
+	m.Of(e, spare)
+}
+
 // Of returns the shadow of e, which must not be empty. Spare is how far e's
 // allocation is known to go on. Of returns nil if the shadow cannot be had
 // without moving one that has been handed out.

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"sort"
 	"unsafe"
 )
@@ -25,6 +24,8 @@ type Stream struct {
 	spares [][]byte
 	slab   []byte // what is left of the latest
 	pager  *pager // under a memory limit, it provides the chunks in place of spares
+	// Parallel lets it copy long runs of bytes on several cores.
+	Parallel bool
 }
 
 type chunk struct {
@@ -89,6 +90,10 @@ func (s *Stream) Retreat() {
 
 // PushBytes pushes b.
 func (s *Stream) PushBytes(b []byte) {
+	if cores := s.cores(len(b)); cores > 1 {
+		s.pushParallel(b, cores)
+		return
+	}
 	for len(b) > len(s.Buf)-s.N {
 		k := (len(s.Buf) - s.N) &^ (Word - 1)
 		s.N += copy(s.Buf[s.N:], b[:k])
@@ -135,12 +140,14 @@ func (s *Stream) PopBytes(b []byte) {
 // PopChanged is pop for memory that other goroutines may be reading: it does
 // not write where b already holds the right bytes.
 func (s *Stream) PopChanged(b []byte) {
+	if cores := s.cores(len(b)); cores > 1 {
+		s.popParallel(b, cores)
+		return
+	}
 	for len(b) > 0 {
 		part := s.take(len(b))
 		rest := len(b) - len(part)
-		if !bytes.Equal(b[rest:], part) {
-			copy(b[rest:], part)
-		}
+		copyChanged(b[rest:], part)
 		b = b[:rest]
 	}
 }

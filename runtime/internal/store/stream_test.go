@@ -1,7 +1,9 @@
 package store_test
 
 import (
+	"bytes"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	ad "github.com/adprof/adprof/runtime"
@@ -70,5 +72,19 @@ func exerciseStream(t *testing.T, tape *ad.Tape, rng *rand.Rand) {
 func TestRepeatAndTruncateAgainstASlice(t *testing.T) {
 	for seed := range uint64(20) {
 		exerciseStream(t, ad.NewTape(), rand.New(rand.NewPCG(seed, 1)))
+	}
+}
+
+func TestParallelCopiesAreWhole(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	s := &store.Stream{Parallel: true}
+	s.PushBytes([]byte{1, 2, 3})
+	pushed, popped := make([]byte, 5<<18+13), make([]byte, 5<<18+13)
+	for i := range pushed {
+		pushed[i] = byte(i % 251)
+	}
+	s.PushBytes(pushed)
+	if s.PopChanged(popped); !bytes.Equal(pushed, popped) || s.StreamLen() != 3 {
+		t.Errorf("the bytes differ, or %d are left in place of 3", s.StreamLen())
 	}
 }

@@ -85,6 +85,9 @@ func PopArg[T any](t *Tape) T {
 // call that undoes it may also undo checkpointed calls.
 func (t *Tape) Inhibited() { t.checkpoints.inhibited++ }
 
+// ShareCopying lets large snapshots be copied on several cores, for a gradient that uses those anyway.
+func (t *Tape) ShareCopying() { t.checkpoints.snapshots.Stream.Parallel = true }
+
 // AddToSnapshot adds a copy to the latest snapshot.
 func (t *Tape) AddToSnapshot(r mem.Restorer) {
 	t.beforePush()

@@ -17,6 +17,7 @@ import (
 
 // Run makes the backward sweep of f, given what is now known to be pushed and what its callees take.
 func Run(f *ir.Func, plan *record.Plan) {
+	f.OwnShadows = f.Forked && ir.HasLoop(f.Body)
 	w := &deriver{f: f, plan: plan}
 	w.block(f.Body)
 	var adjoints []*ir.Expr
