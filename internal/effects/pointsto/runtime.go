@@ -71,7 +71,9 @@ func (b *builder) runtime(f *types.Func, common *ssa.CallCommon, c *Call) {
 	case "Pop":
 		b.reachable(c.Result.Follow(Index(0)), common.Signature().Results().At(0).Type(), fromTape)
 	default:
-		b.synchronization(f.Name(), common, c)
+		if f.Signature().Recv() == nil { // A tape has a Close too.
+			b.synchronization(f.Name(), common, c)
+		}
 	}
 }
 
