@@ -1,11 +1,11 @@
 // Package iter stands in for the coroutines of the standard package of that name, with a goroutine for each.
 package iter
 
-// These are as the library has them. adprof takes only the functions from here.
-type (
-	Seq[V any]     func(yield func(V) bool)
-	Seq2[K, V any] func(yield func(K, V) bool)
-)
+// Seq is as the library has it. adprof takes only the functions from here.
+type Seq[V any] func(yield func(V) bool)
+
+// Seq2 is as the library has it.
+type Seq2[K, V any] func(yield func(K, V) bool)
 
 // Pull hands the values of a sequence over one by one. Only one of the two goroutines runs at a time.
 func Pull[V any](seq Seq[V]) (next func() (V, bool), stop func()) {

@@ -15,7 +15,7 @@ import (
 // stubs has the declarations that programs may use, by the name of their package.
 var stubs = map[string]string{
 	"ad": `type Tape struct{ n int }
-		func (*Tape) PushFloat64(float64); func (*Tape) PopFloat64() float64
+		func (*Tape) PushFloat64(float64); func (*Tape) PopFloat64() float64; func (*Tape) Close()
 		func Push[T any](*Tape, T) {}; func Pop[T any](*Tape) T {}
 		func Function[F any](f F, forward, backward any) {}; func Closure[F any](t *Tape, f F, forward, backward any) {}
 		func Captures[F any](t *Tape, f F, variables ...any) {}; func Forward[S, F any](*Tape, F) S {}`,

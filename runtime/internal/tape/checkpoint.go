@@ -86,7 +86,7 @@ func PopArg[T any](t *Tape) T {
 func (t *Tape) Inhibited() { t.checkpoints.inhibited++ }
 
 // ShareCopying lets large snapshots be copied on several cores, for a gradient that uses those anyway.
-func (t *Tape) ShareCopying() { t.checkpoints.snapshots.Stream.Parallel = true }
+func (t *Tape) ShareCopying() { t.checkpoints.snapshots.Parallel = true }
 
 // AddToSnapshot adds a copy to the latest snapshot.
 func (t *Tape) AddToSnapshot(r mem.Restorer) {
