@@ -62,7 +62,7 @@ func (m *Memory) HoldBytes(b []byte) {
 	case m.dry:
 		m.opaque += int64(len(b)) + placeSize
 	default:
-		m.PushBytes(b)
+		m.PushParallel(b)
 		m.add(unsafe.Pointer(&b[0]), len(b), streamLane)
 	}
 }
@@ -113,7 +113,7 @@ func (m *Memory) Restore(count uint, aside *Memory) {
 			if aside != nil {
 				aside.HoldBytes(b)
 			}
-			m.PopChanged(b)
+			m.PopParallel(b)
 		default:
 			l := m.Lanes[lane]
 			if aside != nil {

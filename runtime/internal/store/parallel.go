@@ -22,8 +22,13 @@ func (s *Stream) cores(bytes int) int {
 	return min(runtime.GOMAXPROCS(0), bytes/leastShare)
 }
 
-// pushParallel is PushBytes on several cores.
-func (s *Stream) pushParallel(b []byte, cores int) {
+// PushParallel is PushBytes, on several cores where that pays. It is apart because it makes b escape to the heap.
+func (s *Stream) PushParallel(b []byte) {
+	cores := s.cores(len(b))
+	if cores == 1 {
+		s.PushBytes(b)
+		return
+	}
 	var moves []move
 	for size := len(b); ; s.Advance() {
 		k := len(b)
@@ -38,8 +43,13 @@ func (s *Stream) pushParallel(b []byte, cores int) {
 	}
 }
 
-// popParallel is PopChanged on several cores.
-func (s *Stream) popParallel(b []byte, cores int) {
+// PopParallel is PopChanged, likewise.
+func (s *Stream) PopParallel(b []byte) {
+	cores := s.cores(len(b))
+	if cores == 1 {
+		s.PopChanged(b)
+		return
+	}
 	var moves []move
 	size := len(b)
 	for len(b) > 0 {

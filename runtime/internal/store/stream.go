@@ -90,10 +90,6 @@ func (s *Stream) Retreat() {
 
 // PushBytes pushes b.
 func (s *Stream) PushBytes(b []byte) {
-	if cores := s.cores(len(b)); cores > 1 {
-		s.pushParallel(b, cores)
-		return
-	}
 	for len(b) > len(s.Buf)-s.N {
 		k := (len(s.Buf) - s.N) &^ (Word - 1)
 		s.N += copy(s.Buf[s.N:], b[:k])
@@ -140,10 +136,6 @@ func (s *Stream) PopBytes(b []byte) {
 // PopChanged is pop for memory that other goroutines may be reading: it does
 // not write where b already holds the right bytes.
 func (s *Stream) PopChanged(b []byte) {
-	if cores := s.cores(len(b)); cores > 1 {
-		s.popParallel(b, cores)
-		return
-	}
 	for len(b) > 0 {
 		part := s.take(len(b))
 		rest := len(b) - len(part)

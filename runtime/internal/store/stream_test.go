@@ -78,13 +78,13 @@ func TestRepeatAndTruncateAgainstASlice(t *testing.T) {
 func TestParallelCopiesAreWhole(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	s := &store.Stream{Parallel: true}
-	s.PushBytes([]byte{1, 2, 3})
+	s.PushParallel([]byte{1, 2, 3})
 	pushed, popped := make([]byte, 5<<18+13), make([]byte, 5<<18+13)
 	for i := range pushed {
 		pushed[i] = byte(i % 251)
 	}
-	s.PushBytes(pushed)
-	if s.PopChanged(popped); !bytes.Equal(pushed, popped) || s.StreamLen() != 3 {
+	s.PushParallel(pushed)
+	if s.PopParallel(popped); !bytes.Equal(pushed, popped) || s.StreamLen() != 3 {
 		t.Errorf("the bytes differ, or %d are left in place of 3", s.StreamLen())
 	}
 }
