@@ -26,7 +26,6 @@ import (
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
 	"github.com/adprof/adprof/internal/libraries"
-	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/external"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
@@ -107,10 +106,7 @@ func start(prog *load.Program, heads []*head.Head, options Options) (*compilatio
 		return nil, nil, err
 	}
 	plain := desugar.Run(c.source, c.heads)
-	if plain.HasShortCuts {
-		return nil, nil, diag.New("cannot take out the short cuts of this version of gonum, which would hide derivatives",
-			"use one that adprof was checked with: "+strings.Join(libraries.CheckedGonum, ", "))
-	} else if plain.Program != prog {
+	if plain.Program != prog {
 		original, externals := c, external.Set{}
 		heads = slices.Clone(heads)
 		for i, h := range heads {
@@ -129,7 +125,10 @@ func start(prog *load.Program, heads []*head.Head, options Options) (*compilatio
 			c.original = original
 		}
 	}
-	c.Start(plain)
+	if c.Start(plain); plain.HasShortCuts {
+		c.warn([]string{"this version of gonum keeps some short cuts that hide a derivative, such as for the determinant of a singular matrix; use one that adprof was checked with: " +
+			strings.Join(libraries.CheckedGonum, ", ")})
+	}
 	return c, heads, nil
 }
 

@@ -16,26 +16,45 @@ package desugar
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/diff/syntax"
+	"github.com/adprof/adprof/internal/libraries"
 	"github.com/adprof/adprof/internal/source/load"
 )
 
 // A Result is a program that is ready to be lowered.
 type Result struct {
 	Program *load.Program
-	// HasShortCuts is set if those of gonum could not be taken out, so that the gradient might be wrong.
+	// HasShortCuts is set if some of gonum's could not be taken out, so that the gradient is wrong at the points where they are taken.
 	HasShortCuts bool
+	unfit        bool // a round that took some out has failed
 	plan
 }
 
 // Run rewrites the declarations that need it, given a program's flow. The result has the same program if none does.
 func Run(p *syntax.Program, heads []*types.Func) Result {
+	// The mends for gonum's short cuts may not fit another version of it. Those that add statements are the likeliest not to.
+	r := run(p, heads, func(libraries.ShortCut) bool { return false })
+	for _, unfit := range []func(libraries.ShortCut) bool{func(c libraries.ShortCut) bool { return c.Before != "" }, func(libraries.ShortCut) bool { return true }} {
+		if !r.unfit {
+			break
+		}
+		r = run(p, heads, unfit)
+		r.HasShortCuts = true
+	}
+	return r
+}
+
+func run(p *syntax.Program, heads []*types.Func, unfit func(libraries.ShortCut) bool) Result {
 	r := Result{Program: p.Program, plan: choose(p, heads)}
+	for _, w := range r.plan {
+		w.shortCuts = slices.DeleteFunc(w.shortCuts, unfit)
+	}
 	for {
-		texts, cutting := map[*ast.File][]byte{}, len(r.those(func(w *work) bool { return w.shortCuts != nil })) > 0
+		texts, cutting := map[*ast.File][]byte{}, len(r.those(func(w *work) bool { return len(w.shortCuts) > 0 })) > 0
 		for _, pkg := range r.Program.All {
 			for _, file := range pkg.Syntax {
 				if text := r.rewrite(pkg, file); text != nil {
@@ -48,7 +67,7 @@ func Run(p *syntax.Program, heads []*types.Func) Result {
 		}
 		next, ok := r.Program.Rewritten(texts)
 		if !ok { // It takes a type that cannot be spelt there, or the like. Package lower refuses what is left.
-			r.HasShortCuts = cutting
+			r.unfit = cutting
 			return r
 		}
 		r.Program = next
