@@ -14,13 +14,9 @@ bench: build
 	go run ./tools/bench bin/adprof
 	go run ./tools/bench/scale bin/adprof
 
-# About two hours of work, which resumes if it is stopped. FOR=30m bounds the time for each study.
-RUNS ?= 5
-RANDOM_RUNS ?= $(RUNS)
-FOR ?= 0
-experiments:
-	go build -buildvcs=false -o bin/experiments/adprof ./cmd/adprof
-	go run ./tools/experiments -runs $(RUNS) -random-runs $(RANDOM_RUNS) -for $(FOR) bin/experiments/adprof
+# It rewrites docs/results, and needs an idle machine. STUDIES names some of them.
+experiments: build
+	go run ./tools/experiments bin/adprof $(STUDIES)
 
 # Without -short, the tests that build programs try more schedules, and take twice as long. They build in folders
 # with stable names, so Go's cache serves every program for which neither the generated code nor the runtime has changed.

@@ -29,6 +29,7 @@ const (
 	CheckpointEnd   Kind = "CHECKPOINT-END"
 	Binomial        Kind = "BINOMIAL-CKP"
 	FixedPoint      Kind = "FP-LOOP"
+	NoTune          Kind = "NOTUNE"
 )
 
 var usage = map[Kind]string{
@@ -36,6 +37,7 @@ var usage = map[Kind]string{
 	NoCheckpoint:    "",
 	CheckpointStart: " [save(a, s.v[i:j])]",
 	CheckpointEnd:   "",
+	NoTune:          "",
 	Binomial:        " n d [first] [save(a, s.v[i:j])]",
 	FixedPoint:      ` "u,v" [adj_reduction=r] [adj_residual=r] [max_iter=k]`,
 }

@@ -42,6 +42,8 @@ func (c *call) Name() string {
 	switch {
 	case c.region == nil:
 		return sweep.Name(c.callee)
+	case c.region.Unmarked:
+		return "for"
 	case c.region.isLoop():
 		return "loop"
 	}

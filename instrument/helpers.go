@@ -5,25 +5,26 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
+	"github.com/adprof/adprof/internal/binomial"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/effects/hold"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
-	"github.com/adprof/adprof/internal/source/schedule"
 	"github.com/adprof/adprof/internal/source/sweep"
 )
 
-// rewriteCalls redirects the calls of every callee that has an active site.
+// rewriteCalls redirects the calls of every callee that has a site which is active or measured.
 // The calls of other callees stay as the user wrote them.
 func (w *rewriter) rewriteCalls() {
 	checkpointed := map[string]bool{}
 	for _, s := range w.unit.sites {
-		checkpointed[s.key()] = checkpointed[s.key()] || s.Active
+		checkpointed[s.key()] = checkpointed[s.key()] || s.Active || w.measures(s)
 	}
 	for _, c := range w.calls {
 		switch {
-		case c.site != nil && c.site.Active:
+		case c.site != nil && (c.site.Active || w.measures(c.site)):
 			w.shapeOf(c).checkpoint(c.site)
 		case !checkpointed[c.key()] && c.leavesGenerated():
 			w.shapeOf(c).shared("tape", (*shape).guarded)
@@ -116,11 +117,15 @@ type checkpointer struct {
 }
 
 func (s *shape) checkpoint(site *Site) {
-	title := site.title()
-	c := checkpointer{s, site, s.Names.Fresh("site" + title), s.Names.Fresh("checkpoint" + title), s.Names.Fresh("replay" + title)}
+	title, verb := site.title(), "checkpoint"
+	if !site.Active {
+		verb = "measure"
+	}
+	c := checkpointer{s, site, s.Names.Fresh("site" + title), s.Names.Fresh(verb + title), s.Names.Fresh("replay" + title)}
 	c.describeSite(c.variable, site)
-	c.advance()
-	c.restore()
+	if c.advance(); site.Active {
+		c.restore()
+	}
 }
 
 // describeSite declares the variable that tells the runtime about a site or a loop.
@@ -129,10 +134,20 @@ func (w *rewriter) describeSite(name string, s *Site) {
 	w.Printf("var %s = &%s.Site{", name, w.Gen())
 	w.Printf("ID: %q, Callee: %q, File: %q, Line: %d,", s.ID, s.Name(), w.Relative(path), line)
 	w.Printf("Package: %q, Module: %q,", w.PkgPath, w.Module.Path)
-	if s.joint {
-		w.Printf("Joint: true,")
-	} else if s.Directive().State == schedule.Active {
-		w.Printf("Pinned: true,")
+	var flags []string
+	for name, set := range map[string]bool{
+		"Joint": s.joint, "Pinned": !s.joint && s.Pinned(), "Yields": s.yields(), "Listed": s.region != nil && s.saving() != nil,
+		"Fragment": s.region != nil && !s.region.isLoop(), "Unmarked": s.Unmarked(), "Irreversible": s.Unmarked() && s.Hindrance() != "",
+	} {
+		if set {
+			flags = append(flags, name+": true,")
+		}
+	}
+	if slices.Sort(flags); flags != nil {
+		w.Printf("%s", strings.Join(flags, " "))
+	}
+	if shape := s.Shape; shape != (binomial.Shape{}) {
+		w.Printf("Shape: %s.Shape{Snapshots: %d, Block: %d, Tail: %d, Steps: %d},", w.Gen(), shape.Snapshots, shape.Block, shape.Tail, shape.Steps)
 	}
 	w.Printf("}\n")
 }
@@ -159,15 +174,29 @@ func (c checkpointer) advance() {
 	}
 	c.redirect(c.name, args...)
 
+	if !c.site.Active {
+		c.Printf("// %s is an inhibited call, which tells the profiler what a checkpoint would do.", c.name)
+		c.Printf("func %s%s {", c.name, c.signature(params...))
+		c.guard()
+		c.taped(snapshot, holds)
+		c.Printf("}\n")
+		return
+	}
 	untaped := c.untapedRun()
 	c.Printf("// %s pushes a snapshot and runs %s untaped.", c.name, sweep.Sibling(c.site.callee, sweep.Primal).Name())
 	c.Printf("func %s%s {", c.name, c.signature(params...))
 	if c.program.MayTape && !c.site.joint {
-		assign, results := c.capture()
-		c.Printf("if %s.MustTape(%s) {\n%s%s\n%[1]s.Inhibited(%[2]s)\nreturn %[5]s\n}", c.Gen(), c.tape, assign, c.invoke(c.site.callee), results)
+		c.Printf("if %s.MustTape(%s) {", c.Gen(), c.tape)
+		c.tapedPlainly()
+		c.Printf("}")
 	}
 	if c.Generated() {
 		c.returnIf(c.Gen()+".Discarding("+c.tape+")", untaped)
+	}
+	if c.site.yields() {
+		c.Printf("if %s.InTail(%s) {", c.Gen(), c.tape)
+		c.taped(snapshot, holds)
+		c.Printf("}")
 	}
 	c.callback("SNPWrite")
 	start := fmt.Sprintf("%s.Checkpoint(%s, %s, %s%s)", c.Gen(), c.tape, c.variable, c.replay, c.instance())

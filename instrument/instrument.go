@@ -18,6 +18,7 @@
 package instrument
 
 import (
+	"go/ast"
 	"go/token"
 	"go/types"
 
@@ -52,7 +53,7 @@ type Options struct {
 	Parts map[string][]hold.Part
 	// Irreplaceable has the generated forward sweeps that must make their own untaped runs, by package, receiver and name.
 	Irreplaceable map[string]bool
-	// MayTape is set if an active site may have to be taped after all, as while goroutines of generated sweeps run.
+	// MayTape is set if even a pinned site may have to be taped, as while goroutines of generated sweeps run.
 	MayTape bool
 }
 
@@ -74,6 +75,7 @@ type file struct {
 	calls      []*call
 	roundTrips []RoundTrip
 	regions    []*markedRegion
+	untunable  []ast.Stmt // the loops that NOTUNE marks
 }
 
 // Find analyses a program. What is wrong in just one package is not an error, and [Program.Faults] has it.
@@ -99,6 +101,7 @@ func Find(source *code.Program, opts Options) (*Program, error) {
 	for _, f := range p.files {
 		f.findRegions(flow)
 	}
+	p.findUnmarked(flow)
 	labels := schedule.PackageLabels(source.Loaded.WithUntied())
 	for _, u := range p.units {
 		u.pairFixedPoints()
@@ -122,7 +125,7 @@ func (p *Program) addUnit(pkg *code.Package) {
 // Sites returns a package's calls and fragments that can be checkpointed or inhibited.
 func (p *Program) Sites(pkg *code.Package) []*Site { return p.unitOf[pkg.Types].sites }
 
-// Loops returns a package's marked loops, which are described as sites are, but cannot be inhibited.
+// Loops returns a package's loops that have a directive or may be given a shape, which are described as sites are, but cannot be inhibited.
 func (p *Program) Loops(pkg *code.Package) []*Site { return p.unitOf[pkg.Types].loops }
 
 // Faults returns what is wrong in a package, whatever the schedule.

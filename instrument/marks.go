@@ -18,10 +18,12 @@ import (
 // profile, and so that snapshots within it can leave out what nothing overwrites.
 func (w *rewriter) markRoundTrips() {
 	readOnly := slices.ContainsFunc(w.program.units, func(u *unit) bool {
-		return slices.ContainsFunc(slices.Concat(u.sites, u.loops), (*Site).hasReadOnlyInputs)
+		return slices.ContainsFunc(slices.Concat(u.sites, u.loops), w.hasReadOnlyInputs)
 	})
 	// The end of a round trip also replays any region that nothing has popped from.
-	regions := slices.ContainsFunc(w.program.files, func(f *file) bool { return len(f.regions) > 0 })
+	regions := slices.ContainsFunc(w.program.files, func(f *file) bool {
+		return slices.ContainsFunc(f.regions, func(a *markedRegion) bool { return !a.Unmarked || a.site.Active })
+	})
 	if !readOnly && !regions && !w.Profile {
 		return
 	}
@@ -48,9 +50,9 @@ func (w *rewriter) markRoundTrips() {
 	}
 }
 
-// hasReadOnlyInputs reports whether the site's snapshot is smaller in a round trip that was analysed.
-func (s *Site) hasReadOnlyInputs() bool {
-	return s.Active && s.saving() == nil && (slices.ContainsFunc(s.replay.Args, func(p *effects.Place) bool { return p.Needs(effects.ReadOnly) }) ||
+// hasReadOnlyInputs reports whether a site's snapshot is smaller in a round trip that was analysed.
+func (w *rewriter) hasReadOnlyInputs(s *Site) bool {
+	return (s.Active || w.measures(s)) && s.saving() == nil && (slices.ContainsFunc(s.replay.Args, func(p *effects.Place) bool { return p.Needs(effects.ReadOnly) }) ||
 		slices.ContainsFunc(s.replay.Globals, func(g effects.Global) bool { return g.Place.Needs(effects.ReadOnly) }))
 }
 

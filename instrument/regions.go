@@ -41,8 +41,8 @@ func (a *markedRegion) named() []directives.Expr {
 
 // findRegions keeps the regions that adprof has to rewrite, and checks them.
 func (f *file) findRegions(fl *flow) {
-	regions, faults := region.Find(f.Fset, f.AST)
-	f.unit.faults = append(f.unit.faults, faults...)
+	regions, untunable, faults := region.Find(f.Fset, f.AST)
+	f.untunable, f.unit.faults = untunable, append(f.unit.faults, faults...)
 	for _, r := range regions {
 		a := &markedRegion{Region: r, source: f, tape: f.tapeInScope(r.Pos())}
 		for _, decl := range f.AST.Decls {
@@ -203,7 +203,7 @@ func (s *Site) analyzeRegion() {
 	}
 	a.rerun = s.file.program.analysis.Rerun(a.Region, a.locals, ranged)
 	s.replay = effects.Replay{Args: []*effects.Place{a.rerun.Ranged}, Globals: a.rerun.Globals, Obstacle: a.rerun.Obstacle}
-	if a.Loop == nil { // A fragment can simply be inhibited. A loop gets a warning.
+	if a.Loop == nil || a.Unmarked { // These can simply be taped. A marked loop gets a warning.
 		s.replay.Obstacle = cmp.Or(s.replay.Obstacle, a.rerun.MapRange)
 	}
 	for _, v := range a.locals {

@@ -45,9 +45,16 @@ func (a *regionWriter) openLoop() (finish func()) {
 	steps := a.initialize(start)
 	add("%s", a.declareExits())
 	end := "},\n})"
-	if a.Kind == directives.Binomial {
-		add("%s.Binomial(%s, %s, int(%s), %s, int(%s), ", a.Gen(), a.tape, a.describe(), a.Steps.Text, steps, a.site.SnapshotCount())
-	} else {
+	// A loop that has no directive is only ever taped, unless it has a shape or the profiler is to try its steps.
+	onlyTaped := a.Unmarked && (a.site.Hindrance() != "" || a.site.Shape.Snapshots == 0 && !a.Profile)
+	switch {
+	case a.Unmarked && (a.site.Active || a.Profile):
+		add("%s.Shaped(%s, %s, %s, ", a.Gen(), a.tape, a.describe(), steps)
+	case a.Unmarked:
+		add("%s.Taped(%s, ", a.Gen(), a.tape)
+	case a.Kind == directives.Binomial:
+		add("%s.Binomial(%s, %s, int(%s), %s, int(%s), ", a.Gen(), a.tape, a.describe(), a.Steps.Text, steps, a.Snapshots.Text)
+	default:
 		// An extra iteration may leave the loop otherwise than the primal does.
 		if a.exit != "" {
 			a.hidden = slices.Concat(a.hidden, []string{a.exit}, a.results)
@@ -58,10 +65,14 @@ func (a *regionWriter) openLoop() (finish func()) {
 	}
 	add("%s.Region{\nMore: func() bool { return ", a.Gen())
 	a.condition(start)
-	add(" },\n%s", a.lists())
+	if add(" },\n"); !onlyTaped {
+		add("%s", a.lists())
+	} else if a.Generated() {
+		add("Direct: true,\n")
+	}
 
 	opening, closing := a.step()
-	if a.Kind == directives.FixedPoint || !a.discards() {
+	if a.Kind == directives.FixedPoint || !onlyTaped && !a.discards() {
 		untaped := a.excerpt(body)
 		a.untape(untaped, body.List)
 		a.rewriteJumps(untaped, true)
@@ -96,7 +107,11 @@ func (a *regionWriter) initialize(at int) (steps string) {
 	if s.Key != nil && effects.IsInteger(t) && a.TypesInfo.TypeOf(s.Key) != nil {
 		t = a.TypesInfo.TypeOf(s.Key)
 	}
-	a.Editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.Imports.Type(types.Default(t))))
+	if a.TypesInfo.Types[s.X].Value == nil && types.Identical(t, a.TypesInfo.TypeOf(s.X)) && t == types.Typ[types.Int] {
+		a.Editor.Insert(at, a.over+" := ")
+	} else {
+		a.Editor.Insert(at, fmt.Sprintf("var %s %s = ", a.over, a.Imports.Type(types.Default(t))))
+	}
 	a.Editor.InsertExcerpt(at, a.excerpt(s.X))
 	if effects.IsInteger(t) {
 		a.Editor.Insert(at, fmt.Sprintf("\nvar %s %s\n", a.index, a.Imports.Type(types.Default(t))))
@@ -272,7 +287,7 @@ func (a *regionWriter) leave(jump string, values bool) (start, end string) {
 func (a *regionWriter) rewriteJumps(e *gosource.Editor, untaped bool) {
 	for _, j := range a.Jumps() {
 		if j.Target != nil || !untaped && slices.ContainsFunc(a.regions, func(inner *markedRegion) bool {
-			return inner.site != nil && inner.isLoop() && a.Body().Pos() < inner.Pos() && inner.Contains(j.Stmt.Pos())
+			return inner.site != nil && inner.isLoop() && !(&regionWriter{rewriter: a.rewriter, markedRegion: inner}).leftAlone() && a.Body().Pos() < inner.Pos() && inner.Contains(j.Stmt.Pos())
 		}) {
 			continue
 		}

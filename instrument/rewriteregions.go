@@ -32,7 +32,7 @@ func (w *rewriter) rewriteRegions(regions []*markedRegion, within *markedRegion,
 	for len(regions) > 0 && (within == nil || within.Contains(regions[0].Pos())) {
 		a := &regionWriter{rewriter: w, markedRegion: regions[0], names: names, outer: outer}
 		inner := outer
-		if a.isLoop() && a.site != nil {
+		if a.isLoop() && a.site != nil && !a.leftAlone() {
 			inner = a
 		}
 		// What opens a region goes before the regions inside it, and what closes it after them.
@@ -47,15 +47,24 @@ func (a *regionWriter) open() (finish func()) {
 	switch {
 	case a.site == nil:
 		return a.repeat()
+	case a.leftAlone():
 	case a.isLoop():
 		return a.openLoop()
-	case a.site.Active, a.Generated() && a.site.Hindrance() == "":
+	case a.site.Active, a.measures(a.site), a.Generated() && a.site.Hindrance() == "":
 		return a.openFragment()
 	case a.Generated():
 		// The backward sweep calls Reach whatever the schedule.
 		return func() { a.Editor.Insert(a.Offset(a.End()), "\n"+a.Gen()+".Inhibited("+a.tape+")") }
 	}
 	return func() {}
+}
+
+// measures reports whether the copy is to measure a site that is not active.
+func (w *rewriter) measures(s *Site) bool { return w.Profile && s.Measured }
+
+// leftAlone reports whether the region is a hand-written loop that has no directive, and that the runtime need not drive.
+func (a *regionWriter) leftAlone() bool {
+	return a.Unmarked && !a.Generated() && !a.site.Active && !a.Profile
 }
 
 // siteVariable returns the name of the description of a forward region.
@@ -85,6 +94,8 @@ func (a *regionWriter) openFragment() (finish func()) {
 	call := ".InhibitedFragment(" + a.tape + ", "
 	if a.site.Active {
 		call = ".Fragment(" + a.tape + ", " + a.describe() + ", "
+	} else if a.measures(a.site) {
+		call = ".MeasuredFragment(" + a.tape + ", " + a.describe() + ", "
 	}
 	a.Editor.Insert(start, fmt.Sprintf("%s%s%s%s.Region{\n%s", declare, a.Gen(), call, a.Gen(), a.lists()))
 	if !a.discards() {

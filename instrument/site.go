@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/binomial"
 	"github.com/adprof/adprof/internal/effects"
 	"github.com/adprof/adprof/internal/source/code"
 	"github.com/adprof/adprof/internal/source/gosource"
@@ -22,10 +23,12 @@ type Site struct {
 	*call
 	schedule.Label
 
-	// Active and Snapshots are for the caller to set before a rewrite. A site with a hindrance cannot be active.
+	// These are for the caller to set before a rewrite. A site with a hindrance can be neither active nor measured.
 	Active bool
-	// Snapshots overrides the number in a binomial loop's directive, unless it is 0.
-	Snapshots int
+	// Measured has a profiling build tell what checkpointing the site would do, though it is inhibited.
+	Measured bool
+	// Shape is a loop's.
+	Shape binomial.Shape
 
 	// incomplete is set if the callee lacks what checkpointing takes, which a directive has excused.
 	incomplete bool
@@ -65,6 +68,19 @@ func (s *Site) Kind() directives.Kind {
 	return s.region.Kind
 }
 
+// Unmarked reports whether it is a loop that has no directive.
+func (s *Site) Unmarked() bool { return s.region != nil && s.region.Unmarked }
+
+// Pinned reports whether a directive keeps it from adprof tune, as an active site or as a loop.
+func (s *Site) Pinned() bool {
+	return s.Directive().State == schedule.Active || s.region != nil && s.region.Pinned
+}
+
+// yields reports whether it is inhibited in a loop's tail.
+func (s *Site) yields() bool {
+	return !s.joint && s.Directive().State == schedule.Unset && (s.region == nil || !s.region.isLoop())
+}
+
 // Hindrance returns why the site cannot be checkpointed, or "".
 func (s *Site) Hindrance() string {
 	if s.Excusable() && s.obstacle != nil && s.saving() == nil {
@@ -75,7 +91,7 @@ func (s *Site) Hindrance() string {
 
 // Warning returns one for a marked loop whose steps are run again rightly only if the order of a map does not matter; or "".
 func (s *Site) Warning() string {
-	if s.region == nil || s.region.Loop == nil || s.region.rerun.MapRange == nil || s.saving() != nil {
+	if s.region == nil || s.region.Loop == nil || s.Unmarked() || s.region.rerun.MapRange == nil || s.saving() != nil {
 		return ""
 	}
 	return fmt.Sprintf("warning: %s: the steps of this loop are run again, and range over a map (%s), so the gradient is wrong if its order matters\n"+
@@ -87,8 +103,8 @@ func (s *Site) Excusable() bool { return s.unspellable == "" }
 
 // SnapshotCount returns a binomial loop's number of snapshots, as an expression.
 func (s *Site) SnapshotCount() string {
-	if s.Snapshots != 0 {
-		return strconv.Itoa(s.Snapshots)
+	if s.Shape.Snapshots != 0 {
+		return strconv.Itoa(s.Shape.Snapshots)
 	}
 	return s.region.Snapshots.Text
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -137,11 +138,13 @@ func sitesCommand() *cobra.Command {
   adprof sites --format json ./ice`,
 	}
 	format := addChoice(cmd, "format", "the form of the list", "text", "json")
+	loops := cmd.Flags().Bool("loops", false, "also list the loops that have no directive, which tune may reverse binomially")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		sites, err := listSites(args)
 		if err != nil {
 			return err
 		}
+		sites = slices.DeleteFunc(sites, func(s report.Site) bool { return s.Idle && !*loops })
 		return report.Sites(os.Stdout, sites, format.value)
 	}
 	return cmd

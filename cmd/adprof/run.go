@@ -22,7 +22,7 @@ type overlayFlags struct {
 
 func (f *overlayFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.verify, "verify", false, "check gradients against finite differences, and replays against their first runs (slow, so the times mean little)")
-	cmd.Flags().BoolVar(&f.allActive, "all-active", false, "profile the sites that adprof.toml or earlier flags inhibit too, as adprof tune needs")
+	cmd.Flags().BoolVar(&f.allActive, "all-active", false, "set aside the schedule that adprof.toml and earlier flags record")
 	f.scheduleFlags.add(cmd)
 	cmd.MarkFlagsMutuallyExclusive("all-active", "nocheckpoint")
 	cmd.MarkFlagsMutuallyExclusive("all-active", "default-nocheckpoint")
@@ -79,7 +79,7 @@ summary and writes adprof.out. It exits as the program does.`,
 		Example: `  adprof run .
   adprof run ./cmd/model -- -steps 80
   adprof run --verify .
-  adprof run --all-active .   # before tuning again`,
+  adprof run --all-active .   # as if it had never been tuned`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			own, passed := splitAtDash(cmd, args)
 			if own = orDefault(own, "."); len(own) > 1 {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/report"
+	"github.com/adprof/adprof/internal/size"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/tune"
 )
@@ -18,7 +21,7 @@ import (
 const fastest = "fastest"
 
 type tuneFlags struct {
-	budget           string
+	budget, process  string
 	dryRun, front    bool
 	timeLimit        time.Duration
 	format, strategy *choice
@@ -29,13 +32,14 @@ func tuneCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tune --budget size [profiles]",
 		Short: "Apply the fastest schedule that fits a memory budget",
-		Long: `From one profile, tune chooses the sites to inhibit and each binomial loop's number
-of snapshots. It records them in adprof.toml, in place of earlier choices, and
-regenerates the code. The next run has exactly the peak that it prints.
+		Long: `From one profile, tune chooses which sites to inhibit and how to reverse each
+loop. It records that in adprof.toml, in place of earlier choices, and regenerates
+the code. The next run has exactly the peak that it prints.
 
-Profiles default to adprof.out, or after a parallel job to the files of all its ranks.
-To tune again, first profile with adprof run --all-active.`,
+The profile may have been made under any schedule, so a tuned program can be tuned
+again. It defaults to adprof.out, or after a parallel job to the files of all ranks.`,
 		Example: `  adprof run . && adprof tune --budget 2GB
+  adprof tune --process-budget 4GB           # for all that the process holds
   adprof tune --budget 1.5x --dry-run        # half as much again as was profiled
   adprof tune --front                        # what each budget would buy
   adprof tune --budget 200MB --strategy time-first --dry-run`,
@@ -47,13 +51,15 @@ To tune again, first profile with adprof run --all-active.`,
 		},
 	}
 	cmd.Flags().StringVar(&f.budget, "budget", "", "the largest peak to allow: a `size` such as 2GB or 1.5GiB, or 1.5x the profiled peak")
+	cmd.Flags().StringVar(&f.process, "process-budget", "", "the most that the whole process may have resident: a `size`")
 	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "show the schedule, and change nothing")
 	cmd.Flags().BoolVar(&f.front, "front", false, "show every schedule that no other beats in both peak and time, and change nothing")
 	cmd.Flags().DurationVar(&f.timeLimit, "time-limit", time.Minute, "take the best schedule found in this time; 0 is no limit")
 	f.strategy = addChoice(cmd, "strategy", "search for the best, or follow a greedy strategy and show its path", fastest, string(tune.TimeFirst), string(tune.MemoryFirst))
 	f.format = addChoice(cmd, "format", "the form of the result", "text", "json")
 	cmd.MarkFlagsMutuallyExclusive("front", "strategy")
-	for name, examples := range map[string][]string{"budget": {"1x", "1.5x", "2x", "200MB", "2GB"}, "time-limit": {"10s", "1m", "10m"}} {
+	cmd.MarkFlagsMutuallyExclusive("budget", "process-budget")
+	for name, examples := range map[string][]string{"budget": {"1x", "1.5x", "2x", "200MB", "2GB"}, "process-budget": {"500MB", "4GB"}, "time-limit": {"10s", "1m", "10m"}} {
 		_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(examples, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	}
 	return cmd
@@ -63,7 +69,10 @@ func (f *tuneFlags) check(hasBudget bool) error {
 	if err := checkLimit(f.timeLimit); err != nil {
 		return err
 	}
-	if !hasBudget && !f.front && f.strategy.value == fastest {
+	if bytes, err := size.Parse(f.process); f.process != "" && (err != nil || bytes == 0) {
+		return usagef("--process-budget: %w", cmp.Or(err, errors.New("it cannot be 0")))
+	}
+	if !hasBudget && f.process == "" && !f.front && f.strategy.value == fastest {
 		return usagef("give a budget, as in --budget 2GB or --budget 1.5x; --front shows what each would buy")
 	}
 	if _, err := tune.ParseBudget(f.budget, 1); hasBudget && err != nil {
@@ -91,22 +100,20 @@ func (f *tuneFlags) run(paths []string) error {
 	if len(merged.Ranks) < merged.JobSize {
 		note(fmt.Sprintf("warning: the profiles cover %d of the job's %d ranks, and the others may not fit the budget", len(merged.Ranks), merged.JobSize))
 	}
-	budget := int64(tune.NoBudget)
-	if peak, _ := problem.Profiled(); f.budget != "" {
-		if budget, err = tune.ParseBudget(f.budget, peak); err != nil {
-			return usagef("--budget: %w", err)
-		}
-	}
-	if f.front {
-		return f.showFront(problem, budget)
-	}
-	result, err := f.search(problem, budget)
+	budget, err := f.tapeBudget(&problem)
 	if err != nil {
 		return err
 	}
+	if f.front {
+		return explain(problem, f.showFront(problem, budget))
+	}
+	result, err := f.search(problem, budget)
+	if err != nil {
+		return explain(problem, err)
+	}
 	notes := []string{"this was a dry run, and nothing has changed"}
 	if !f.dryRun {
-		notes = p.Adopt(merged, result.Inhibit, result.Snapshots)
+		notes = p.Adopt(merged, result.Schedule())
 		if err := p.Write(); err != nil {
 			return err
 		}
@@ -114,6 +121,33 @@ func (f *tuneFlags) run(paths []string) error {
 	}
 	defer note(notes...)
 	return problem.Write(os.Stdout, result, f.format.value)
+}
+
+// tapeBudget returns the bytes that the flags leave for the tape, and gives the problem any process budget.
+func (f *tuneFlags) tapeBudget(problem *tune.Problem) (int64, error) {
+	if f.process != "" {
+		problem.ProcessBudget, _ = size.Parse(f.process) // It has been checked.
+		return problem.TapeBudget()
+	} else if f.budget == "" {
+		return tune.NoBudget, nil
+	}
+	peak, _ := problem.Profiled()
+	budget, err := tune.ParseBudget(f.budget, peak)
+	if err != nil {
+		return 0, usagef("--budget: %w", err)
+	}
+	return budget, nil
+}
+
+// explain adds to the error for a budget that is too small what may stand in the way.
+func explain(problem tune.Problem, err error) error {
+	if _, tight := errors.AsType[*tune.BudgetError](err); !tight {
+		return err
+	}
+	if err = problem.InProcessTerms(err); problem.Irreversible() != "" {
+		return fmt.Errorf("%w\n    %s cannot be reversed in less memory; adprof sites --loops shows its obstacle or its snapshot", err, problem.Irreversible())
+	}
+	return err
 }
 
 // open returns the profiled source. Profiles can be studied far from that, and it then returns nil.

@@ -441,6 +441,7 @@ var adprofRecord = stalecheck.Record{
 var siteSimulateInMisfit = &gen.Site{
 	ID: "main.Misfit/simulate#1", Callee: "simulate", File: "examples/fit/model.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/fit", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceSimulate runs simulateFwd with its pushes discarded, and notes the memory that it hands out.
@@ -457,14 +458,19 @@ func checkpointSimulateInMisfit(t *ad.Tape, logRates []float64, years int) []cen
 	if gen.Discarding(t) {
 		return advanceSimulate(t, logRates, years)
 	}
+	if gen.InTail(t) {
+		result2 := simulateFwd(t, logRates, years)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteSimulateInMisfit, replaySimulateInMisfit)
 	gen.PushArg(t, logRates)
 	gen.PushArg(t, years)
 	if gen.SavesAll(t) {
 		gen.HoldSlice(snapshot, logRates)
 	}
-	result2 := advanceSimulate(t, logRates, years)
-	return result2
+	result3 := advanceSimulate(t, logRates, years)
+	return result3
 }
 
 // replaySimulateInMisfit pops the snapshot of checkpointSimulateInMisfit, and has the call taped.

@@ -331,9 +331,6 @@ func (v *valley) roughnessFwd(t *ad.Tape, field []float64) (sum float64) {
 //go:noinline
 //line misfit.go:56
 func (v *valley) roughnessBwd(t *ad.Tape, field []float64, fieldb []float64, sumb float64) {
-	if sumb == 0 {
-		return
-	}
 	var sumb2 float64
 	// return sum * frictionScale * frictionScale / float64(len(field))
 //line misfit.go:63
@@ -342,11 +339,11 @@ func (v *valley) roughnessBwd(t *ad.Tape, field []float64, fieldb []float64, sum
 	}
 	// for i := range v.nx
 //line misfit.go:57
-	if sumb2 != 0 {
-		for i := v.nx; i > 0; {
-			i--
-			// for j := range v.ny
+	for i := v.nx; i > 0; {
+		i--
+		// for j := range v.ny
 //line misfit.go:58
+		if sumb2 != 0 {
 			if steps := v.ny; steps > 0 {
 				tmp := min(i+1, v.nx-1)
 				tmp2 := v.ny - 1
@@ -2517,7 +2514,7 @@ func newTransportBwd(t *ad.Tape) {
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:2521
+//line sweeps_adprof.go:2518
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/icestream",
 	Module:  "github.com/adprof/adprof",
@@ -2557,6 +2554,7 @@ var siteLoopInGlacierBalanceMomentum = &gen.Site{
 var siteNewGlacierInMisfit = &gen.Site{
 	ID: "main.Misfit/newGlacier#1", Callee: "newGlacier", File: "examples/icestream/misfit.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceNewGlacier runs newGlacierFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2573,6 +2571,11 @@ func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, 
 	if gen.Discarding(t) {
 		return advanceNewGlacier(t, v, logFriction, thickness)
 	}
+	if gen.InTail(t) {
+		result2 := newGlacierFwd(t, v, logFriction, thickness)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteNewGlacierInMisfit, replayNewGlacierInMisfit)
 	gen.PushArg(t, v)
 	gen.PushArg(t, logFriction)
@@ -2585,8 +2588,8 @@ func checkpointNewGlacierInMisfit(t *ad.Tape, v *valley, logFriction []float64, 
 		gen.HoldSlice(snapshot, logFriction)
 		gen.HoldSlice(snapshot, thickness)
 	}
-	result2 := advanceNewGlacier(t, v, logFriction, thickness)
-	return result2
+	result3 := advanceNewGlacier(t, v, logFriction, thickness)
+	return result3
 }
 
 // replayNewGlacierInMisfit pops the snapshot of checkpointNewGlacierInMisfit, and has the call taped.
@@ -2603,6 +2606,7 @@ func replayNewGlacierInMisfit(t *ad.Tape) {
 var siteValleyRoughnessInMisfit = &gen.Site{
 	ID: "main.Misfit/valley.roughness#1", Callee: "valley.roughness", File: "examples/icestream/misfit.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyRoughness runs valley.roughness untaped, and rounds as its replay will.
@@ -2621,6 +2625,11 @@ func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) f
 	if gen.Discarding(t) {
 		return advanceValleyRoughness(v, t, field)
 	}
+	if gen.InTail(t) {
+		result2 := v.roughnessFwd(t, field)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyRoughnessInMisfit, replayValleyRoughnessInMisfit)
 	gen.PushArg(t, v)
 	gen.PushArg(t, field)
@@ -2633,8 +2642,8 @@ func checkpointValleyRoughnessInMisfit(v *valley, t *ad.Tape, field []float64) f
 		}
 		gen.HoldSlice(snapshot, field)
 	}
-	result2 := advanceValleyRoughness(v, t, field)
-	return result2
+	result3 := advanceValleyRoughness(v, t, field)
+	return result3
 }
 
 // replayValleyRoughnessInMisfit pops the snapshot of checkpointValleyRoughnessInMisfit, and has the call taped.
@@ -2649,6 +2658,7 @@ func replayValleyRoughnessInMisfit(t *ad.Tape) {
 var siteGlacierStepInMisfit = &gen.Site{
 	ID: "main.Misfit/glacier.step#1", Callee: "glacier.step", File: "examples/icestream/misfit.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierStep runs glacier.step untaped, and rounds as its replay will.
@@ -2666,6 +2676,11 @@ func advanceGlacierStep(g *glacier, t *ad.Tape) {
 func checkpointGlacierStepInMisfit(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierStep(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.stepFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierStepInMisfit, replayGlacierStepInMisfit)
@@ -2721,6 +2736,7 @@ func replayGlacierStepInMisfit(t *ad.Tape) {
 var siteGlacierMismatchInMisfit = &gen.Site{
 	ID: "main.Misfit/glacier.mismatch#1", Callee: "glacier.mismatch", File: "examples/icestream/misfit.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierMismatch runs glacier.mismatch untaped, and rounds as its replay will.
@@ -2739,6 +2755,11 @@ func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64
 	if gen.Discarding(t) {
 		return advanceGlacierMismatch(g, t, s)
 	}
+	if gen.InTail(t) {
+		result2 := g.mismatchFwd(t, s)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGlacierMismatchInMisfit, replayGlacierMismatchInMisfit)
 	gen.PushArg(t, g)
 	gen.PushArg(t, s)
@@ -2752,8 +2773,8 @@ func checkpointGlacierMismatchInMisfit(g *glacier, t *ad.Tape, s survey) float64
 		gen.HoldSlice(snapshot, s.surface)
 		gen.HoldSlice(snapshot, s.velocity)
 	}
-	result2 := advanceGlacierMismatch(g, t, s)
-	return result2
+	result3 := advanceGlacierMismatch(g, t, s)
+	return result3
 }
 
 // replayGlacierMismatchInMisfit pops the snapshot of checkpointGlacierMismatchInMisfit, and has the call taped.
@@ -2795,6 +2816,7 @@ func reverseNewGlacier(t *ad.Tape, logFriction []float64, thickness []float64, l
 var siteValleyNewFieldInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2811,6 +2833,11 @@ func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier, replayValleyNewFieldInNewGlacier)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -2819,8 +2846,8 @@ func checkpointValleyNewFieldInNewGlacier(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField(v, t)
-	return result2
+	result3 := advanceValleyNewField(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewGlacier pops the snapshot of checkpointValleyNewFieldInNewGlacier, and has the call taped.
@@ -2835,6 +2862,7 @@ func replayValleyNewFieldInNewGlacier(t *ad.Tape) {
 var siteValleyNewFieldInNewGlacier2 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 24,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField2 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2851,6 +2879,11 @@ func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField2(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier2, replayValleyNewFieldInNewGlacier2)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -2859,8 +2892,8 @@ func checkpointValleyNewFieldInNewGlacier2(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField2(v, t)
-	return result2
+	result3 := advanceValleyNewField2(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewGlacier2 pops the snapshot of checkpointValleyNewFieldInNewGlacier2, and has the call taped.
@@ -2875,6 +2908,7 @@ func replayValleyNewFieldInNewGlacier2(t *ad.Tape) {
 var siteValleyNewFieldInNewGlacier3 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#3", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField3 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2891,6 +2925,11 @@ func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField3(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier3, replayValleyNewFieldInNewGlacier3)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -2899,8 +2938,8 @@ func checkpointValleyNewFieldInNewGlacier3(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField3(v, t)
-	return result2
+	result3 := advanceValleyNewField3(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewGlacier3 pops the snapshot of checkpointValleyNewFieldInNewGlacier3, and has the call taped.
@@ -2915,6 +2954,7 @@ func replayValleyNewFieldInNewGlacier3(t *ad.Tape) {
 var siteValleyNewFieldInNewGlacier4 = &gen.Site{
 	ID: "main.newGlacier/valley.newField#4", Callee: "valley.newField", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField4 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2931,6 +2971,11 @@ func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField4(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewGlacier4, replayValleyNewFieldInNewGlacier4)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -2939,8 +2984,8 @@ func checkpointValleyNewFieldInNewGlacier4(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField4(v, t)
-	return result2
+	result3 := advanceValleyNewField4(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewGlacier4 pops the snapshot of checkpointValleyNewFieldInNewGlacier4, and has the call taped.
@@ -2955,6 +3000,7 @@ func replayValleyNewFieldInNewGlacier4(t *ad.Tape) {
 var siteNewMomentumInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/newMomentum#1", Callee: "newMomentum", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceNewMomentum runs newMomentumFwd with its pushes discarded, and notes the memory that it hands out.
@@ -2971,6 +3017,11 @@ func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
 	if gen.Discarding(t) {
 		return advanceNewMomentum(t, v)
 	}
+	if gen.InTail(t) {
+		result2 := newMomentumFwd(t, v)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteNewMomentumInNewGlacier, replayNewMomentumInNewGlacier)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -2981,8 +3032,8 @@ func checkpointNewMomentumInNewGlacier(t *ad.Tape, v *valley) momentum {
 			gen.Hold(snapshot, &v.dy)
 		}
 	}
-	result2 := advanceNewMomentum(t, v)
-	return result2
+	result3 := advanceNewMomentum(t, v)
+	return result3
 }
 
 // replayNewMomentumInNewGlacier pops the snapshot of checkpointNewMomentumInNewGlacier, and has the call taped.
@@ -2997,6 +3048,7 @@ func replayNewMomentumInNewGlacier(t *ad.Tape) {
 var siteNewTransportInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/newTransport#1", Callee: "newTransport", File: "examples/icestream/glacier.go", Line: 25,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceNewTransport runs newTransportFwd with its pushes discarded, and notes the memory that it hands out.
@@ -3013,6 +3065,11 @@ func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
 	if gen.Discarding(t) {
 		return advanceNewTransport(t, v)
 	}
+	if gen.InTail(t) {
+		result2 := newTransportFwd(t, v)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteNewTransportInNewGlacier, replayNewTransportInNewGlacier)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -3021,8 +3078,8 @@ func checkpointNewTransportInNewGlacier(t *ad.Tape, v *valley) transport {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceNewTransport(t, v)
-	return result2
+	result3 := advanceNewTransport(t, v)
+	return result3
 }
 
 // replayNewTransportInNewGlacier pops the snapshot of checkpointNewTransportInNewGlacier, and has the call taped.
@@ -3037,6 +3094,7 @@ func replayNewTransportInNewGlacier(t *ad.Tape) {
 var siteGlacierSettleInNewGlacier = &gen.Site{
 	ID: "main.newGlacier/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierSettle runs glacier.settle untaped, and rounds as its replay will.
@@ -3054,6 +3112,11 @@ func advanceGlacierSettle(g *glacier, t *ad.Tape) {
 func checkpointGlacierSettleInNewGlacier(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierSettle(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.settleFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierSettleInNewGlacier, replayGlacierSettleInNewGlacier)
@@ -3117,6 +3180,7 @@ func reverseValleyNewField(receiver *valley, t *ad.Tape) {
 var siteGlacierBalanceMomentumInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.balanceMomentum#1", Callee: "glacier.balanceMomentum", File: "examples/icestream/glacier.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierBalanceMomentum runs glacier.balanceMomentum untaped, and rounds as its replay will.
@@ -3134,6 +3198,11 @@ func advanceGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 func checkpointGlacierBalanceMomentumInGlacierStep(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierBalanceMomentum(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.balanceMomentumFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierBalanceMomentumInGlacierStep, replayGlacierBalanceMomentumInGlacierStep)
@@ -3186,6 +3255,7 @@ func replayGlacierBalanceMomentumInGlacierStep(t *ad.Tape) {
 var siteGlacierMoveIceInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.moveIce#1", Callee: "glacier.moveIce", File: "examples/icestream/glacier.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierMoveIce runs glacier.moveIce untaped, and rounds as its replay will.
@@ -3203,6 +3273,11 @@ func advanceGlacierMoveIce(g *glacier, t *ad.Tape) {
 func checkpointGlacierMoveIceInGlacierStep(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierMoveIce(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.moveIceFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierMoveIceInGlacierStep, replayGlacierMoveIceInGlacierStep)
@@ -3239,12 +3314,18 @@ func replayGlacierMoveIceInGlacierStep(t *ad.Tape) {
 var siteGlacierSettleInGlacierStep = &gen.Site{
 	ID: "main.glacier.step/glacier.settle#1", Callee: "glacier.settle", File: "examples/icestream/glacier.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointGlacierSettleInGlacierStep pushes a snapshot and runs settle untaped.
 func checkpointGlacierSettleInGlacierStep(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierSettle(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.settleFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierSettleInGlacierStep, replayGlacierSettleInGlacierStep)
@@ -3294,6 +3375,7 @@ func reverseGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 var siteGlacierAddDrivingStressInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.addDrivingStress#1", Callee: "glacier.addDrivingStress", File: "examples/icestream/momentum.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierAddDrivingStress runs glacier.addDrivingStress untaped, and rounds as its replay will.
@@ -3311,6 +3393,11 @@ func advanceGlacierAddDrivingStress(g *glacier, t *ad.Tape) {
 func checkpointGlacierAddDrivingStressInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierAddDrivingStress(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.addDrivingStressFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierAddDrivingStressInGlacierBalanceMomentum, replayGlacierAddDrivingStressInGlacierBalanceMomentum)
@@ -3347,6 +3434,7 @@ func replayGlacierAddDrivingStressInGlacierBalanceMomentum(t *ad.Tape) {
 var siteGlacierAddFrontPressureInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.addFrontPressure#1", Callee: "glacier.addFrontPressure", File: "examples/icestream/momentum.go", Line: 33,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierAddFrontPressure runs glacier.addFrontPressure untaped, and rounds as its replay will.
@@ -3364,6 +3452,11 @@ func advanceGlacierAddFrontPressure(g *glacier, t *ad.Tape) {
 func checkpointGlacierAddFrontPressureInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierAddFrontPressure(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.addFrontPressureFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierAddFrontPressureInGlacierBalanceMomentum, replayGlacierAddFrontPressureInGlacierBalanceMomentum)
@@ -3399,6 +3492,7 @@ func replayGlacierAddFrontPressureInGlacierBalanceMomentum(t *ad.Tape) {
 var siteGlacierUpdateViscosityInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.updateViscosity#1", Callee: "glacier.updateViscosity", File: "examples/icestream/momentum.go", Line: 36,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierUpdateViscosity runs glacier.updateViscosity untaped, and rounds as its replay will.
@@ -3416,6 +3510,11 @@ func advanceGlacierUpdateViscosity(g *glacier, t *ad.Tape) {
 func checkpointGlacierUpdateViscosityInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierUpdateViscosity(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.updateViscosityFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierUpdateViscosityInGlacierBalanceMomentum, replayGlacierUpdateViscosityInGlacierBalanceMomentum)
@@ -3451,6 +3550,7 @@ func replayGlacierUpdateViscosityInGlacierBalanceMomentum(t *ad.Tape) {
 var siteGlacierUpdateDragInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.updateDrag#1", Callee: "glacier.updateDrag", File: "examples/icestream/momentum.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierUpdateDrag runs glacier.updateDrag untaped, and rounds as its replay will.
@@ -3468,6 +3568,11 @@ func advanceGlacierUpdateDrag(g *glacier, t *ad.Tape) {
 func checkpointGlacierUpdateDragInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierUpdateDrag(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.updateDragFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierUpdateDragInGlacierBalanceMomentum, replayGlacierUpdateDragInGlacierBalanceMomentum)
@@ -3503,6 +3608,7 @@ func replayGlacierUpdateDragInGlacierBalanceMomentum(t *ad.Tape) {
 var siteGlacierAssembleInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/glacier.assemble#1", Callee: "glacier.assemble", File: "examples/icestream/momentum.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierAssemble runs glacier.assemble untaped, and rounds as its replay will.
@@ -3520,6 +3626,11 @@ func advanceGlacierAssemble(g *glacier, t *ad.Tape) {
 func checkpointGlacierAssembleInGlacierBalanceMomentum(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierAssemble(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.assembleFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierAssembleInGlacierBalanceMomentum, replayGlacierAssembleInGlacierBalanceMomentum)
@@ -3557,12 +3668,18 @@ func replayGlacierAssembleInGlacierBalanceMomentum(t *ad.Tape) {
 var siteSolveInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/solve#1", Callee: "solve", File: "examples/icestream/momentum.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointSolveInGlacierBalanceMomentum pushes a snapshot and runs solve untaped.
 func checkpointSolveInGlacierBalanceMomentum(t *ad.Tape, band int, a []float64, factor []float64, b []float64, x []float64) {
 	if gen.Discarding(t) {
 		solve(band, a, factor, b, x)
+		return
+	}
+	if gen.InTail(t) {
+		solveFwd(t, band, a, factor, b, x)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteSolveInGlacierBalanceMomentum, replaySolveInGlacierBalanceMomentum)
@@ -3593,6 +3710,7 @@ func replaySolveInGlacierBalanceMomentum(t *ad.Tape) {
 var siteRelaxInGlacierBalanceMomentum = &gen.Site{
 	ID: "main.glacier.balanceMomentum/relax#1", Callee: "relax", File: "examples/icestream/momentum.go", Line: 40,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceRelax runs relax untaped, and rounds as its replay will.
@@ -3611,13 +3729,18 @@ func checkpointRelaxInGlacierBalanceMomentum(t *ad.Tape, velocity []float64, sol
 	if gen.Discarding(t) {
 		return advanceRelax(t, velocity, solution)
 	}
+	if gen.InTail(t) {
+		result2 := relaxFwd(t, velocity, solution)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteRelaxInGlacierBalanceMomentum, replayRelaxInGlacierBalanceMomentum)
 	gen.PushArg(t, velocity)
 	gen.PushArg(t, solution)
 	gen.HoldSlice(snapshot, velocity[:cap(velocity)])
 	gen.HoldSlice(snapshot, solution)
-	result2 := advanceRelax(t, velocity, solution)
-	return result2
+	result3 := advanceRelax(t, velocity, solution)
+	return result3
 }
 
 // replayRelaxInGlacierBalanceMomentum pops the snapshot of checkpointRelaxInGlacierBalanceMomentum, and has the call taped.
@@ -3681,6 +3804,7 @@ func reverseGlacierAddDrivingStress(g *glacier, t *ad.Tape) {
 var siteGlacierThickeningInGlacierMoveIce = &gen.Site{
 	ID: "main.glacier.moveIce/glacier.thickening#1", Callee: "glacier.thickening", File: "examples/icestream/transport.go", Line: 17,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierThickening runs glacier.thickening untaped, and rounds as its replay will.
@@ -3698,6 +3822,11 @@ func advanceGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
 func checkpointGlacierThickeningInGlacierMoveIce(g *glacier, t *ad.Tape, h []float64) {
 	if gen.Discarding(t) {
 		advanceGlacierThickening(g, t, h)
+		return
+	}
+	if gen.InTail(t) {
+		g.thickeningFwd(t, h)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierThickeningInGlacierMoveIce, replayGlacierThickeningInGlacierMoveIce)
@@ -3733,12 +3862,18 @@ func replayGlacierThickeningInGlacierMoveIce(t *ad.Tape) {
 var siteGlacierThickeningInGlacierMoveIce2 = &gen.Site{
 	ID: "main.glacier.moveIce/glacier.thickening#2", Callee: "glacier.thickening", File: "examples/icestream/transport.go", Line: 19,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointGlacierThickeningInGlacierMoveIce2 pushes a snapshot and runs thickening untaped.
 func checkpointGlacierThickeningInGlacierMoveIce2(g *glacier, t *ad.Tape, h []float64) {
 	if gen.Discarding(t) {
 		advanceGlacierThickening(g, t, h)
+		return
+	}
+	if gen.InTail(t) {
+		g.thickeningFwd(t, h)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierThickeningInGlacierMoveIce2, replayGlacierThickeningInGlacierMoveIce2)
@@ -3781,6 +3916,7 @@ func reverseGlacierThickening(g *glacier, t *ad.Tape, h []float64, hb []float64)
 var siteGlacierAddMembraneStressInGlacierAssemble = &gen.Site{
 	ID: "main.glacier.assemble/glacier.addMembraneStress#1", Callee: "glacier.addMembraneStress", File: "examples/icestream/momentum.go", Line: 87,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierAddMembraneStress runs glacier.addMembraneStress untaped, and rounds as its replay will.
@@ -3798,6 +3934,11 @@ func advanceGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
 func checkpointGlacierAddMembraneStressInGlacierAssemble(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierAddMembraneStress(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.addMembraneStressFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierAddMembraneStressInGlacierAssemble, replayGlacierAddMembraneStressInGlacierAssemble)
@@ -3832,6 +3973,7 @@ func replayGlacierAddMembraneStressInGlacierAssemble(t *ad.Tape) {
 var siteGlacierAddBasalStressInGlacierAssemble = &gen.Site{
 	ID: "main.glacier.assemble/glacier.addBasalStress#1", Callee: "glacier.addBasalStress", File: "examples/icestream/momentum.go", Line: 88,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierAddBasalStress runs glacier.addBasalStress untaped, and rounds as its replay will.
@@ -3849,6 +3991,11 @@ func advanceGlacierAddBasalStress(g *glacier, t *ad.Tape) {
 func checkpointGlacierAddBasalStressInGlacierAssemble(g *glacier, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceGlacierAddBasalStress(g, t)
+		return
+	}
+	if gen.InTail(t) {
+		g.addBasalStressFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierAddBasalStressInGlacierAssemble, replayGlacierAddBasalStressInGlacierAssemble)
@@ -3898,6 +4045,7 @@ func reverseGlacierAddMembraneStress(g *glacier, t *ad.Tape) {
 var siteGlacierFlowAlongInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/glacier.flowAlong#1", Callee: "glacier.flowAlong", File: "examples/icestream/transport.go", Line: 38,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierFlowAlong runs glacier.flowAlong untaped, and rounds as its replay will.
@@ -3915,6 +4063,11 @@ func advanceGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64) {
 func checkpointGlacierFlowAlongInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
 	if gen.Discarding(t) {
 		advanceGlacierFlowAlong(g, t, h)
+		return
+	}
+	if gen.InTail(t) {
+		g.flowAlongFwd(t, h)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierFlowAlongInGlacierThickening, replayGlacierFlowAlongInGlacierThickening)
@@ -3951,6 +4104,7 @@ func replayGlacierFlowAlongInGlacierThickening(t *ad.Tape) {
 var siteGlacierFlowAcrossInGlacierThickening = &gen.Site{
 	ID: "main.glacier.thickening/glacier.flowAcross#1", Callee: "glacier.flowAcross", File: "examples/icestream/transport.go", Line: 39,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGlacierFlowAcross runs glacier.flowAcross untaped, and rounds as its replay will.
@@ -3968,6 +4122,11 @@ func advanceGlacierFlowAcross(g *glacier, t *ad.Tape, h []float64) {
 func checkpointGlacierFlowAcrossInGlacierThickening(g *glacier, t *ad.Tape, h []float64) {
 	if gen.Discarding(t) {
 		advanceGlacierFlowAcross(g, t, h)
+		return
+	}
+	if gen.InTail(t) {
+		g.flowAcrossFwd(t, h)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteGlacierFlowAcrossInGlacierThickening, replayGlacierFlowAcrossInGlacierThickening)
@@ -4018,6 +4177,7 @@ func reverseGlacierFlowAlong(g *glacier, t *ad.Tape, h []float64, hb []float64) 
 var siteValleyNewFieldInNewMomentum = &gen.Site{
 	ID: "main.newMomentum/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/momentum.go", Line: 22,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField5 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -4034,6 +4194,11 @@ func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField5(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewMomentum, replayValleyNewFieldInNewMomentum)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -4042,8 +4207,8 @@ func checkpointValleyNewFieldInNewMomentum(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField5(v, t)
-	return result2
+	result3 := advanceValleyNewField5(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewMomentum pops the snapshot of checkpointValleyNewFieldInNewMomentum, and has the call taped.
@@ -4058,6 +4223,7 @@ func replayValleyNewFieldInNewMomentum(t *ad.Tape) {
 var siteValleyNewFieldInNewMomentum2 = &gen.Site{
 	ID: "main.newMomentum/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/momentum.go", Line: 22,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField6 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -4074,6 +4240,11 @@ func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField6(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewMomentum2, replayValleyNewFieldInNewMomentum2)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -4082,8 +4253,8 @@ func checkpointValleyNewFieldInNewMomentum2(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField6(v, t)
-	return result2
+	result3 := advanceValleyNewField6(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewMomentum2 pops the snapshot of checkpointValleyNewFieldInNewMomentum2, and has the call taped.
@@ -4098,6 +4269,7 @@ func replayValleyNewFieldInNewMomentum2(t *ad.Tape) {
 var siteValleyNewFieldInNewTransport = &gen.Site{
 	ID: "main.newTransport/valley.newField#1", Callee: "valley.newField", File: "examples/icestream/transport.go", Line: 13,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField7 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -4114,6 +4286,11 @@ func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField7(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewTransport, replayValleyNewFieldInNewTransport)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -4122,8 +4299,8 @@ func checkpointValleyNewFieldInNewTransport(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField7(v, t)
-	return result2
+	result3 := advanceValleyNewField7(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewTransport pops the snapshot of checkpointValleyNewFieldInNewTransport, and has the call taped.
@@ -4138,6 +4315,7 @@ func replayValleyNewFieldInNewTransport(t *ad.Tape) {
 var siteValleyNewFieldInNewTransport2 = &gen.Site{
 	ID: "main.newTransport/valley.newField#2", Callee: "valley.newField", File: "examples/icestream/transport.go", Line: 13,
 	Package: "github.com/adprof/adprof/examples/icestream", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceValleyNewField8 runs newFieldFwd with its pushes discarded, and notes the memory that it hands out.
@@ -4154,6 +4332,11 @@ func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
 	if gen.Discarding(t) {
 		return advanceValleyNewField8(v, t)
 	}
+	if gen.InTail(t) {
+		result2 := v.newFieldFwd(t)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteValleyNewFieldInNewTransport2, replayValleyNewFieldInNewTransport2)
 	gen.PushArg(t, v)
 	if gen.SavesAll(t) {
@@ -4162,8 +4345,8 @@ func checkpointValleyNewFieldInNewTransport2(v *valley, t *ad.Tape) []float64 {
 			gen.Hold(snapshot, &v.ny)
 		}
 	}
-	result2 := advanceValleyNewField8(v, t)
-	return result2
+	result3 := advanceValleyNewField8(v, t)
+	return result3
 }
 
 // replayValleyNewFieldInNewTransport2 pops the snapshot of checkpointValleyNewFieldInNewTransport2, and has the call taped.

@@ -68,7 +68,7 @@ func ImpurityFwd(t *ad.Tape, s strip, initial []float64, steps int) float64 {
 	// $AD BINOMIAL-CKP steps 4
 	{
 //line alloy.go:30
-		var over int = steps
+		over := steps
 		var index int
 //line alloy.go:30
 		gen.Binomial(t, siteLoopInImpurity, int(steps), int(min(uint64(max(0, over)), uint64(^uint(0)>>2))), int(4), gen.Region{
@@ -433,6 +433,7 @@ var siteLoopInImpurity = &gen.Site{
 var siteAlloyStepInImpurity = &gen.Site{
 	ID: "main.Impurity/alloy.step#1", Callee: "alloy.step", File: "examples/mpi/alloy.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceAlloyStep runs alloy.step untaped, and rounds as its replay will.
@@ -450,6 +451,45 @@ func advanceAlloyStep(a *alloy, t *ad.Tape) {
 func checkpointAlloyStepInImpurity(a *alloy, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceAlloyStep(a, t)
+		return
+	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			a.stepFwd(t)
+			gen.Inhibited(t)
+			return
+		}
+		call := gen.Measure(t, siteAlloyStepInImpurity, gen.SizeOf(a), func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.Hold(snapshot, &a.phase)
+				gen.HoldSlice(snapshot, a.phase[:cap(a.phase)])
+				gen.Hold(snapshot, &a.rate)
+				gen.HoldSlice(snapshot, a.rate)
+			}
+			if gen.SavesAll(t) {
+				if a != nil {
+					gen.Hold(snapshot, &a.strip)
+				}
+			}
+		})
+		call.Try(func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.HoldSlice(snapshot, a.phase[:cap(a.phase)])
+				gen.HoldSlice(snapshot, a.rate)
+			}
+		}, func() {
+			if !gen.Fuses {
+				a.step()
+				return
+			}
+			run2 := gen.FirstRun(t, nil)
+			a.stepFwd(t)
+			run2.End()
+		})
+		call.Begin(nil)
+		a.stepFwd(t)
+		call.End()
+		gen.Inhibited(t)
 		return
 	}
 	gen.SNPWrite(t, siteAlloyStepInImpurity)
@@ -486,6 +526,7 @@ func replayAlloyStepInImpurity(t *ad.Tape) {
 var siteGlobalSumInImpurity = &gen.Site{
 	ID: "main.Impurity/globalSum#1", Callee: "globalSum", File: "examples/mpi/alloy.go", Line: 37,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointGlobalSumInImpurity pushes a snapshot and runs globalSum untaped.
@@ -493,13 +534,27 @@ func checkpointGlobalSumInImpurity(t *ad.Tape, x float64) float64 {
 	if gen.Discarding(t) {
 		return globalSum(x)
 	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			result := globalSumFwd(t, x)
+			gen.Inhibited(t)
+			return result
+		}
+		call := gen.Measure(t, siteGlobalSumInImpurity, gen.SizeOf(x), func(snapshot *gen.Memory) {
+		})
+		call.Begin(nil)
+		result2 := globalSumFwd(t, x)
+		call.End()
+		gen.Inhibited(t)
+		return result2
+	}
 	gen.SNPWrite(t, siteGlobalSumInImpurity)
 	gen.Checkpoint(t, siteGlobalSumInImpurity, replayGlobalSumInImpurity)
 	gen.PushArg(t, x)
 	gen.BeginAdvance(t, siteGlobalSumInImpurity)
-	result := globalSum(x)
+	result3 := globalSum(x)
 	gen.EndAdvance(t, siteGlobalSumInImpurity)
-	return result
+	return result3
 }
 
 // replayGlobalSumInImpurity pops the snapshot of checkpointGlobalSumInImpurity, and has the call taped.
@@ -531,6 +586,7 @@ func reverseAlloyStep(a *alloy, t *ad.Tape) {
 var siteAlloyReactInAlloyStep = &gen.Site{
 	ID: "main.alloy.step/alloy.react#1", Callee: "alloy.react", File: "examples/mpi/alloy.go", Line: 45,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceAlloyReact runs alloy.react untaped, and rounds as its replay will.
@@ -548,6 +604,45 @@ func advanceAlloyReact(a *alloy, t *ad.Tape) {
 func checkpointAlloyReactInAlloyStep(a *alloy, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceAlloyReact(a, t)
+		return
+	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			a.reactFwd(t)
+			gen.Inhibited(t)
+			return
+		}
+		call := gen.Measure(t, siteAlloyReactInAlloyStep, gen.SizeOf(a), func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.Hold(snapshot, &a.phase)
+				gen.HoldSlice(snapshot, a.phase[:cap(a.phase)])
+				gen.Hold(snapshot, &a.rate)
+				gen.HoldSlice(snapshot, a.rate)
+			}
+			if gen.SavesAll(t) {
+				if a != nil {
+					gen.Hold(snapshot, &a.strip.width)
+					gen.Hold(snapshot, &a.strip.cells)
+				}
+			}
+		})
+		call.Try(func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.HoldSlice(snapshot, a.rate)
+			}
+		}, func() {
+			if !gen.Fuses {
+				a.react()
+				return
+			}
+			run2 := gen.FirstRun(t, nil)
+			a.reactFwd(t)
+			run2.End()
+		})
+		call.Begin(nil)
+		a.reactFwd(t)
+		call.End()
+		gen.Inhibited(t)
 		return
 	}
 	gen.SNPWrite(t, siteAlloyReactInAlloyStep)
@@ -583,6 +678,7 @@ func replayAlloyReactInAlloyStep(t *ad.Tape) {
 var siteAlloyDiffuseInAlloyStep = &gen.Site{
 	ID: "main.alloy.step/alloy.diffuse#1", Callee: "alloy.diffuse", File: "examples/mpi/alloy.go", Line: 46,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceAlloyDiffuse runs alloy.diffuse untaped, and rounds as its replay will.
@@ -600,6 +696,46 @@ func advanceAlloyDiffuse(a *alloy, t *ad.Tape) {
 func checkpointAlloyDiffuseInAlloyStep(a *alloy, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceAlloyDiffuse(a, t)
+		return
+	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			a.diffuseFwd(t)
+			gen.Inhibited(t)
+			return
+		}
+		call := gen.Measure(t, siteAlloyDiffuseInAlloyStep, gen.SizeOf(a), func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.Hold(snapshot, &a.phase)
+				gen.HoldSlice(snapshot, a.phase)
+				gen.Hold(snapshot, &a.rate)
+				gen.HoldSlice(snapshot, a.rate)
+			}
+			if gen.SavesAll(t) {
+				if a != nil {
+					gen.Hold(snapshot, &a.strip.width)
+					gen.Hold(snapshot, &a.strip.rows)
+				}
+			}
+		})
+		call.Try(func(snapshot *gen.Memory) {
+			if a != nil {
+				gen.HoldSlice(snapshot, a.phase)
+				gen.HoldSlice(snapshot, a.rate)
+			}
+		}, func() {
+			if !gen.Fuses {
+				a.diffuse()
+				return
+			}
+			run2 := gen.FirstRun(t, nil)
+			a.diffuseFwd(t)
+			run2.End()
+		})
+		call.Begin(nil)
+		a.diffuseFwd(t)
+		call.End()
+		gen.Inhibited(t)
 		return
 	}
 	gen.SNPWrite(t, siteAlloyDiffuseInAlloyStep)
@@ -649,6 +785,7 @@ func reverseAlloyReact(a *alloy, t *ad.Tape) {
 var siteGlobalSumInAlloyReact = &gen.Site{
 	ID: "main.alloy.react/globalSum#1", Callee: "globalSum", File: "examples/mpi/alloy.go", Line: 60,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointGlobalSumInAlloyReact pushes a snapshot and runs globalSum untaped.
@@ -656,13 +793,27 @@ func checkpointGlobalSumInAlloyReact(t *ad.Tape, x float64) float64 {
 	if gen.Discarding(t) {
 		return globalSum(x)
 	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			result := globalSumFwd(t, x)
+			gen.Inhibited(t)
+			return result
+		}
+		call := gen.Measure(t, siteGlobalSumInAlloyReact, gen.SizeOf(x), func(snapshot *gen.Memory) {
+		})
+		call.Begin(nil)
+		result2 := globalSumFwd(t, x)
+		call.End()
+		gen.Inhibited(t)
+		return result2
+	}
 	gen.SNPWrite(t, siteGlobalSumInAlloyReact)
 	gen.Checkpoint(t, siteGlobalSumInAlloyReact, replayGlobalSumInAlloyReact)
 	gen.PushArg(t, x)
 	gen.BeginAdvance(t, siteGlobalSumInAlloyReact)
-	result := globalSum(x)
+	result3 := globalSum(x)
 	gen.EndAdvance(t, siteGlobalSumInAlloyReact)
-	return result
+	return result3
 }
 
 // replayGlobalSumInAlloyReact pops the snapshot of checkpointGlobalSumInAlloyReact, and has the call taped.
@@ -679,12 +830,28 @@ func replayGlobalSumInAlloyReact(t *ad.Tape) {
 var siteExchangeInAlloyDiffuse = &gen.Site{
 	ID: "main.alloy.diffuse/exchange#1", Callee: "exchange", File: "examples/mpi/alloy.go", Line: 68,
 	Package: "github.com/adprof/adprof/examples/mpi", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointExchangeInAlloyDiffuse pushes a snapshot and runs exchange untaped.
 func checkpointExchangeInAlloyDiffuse(t *ad.Tape, u []float64, width int) {
 	if gen.Discarding(t) {
 		exchange(u, width)
+		return
+	}
+	if gen.InTail(t) {
+		if !gen.Measuring(t) {
+			exchangeFwd(t, u, width)
+			gen.Inhibited(t)
+			return
+		}
+		call := gen.Measure(t, siteExchangeInAlloyDiffuse, gen.SizeOf(u)+gen.SizeOf(width), func(snapshot *gen.Memory) {
+			gen.HoldSlice(snapshot, u)
+		})
+		call.Begin(nil)
+		exchangeFwd(t, u, width)
+		call.End()
+		gen.Inhibited(t)
 		return
 	}
 	gen.SNPWrite(t, siteExchangeInAlloyDiffuse)

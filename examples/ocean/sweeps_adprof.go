@@ -51,11 +51,29 @@ func UptakeFwd(t *ad.Tape, g *grid, flow *circulation, surfaceTemperature []floa
 	o := checkpointNewOceanInUptake(t, g, flow, surfaceTemperature)
 //line ocean.go:43
 	moles := 0.0
-	for range steps {
-		stepValue := checkpointOceanStepInUptake(o, t, surfaceTemperature)
+	//adprof:steps
+	{
+//line ocean.go:44
+		over := steps
+		var index int
+//line ocean.go:44
+		gen.Taped(t, gen.Region{
+			More:   func() bool { return index < over },
+			Direct: true,
+			Forward: func() bool {
+//line ocean.go:44
+				{
+					stepValue := checkpointOceanStepInUptake(o, t, surfaceTemperature)
 //line ocean.go:45
-		moles += stepValue
+					moles += stepValue
+				}
+//line ocean.go:46
+				index++
+				return true
+			},
+		})
 	}
+//line ocean.go:47
 	ad.Push(t, o)
 //line ocean.go:47
 	return moles * teragramsPerMole
@@ -75,6 +93,8 @@ func UptakeBwd(t *ad.Tape, surfaceTemperature []float64, steps int, resultb floa
 //line ocean.go:44
 	for range steps {
 		// moles += o.step(surfaceTemperature)
+		//
+		gen.Reach(t)
 //line ocean.go:45
 		stepValueb := molesb
 //line ocean.go:45
@@ -1428,7 +1448,7 @@ const centimetrePerHour = 1.0 / 360000.0
 
 // adprofRecord says what this file came from, so that the first gradient stops after an edit of that.
 //
-//line sweeps_adprof.go:1432
+//line sweeps_adprof.go:1452
 var adprofRecord = stalecheck.Record{
 	Command: "adprof diff github.com/adprof/adprof/examples/ocean",
 	Module:  "github.com/adprof/adprof",
@@ -1458,6 +1478,7 @@ var adprofRecord = stalecheck.Record{
 var siteNewOceanInUptake = &gen.Site{
 	ID: "main.Uptake/newOcean#1", Callee: "newOcean", File: "examples/ocean/ocean.go", Line: 43,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceNewOcean runs newOceanFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1474,6 +1495,11 @@ func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceT
 	if gen.Discarding(t) {
 		return advanceNewOcean(t, g, flow, surfaceTemperature)
 	}
+	if gen.InTail(t) {
+		result2 := newOceanFwd(t, g, flow, surfaceTemperature)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteNewOceanInUptake, replayNewOceanInUptake)
 	gen.PushArg(t, g)
 	gen.PushArg(t, flow)
@@ -1488,8 +1514,8 @@ func checkpointNewOceanInUptake(t *ad.Tape, g *grid, flow *circulation, surfaceT
 		}
 		gen.HoldSlice(snapshot, surfaceTemperature)
 	}
-	result2 := advanceNewOcean(t, g, flow, surfaceTemperature)
-	return result2
+	result3 := advanceNewOcean(t, g, flow, surfaceTemperature)
+	return result3
 }
 
 // replayNewOceanInUptake pops the snapshot of checkpointNewOceanInUptake, and has the call taped.
@@ -1506,6 +1532,7 @@ func replayNewOceanInUptake(t *ad.Tape) {
 var siteOceanStepInUptake = &gen.Site{
 	ID: "main.Uptake/ocean.step#1", Callee: "ocean.step", File: "examples/ocean/ocean.go", Line: 45,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanStep runs ocean.step untaped, and rounds as its replay will.
@@ -1523,6 +1550,11 @@ func advanceOceanStep(o *ocean, t *ad.Tape, surfaceTemperature []float64) float6
 func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []float64) float64 {
 	if gen.Discarding(t) {
 		return advanceOceanStep(o, t, surfaceTemperature)
+	}
+	if gen.InTail(t) {
+		result2 := o.stepFwd(t, surfaceTemperature)
+		gen.Inhibited(t)
+		return result2
 	}
 	snapshot := gen.Checkpoint(t, siteOceanStepInUptake, replayOceanStepInUptake)
 	gen.PushArg(t, o)
@@ -1559,8 +1591,8 @@ func checkpointOceanStepInUptake(o *ocean, t *ad.Tape, surfaceTemperature []floa
 		}
 		gen.HoldSlice(snapshot, surfaceTemperature)
 	}
-	result2 := advanceOceanStep(o, t, surfaceTemperature)
-	return result2
+	result3 := advanceOceanStep(o, t, surfaceTemperature)
+	return result3
 }
 
 // replayOceanStepInUptake pops the snapshot of checkpointOceanStepInUptake, and has the call taped.
@@ -1588,6 +1620,7 @@ func reverseNewOcean(t *ad.Tape, surfaceTemperature []float64) {
 var siteGridSampleInNewOcean = &gen.Site{
 	ID: "main.newOcean/grid.sample#1", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGridSample runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1604,6 +1637,11 @@ func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64
 	if gen.Discarding(t) {
 		return advanceGridSample(g, t, f)
 	}
+	if gen.InTail(t) {
+		result2 := g.sampleFwd(t, f)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean, replayGridSampleInNewOcean)
 	gen.PushArg(t, g)
 	gen.PushArg(t, f)
@@ -1616,8 +1654,8 @@ func checkpointGridSampleInNewOcean(g *grid, t *ad.Tape, f func(latitude float64
 			gen.HoldSlice(snapshot, g.top)
 		}
 	}
-	result2 := advanceGridSample(g, t, f)
-	return result2
+	result3 := advanceGridSample(g, t, f)
+	return result3
 }
 
 // replayGridSampleInNewOcean pops the snapshot of checkpointGridSampleInNewOcean, and has the call taped.
@@ -1633,6 +1671,7 @@ func replayGridSampleInNewOcean(t *ad.Tape) {
 var siteGridSampleInNewOcean2 = &gen.Site{
 	ID: "main.newOcean/grid.sample#2", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGridSample2 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1649,6 +1688,11 @@ func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float6
 	if gen.Discarding(t) {
 		return advanceGridSample2(g, t, f)
 	}
+	if gen.InTail(t) {
+		result2 := g.sampleFwd(t, f)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean2, replayGridSampleInNewOcean2)
 	gen.PushArg(t, g)
 	gen.PushArg(t, f)
@@ -1661,8 +1705,8 @@ func checkpointGridSampleInNewOcean2(g *grid, t *ad.Tape, f func(latitude float6
 			gen.HoldSlice(snapshot, g.top)
 		}
 	}
-	result2 := advanceGridSample2(g, t, f)
-	return result2
+	result3 := advanceGridSample2(g, t, f)
+	return result3
 }
 
 // replayGridSampleInNewOcean2 pops the snapshot of checkpointGridSampleInNewOcean2, and has the call taped.
@@ -1678,6 +1722,7 @@ func replayGridSampleInNewOcean2(t *ad.Tape) {
 var siteGridSampleInNewOcean3 = &gen.Site{
 	ID: "main.newOcean/grid.sample#3", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 31,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGridSample3 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1694,6 +1739,11 @@ func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float6
 	if gen.Discarding(t) {
 		return advanceGridSample3(g, t, f)
 	}
+	if gen.InTail(t) {
+		result2 := g.sampleFwd(t, f)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean3, replayGridSampleInNewOcean3)
 	gen.PushArg(t, g)
 	gen.PushArg(t, f)
@@ -1706,8 +1756,8 @@ func checkpointGridSampleInNewOcean3(g *grid, t *ad.Tape, f func(latitude float6
 			gen.HoldSlice(snapshot, g.top)
 		}
 	}
-	result2 := advanceGridSample3(g, t, f)
-	return result2
+	result3 := advanceGridSample3(g, t, f)
+	return result3
 }
 
 // replayGridSampleInNewOcean3 pops the snapshot of checkpointGridSampleInNewOcean3, and has the call taped.
@@ -1723,6 +1773,7 @@ func replayGridSampleInNewOcean3(t *ad.Tape) {
 var siteGridSampleInNewOcean4 = &gen.Site{
 	ID: "main.newOcean/grid.sample#4", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGridSample4 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1739,6 +1790,11 @@ func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float6
 	if gen.Discarding(t) {
 		return advanceGridSample4(g, t, f)
 	}
+	if gen.InTail(t) {
+		result2 := g.sampleFwd(t, f)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean4, replayGridSampleInNewOcean4)
 	gen.PushArg(t, g)
 	gen.PushArg(t, f)
@@ -1751,8 +1807,8 @@ func checkpointGridSampleInNewOcean4(g *grid, t *ad.Tape, f func(latitude float6
 			gen.HoldSlice(snapshot, g.top)
 		}
 	}
-	result2 := advanceGridSample4(g, t, f)
-	return result2
+	result3 := advanceGridSample4(g, t, f)
+	return result3
 }
 
 // replayGridSampleInNewOcean4 pops the snapshot of checkpointGridSampleInNewOcean4, and has the call taped.
@@ -1768,6 +1824,7 @@ func replayGridSampleInNewOcean4(t *ad.Tape) {
 var siteGridSampleInNewOcean5 = &gen.Site{
 	ID: "main.newOcean/grid.sample#5", Callee: "grid.sample", File: "examples/ocean/ocean.go", Line: 32,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceGridSample5 runs sampleFwd with its pushes discarded, and notes the memory that it hands out.
@@ -1784,6 +1841,11 @@ func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float6
 	if gen.Discarding(t) {
 		return advanceGridSample5(g, t, f)
 	}
+	if gen.InTail(t) {
+		result2 := g.sampleFwd(t, f)
+		gen.Inhibited(t)
+		return result2
+	}
 	snapshot := gen.Checkpoint(t, siteGridSampleInNewOcean5, replayGridSampleInNewOcean5)
 	gen.PushArg(t, g)
 	gen.PushArg(t, f)
@@ -1796,8 +1858,8 @@ func checkpointGridSampleInNewOcean5(g *grid, t *ad.Tape, f func(latitude float6
 			gen.HoldSlice(snapshot, g.top)
 		}
 	}
-	result2 := advanceGridSample5(g, t, f)
-	return result2
+	result3 := advanceGridSample5(g, t, f)
+	return result3
 }
 
 // replayGridSampleInNewOcean5 pops the snapshot of checkpointGridSampleInNewOcean5, and has the call taped.
@@ -1820,6 +1882,7 @@ func reverseGridSample(receiver *grid, t *ad.Tape) {
 var siteOceanGrowInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.grow#1", Callee: "ocean.grow", File: "examples/ocean/ocean.go", Line: 53,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanGrow runs ocean.grow untaped, and rounds as its replay will.
@@ -1837,6 +1900,11 @@ func advanceOceanGrow(o *ocean, t *ad.Tape) {
 func checkpointOceanGrowInOceanStep(o *ocean, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceOceanGrow(o, t)
+		return
+	}
+	if gen.InTail(t) {
+		o.growFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanGrowInOceanStep, replayOceanGrowInOceanStep)
@@ -1879,6 +1947,7 @@ func replayOceanGrowInOceanStep(t *ad.Tape) {
 var siteOceanRecycleInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.recycle#1", Callee: "ocean.recycle", File: "examples/ocean/ocean.go", Line: 54,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanRecycle runs ocean.recycle untaped, and rounds as its replay will.
@@ -1896,6 +1965,11 @@ func advanceOceanRecycle(o *ocean, t *ad.Tape) {
 func checkpointOceanRecycleInOceanStep(o *ocean, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceOceanRecycle(o, t)
+		return
+	}
+	if gen.InTail(t) {
+		o.recycleFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanRecycleInOceanStep, replayOceanRecycleInOceanStep)
@@ -1926,6 +2000,7 @@ func replayOceanRecycleInOceanStep(t *ad.Tape) {
 var siteOceanUpdateMixingInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.updateMixing#1", Callee: "ocean.updateMixing", File: "examples/ocean/ocean.go", Line: 55,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanUpdateMixing runs ocean.updateMixing untaped, and rounds as its replay will.
@@ -1943,6 +2018,11 @@ func advanceOceanUpdateMixing(o *ocean, t *ad.Tape) {
 func checkpointOceanUpdateMixingInOceanStep(o *ocean, t *ad.Tape) {
 	if gen.Discarding(t) {
 		advanceOceanUpdateMixing(o, t)
+		return
+	}
+	if gen.InTail(t) {
+		o.updateMixingFwd(t)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanUpdateMixingInOceanStep, replayOceanUpdateMixingInOceanStep)
@@ -1978,6 +2058,7 @@ func replayOceanUpdateMixingInOceanStep(t *ad.Tape) {
 var siteOceanMoveInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.move#1", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 56,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanMove runs ocean.move untaped, and rounds as its replay will.
@@ -1995,6 +2076,11 @@ func advanceOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
 func checkpointOceanMoveInOceanStep(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.moveFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep, replayOceanMoveInOceanStep)
@@ -2044,12 +2130,18 @@ func replayOceanMoveInOceanStep(t *ad.Tape) {
 var siteOceanMoveInOceanStep2 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#2", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 57,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointOceanMoveInOceanStep2 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep2(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.moveFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep2, replayOceanMoveInOceanStep2)
@@ -2099,12 +2191,18 @@ func replayOceanMoveInOceanStep2(t *ad.Tape) {
 var siteOceanMoveInOceanStep3 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#3", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 58,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointOceanMoveInOceanStep3 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep3(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.moveFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep3, replayOceanMoveInOceanStep3)
@@ -2154,12 +2252,18 @@ func replayOceanMoveInOceanStep3(t *ad.Tape) {
 var siteOceanMoveInOceanStep4 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#4", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 59,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointOceanMoveInOceanStep4 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep4(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.moveFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep4, replayOceanMoveInOceanStep4)
@@ -2209,12 +2313,18 @@ func replayOceanMoveInOceanStep4(t *ad.Tape) {
 var siteOceanMoveInOceanStep5 = &gen.Site{
 	ID: "main.ocean.step/ocean.move#5", Callee: "ocean.move", File: "examples/ocean/ocean.go", Line: 60,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointOceanMoveInOceanStep5 pushes a snapshot and runs move untaped.
 func checkpointOceanMoveInOceanStep5(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMove(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.moveFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMoveInOceanStep5, replayOceanMoveInOceanStep5)
@@ -2264,6 +2374,7 @@ func replayOceanMoveInOceanStep5(t *ad.Tape) {
 var siteOceanExchangeCarbonInOceanStep = &gen.Site{
 	ID: "main.ocean.step/ocean.exchangeCarbon#1", Callee: "ocean.exchangeCarbon", File: "examples/ocean/ocean.go", Line: 61,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanExchangeCarbon runs ocean.exchangeCarbon untaped, and rounds as its replay will.
@@ -2281,6 +2392,11 @@ func advanceOceanExchangeCarbon(o *ocean, t *ad.Tape) float64 {
 func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
 	if gen.Discarding(t) {
 		return advanceOceanExchangeCarbon(o, t)
+	}
+	if gen.InTail(t) {
+		result2 := o.exchangeCarbonFwd(t)
+		gen.Inhibited(t)
+		return result2
 	}
 	snapshot := gen.Checkpoint(t, siteOceanExchangeCarbonInOceanStep, replayOceanExchangeCarbonInOceanStep)
 	gen.PushArg(t, o)
@@ -2307,8 +2423,8 @@ func checkpointOceanExchangeCarbonInOceanStep(o *ocean, t *ad.Tape) float64 {
 			gen.HoldSlice(snapshot, o.wind)
 		}
 	}
-	result2 := advanceOceanExchangeCarbon(o, t)
-	return result2
+	result3 := advanceOceanExchangeCarbon(o, t)
+	return result3
 }
 
 // replayOceanExchangeCarbonInOceanStep pops the snapshot of checkpointOceanExchangeCarbonInOceanStep, and has the call taped.
@@ -2356,6 +2472,7 @@ func reverseOceanGrow(o *ocean, t *ad.Tape) {
 var siteOceanTransportInOceanMove = &gen.Site{
 	ID: "main.ocean.move/ocean.transport#1", Callee: "ocean.transport", File: "examples/ocean/ocean.go", Line: 65,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanTransport runs ocean.transport untaped, and rounds as its replay will.
@@ -2373,6 +2490,11 @@ func advanceOceanTransport(o *ocean, t *ad.Tape, tracer []float64) {
 func checkpointOceanTransportInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanTransport(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.transportFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanTransportInOceanMove, replayOceanTransportInOceanMove)
@@ -2414,6 +2536,7 @@ func replayOceanTransportInOceanMove(t *ad.Tape) {
 var siteOceanMixInOceanMove = &gen.Site{
 	ID: "main.ocean.move/ocean.mix#1", Callee: "ocean.mix", File: "examples/ocean/ocean.go", Line: 66,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceOceanMix runs ocean.mix untaped, and rounds as its replay will.
@@ -2431,6 +2554,11 @@ func advanceOceanMix(o *ocean, t *ad.Tape, tracer []float64) {
 func checkpointOceanMixInOceanMove(o *ocean, t *ad.Tape, tracer []float64) {
 	if gen.Discarding(t) {
 		advanceOceanMix(o, t, tracer)
+		return
+	}
+	if gen.InTail(t) {
+		o.mixFwd(t, tracer)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteOceanMixInOceanMove, replayOceanMixInOceanMove)
@@ -2483,6 +2611,7 @@ func reverseOceanTransport(o *ocean, t *ad.Tape, tracer []float64, tracerb []flo
 var siteAdvectInOceanTransport = &gen.Site{
 	ID: "main.ocean.transport/advect#1", Callee: "advect", File: "examples/ocean/transport.go", Line: 6,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceAdvect runs advect untaped, and rounds as its replay will.
@@ -2500,6 +2629,11 @@ func advanceAdvect(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 func checkpointAdvectInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
+	if gen.InTail(t) {
+		advectFwd(t, gain, tracer, faces)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport, replayAdvectInOceanTransport)
@@ -2526,12 +2660,18 @@ func replayAdvectInOceanTransport(t *ad.Tape) {
 var siteAdvectInOceanTransport2 = &gen.Site{
 	ID: "main.ocean.transport/advect#2", Callee: "advect", File: "examples/ocean/transport.go", Line: 7,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointAdvectInOceanTransport2 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
+	if gen.InTail(t) {
+		advectFwd(t, gain, tracer, faces)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport2, replayAdvectInOceanTransport2)
@@ -2558,12 +2698,18 @@ func replayAdvectInOceanTransport2(t *ad.Tape) {
 var siteAdvectInOceanTransport3 = &gen.Site{
 	ID: "main.ocean.transport/advect#3", Callee: "advect", File: "examples/ocean/transport.go", Line: 8,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointAdvectInOceanTransport3 pushes a snapshot and runs advect untaped.
 func checkpointAdvectInOceanTransport3(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	if gen.Discarding(t) {
 		advanceAdvect(t, gain, tracer, faces)
+		return
+	}
+	if gen.InTail(t) {
+		advectFwd(t, gain, tracer, faces)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteAdvectInOceanTransport3, replayAdvectInOceanTransport3)
@@ -2590,6 +2736,7 @@ func replayAdvectInOceanTransport3(t *ad.Tape) {
 var siteDiffuseInOceanTransport = &gen.Site{
 	ID: "main.ocean.transport/diffuse#1", Callee: "diffuse", File: "examples/ocean/transport.go", Line: 9,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // advanceDiffuse runs diffuse untaped, and rounds as its replay will.
@@ -2607,6 +2754,11 @@ func advanceDiffuse(t *ad.Tape, gain []float64, tracer []float64, faces []face) 
 func checkpointDiffuseInOceanTransport(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	if gen.Discarding(t) {
 		advanceDiffuse(t, gain, tracer, faces)
+		return
+	}
+	if gen.InTail(t) {
+		diffuseFwd(t, gain, tracer, faces)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteDiffuseInOceanTransport, replayDiffuseInOceanTransport)
@@ -2634,12 +2786,18 @@ func replayDiffuseInOceanTransport(t *ad.Tape) {
 var siteDiffuseInOceanTransport2 = &gen.Site{
 	ID: "main.ocean.transport/diffuse#2", Callee: "diffuse", File: "examples/ocean/transport.go", Line: 10,
 	Package: "github.com/adprof/adprof/examples/ocean", Module: "github.com/adprof/adprof",
+	Yields: true,
 }
 
 // checkpointDiffuseInOceanTransport2 pushes a snapshot and runs diffuse untaped.
 func checkpointDiffuseInOceanTransport2(t *ad.Tape, gain []float64, tracer []float64, faces []face) {
 	if gen.Discarding(t) {
 		advanceDiffuse(t, gain, tracer, faces)
+		return
+	}
+	if gen.InTail(t) {
+		diffuseFwd(t, gain, tracer, faces)
+		gen.Inhibited(t)
 		return
 	}
 	snapshot := gen.Checkpoint(t, siteDiffuseInOceanTransport2, replayDiffuseInOceanTransport2)

@@ -70,13 +70,24 @@ type Segment struct{ First, End, Snapshots int }
 
 // FirstPass returns the segments of a loop that was planned for some number of
 // steps and ran only the given number untaped, which is less than planned. The
-// last segment is empty if its snapshot falls just where the loop ends.
-func FirstPass(planned, untaped, snapshots int) []Segment {
+// last segment is empty if its snapshot falls just where the loop ends. Short is as for [Segment.Middle].
+func FirstPass(planned, untaped, snapshots int, short bool) []Segment {
 	var segments []Segment
 	for first := 0; first <= untaped && planned-first > 1; snapshots-- {
-		end := first + Split(planned-first, snapshots)
+		end := Segment{first, planned, snapshots}.Middle(short)
 		segments = append(segments, Segment{first, min(end, untaped), snapshots})
 		first = end
 	}
 	return segments
+}
+
+// Reruns returns the untaped runs that reversing such a loop takes after its first pass.
+func Reruns(planned, untaped, snapshots int) (reruns float64) {
+	if untaped == planned-1 {
+		return float64(Advances(planned, snapshots) - int64(untaped))
+	}
+	for _, s := range FirstPass(planned, untaped, snapshots, false) {
+		reruns += float64(Advances(s.End-s.First, s.Snapshots))
+	}
+	return reruns
 }

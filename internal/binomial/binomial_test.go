@@ -63,7 +63,7 @@ func TestFirstPassStopsWhereTheLoopEnds(t *testing.T) {
 		5: {{0, 4, 3}, {4, 5, 2}},
 		4: {{0, 4, 3}, {4, 4, 2}},
 	} {
-		if got := FirstPass(10, untaped, 3); !slices.Equal(got, want) {
+		if got := FirstPass(10, untaped, 3, false); !slices.Equal(got, want) {
 			t.Errorf("%d steps: got %v, want %v", untaped, got, want)
 		}
 	}

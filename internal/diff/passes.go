@@ -26,6 +26,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/pass/split"
 	"github.com/adprof/adprof/internal/diff/pass/suffix"
 	"github.com/adprof/adprof/internal/diff/pass/sums"
+	"github.com/adprof/adprof/internal/diff/pass/unmark"
 	"github.com/adprof/adprof/internal/diff/pass/unroll"
 	"github.com/adprof/adprof/internal/diff/pass/volatile"
 	"github.com/adprof/adprof/internal/diff/pass/windows"
@@ -81,6 +82,7 @@ var passes = sequence(
 	each("forward", func(c *compilation, f *ir.Func) { forward.Run(f, c.plan, c.needs) }),
 
 	// The sweeps are finished, and these only make them faster.
+	each("unmark", func(_ *compilation, f *ir.Func) { unmark.Run(f) }),
 	each("dead", func(c *compilation, f *ir.Func) {
 		if c.replayed[f] { // In a finer callee the tests would slow every taped run.
 			dead.Run(f)

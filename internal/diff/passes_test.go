@@ -67,6 +67,7 @@ var views = map[string]view{
 	"forward":   {tree: forwardSweep},
 	"dead":      {tree: forwardSweep},
 	"skip":      {tree: backward},
+	"unmark":    {tree: forwardSweep},
 	"initial":   {tree: backward},
 	"windows":   {tree: both},
 	"bands":     {tree: backward},

@@ -193,6 +193,20 @@ func (fl *Flow) Makers(syntax []ast.Node) Makers {
 	return m
 }
 
+// Looping returns those of the functions that have a loop.
+func (fl *Flow) Looping() Makers {
+	var looping []ast.Node
+	goesBack := func(b *ssa.BasicBlock) bool {
+		return slices.ContainsFunc(b.Succs, func(next *ssa.BasicBlock) bool { return next.Dominates(b) })
+	}
+	for f := range fl.functions() {
+		if slices.ContainsFunc(f.Fn.Blocks, goesBack) {
+			looping = append(looping, f.Fn.Syntax())
+		}
+	}
+	return fl.Makers(looping)
+}
+
 // Include reports whether a call may run one of them.
 func (m Makers) Include(c Call) bool {
 	return slices.ContainsFunc(c.calls, func(call *pt.Call) bool {

@@ -2,6 +2,7 @@ package project
 
 import (
 	"bytes"
+	"fmt"
 
 	"github.com/adprof/adprof/instrument"
 	"github.com/adprof/adprof/internal/project/stale"
@@ -47,6 +48,9 @@ func (u *unit) edit(c *code.Copy, e edits) ([]byte, error) {
 	p.instrumenter.Rewrite(c, e.Mode)
 	if e.Profile {
 		start += startProfiling(c, e.digests, e.build) + hook
+	}
+	if budget := u.settings.ProcessBudget; budget > 0 && e.build != nil {
+		start += fmt.Sprintf("%s.LimitProcess(%d)\n", c.Gen(), budget)
 	}
 	return c.Finish(code.CopyPath(f.Path), start)
 }

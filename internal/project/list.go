@@ -41,14 +41,20 @@ func (s *site) describe(w *code.Copy) report.Site {
 		State: stateName(s.Active), Why: s.why, Joint: s.Joint(), Obstacle: s.Hindrance(),
 		Arguments: []string{}, Memory: []string{},
 	}
+	switch shape := s.Shape; {
+	case s.Kind() == directives.FixedPoint:
+		d.State, d.Why = "fixed-point", "the directive"
+	case shape.Tail > 0:
+		d.State, d.Why = "taped", fmt.Sprintf("its sites are inhibited in the last %d steps", shape.Tail)
+	case s.Unmarked() && shape.Snapshots == 0:
+		d.State, d.Why, d.Idle = "taped", "the default", true
+	case s.Kind() == directives.Binomial && shape.Block > 1:
+		d.State, d.Why = "binomial", fmt.Sprintf("d = %s, in blocks of %d steps", s.SnapshotCount(), shape.Block)
+	case s.Kind() == directives.Binomial:
+		d.State, d.Why = "binomial", "d = "+s.SnapshotCount()
+	}
 	if d.Obstacle != "" {
 		return d
-	}
-	switch s.Kind() {
-	case directives.Binomial:
-		d.State, d.Why = "binomial", "d = "+s.SnapshotCount()
-	case directives.FixedPoint:
-		d.State, d.Why = "fixed-point", "the directive"
 	}
 	arguments, memory := s.unit.project.instrumenter.Snapshot(w, s.Site)
 	d.Arguments, d.Memory = append(d.Arguments, arguments...), append(d.Memory, memory...)

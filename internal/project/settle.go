@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/binomial"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/schedule"
 )
@@ -58,6 +59,7 @@ func (s *site) decide(faults *diag.List) {
 		state, why = schedule.Inhibited, "the default, since "+s.fine
 	}
 	s.Active, s.why = state != schedule.Inhibited, why
+	s.Measured = !s.Active && hindrance == "" && !s.offByDefault()
 }
 
 // offByDefault reports whether the site is inhibited where adprof.toml and flags say nothing.
@@ -98,34 +100,26 @@ func (u *unit) fallback() schedule.State {
 	return u.settings.Default
 }
 
-// settleLoops gives the loops their numbers of snapshots. It reports the loops that cannot be replayed, and the numbers of snapshots that are for no loop.
+// settleLoops gives the loops their shapes. It reports the loops that cannot be replayed, and the shapes that are for no loop.
 func (u *unit) settleLoops(faults *diag.List) {
-	var binomial []schedule.Label
+	var shapeable []schedule.Label
 	for _, s := range u.loops {
 		remedy := "move that out of the loop"
-		if s.Active = true; s.Kind() == directives.Binomial {
-			s.Snapshots = s.chosenSnapshots()
-			binomial, remedy = append(binomial, s.Label), remedy+", or if it may happen again, list what a step needs: // $AD BINOMIAL-CKP n d save(…)"
+		if s.Kind() == directives.Binomial {
+			s.Shape, shapeable = u.settings.Shape(s.Label), append(shapeable, s.Label)
+			remedy += ", or if it may happen again, list what a step needs: // $AD BINOMIAL-CKP n d save(…)"
 		}
-		if why := s.Hindrance(); why != "" {
+		s.Active, s.Measured = !s.Unmarked() || s.Shape != binomial.Shape{}, s.Hindrance() == ""
+		if why := s.Hindrance(); why != "" && (!s.Unmarked() || s.Shape.Snapshots > 0) {
 			faults.Add(u.Fset.Position(s.Pos()), "cannot run the steps of this loop again: "+why, remedy)
+		} else if s.Unmarked() && s.Shape.Block > 0 && s.Shape.Snapshots == 0 {
+			faults.Add(u.settings.Position(s.ID), s.ID+" has blocks, but neither a directive nor a number of snapshots", "give it one under [snapshots]")
 		}
 	}
-	for name := range u.settings.Snapshots {
-		if len(u.faults) == 0 && !slices.ContainsFunc(binomial, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
-			_, remedy := schedule.Unknown(name, binomial)
+	for _, name := range u.settings.Shaped() {
+		if len(u.faults) == 0 && !slices.ContainsFunc(shapeable, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
+			_, remedy := schedule.Unknown(name, shapeable)
 			faults.Add(u.settings.Position(name), fmt.Sprintf("no binomial loop is named %q", name), remedy+"; or delete the entry")
 		}
 	}
-}
-
-// chosenSnapshots returns the number that adprof.toml gives a binomial loop, or 0.
-func (s *site) chosenSnapshots() int {
-	chosen := s.unit.settings.Snapshots
-	for _, name := range slices.Sorted(maps.Keys(chosen)) {
-		if s.Match(name) != schedule.NoMatch && (name == s.ID || chosen[s.ID] == 0) {
-			return chosen[name]
-		}
-	}
-	return 0
 }

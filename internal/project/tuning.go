@@ -6,17 +6,23 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/adprof/adprof/directives"
+	"github.com/adprof/adprof/internal/binomial"
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/schedule"
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
 // ActivateAll sets aside what adprof.toml and flags inhibit in the named
-// packages, and their numbers of snapshots. Directives still hold.
+// packages, the shapes of their loops, and their process budget. Directives still hold.
 func (p *Project) ActivateAll() {
 	for _, u := range p.named() {
 		u.activateAll()
-		clear(u.settings.Snapshots)
+		u.settings.ProcessBudget = 0
+		for _, name := range u.settings.Shaped() {
+			u.settings.ForgetShape(name)
+		}
 	}
 }
 
@@ -37,14 +43,9 @@ func (u *unit) activateAll() {
 // other modules, and those that adprof.toml keeps active against a directive.
 func (p *Project) Fixed(prof *profile.Profile) []string {
 	var ids []string
-	for _, s := range prof.Sites {
-		if !p.has(s.Package) {
-			ids = append(ids, s.ID)
-		}
-	}
-	for _, l := range prof.Loops {
-		if !p.has(l.Package) {
-			ids = append(ids, l.ID)
+	for _, name := range measured(prof) {
+		if !p.has(name.pkg) {
+			ids = append(ids, name.id)
 		}
 	}
 	for _, u := range p.units {
@@ -57,27 +58,59 @@ func (p *Project) Fixed(prof *profile.Profile) []string {
 	return ids
 }
 
+// measured returns the sites and loops that a profile tells of, some of them twice.
+func measured(prof *profile.Profile) (names []packageAndID) {
+	for _, s := range prof.Sites {
+		names = append(names, packageAndID{s.Package, s.ID})
+	}
+	for _, l := range prof.Loops {
+		names = append(names, packageAndID{l.Package, l.ID})
+	}
+	if o := prof.Outline; o != nil {
+		for _, s := range o.Sites {
+			names = append(names, packageAndID{s.Package, s.ID})
+		}
+		for _, l := range o.Loops {
+			names = append(names, packageAndID{l.Package, l.ID})
+		}
+	}
+	return names
+}
+
+type packageAndID struct{ pkg, id string }
+
+// measuredIn returns the ids of the package's sites and loops that a profile tells of.
+func (u *unit) measuredIn(prof *profile.Profile) map[string]bool {
+	ids := map[string]bool{}
+	for _, name := range measured(prof) {
+		ids[name.id] = ids[name.id] || name.pkg == u.PkgPath
+	}
+	return ids
+}
+
 // Adopt records a schedule that was chosen from a profile, in place of the present
 // one. It returns a note for each entry that overrode a directive and no longer does.
-func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[string]int) (notes []string) {
+func (p *Project) Adopt(prof *profile.Profile, chosen tune.Schedule) (notes []string) {
 	instrumented := slices.ContainsFunc(p.units, func(u *unit) bool { return u.in(prof) && len(u.copies) > 0 })
 	// The program must be built as it was profiled, but an exit hook is no reason to edit another package.
 	p.selectUnits(func(u *unit) bool { return u.in(prof) && (u.checkpoints() || !instrumented) })
-	inhibit = slices.Sorted(slices.Values(inhibit))
 	for _, u := range p.units {
 		if !u.in(prof) {
 			continue
 		}
 		overriding := slices.DeleteFunc(slices.Clone(u.sites), func(s *site) bool { return !s.overridesDirective() })
 		u.activateAll()
+		if u.settings.ProcessBudget = 0; u.checkpoints() {
+			u.settings.ProcessBudget = chosen.ProcessBudget
+		}
+		known := u.measuredIn(prof)
 		for _, s := range u.sites {
-			_, inhibited := slices.BinarySearch(inhibit, s.ID)
 			switch pinned := s.Directive().State == schedule.Inhibited; {
-			case pinned && s.in(prof):
+			case pinned && known[s.ID]:
 				s.set(schedule.Active)
-			case pinned || inhibited:
+			case pinned || chosen.Inhibited[s.ID] || s.staysInhibited(prof):
 				s.set(schedule.Inhibited)
-			case s.offByDefault() && s.in(prof):
+			case s.offByDefault() && known[s.ID]:
 				s.set(schedule.Active)
 			case s.offByDefault() && s.fine != "":
 				s.inhibitIfChosen()
@@ -90,8 +123,8 @@ func (p *Project) Adopt(prof *profile.Profile, inhibit []string, snapshots map[s
 			}
 		}
 		for _, l := range u.loops {
-			if d, ok := snapshots[l.ID]; ok {
-				u.settings.Snapshots[l.ID] = d
+			if shape, ok := chosen.Shapes[l.ID]; ok && known[l.ID] {
+				u.settings.SetShape(l.Label, shape)
 			}
 		}
 	}
@@ -117,8 +150,14 @@ func (s *site) overridesDirective() bool {
 	return s.Directive().State != schedule.Unset && state != s.Directive().State
 }
 
-func (s *site) in(prof *profile.Profile) bool {
-	return slices.ContainsFunc(prof.Sites, func(t profile.Site) bool { return t.ID == s.ID && t.Package == s.unit.PkgPath })
+// staysInhibited reports whether the site was inhibited in a profile, and no search may change that.
+func (s *site) staysInhibited(prof *profile.Profile) bool {
+	for i := 0; prof.Outline != nil && i < len(prof.Outline.Sites); i++ {
+		if t := prof.Outline.Sites[i]; t.ID == s.ID && t.Package == s.unit.PkgPath {
+			return t.Pinned && t.Inhibited()
+		}
+	}
+	return false
 }
 
 // Predict returns what some profiles say of the present schedule, or nil if they cannot tell.
@@ -129,17 +168,16 @@ func (p *Project) Predict(profiles report.Files) *report.Prediction {
 	return nil
 }
 
-// changeFrom returns the present schedule as a change to the one that was profiled.
-// It reports false if the profile cannot tell what the present one does.
-func (p *Project) changeFrom(prof *profile.Profile) (profile.Schedule, bool) {
-	now := profile.Schedule{Inhibited: map[string]bool{}, Snapshots: map[string]int{}}
+// changeFrom returns the present schedule. It reports false if a profile cannot tell what that does.
+func (p *Project) changeFrom(prof *profile.Profile) (tune.Schedule, bool) {
+	now := tune.Schedule{Inhibited: map[string]bool{}, Shapes: tune.Shapes{}}
 	fits := len(p.settle()) == 0 && p.misfit(prof) == "" && p.Caveat(prof) == "" && slices.ContainsFunc(p.named(), func(u *unit) bool { return u.in(prof) })
 	for _, u := range p.units {
 		if !u.in(prof) {
 			continue
 		}
 		fits = fits && (u.selected || len(u.copies) > 0 || !u.checkpoints())
-		leftOut := map[string]bool{}
+		known, leftOut := u.measuredIn(prof), map[string]bool{}
 		for _, b := range prof.Builds {
 			for _, id := range b.Inhibited {
 				leftOut[id] = leftOut[id] || b.Package == u.PkgPath
@@ -151,14 +189,19 @@ func (p *Project) changeFrom(prof *profile.Profile) (profile.Schedule, bool) {
 				fits = false
 			}
 			now.Inhibited[s.ID] = !s.Active
-			unmeasured := s.offByDefault() && !s.in(prof) || leftOut[s.ID]
+			unmeasured := s.offByDefault() && !known[s.ID] || leftOut[s.ID] && prof.Outline == nil
 			fits = fits && (!s.Active || !unmeasured)
 		}
 		for _, l := range u.loops {
 			// A number that the program computes is taken to be as it was profiled.
-			if d, err := strconv.Atoi(l.SnapshotCount()); err == nil {
-				now.Snapshots[l.ID] = d
+			shape := l.Shape
+			if l.Kind() != directives.Binomial {
+				continue
+			} else if d, err := strconv.Atoi(l.SnapshotCount()); err == nil {
+				shape.Snapshots = d
 			}
+			now.Shapes[l.ID] = shape
+			fits = fits && (prof.Outline != nil || l.Shape == binomial.Shape{Snapshots: l.Shape.Snapshots} && (!l.Unmarked() || !l.Active))
 		}
 	}
 	return now, fits

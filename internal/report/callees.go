@@ -39,10 +39,10 @@ func ByCallee(p *profile.Profile) (View, error) {
 			return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.ID, b.ID))
 		})
 		row := sites[0]
-		row.ID, row.Calls, row.DeltaTimeNS = name, 0, 0
+		row.ID, row.Calls, row.DeltaTimeNS, row.ErrorNS = name, 0, 0, 0
 		for _, s := range sites {
 			row.Calls += s.Calls
-			row.DeltaTimeNS -= s.Gain()
+			row.DeltaTimeNS, row.ErrorNS = row.DeltaTimeNS-s.Gain(), row.ErrorNS+s.ErrorNS
 			row.Joint, row.Pinned = row.Joint || s.Joint, row.Pinned || s.Pinned
 			v.members[name] = append(v.members[name], s.ID)
 		}
@@ -81,8 +81,16 @@ func (v View) calleeText() string {
 		} else if s.Pinned {
 			note = " (a directive pins some site)"
 		}
-		rows = append(rows, fmt.Sprintf("%11s\t%10s\t%8d\t%5d\t%s%s", profile.Duration(-s.Gain()), peak, s.Calls, len(v.members[s.ID]), s.ID, note))
+		rows = append(rows, fmt.Sprintf("%11s\t%10s\t%8d\t%5d\t%s%s", Saving(s), peak, s.Calls, len(v.members[s.ID]), s.ID, note))
 	}
 	heading, _, _ := strings.Cut(v.Summary(), "\n")
 	return heading + "\n\n" + table(rows) + "\nEach row is the effect of inhibiting all the sites of that callee together, which\nadprof nocheckpoint does when given its name.\n"
+}
+
+// Saving spells what inhibiting a site does to the time. A gain that lies within its error is not shown as one.
+func Saving(s profile.Site) string {
+	if s.Gain() <= s.ErrorNS && s.ErrorNS > 0 {
+		return "≈ 0"
+	}
+	return profile.Duration(-s.Gain())
 }

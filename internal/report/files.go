@@ -17,7 +17,7 @@ import (
 )
 
 // ProfileAgain is the remedy for a profile that cannot be tuned from.
-const ProfileAgain = "profile the program again, with adprof run --all-active"
+const ProfileAgain = "profile the program again, with adprof run"
 
 // A File is a profile and where it was read.
 type File struct {
@@ -170,7 +170,7 @@ func (files Files) CheckTunable(matters func(pkg string) bool) error {
 			if o, ok := first[b.Package]; ok && o.source != b.Source {
 				return fault(fmt.Sprintf("the profile comes from other source than %s: they differ in %s", o.path, b.Package))
 			}
-			if first[b.Package] = (origin{b.Source, f.Path}); matters(b.Package) {
+			if first[b.Package] = (origin{b.Source, f.Path}); matters(b.Package) && f.Outline == nil {
 				lacking = append(lacking, b.Inhibited...)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -43,8 +44,8 @@ func TestOnlyRunsOfOneRankAddUp(t *testing.T) {
 	run := func(rank int, ns int64) File {
 		return File{Profile: &profile.Profile{RoundTrips: 1, Ranks: []int{rank}, TimeNS: ns}}
 	}
-	if p := (Files{run(0, 3), run(1, 5), run(0, 4)}).Predict(profile.Schedule{}); p.timeNS != 7 {
-		t.Errorf("the slowest rank takes %d ns, want 7", p.timeNS)
+	if p := (Files{run(0, 3), run(1, 5), run(0, 4)}).Predict(tune.Schedule{}); p.TimeNS != 7 {
+		t.Errorf("the slowest rank takes %d ns, want 7", p.TimeNS)
 	}
 }
 

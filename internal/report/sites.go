@@ -20,6 +20,8 @@ type Site struct {
 	// Arguments and Memory are what its snapshot holds when it is active.
 	Arguments []string `json:"arguments"`
 	Memory    []string `json:"memory"`
+	// Idle marks a loop that has no directive and no shape, and so changes nothing.
+	Idle bool `json:"-"`
 }
 
 // Inlined is the state of a call that the sweeps do not make, and that so has no snapshot.

@@ -26,7 +26,12 @@ type stretch struct {
 
 // allowForFill is given the outcome of the search at a budget. It bisects the smaller
 // peaks, as far as a schedule there could be faster in all, and returns the best and a bound.
-func (r *relaxation) allowForFill(ctx context.Context, best candidate, bound float64, budget int64) (candidate, float64) {
+func (search *shaping) allowForFill(ctx context.Context, best shaped, bound float64, budget int64) (shaped, float64) {
+	// Shapes leave no gaps between the peaks, so without some slack the bisection would go on to the byte.
+	r, slack := best.in, 1.0
+	if len(search.dials) > 0 {
+		slack -= quick.gap
+	}
 	if r.fill(best.peak) == 0 {
 		return best, bound
 	}
@@ -34,15 +39,21 @@ func (r *relaxation) allowForFill(ctx context.Context, best candidate, bound flo
 	open, least := []stretch{{r.profiledPeak, best.peak - 1, bound}}, floor(stretch{best.peak, budget, bound})
 	for ; len(open) > 0 && ctx.Err() == nil; open = open[1:] {
 		s := open[0]
-		if s.low > s.high || floor(s) >= r.total(best) {
+		if s.low > s.high {
+			continue
+		} else if floor(s) >= slack*r.total(best.candidate) {
+			least = min(least, floor(s))
 			continue
 		}
 		middle := s.low + (s.high-s.low)/2
-		c, bound, err := r.fastest(ctx, middle)
-		if err != nil { // The profiled schedule fits, so only the end of the time can cause that.
+		c, bound, err := search.fastest(ctx, middle, quick)
+		if err != nil && ctx.Err() != nil {
 			break
+		} else if err != nil { // Nothing fits there.
+			open = append(open, stretch{middle + 1, s.high, s.time})
+			continue
 		}
-		if r.total(c) < r.total(best) {
+		if r.total(c.candidate) < r.total(best.candidate) {
 			best = c
 		}
 		least = min(least, floor(stretch{c.peak, middle, bound}))

@@ -13,16 +13,24 @@ type Front struct {
 	Points []Result
 	// Complete says that every point is optimal and none is missing, by proof.
 	Complete bool
+	// Sampled says that the points are only some of very many, since a loop can be given any shape.
+	Sampled bool
+
+	least bool // no schedule has a lower peak than the first point, by proof
 }
 
 // Front returns the front of time against peak. It first sketches all of it, so
 // that a search that is cut short has points throughout, and then proves it point
 // by point from the fast end.
 func (p Problem) Front(ctx context.Context) (Front, error) {
-	r, err := p.relaxation()
-	if err != nil {
+	if err := p.check(); err != nil {
 		return Front{}, err
 	}
+	shapes := p.shaping()
+	if len(shapes.dials) > 0 {
+		return shapes.sample(ctx), nil
+	}
+	r := shapes.variantOf(nil)
 	f := frontier{relaxation: r}
 	least, proven := smallest(ctx, r, 0)
 	f.add(least)
@@ -39,7 +47,7 @@ func (p Problem) Front(ctx context.Context) (Front, error) {
 			break
 		}
 	}
-	front := Front{Complete: complete}
+	front := Front{Complete: complete, least: complete}
 	fastest := math.Inf(1)
 	for _, c := range f.points {
 		if f.total(c) >= fastest { // It takes longer to fill than it saves.
@@ -49,7 +57,7 @@ func (p Problem) Front(ctx context.Context) (Front, error) {
 		if fastest = f.total(c); complete {
 			bound = fastest
 		}
-		front.Points = append(front.Points, f.result(c, bound))
+		front.Points = append(front.Points, shapes.result(shaped{candidate: c, in: r}, bound))
 	}
 	return front, nil
 }
@@ -58,9 +66,10 @@ func (p Problem) Front(ctx context.Context) (Front, error) {
 func (f Front) Within(budget int64) (Front, error) {
 	n := sort.Search(len(f.Points), func(i int) bool { return f.Points[i].PeakBytes > budget })
 	if n == 0 {
-		return Front{}, &BudgetError{budget, f.Points[0].PeakBytes, f.Complete}
+		return Front{}, &BudgetError{budget, f.Points[0].PeakBytes, f.least}
 	}
-	return Front{f.Points[:n], f.Complete}, nil
+	f.Points = f.Points[:n]
+	return f, nil
 }
 
 // A frontier gathers what the searches at many budgets learn.

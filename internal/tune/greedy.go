@@ -30,10 +30,10 @@ func (p Problem) Greedy(ctx context.Context, strategy Strategy, budget int64) (R
 	if !slices.Contains(strategies, strategy) {
 		return Result{}, fmt.Errorf("there is no strategy %q: choose %s or %s", strategy, TimeFirst, MemoryFirst)
 	}
-	r, err := p.relaxation()
-	if err != nil {
+	if err := p.check(); err != nil {
 		return Result{}, err
 	}
+	r := p.relaxation(nil, nil)
 	var path []Step
 	strategy.walk(ctx, r.floor, budget, func(site int) {
 		path = append(path, Step{r.choices[site].id, r.peak(), nanoseconds(r.time())})
@@ -47,7 +47,7 @@ func (p Problem) Greedy(ctx context.Context, strategy Strategy, budget int64) (R
 	}
 	s := newSearch(r, budget)
 	s.offer(end)
-	result := r.result(end, s.run(ctx, after(1)))
+	result := (&shaping{Problem: p}).result(shaped{candidate: end, in: r}, s.run(ctx, after(1)))
 	result.Path = path
 	return result, nil
 }

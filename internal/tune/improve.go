@@ -28,11 +28,21 @@ func (s *search) finish(ctx context.Context, open *agenda) float64 {
 		}
 		// A gain is worth the turn if it closes a hundredth of the gap.
 		goal := s.best.time - (s.best.time-bound)/100
-		if s.work(ctx, s.start(s.neighbourhood(rng)), after(branchesPerTurn)); s.best.time <= goal {
+		if s.improve(ctx, rng); s.best.time <= goal {
 			share = 1
 		} else {
 			share = min(share+1, 8)
 		}
+	}
+}
+
+// improve searches around the best schedule. It proves nothing, so it can do with a small core, which is far quicker.
+func (s *search) improve(ctx context.Context, rng *rand.Rand) {
+	const turns = 4
+	defer func(size int) { s.coreSize = size }(s.coreSize)
+	s.coreSize = s.coreSize/3 + 1
+	for range turns {
+		s.work(ctx, s.start(s.neighbourhood(rng)), after(branchesPerTurn))
 	}
 }
 

@@ -6,10 +6,11 @@ import "slices"
 // schedules, as convex functions that never exceed the true size of a schedule.
 type relaxation struct {
 	*floor
-	core    []int  // the open choices that it takes up
-	inCore  []bool // by choice
-	live    []bool // by node: it has a choice of the core in or under it
-	visible []int  // the live nodes and their items, in order
+	coreSize int    // the most sites in the core
+	core     []int  // the open choices that it takes up
+	inCore   []bool // by choice
+	live     []bool // by node: it has a choice of the core in or under it
+	visible  []int  // the live nodes and their items, in order
 
 	point      []float64
 	excesses   []excess // each after its parts; the first is zero
@@ -23,7 +24,7 @@ type relaxation struct {
 func newRelaxation(f *floor) *relaxation {
 	n := len(f.costs)
 	return &relaxation{
-		floor: f, inCore: make([]bool, len(f.choices)), live: make([]bool, n),
+		floor: f, coreSize: coreSites, inCore: make([]bool, len(f.choices)), live: make([]bool, n),
 		known: map[excessKey]int{}, left: make([]int, n), inside: make([]int, n), approaches: make([][2]approach, n),
 	}
 }
@@ -39,7 +40,7 @@ func (r *relaxation) focus() {
 	r.core = r.appendOpen(r.core[:0], r.loops)
 	loops := len(r.core)
 	r.core = r.appendOpen(r.core, r.sites)
-	r.core = r.core[:min(len(r.core), loops+coreSites)]
+	r.core = r.core[:min(len(r.core), loops+r.coreSize)]
 
 	clear(r.inCore)
 	clear(r.live)

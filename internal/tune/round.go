@@ -15,7 +15,7 @@ func (s *search) round(ctx context.Context, point []float64) {
 	}
 	// Sites outside the core were granted their floor, so they may have only the room that is left.
 	sites := s.appendOpen(nil, s.sites)
-	core := sites[:min(len(sites), coreSites)]
+	core := sites[:min(len(sites), s.coreSize)]
 	slices.SortStableFunc(core, func(i, j int) int { return cmp.Compare(point[j], point[i]) })
 	for _, i := range sites {
 		if s.set(i, only(inhibited)); s.peak() > s.budget {

@@ -24,6 +24,8 @@ type Problem struct {
 	// Fixed has the ids of sites and loops to leave as they were profiled, besides
 	// those that a profile marks as pinned or joint.
 	Fixed []string
+	// ProcessBudget, if it is set, is the bytes that the collector will keep each process within.
+	ProcessBudget int64
 }
 
 // A Result is a schedule, with what is known of it.
@@ -32,6 +34,12 @@ type Result struct {
 	Snapshots map[string]int `json:"snapshots"` // for each binomial loop that is not fixed
 	PeakBytes int64          `json:"peak_bytes"`
 	TimeNS    int64          `json:"time_ns"`
+	// ErrorNS is how far the time may be off, if the profiles tell.
+	ErrorNS int64 `json:"error_ns,omitempty"`
+	// ProcessBytes is about the most that a process will have resident, if the profiles tell.
+	ProcessBytes int64 `json:"process_bytes,omitempty"`
+	// Loops has the shape of each loop. One with no directive has none if all its steps are taped.
+	Loops Shapes `json:"loops,omitempty"`
 	// Optimal says that no faster schedule fits, by proof. Otherwise the fastest
 	// saves at most the share Gap of TimeNS.
 	Optimal bool    `json:"optimal"`
@@ -39,6 +47,18 @@ type Result struct {
 	// PeakIsBound says that a profile is coarse, so that the true peak may be lower.
 	PeakIsBound bool   `json:"peak_is_bound,omitempty"`
 	Path        []Step `json:"path,omitempty"` // of a greedy strategy
+
+	changeErrorNS int64 // see Prediction
+	processBudget int64
+}
+
+// Schedule returns the schedule.
+func (r Result) Schedule() Schedule {
+	s := Schedule{map[string]bool{}, r.Loops, r.processBudget}
+	for _, id := range r.Inhibit {
+		s.Inhibited[id] = true
+	}
+	return s
 }
 
 // Profiled returns the peak and the time of the run that was profiled.
@@ -49,27 +69,27 @@ func (p Problem) Profiled() (peakBytes, timeNS int64) {
 	return peakBytes, timeNS
 }
 
-func (p Problem) relaxation() (*relaxation, error) {
+func (p Problem) check() error {
 	for _, rank := range p.Profiles {
 		if len(rank.Tree.Roots) == 0 && rank.PeakBytes > 0 {
-			return nil, errors.New("a profile has no dynamic tree, because an older adprof made it\n    profile the program again, with adprof run")
+			return errors.New("a profile has no dynamic tree, because an older adprof made it\n    profile the program again, with adprof run")
 		}
 	}
-	return newRelaxation(newFloor(newModel(p.Profiles, p.Fixed))), nil
+	return nil
 }
 
 // Fastest returns the fastest schedule whose peak is within the budget.
 // If it finds none, the error is a [*BudgetError].
 func (p Problem) Fastest(ctx context.Context, budget int64) (Result, error) {
-	r, err := p.relaxation()
+	if err := p.check(); err != nil {
+		return Result{}, err
+	}
+	s := p.shaping()
+	best, bound, err := s.fastest(ctx, budget, thorough)
 	if err != nil {
 		return Result{}, err
 	}
-	best, bound, err := r.fastest(ctx, budget)
-	if err != nil {
-		return Result{}, err
-	}
-	return r.result(r.allowForFill(ctx, best, bound, budget)), nil
+	return s.result(s.allowForFill(ctx, best, bound, budget)), nil
 }
 
 // fastest returns the schedule that recomputes least within a budget, and a time that none there is below.

@@ -16,6 +16,9 @@ import (
 // jsonVersion is the version of the JSON output. New fields do not change it.
 const jsonVersion = 1
 
+// A smaller process is mostly Go's runtime, and is not worth a line.
+const notableProcess = 32e6
+
 const coarseNote = "The run was too irregular to record in full, so peaks are upper bounds: the true ones may be lower.\n"
 
 type versioned struct {
@@ -39,8 +42,14 @@ func (p Problem) Write(w io.Writer, r Result, format string) error {
 	}
 	b.WriteString(table([]string{
 		fmt.Sprintf("profiled:\tpeak %s\ttime %s", exactly(peak), profile.Duration(time)),
-		fmt.Sprintf("tuned:\tpeak %s\ttime %s (%s)", r.bounded(exactly(r.PeakBytes)), profile.Duration(r.TimeNS), r.verdict()),
+		fmt.Sprintf("tuned:\tpeak %s\ttime %s (%s)", r.bounded(exactly(r.PeakBytes)), r.time(), r.verdict()),
 	}))
+	if needed, _ := p.beside(); r.ProcessBytes >= notableProcess || p.ProcessBudget > 0 {
+		fmt.Fprintf(&b, "The process will hold up to about %s: it needs %s beside the tape.\n", profile.Bytes(r.ProcessBytes), profile.Bytes(needed))
+	}
+	if gain := time - r.TimeNS; gain > 0 && gain <= r.changeErrorNS {
+		b.WriteString("The two times differ by less than the profile can tell, so this may be no faster.\n")
+	}
 	if r.PeakIsBound {
 		b.WriteString(coarseNote)
 	}
@@ -51,8 +60,10 @@ func (p Problem) Write(w io.Writer, r Result, format string) error {
 	for _, id := range r.Inhibit {
 		fmt.Fprintf(&b, "inhibit %s\n", id)
 	}
-	for _, id := range slices.Sorted(maps.Keys(r.Snapshots)) {
-		fmt.Fprintf(&b, "snapshots of %s: %d\n", id, r.Snapshots[id])
+	for _, id := range r.Shaped() {
+		if text := r.Describe(id); text != "" {
+			b.WriteString(text + "\n")
+		}
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
@@ -73,20 +84,72 @@ func (f Front) Write(w io.Writer, format string) error {
 	}
 	rows := []string{"peak\tbudget\ttime\tinhibited\tproof"}
 	for _, r := range f.Points {
-		row := fmt.Sprintf("%s\t%dB\t%s\t%d\t%s", r.bounded(profile.Bytes(r.PeakBytes)), r.PeakBytes, profile.Duration(r.TimeNS), len(r.Inhibit), r.verdict())
-		for _, id := range slices.Sorted(maps.Keys(r.Snapshots)) {
-			row += fmt.Sprintf("\t%s: d=%d", id, r.Snapshots[id])
+		row := fmt.Sprintf("%s\t%dB\t%s\t%d\t%s", r.bounded(profile.Bytes(r.PeakBytes)), r.PeakBytes, r.time(), len(r.Inhibit), r.verdict())
+		for _, id := range r.Shaped() {
+			if brief := r.brief(id); brief != "" {
+				row += "\t" + id + ": " + brief
+			}
 		}
 		rows = append(rows, row)
 	}
 	text := table(rows) + "\n"
-	if f.Points[0].PeakIsBound {
+	switch {
+	case f.Points[0].PeakIsBound:
 		text += coarseNote
-	} else if !f.Complete {
+	case f.Sampled:
+		text += "A loop can take any shape, so there are schedules between these rows too.\n"
+	case !f.Complete:
 		text += "The search was cut short, so points may be missing. A longer --time-limit finds more.\n"
 	}
 	_, err := io.WriteString(w, text+"To apply a row, give its budget to adprof tune --budget.\n")
 	return err
+}
+
+func (r Result) time() string {
+	if r.ErrorNS == 0 {
+		return profile.Duration(r.TimeNS)
+	}
+	return profile.Duration(r.TimeNS) + " ± " + profile.Duration(r.ErrorNS)
+}
+
+// Describe says in words what shape a loop has, or returns "" if that is as the source has it.
+func (r Result) Describe(id string) string {
+	switch shape, snapshots := r.Loops[id], r.Snapshots[id]; {
+	case shape.Tail > 0:
+		return fmt.Sprintf("inhibit every site in the last %d steps of %s", shape.Tail, id)
+	case r.tapesAll(id):
+		return "tape every step of " + id
+	case snapshots > 0 && shape.Block > 1:
+		return fmt.Sprintf("snapshots of %s: %d, with %d steps taped at a time", id, snapshots, shape.Block)
+	case snapshots > 0:
+		return fmt.Sprintf("snapshots of %s: %d", id, snapshots)
+	}
+	return ""
+}
+
+// tapesAll reports whether a loop with a directive has just one block.
+func (r Result) tapesAll(id string) bool { return r.Loops[id].Block > 1 && r.Loops[id].Snapshots == 0 }
+
+// Shaped returns the ids of the loops, in order.
+func (r Result) Shaped() []string {
+	ids := slices.AppendSeq(slices.Collect(maps.Keys(r.Loops)), maps.Keys(r.Snapshots))
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
+// brief says the same in a few characters, without the loop's id.
+func (r Result) brief(id string) string {
+	switch shape, snapshots := r.Loops[id], r.Snapshots[id]; {
+	case shape.Tail > 0:
+		return fmt.Sprintf("tail=%d", shape.Tail)
+	case snapshots > 0 && shape.Block > 1:
+		return fmt.Sprintf("d=%d block=%d", snapshots, shape.Block)
+	case snapshots > 0:
+		return fmt.Sprintf("d=%d", snapshots)
+	case r.tapesAll(id):
+		return "taped"
+	}
+	return ""
 }
 
 func (r Result) bounded(peak string) string {

@@ -11,6 +11,9 @@ func Profile(sources Sources) { process.Profile(sources) }
 // Build records in the profile what a package was generated from.
 func Build(pkg, source string, inhibited ...string) { process.Build(pkg, source, inhibited...) }
 
+// LimitProcess has the collector keep the process within so many bytes.
+func LimitProcess(bytes int64) { process.Limit(bytes) }
+
 // ExitHook promises a call of [ad.Report] at exit.
 func ExitHook(signals bool) { process.ExitHook(signals) }
 

@@ -2,11 +2,14 @@ package gen
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	ad "github.com/adprof/adprof/runtime"
+	"github.com/adprof/adprof/runtime/internal/outline"
 	"github.com/adprof/adprof/runtime/internal/process"
 	"github.com/adprof/adprof/runtime/internal/tape"
 	"github.com/adprof/adprof/runtime/profile"
@@ -41,7 +44,9 @@ type op struct {
 // A generator draws programs. Few names serve many ops, which gives recursion.
 type generator struct {
 	*rand.Rand
-	direct bool
+	direct   bool
+	measures bool // inhibited sites are profiled too, as they are not in the code of the first release
+	sparse   bool // such a program has either parts that push nothing, or inner round trips
 }
 
 func (g generator) body(depth int) []op {
@@ -52,25 +57,32 @@ func (g generator) body(depth int) []op {
 	return body
 }
 
+// part returns the body of an op. See the last section of docs/cost-model.md for why some start with a push.
+func (g generator) part(depth int, kind opKind) []op {
+	body := g.body(depth)
+	if !g.direct && kind == callOp && len(body) > 0 || g.measures && !g.sparse {
+		return append([]op{g.op(0)}, body...)
+	}
+	return body
+}
+
 func (g generator) op(depth int) op {
 	o := op{size: g.IntN(40), i: g.IntN(4), j: g.IntN(4), breaks: g.IntN(3) == 0}
 	if depth == 0 || g.IntN(4) == 0 {
 		return o
 	}
 	o.kind = []opKind{callOp, callOp, fragmentOp, fragmentOp, binomialOp, fixedPointOp, forwardTripOp, backwardTripOp}[g.IntN(8)]
+	if g.sparse && o.kind >= forwardTripOp {
+		o.kind = binomialOp
+	}
 	o.site = fmt.Sprint([]string{1: "call", "fragment", "binomial", "fixed", "", ""}[o.kind], g.IntN(2))
-	o.body = g.body(depth - 1)
+	o.body = g.part(depth-1, o.kind)
 	switch o.kind {
-	case callOp:
-		// See the last section of docs/cost-model.md for why a callee starts with a push.
-		if !g.direct && len(o.body) > 0 {
-			o.body = append([]op{g.op(0)}, o.body...)
-		}
 	case binomialOp:
 		o.known, o.spare, o.sizes = g.IntN(2) == 0, g.IntN(2)*g.IntN(5), []int{o.size}
 		for range g.IntN(8) {
 			if g.IntN(2) == 0 {
-				o.body, o.size = g.body(max(0, depth-2)), g.IntN(40)
+				o.body, o.size = g.part(max(0, depth-2), o.kind), g.IntN(40)
 			}
 			o.steps, o.sizes = append(o.steps, o.body), append(o.sizes, o.size)
 		}
@@ -83,11 +95,34 @@ func (g generator) op(depth int) op {
 	return o
 }
 
+// A schedule also has the loops' blocks and tails.
+type schedule struct {
+	profile.Schedule
+	shapes map[string]Shape
+}
+
+func (s schedule) clone() schedule {
+	s.Inhibited = maps.Clone(s.Inhibited)
+	return s
+}
+
+// predict returns the peak that an outline gives for it.
+func (s schedule) predict(o *outline.Outline) int64 {
+	shapes := o.Shapes()
+	for i, l := range o.Loops {
+		shapes[i] = s.shapes[l.ID]
+		shapes[i].Snapshots = s.Snapshots[l.ID]
+	}
+	v := o.Variant(shapes, shapes, func(site int) bool { return s.Inhibited[o.Sites[site].ID] })
+	return v.Tree.Peak(func(int) bool { return true }, func(int) int { return 0 })
+}
+
 // A machine runs programs as generated code would, under some schedule.
 type machine struct {
 	*ad.Tape
-	schedule profile.Schedule
+	schedule schedule
 	direct   bool
+	measures bool // inhibited sites are profiled too
 	unmarked bool // the outermost round trips have no Begin and End
 	plain    bool // store everything: no checkpoint, no binomial loop
 	sites    map[string]*Site
@@ -103,7 +138,7 @@ type machine struct {
 	pending float64   // the adjoint that fixed-point loops watch
 }
 
-func newMachine(s profile.Schedule, direct bool, options ...ad.Option) *machine {
+func newMachine(s schedule, direct bool, options ...ad.Option) *machine {
 	rule := ad.WithStoppingRule(func(loop string, repeats int, _, _ float64) bool { return repeats > int(loop[len(loop)-1]-'0') })
 	return &machine{
 		Tape: ad.NewTape(append(options, rule)...), schedule: s, direct: direct, sites: map[string]*Site{},
@@ -113,7 +148,7 @@ func newMachine(s profile.Schedule, direct bool, options ...ad.Option) *machine 
 
 func (m *machine) site(id string) *Site {
 	if m.sites[id] == nil {
-		m.sites[id] = &Site{ID: id, Callee: id}
+		m.sites[id] = &Site{ID: id, Callee: id, Shape: m.schedule.shapes[id], Fragment: strings.HasPrefix(id, "fragment"), Yields: id != "call1"}
 	}
 	return m.sites[id]
 }
@@ -191,17 +226,14 @@ func (m *machine) forward(body []op) {
 		case o.kind == assignOp:
 			m.save(o)
 			m.assign(o)
-		case o.kind == callOp && m.active(o):
+		case o.kind == callOp && m.active(o) && (!m.site(o.site).Yields || !InTail(m.Tape)):
 			m.checkpoint(o)
 		case o.kind == callOp:
-			m.forward(o.body)
-			Inhibited(m.Tape)
+			m.inhibited(o)
 		case o.kind == fragmentOp && m.active(o):
-			Fragment(m.Tape, m.site(o.site), Region{
-				Advance: func() bool { m.primal(o.body); return true },
-				Forward: func() bool { m.forward(o.body); return true },
-				Reads:   func(s *Memory) { m.reads(s, o.size) }, Writes: m.writes, Direct: m.direct,
-			})
+			Fragment(m.Tape, m.site(o.site), m.fragment(o))
+		case o.kind == fragmentOp && m.measures && !m.plain:
+			MeasuredFragment(m.Tape, m.site(o.site), m.fragment(o))
 		case o.kind == fragmentOp:
 			m.forward(o.body)
 		case o.kind == binomialOp && m.plain:
@@ -218,6 +250,26 @@ func (m *machine) forward(body []op) {
 			m.innerRoundTrip(o.body)
 		}
 	}
+}
+
+func (m *machine) fragment(o op) Region {
+	return Region{
+		Advance: func() bool { m.primal(o.body); return true },
+		Forward: func() bool { m.forward(o.body); return true },
+		Reads:   func(s *Memory) { m.reads(s, o.size) }, Writes: m.writes, Direct: m.direct,
+	}
+}
+
+func (m *machine) inhibited(o op) {
+	if m.measures && Measuring(m.Tape) {
+		call := Measure(m.Tape, m.site(o.site), 0, func(s *Memory) { m.reads(s, o.size) })
+		call.Begin(nil)
+		m.forward(o.body)
+		call.End()
+	} else {
+		m.forward(o.body)
+	}
+	Inhibited(m.Tape)
 }
 
 func (m *machine) checkpoint(o op) {
@@ -290,7 +342,7 @@ func (m *machine) backward(body []op) {
 				EndReverse(m.Tape, site)
 			}
 		case fragmentOp:
-			m.reach(m.active(o), o.body)
+			m.reach(m.active(o) || m.measures && !m.plain, o.body)
 		case binomialOp:
 			for _, step := range slices.Backward(o.steps) {
 				m.reach(!m.plain, step)

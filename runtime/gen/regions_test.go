@@ -2,7 +2,6 @@ package gen
 
 import (
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -18,30 +17,46 @@ import (
 type trial struct {
 	generator
 	programs [][]op
-	schedule profile.Schedule
+	schedule schedule
 }
 
 func newTrial(seed uint64) trial {
-	c := trial{generator: generator{rand.New(rand.NewPCG(seed, 2)), seed%2 == 1}}
+	c := trial{generator: generator{rand.New(rand.NewPCG(seed, 2)), seed%2 == 1, seed%4 > 1, seed%8 > 5}}
 	for range 1 + c.IntN(2) {
 		c.programs = append(c.programs, append(c.body(4), c.op(5)))
 	}
-	c.schedule = c.change(profile.Schedule{Inhibited: map[string]bool{}}, 8)
+	c.schedule = c.draw(8)
 	return c
 }
 
+// draw returns a schedule that inhibits one site in so many.
+func (c trial) draw(oneIn int) schedule {
+	s := schedule{Schedule: profile.Schedule{Inhibited: map[string]bool{}}, shapes: map[string]Shape{}}
+	for _, id := range []string{"binomial0", "binomial1"} {
+		if c.measures {
+			s.shapes[id] = []Shape{{}, {Block: 1 + c.IntN(4)}, {Block: 1 + c.IntN(9)}, {Tail: 1 + c.IntN(5)}}[c.IntN(4)]
+		}
+	}
+	return c.change(s, oneIn)
+}
+
 // change inhibits one site in so many, and draws new numbers of snapshots.
-func (c trial) change(s profile.Schedule, oneIn int) profile.Schedule {
-	s = profile.Schedule{Inhibited: maps.Clone(s.Inhibited), Snapshots: map[string]int{"binomial0": 1 + c.IntN(3), "binomial1": 1 + c.IntN(8)}}
+func (c trial) change(s schedule, oneIn int) schedule {
+	s = s.clone()
+	s.Snapshots = map[string]int{"binomial0": 1 + c.IntN(3), "binomial1": 1 + c.IntN(8)}
 	for _, id := range []string{"call0", "call1", "fragment0", "fragment1"} {
 		s.Inhibited[id] = s.Inhibited[id] || c.IntN(oneIn) == 0
 	}
 	return s
 }
 
-func (c trial) peak(s profile.Schedule) int64 {
-	return newMachine(s, c.direct).run(c.programs...).Peak()
+func (c trial) machine(s schedule, options ...ad.Option) *machine {
+	m := newMachine(s, c.direct, options...)
+	m.measures = c.measures
+	return m
 }
+
+func (c trial) peak(s schedule) int64 { return c.machine(s).run(c.programs...).Peak() }
 
 // profiled returns the profile of some runs as it comes back from its file, and leaves profiling off.
 func profiled(t *testing.T, run func()) *profile.Profile {
@@ -65,9 +80,9 @@ func TestReplaysNeverShow(t *testing.T) {
 		if seed%8 < 2 {
 			options = []ad.Option{ad.WithMemoryLimit(1), ad.WithSpillDir(dir)}
 		}
-		reference := newMachine(c.schedule, c.direct)
+		reference := c.machine(c.schedule)
 		reference.plain = true
-		m := newMachine(c.schedule, c.direct, options...).run(c.programs...)
+		m := c.machine(c.schedule, options...).run(c.programs...)
 		if !slices.Equal(m.seen, reference.run(c.programs...).seen) || m.Len() != 0 || core(m.Tape).Copies > 0 {
 			t.Errorf("seed %d: the backward sweep differs from storing everything, or leaves %d bytes", seed, m.Len())
 		}
@@ -77,28 +92,44 @@ func TestReplaysNeverShow(t *testing.T) {
 	}
 }
 
-// check compares all that a profile predicts with real runs, and reports whether its tree is coarse.
-func (c trial) check(t *testing.T, seed uint64) bool {
-	p := profiled(t, func() { c.peak(c.schedule) })
+// compare returns a profile, and where what it predicts differs from real runs.
+func (c trial) compare(t *testing.T) (p *profile.Profile, faults []string) {
+	p = profiled(t, func() { c.peak(c.schedule) })
+	expect := func(what string, predicted int64, s schedule) {
+		if got := c.peak(s); predicted < got || predicted > got && !p.Tree.Coarse && !p.Outline.Tree.Coarse {
+			faults = append(faults, fmt.Sprintf("%s, under %v: predicted %d, measured %d", what, s, predicted, got))
+		}
+	}
 	if got := c.peak(c.schedule); p.PeakBytes != got {
-		t.Errorf("seed %d: the profile's peak is %d, the tape's %d", seed, p.PeakBytes, got)
+		faults = append(faults, fmt.Sprintf("the profile's peak is %d, the tape's %d", p.PeakBytes, got))
 	}
 	for _, site := range p.Sites {
-		s := profile.Schedule{Inhibited: maps.Clone(c.schedule.Inhibited), Snapshots: c.schedule.Snapshots}
+		s := c.schedule.clone()
 		s.Inhibited[site.ID] = true
 		if got := c.peak(s) - p.PeakBytes; got != site.DeltaPeakBytes {
-			t.Errorf("seed %d, site %s: predicted %d, measured %d", seed, site.ID, site.DeltaPeakBytes, got)
+			faults = append(faults, fmt.Sprintf("site %s: predicted %d, measured %d", site.ID, site.DeltaPeakBytes, got))
 		}
 	}
 	for range 4 {
 		s := c.change(c.schedule, 2)
-		predicted, _ := p.Evaluate(s)
-		if got := c.peak(s); predicted < got || predicted > got && !p.Tree.Coarse {
-			t.Errorf("seed %d, schedule %v: predicted %d, measured %d", seed, s, predicted, got)
+		predicted, _ := p.Evaluate(s.Schedule)
+		expect("the tree", predicted, s)
+		if c.measures {
+			s = c.draw(2)
+			expect("the outline", s.predict(p.Outline), s)
 		}
 	}
 	if said := strings.Contains(p.Summary(), "upper bound"); said != p.Tree.Coarse {
-		t.Errorf("seed %d: Coarse is %t, and the summary is\n%s", seed, p.Tree.Coarse, p.Summary())
+		faults = append(faults, fmt.Sprintf("Coarse is %t, and the summary is\n%s", p.Tree.Coarse, p.Summary()))
+	}
+	return p, faults
+}
+
+// check reports any faults, and whether the profile's tree is coarse.
+func (c trial) check(t *testing.T, seed uint64) bool {
+	p, faults := c.compare(t)
+	for _, fault := range faults {
+		t.Errorf("seed %d: %s", seed, fault)
 	}
 	return p.Tree.Coarse
 }
@@ -135,13 +166,13 @@ func TestAnUnmarkedRoundTripIsProfiledAlike(t *testing.T) {
 		// The fragment keeps an inner round trip, which is marked, from passing for the outermost.
 		program := append([]op{{kind: fragmentOp, site: "first", body: []op{{size: 1}}}}, c.programs[0]...)
 		run := func(unmarked bool) *profile.Profile {
-			m := newMachine(c.schedule, c.direct)
+			m := c.machine(c.schedule)
 			m.unmarked = unmarked
 			return profiled(t, func() { m.run(program, program) })
 		}
 		marked, unmarked, s := run(false), run(true), c.change(c.schedule, 2)
-		want, _ := marked.Evaluate(s)
-		if got, _ := unmarked.Evaluate(s); got != want || unmarked.Summary() != marked.Summary() {
+		want, _ := marked.Evaluate(s.Schedule)
+		if got, _ := unmarked.Evaluate(s.Schedule); got != want || unmarked.Summary() != marked.Summary() {
 			t.Errorf("seed %d: predicted %d, want %d; got\n%s\nwant\n%s", seed, got, want, unmarked.Summary(), marked.Summary())
 		}
 	}
@@ -195,8 +226,8 @@ func TestAnIrregularRunStaysWithinTheCap(t *testing.T) {
 		t.Fatalf("%d nodes, and Coarse is %t", len(p.Tree.Nodes), p.Tree.Coarse)
 	}
 	for _, id := range []string{"none", "call0", "call1"} {
-		s := profile.Schedule{Inhibited: map[string]bool{id: true}}
-		if bound, _ := p.Evaluate(s); bound < c.peak(s) || bound > c.peak(s)*5/4 {
+		s := schedule{Schedule: profile.Schedule{Inhibited: map[string]bool{id: true}}}
+		if bound, _ := p.Evaluate(s.Schedule); bound < c.peak(s) || bound > c.peak(s)*5/4 {
 			t.Errorf("with %s inhibited the bound is %d, and the peak %d", id, bound, c.peak(s))
 		}
 	}
@@ -221,18 +252,19 @@ func TestARegularTreeBarelyGrows(t *testing.T) {
 			for i := range steps {
 				loop.steps, loop.sizes[i] = append(loop.steps, step(i)), 1+i%3
 			}
-			c := trial{generator{direct: true}, [][]op{program(loop)}, profile.Schedule{Snapshots: map[string]int{"binomial0": 30}}}
+			c := trial{generator: generator{direct: true}, programs: [][]op{program(loop)}}
+			c.schedule.Snapshots = map[string]int{"binomial0": 30}
 			p := profiled(t, func() { c.peak(c.schedule) })
-			s := profile.Schedule{Inhibited: map[string]bool{"call0": true}, Snapshots: map[string]int{"binomial0": 17}}
-			if predicted, _ := p.Evaluate(s); predicted != c.peak(s) {
+			s := schedule{Schedule: profile.Schedule{Inhibited: map[string]bool{"call0": true}, Snapshots: map[string]int{"binomial0": 17}}}
+			if predicted, _ := p.Evaluate(s.Schedule); predicted != c.peak(s) {
 				t.Errorf("%s, %d steps: predicted %d, measured %d", name, steps, predicted, c.peak(s))
 			}
-			for _, n := range p.Tree.Nodes {
+			for _, n := range slices.Concat(p.Tree.Nodes, p.Outline.Tree.Nodes) {
 				items += 1 + len(n.Items)
 			}
 			return items
 		}
-		if short, long := size(300), size(3000); long > short+200 {
+		if short, long := size(300), size(3000); long > short+2*200 {
 			t.Errorf("%s: ten times the steps take the tree from %d to %d nodes and items", name, short, long)
 		}
 	}

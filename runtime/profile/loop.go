@@ -21,13 +21,15 @@ type Loop struct {
 
 	// The rest is for binomial loops.
 	Snapshots int        `json:"snapshots,omitempty"` // the most that a call was allowed
+	Block     int        `json:"block,omitempty"`     // the steps that are taped at a time, if that is not one
 	Reruns    int64      `json:"reruns,omitempty"`    // untaped runs of a step after the first pass
 	Advances  int64      `json:"advances,omitempty"`  // all untaped runs
 	AdvanceNS int64      `json:"advance_ns,omitempty"`
 	Reversals []Reversal `json:"reversals,omitempty"`
 }
 
-// A Reversal counts the backward sweeps of a binomial loop that had one schedule.
+// A Reversal counts the backward sweeps of a binomial loop that had one schedule. If
+// its steps are taped in blocks, it is of those, and each sweep counts once for each step of a block.
 type Reversal struct {
 	Planned   int   `json:"planned"`
 	Untaped   int   `json:"untaped"` // the steps that the first pass did not tape
@@ -35,11 +37,8 @@ type Reversal struct {
 	Count     int64 `json:"count"`
 }
 
-func (r Reversal) reruns(snapshots int) (reruns float64) {
-	for _, s := range binomial.FirstPass(r.Planned, r.Untaped, snapshots) {
-		reruns += float64(binomial.Advances(s.End-s.First, s.Snapshots))
-	}
-	return reruns * float64(r.Count)
+func (r Reversal) reruns(snapshots int) float64 {
+	return binomial.Reruns(r.Planned, r.Untaped, snapshots) * float64(r.Count)
 }
 
 // DeltaTimeNS returns what a number of snapshots would add to the run time, or
@@ -60,7 +59,7 @@ func (l *Loop) merge(m Loop) {
 	l.Calls += m.Calls
 	l.Steps += m.Steps
 	l.Repeats += m.Repeats
-	l.Snapshots = max(l.Snapshots, m.Snapshots)
+	l.Snapshots, l.Block = max(l.Snapshots, m.Snapshots), max(l.Block, m.Block)
 	l.Reruns += m.Reruns
 	l.Advances += m.Advances
 	l.AdvanceNS += m.AdvanceNS

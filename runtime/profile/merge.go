@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/adprof/adprof/runtime/internal/outline"
 	"github.com/adprof/adprof/runtime/internal/tree"
 )
 
@@ -19,6 +20,14 @@ func (p *Profile) Merge(q *Profile) {
 		}
 		return sites[i]
 	})
+	if p.RoundTrips == 0 {
+		p.Outline = new(outline.Outline)
+	}
+	if q.Outline == nil && q.RoundTrips > 0 || p.Outline == nil {
+		p.Outline = nil // It must have every round trip.
+	} else if q.Outline != nil {
+		p.Outline.Merge(q.Outline)
+	}
 	p.PeakBytes = max(p.PeakBytes, q.PeakBytes)
 	p.TimeNS += q.TimeNS
 	p.RoundTrips += q.RoundTrips
@@ -43,7 +52,7 @@ func compareBuilds(a, b Build) int {
 // mergeSites returns where each site of q went.
 func (p *Profile) mergeSites(q *Profile) []int {
 	moved := include(&p.Sites, q.Sites, func(s Site) name { return name{s.ID, s.Package} }, func(s Site) Site {
-		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.SnapshotNS = 0, 0, 0, 0
+		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.SnapshotNS, s.ErrorNS = 0, 0, 0, 0, 0
 		return s
 	})
 	others := make([]int64, len(p.Sites))
@@ -52,6 +61,7 @@ func (p *Profile) mergeSites(q *Profile) []int {
 		s.Calls += other.Calls
 		s.DeltaTimeNS += other.DeltaTimeNS
 		s.SnapshotNS += other.SnapshotNS
+		s.ErrorNS += other.ErrorNS
 		others[moved[j]] = other.DeltaPeakBytes
 	}
 	for i, other := range others {

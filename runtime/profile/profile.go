@@ -7,6 +7,8 @@ import (
 	"cmp"
 	"encoding/hex"
 	"hash/fnv"
+
+	"github.com/adprof/adprof/runtime/internal/outline"
 )
 
 // A Profile holds the measurements of any number of round trips.
@@ -23,6 +25,8 @@ type Profile struct {
 	Sites []Site `json:"sites"`
 	Loops []Loop `json:"loops,omitempty"`
 	Tree  Tree   `json:"tree"`
+	// Outline has the run in terms that hold for every schedule, for adprof's commands. It is nil in the profiles of earlier releases.
+	Outline *outline.Outline `json:"outline,omitempty"`
 }
 
 // A Build says what a package was generated from. A package has several only
@@ -46,7 +50,9 @@ type Site struct {
 	DeltaTimeNS    int64  `json:"delta_time_ns"`
 	DeltaPeakBytes int64  `json:"delta_peak_bytes"`
 	// SnapshotNS is the part of its cost that goes into writing and reading snapshots, as opposed to running the call again.
-	SnapshotNS     int64 `json:"snapshot_ns,omitempty"`
+	SnapshotNS int64 `json:"snapshot_ns,omitempty"`
+	// ErrorNS is how far DeltaTimeNS may be off.
+	ErrorNS        int64 `json:"error_ns,omitempty"`
 	DeltaTurnBytes int64 `json:"-"`
 }
 

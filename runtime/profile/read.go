@@ -96,5 +96,6 @@ func (p *Profile) possible() bool {
 			effort += held
 		}
 	}
-	return p.PeakBytes >= 0 && p.TimeNS >= 0 && p.FillNSPerMB >= 0 && p.RoundTrips > 0 && tree.Possible(&p.Tree, len(p.Sites), len(p.Loops))
+	return p.PeakBytes >= 0 && p.TimeNS >= 0 && p.FillNSPerMB >= 0 && p.RoundTrips > 0 && tree.Possible(&p.Tree, Step, len(p.Sites), len(p.Loops)) &&
+		(p.Outline == nil || p.Outline.Possible())
 }

@@ -6,20 +6,27 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"text/tabwriter"
 )
 
 // Gain returns the nanoseconds that inhibiting the site would save. It is never
 // negative, though a measured cost can be when it is below the clock's noise.
 func (s Site) Gain() int64 { return max(0, -s.DeltaTimeNS) }
 
+// sureGain is Gain, or 0 if that lies within its error.
+func (s Site) sureGain() int64 {
+	if s.Gain() <= s.ErrorNS {
+		return 0
+	}
+	return s.Gain()
+}
+
 // Ranked returns the sites, best first: those that lower the peak, those that
 // leave it alone, both by time gained, and then the rest by time gained per byte.
 func (p *Profile) Ranked() []Site {
-	merit := func(s Site) float64 { return float64(s.Gain()) / float64(max(1, s.DeltaPeakBytes)) }
+	merit := func(s Site) float64 { return float64(s.sureGain()) / float64(max(1, s.DeltaPeakBytes)) }
 	sites := slices.Clone(p.Sites)
 	slices.SortFunc(sites, func(a, b Site) int {
-		return cmp.Or(cmp.Compare(a.group(), b.group()), cmp.Compare(merit(b), merit(a)), compareSites(a, b))
+		return cmp.Or(cmp.Compare(a.group(), b.group()), cmp.Compare(merit(b), merit(a)), cmp.Compare(b.Gain(), a.Gain()), compareSites(a, b))
 	})
 	return sites
 }
@@ -30,11 +37,11 @@ func (s Site) group() int { return 1 + cmp.Compare(s.DeltaPeakBytes, 0) }
 func (s Site) Category() string { return [...]string{"gain", "neutral", "cost"}[s.group()] }
 
 // Suggested returns the sites worth inhibiting next: all that cost no memory,
-// or else the best bargain. It leaves out those that are joint or pinned.
+// or else the best bargain whose gain is sure. It leaves out those that are joint or pinned.
 func (p *Profile) Suggested() []Site {
 	var sites []Site
 	for _, s := range p.Ranked() {
-		if !s.Joint && !s.Pinned && (s.DeltaPeakBytes <= 0 || len(sites) == 0) {
+		if !s.Joint && !s.Pinned && (s.DeltaPeakBytes <= 0 || len(sites) == 0 && (s.sureGain() > 0 || s.ErrorNS == 0)) {
 			sites = append(sites, s)
 		}
 	}
@@ -46,19 +53,15 @@ func (p *Profile) Summary() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "adprof: peak tape %s (%d bytes), run time %s in %s\n",
 		Bytes(p.PeakBytes), p.PeakBytes, Duration(p.TimeNS), plural(p.RoundTrips, "round trip"))
-	b.WriteString(p.rankNote() + p.loopTables())
+	b.WriteString(p.rankNote() + p.processNote() + p.loopTables())
 	if p.Tree.Coarse {
 		b.WriteString("\nThe run was too irregular to record in full. The figures here are exact, but\n" +
 			"the peak predicted for any other schedule is only an upper bound.\n")
 	}
 	if len(p.Sites) == 0 {
-		if len(p.Loops) > 0 {
-			return b.String()
-		}
-		b.WriteString("No checkpointed call ran, so there is nothing to inhibit. adprof sites says why.\n")
-		return b.String()
+		return b.String() + p.withoutSites()
 	}
-	b.WriteString(p.table())
+	b.WriteString(p.table() + p.inhibitedTable())
 	b.WriteString("\nEach row is the effect of inhibiting that site alone. The memory costs of several\n" +
 		"sites do not simply add up, but adprof tune --budget finds the best set that fits.\n")
 	if slices.ContainsFunc(p.Sites, func(s Site) bool { return p.FillNS(s.DeltaPeakBytes) > p.TimeNS/100 }) {
@@ -69,6 +72,30 @@ func (p *Profile) Summary() string {
 		fmt.Fprintf(&b, "\n    %s\n", command(sites))
 	}
 	return b.String()
+}
+
+func (p *Profile) withoutSites() string {
+	switch o := p.Outline; {
+	case o != nil && len(o.Sites) > 0:
+		return "Every site is inhibited.\n" + p.inhibitedTable()
+	case len(p.Loops) > 0:
+		return ""
+	case o != nil && len(o.Loops) > 0:
+		return "No checkpointed call ran, but adprof tune --budget can reverse a loop in less memory.\n"
+	}
+	return "No checkpointed call ran, so there is nothing to inhibit. adprof sites says why.\n"
+}
+
+// A smaller process is mostly Go's runtime, and is not worth a line.
+const notableProcess = 32e6
+
+func (p *Profile) processNote() string {
+	if p.Outline == nil || p.Outline.Memory.Resident < notableProcess {
+		return ""
+	}
+	m := p.Outline.Memory
+	return fmt.Sprintf("The process held %s. Beside the tape it needs %s: %s of adjoints,\n%s that replays set aside, and %s for the program's own data and code.\n",
+		Bytes(m.Resident), Bytes(m.Needed()), Bytes(m.Shadows), Bytes(m.Aside), Bytes(m.Other))
 }
 
 // A site's snapshots dwarf its work if they take so many times as long, and at least
@@ -98,68 +125,6 @@ func (p *Profile) rankNote() string {
 		return fmt.Sprintf("Merged from %d ranks: the peak is the largest, and times add up.\n", n)
 	}
 	return ""
-}
-
-func (p *Profile) table() string {
-	sites := p.Ranked()
-	var cells strings.Builder
-	w := tabwriter.NewWriter(&cells, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%11s\t%10s\t%8s\tsite\tat\n", "time", "peak", "calls")
-	for _, s := range sites {
-		peak, note := Bytes(s.DeltaPeakBytes), ""
-		if s.DeltaPeakBytes > 0 {
-			peak = "+" + peak
-		}
-		if s.Joint {
-			note = " (joint: needs split sweeps)"
-		} else if s.Pinned {
-			note = " (pinned by a directive)"
-		}
-		fmt.Fprintf(w, "%11s\t%10s\t%8d\t%s\t%s:%d%s\n", Duration(-s.Gain()), peak, s.Calls, s.ID, s.File, s.Line, note)
-	}
-	_ = w.Flush() // A strings.Builder does not fail.
-
-	// The groups are aligned as one table, and only then parted by their titles.
-	rows := strings.SplitAfter(cells.String(), "\n")
-	var b strings.Builder
-	for group, title := range []string{"lowers the peak", "leaves the peak alone", "raises the peak (most time per byte first)"} {
-		fmt.Fprintf(&b, "\nInhibiting %s:\n", title)
-		heading := rows[0]
-		for i, s := range sites {
-			if s.group() == group {
-				b.WriteString(heading + rows[i+1])
-				heading = ""
-			}
-		}
-		if heading != "" {
-			b.WriteString("    no site\n")
-		}
-	}
-	return b.String()
-}
-
-func (p *Profile) loopTables() string {
-	loops := slices.Clone(p.Loops)
-	slices.SortFunc(loops, func(a, b Loop) int { return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.Package, b.Package)) })
-	var binomial, fixedPoint string
-	for _, l := range loops {
-		at := fmt.Sprintf("%8d\t%s\t%s:%d\n", l.Calls, l.ID, l.File, l.Line)
-		if l.FixedPoint {
-			fixedPoint += fmt.Sprintf("%11d\t%10d\t%s", l.Steps, l.Repeats, at)
-		} else {
-			binomial += fmt.Sprintf("%11d\t%10d\t%10d\t%s", l.Steps, l.Snapshots, l.Reruns, at)
-		}
-	}
-	var b strings.Builder
-	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	if binomial != "" {
-		fmt.Fprintf(w, "\nBinomial loops:\n%11s\t%10s\t%10s\t%8s\tloop\tat\n%s", "steps", "snapshots", "re-runs", "calls", binomial)
-	}
-	if fixedPoint != "" {
-		fmt.Fprintf(w, "\nFixed-point loops:\n%11s\t%10s\t%8s\tloop\tat\n%s", "iterations", "repeats", "calls", fixedPoint)
-	}
-	_ = w.Flush() // A strings.Builder does not fail.
-	return b.String()
 }
 
 // command returns the command line that inhibits sites. Every program has a

@@ -52,6 +52,9 @@ func (p *Profile) Evaluate(s Schedule) (peakBytes, timeNS int64) {
 		func(site int) bool { return !s.Inhibited[p.Sites[site].ID] },
 		func(loop int) int { return s.Snapshots[p.Loops[loop].ID] },
 	)
+	if p.Outline.HasTail() {
+		peakBytes = p.Outline.Peak(s.Inhibited, s.Snapshots)
+	}
 	return peakBytes, nanoseconds(max(0, time) + float64(p.FillNS(peakBytes-p.PeakBytes)))
 }
 

@@ -3,8 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -21,7 +19,8 @@ func (t timing) ratio() float64 { return t.gradient / t.primal }
 // It prints a table of its own.
 func kernelsIn(folder string) func(*scratch.Module) {
 	return func(m *scratch.Module) {
-		names := addKernels(m, filepath.Join("tools", "bench", "testdata", folder))
+		names := m.AddKernels(folder)
+		m.Copy("tools/bench/testdata/timer/main.go", ".")
 		m.Adprof("diff", "--profile=true", "./...")
 		profiled := readTimings(m, m.Adprof("run", "."), len(names))
 		m.Adprof("diff", "--profile=false", "./...")
@@ -37,24 +36,6 @@ func kernelsIn(folder string) func(*scratch.Module) {
 		}
 		fmt.Printf("| **geometric mean, worst** | | **%s** | **%s** | |\n", summary(untuned), summary(best))
 	}
-}
-
-// addKernels copies the kernels with the program that times them, and returns their names.
-func addKernels(m *scratch.Module, dir string) (names []string) {
-	entries, err := os.ReadDir(dir)
-	m.Fail(err)
-	var imports, list strings.Builder
-	for _, e := range entries {
-		name := e.Name()
-		names = append(names, name)
-		m.Fail(os.CopyFS(filepath.Join(m.Dir, name), os.DirFS(filepath.Join(dir, name))))
-		m.Write(filepath.Join(name, "adprof.toml"), "heads = [\"F\"]\n")
-		fmt.Fprintf(&imports, "import %s %q\n", name, "example.com/m/"+name)
-		fmt.Fprintf(&list, "{%q, %[1]s.X, %[1]s.F, %[1]s.FAdj},\n", name)
-	}
-	m.Write("list.go", fmt.Sprintf("package main\n\n%s\nvar kernels = []kernel{\n%s}\n", &imports, &list))
-	m.Copy("tools/bench/testdata/timer/main.go", ".")
-	return names
 }
 
 func readTimings(m *scratch.Module, printed string, count int) []timing {

@@ -1,19 +1,23 @@
 // Demo runs adprof's main job on a copy of examples/shallowwater: it profiles the
-// model, inhibits the suggested sites, and prints predicted beside measured.
+// model, tunes it for three budgets, and prints predicted beside measured.
 //
 // Usage, from the checkout: go run ./tools/demo path/to/adprof
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"log"
 	"os"
-	"slices"
 	"strings"
 
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 	"github.com/adprof/adprof/tools/scratch"
 )
+
+// The budgets are multiples of the profiled peak.
+var budgets = []string{"0.4x", "1x", "4x"}
 
 func main() {
 	if err := demo(os.Args[1]); err != nil {
@@ -40,27 +44,25 @@ func demo(adprof string) error {
 	m.Adprof("instrument")
 	first, digest := measure(m)
 	m.Log = nil
+	m.Write("first.out", m.Read("adprof.out"))
 
-	// A peak is predicted for one site at a time, so each is inhibited against the latest profile.
-	const row = "%-40s %14v %14v %10s %10s  %s\n"
-	fmt.Printf("\n%-40s %29s %21s\n"+row, "", "peak tape, in bytes", "run time", "$ adprof nocheckpoint", "predicted", "measured", "predicted", "measured", "gradient")
-	last, time := first, first.TimeNS
-	for _, suggested := range first.Suggested() {
-		s := last.Sites[slices.IndexFunc(last.Sites, func(s profile.Site) bool { return s.ID == suggested.ID })]
-		peak, gradient := last.PeakBytes+s.DeltaPeakBytes, ""
-		time -= suggested.Gain()
-		m.Adprof("nocheckpoint", s.ID)
-		if last, gradient = measure(m); m.Err != nil {
-			break
+	const row = "%-24s %10v %10v %20s %9s\n"
+	fmt.Printf("\n%-24s %21s %30s\n"+row, "", "peak tape, in bytes", "run time", "$ adprof tune --budget", "predicted", "measured", "predicted", "measured")
+	fmt.Printf(row, "(as profiled)", "", first.PeakBytes, "", profile.Duration(first.TimeNS))
+	for _, budget := range budgets {
+		var promised tune.Result
+		if out := m.Adprof("tune", "--budget", budget, "--format", "json", "first.out"); m.Err == nil {
+			m.Fail(json.Unmarshal([]byte(out), &promised))
 		}
-		fmt.Printf(row, s.ID, peak, last.PeakBytes, profile.Duration(time), profile.Duration(last.TimeNS), gradient)
-		if peak != last.PeakBytes || gradient != digest {
-			return fmt.Errorf("the peak or the gradient (%s at first) is not as promised", digest)
+		tuned, gradient := measure(m)
+		if m.Err != nil {
+			return m.Err
+		}
+		fmt.Printf(row, budget, promised.PeakBytes, tuned.PeakBytes, profile.Duration(promised.TimeNS)+" ± "+profile.Duration(promised.ErrorNS), profile.Duration(tuned.TimeNS))
+		if promised.PeakBytes != tuned.PeakBytes || gradient != digest {
+			return fmt.Errorf("the peak or the gradient (%s, and %s at first) is not as promised", gradient, digest)
 		}
 	}
-	if m.Err == nil {
-		fmt.Printf("\nFrom %s and %s to %s and %s, with the same gradient to the bit.\n",
-			profile.Duration(first.TimeNS), profile.Bytes(first.PeakBytes), profile.Duration(last.TimeNS), profile.Bytes(last.PeakBytes))
-	}
-	return m.Err
+	fmt.Printf("\nEvery schedule gave the same gradient, to the bit (digest %s).\n", digest)
+	return nil
 }

@@ -1,85 +1,94 @@
-// Experiments runs an example under many schedules, and writes a page that has what
-// adprof predicted beside what was measured. If it is stopped, it resumes where it was.
+// Experiments runs the models and the kernels under many schedules, and writes a page
+// for each study that has what adprof predicted beside what was measured.
 //
-// Usage, from the checkout: go run ./tools/experiments [flags] path/to/adprof [studies]
+// Usage, from the checkout: go run ./tools/experiments path/to/adprof [studies]
 package main
 
 import (
-	"cmp"
-	"flag"
 	"fmt"
 	"log"
+	"os"
 	"path/filepath"
 	"slices"
-	"time"
+	"strings"
+
+	"github.com/adprof/adprof/tools/scratch"
 )
 
-// A study is an example and the schedules to try on it.
+// A study is some subjects in one module, and how many schedules of each kind to try on each.
 type study struct {
-	name, example string
-	plainLoopIn   string // a file whose BINOMIAL-CKP is taken out
-	snapshots     []int  // if given, these numbers are tried in place of single sites and greedy paths
-	random        int    // schedules, for each of those numbers
+	name                   string
+	setUp                  func(*scratch.Module) []*subject
+	front, random, process int
 }
 
 var studies = []study{
-	{name: "icestream", example: "icestream", plainLoopIn: "misfit.go", random: 250},
-	{name: "icestream-binomial", example: "icestream", snapshots: []int{80, 20, 5}, random: 3},
-	{name: "ocean", example: "ocean", random: 30},
+	{"kernels", kernels, 3, 0, 0},
+	{"icestream", model("icestream", "misfit.go"), 5, 2, 1},
+	{"icestream-binomial", model("icestream", ""), 5, 1, 0},
+	{"ocean", model("ocean", ""), 6, 2, 2},
+}
+
+// model returns the set-up of an example. If a file is named, its BINOMIAL-CKP is taken out.
+func model(example, plainLoopIn string) func(*scratch.Module) []*subject {
+	return func(m *scratch.Module) []*subject {
+		m.Copy("examples/"+example+"/*", ".")
+		m.Copy("tools/experiments/testdata/"+example+"_subject.go", ".")
+		m.Write("main.go", strings.Replace(m.Read("main.go"), "func main()", "func _()", 1))
+		if plainLoopIn != "" {
+			m.DropDirective(plainLoopIn, "BINOMIAL-CKP")
+		}
+		return []*subject{{name: example}}
+	}
+}
+
+func kernels(m *scratch.Module) (subjects []*subject) {
+	m.Copy("tools/experiments/testdata/kernels.go", ".")
+	for _, name := range m.AddKernels("kernels", "unseen", "styles") {
+		subjects = append(subjects, &subject{name: name})
+	}
+	return subjects
 }
 
 func main() {
-	runs := flag.Int("runs", 5, "how many gradients a time is the median of")
-	randomRuns := flag.Int("random-runs", 0, "the same for the random schedules, if it is to differ")
-	limit := flag.Duration("for", 0, "stop each study after this long, and write what there is; 0 is no limit")
-	flag.Parse()
 	log.SetFlags(0)
-	if flag.NArg() < 1 || *runs < 1 || *randomRuns < 0 {
-		log.Fatal("usage: go run ./tools/experiments [-runs n] [-random-runs n] [-for duration] path/to/adprof [studies]")
+	if len(os.Args) < 2 {
+		log.Fatal("usage: go run ./tools/experiments path/to/adprof [studies]")
 	}
 	for _, s := range studies {
-		if flag.NArg() > 1 && !slices.Contains(flag.Args(), s.name) {
+		if len(os.Args) > 2 && !slices.Contains(os.Args[2:], s.name) {
 			continue
 		}
-		if err := s.conduct(flag.Arg(0), *runs, cmp.Or(*randomRuns, *runs), *limit); err != nil {
+		if err := s.conduct(os.Args[1]); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func (s study) conduct(adprof string, runs, randomRuns int, limit time.Duration) error {
-	start := time.Now()
-	l, err := openLab(adprof, s, runs)
-	if err != nil {
-		return err
+func (s study) conduct(adprof string) error {
+	m := scratch.New(filepath.Join("bin", "experiments", s.name), adprof)
+	l := newLab(m, s.setUp(m))
+	if l.profile(); l.Err != nil {
+		return l.Err
 	}
-	p, err := l.profile()
-	if err != nil {
-		return err
-	}
-	trials, err := l.plan(s, p)
-	if err != nil {
-		return err
-	}
-	r := results{s.name, runs, randomRuns, trials}
-	for i, t := range trials {
-		if t.Group == atRandom && randomRuns != runs {
-			t.runs = randomRuns
-		}
-		if kept(l, t.key(), &t.measured) || limit > 0 && time.Since(start) > limit {
-			continue
-		}
-		if err := l.measure(t, trials[0]); err != nil {
+	for _, subject := range l.subjects {
+		if err := subject.plan(s); err != nil {
 			return err
 		}
-		log.Printf("%s %d/%d: %s %s: %d bytes (%d predicted), %.2f s (%.2f)", s.name, i+1, len(trials), t.Group, t.Name,
-			t.measured.PeakBytes, t.PeakBytes, r.seconds(t), t.Seconds)
 	}
+	if l.measure(); l.Err != nil {
+		return l.Err
+	}
+	r := results{name: s.name}
+	for _, subject := range l.subjects {
+		r.trials = append(r.trials, subject.trials...)
+	}
+	log.Printf("%s:\n%s", s.name, r.overview())
 	if err := r.write(filepath.Join("docs", "results")); err != nil {
 		return err
 	}
-	if wrong := r.wrong(); len(wrong) > 0 {
-		return fmt.Errorf("the peak or the gradient is not as promised for %d schedules, such as %s %s", len(wrong), wrong[0].Group, wrong[0].Name)
+	if i := slices.IndexFunc(r.trials, func(t *trial) bool { return !t.right() }); i >= 0 {
+		return fmt.Errorf("the peak or the gradient of %s is not as promised, under %s", r.trials[i].subject.name, r.trials[i].group)
 	}
 	return nil
 }

@@ -3,27 +3,25 @@ package main
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
-	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
 // The edges of the plot's frame, in pixels.
 const left, right, top, bottom = 60, 600, 15, 350
 
-var colours = []string{"#000000", "#d55e00", "#0072b2", "#cc79a7", "#009e73", "#e69f00", "#999999"}
+var groups = []struct{ name, colour string }{{byDefault, "#000000"}, {onFront, "#0072b2"}, {processBudget, "#009e73"}, {atRandom, "#999999"}}
 
-// plot returns an SVG of measured time against the logarithm of the peak.
+// plot returns an SVG of time against the logarithm of the peak. A dot is what was measured, and a bar what was predicted.
 func (r results) plot() string {
 	low, high, slowest := math.Inf(1), 0.0, 0.01
-	for _, t := range r.timed() {
+	for _, t := range r.trials {
 		size := math.Log10(float64(max(1, t.measured.PeakBytes)))
-		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.05*r.seconds(t))
+		low, high, slowest = min(low, size-0.05), max(high, size+0.05), max(slowest, 1.15*t.time())
 	}
 	x := func(bytes float64) float64 { return left + (right-left)*(math.Log10(max(1, bytes))-low)/(high-low) }
-	y := func(seconds float64) float64 { return bottom - (bottom-top)*seconds/slowest }
+	y := func(time float64) float64 { return bottom - (bottom-top)*time/slowest }
 
 	var b strings.Builder
 	printf := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
@@ -33,22 +31,16 @@ func (r results) plot() string {
 		printf(`<path d="M%.0f %dV%d" stroke="#eee"/><text x="%.0[1]f" y="%[4]d" text-anchor="middle">%s</text>`, x(tick), top, bottom, bottom+16, profile.Bytes(int64(tick)))
 	}
 	for step, i := ticks(slowest/8, slowest)[0], 0.0; i*step < slowest; i++ {
-		printf(`<path d="M%d %.0fH%d" stroke="#eee"/><text x="%d" y="%.0[2]f" dy="4" text-anchor="end">%.3[5]g s</text>`, left, y(i*step), right, left-6, i*step)
+		printf(`<path d="M%d %.0fH%d" stroke="#eee"/><text x="%d" y="%.0[2]f" dy="4" text-anchor="end">%.3[5]g×</text>`, left, y(i*step), right, left-6, i*step)
 	}
-	// The earlier groups matter more, so they are drawn on top.
-	for i, group := range slices.Backward(r.groups()) {
-		printf(`<g fill="%s"><circle cx="%d" cy="%d" r="4"/><text x="%d" y="%[3]d" dy="4" fill="black">%[5]s</text>`, colours[i%len(colours)], right+20, top+10+20*i, right+30, group)
-		radius, line := 4, ""
-		if group == atRandom {
-			radius = 2
-		}
-		for _, t := range r.timed(group) {
-			cx, cy := x(float64(t.measured.PeakBytes)), y(r.seconds(t))
-			printf(`<circle cx="%.0f" cy="%.0f" r="%d"/>`, cx, cy, radius)
-			line += fmt.Sprintf("%.0f,%.0f ", cx, cy)
-		}
-		if slices.Contains([]string{onFront, string(tune.TimeFirst), string(tune.MemoryFirst)}, group) {
-			printf(`<polyline points="%s" fill="none" stroke="%s"/>`, line, colours[i%len(colours)])
+	printf(`<text x="%d" y="%d">time, as a multiple of the primal's</text>`, left+6, top+10)
+	for i, g := range groups {
+		printf(`<g fill="%s"><circle cx="%d" cy="%d" r="4"/><text x="%d" y="%[3]d" dy="4" fill="black">%[5]s</text>`, g.colour, right+14, top+10+20*i, right+24, g.name)
+		for _, t := range r.trials {
+			if cx, from := x(float64(t.measured.PeakBytes)), t.subject.idle; t.group == g.name {
+				printf(`<path d="M%.0f %.0fV%.0f" stroke="%s" stroke-width="6" opacity="0.3"/><circle cx="%.0[1]f" cy="%.0[5]f" r="3"/>`,
+					cx, y(from.time(t.idle.TimeNS-t.idle.ErrorNS)), y(from.time(t.idle.TimeNS+t.idle.ErrorNS)), g.colour, y(t.time()))
+			}
 		}
 		printf("</g>")
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,107 +8,90 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
+
+	"github.com/adprof/adprof/internal/tune"
+	"github.com/adprof/adprof/runtime/profile"
 )
 
-// results are the trials of an example. The first has the default schedule, and any may be yet to run.
+// Every time is a multiple of that of the primal in the same process, since the machine's speed drifts.
+
+func (t *trial) time() float64 { return float64(t.measured.Gradient) / float64(t.measured.Primal) }
+
+func (p profiled) time(ns int64) float64 { return float64(ns) / float64(p.Primal) }
+
+// miss returns the share by which a prediction from a profile is off.
+func (t *trial) miss(from profiled, p tune.Prediction) float64 {
+	return math.Abs(from.time(p.TimeNS)/t.time() - 1)
+}
+
+// right reports whether the peak is the predicted one, and the gradient that of the profiled run.
+func (t *trial) right() bool {
+	return t.measured.PeakBytes == t.idle.PeakBytes && t.measured.Digest == t.subject.idle.Digest
+}
+
+// results are the trials of a study.
 type results struct {
-	name             string
-	runs, randomRuns int
-	trials           []*trial
+	name   string
+	trials []*trial
 }
 
-func (r results) measured(groups ...string) []*trial {
-	return slices.DeleteFunc(slices.Clone(r.trials), func(t *trial) bool {
-		return t.measured == nil || groups != nil && !slices.Contains(groups, t.Group)
-	})
-}
-
-func (r results) timed(groups ...string) []*trial {
-	return slices.DeleteFunc(r.measured(groups...), func(t *trial) bool { return t.timing == untimed })
-}
-
-// seconds returns a trial's measured time. That of a paired one is a share of the first trial's.
-func (r results) seconds(t *trial) float64 {
-	if t.timing == paired {
-		return t.measured.median() / t.measured.Base * r.trials[0].measured.median()
-	}
-	return t.measured.median()
-}
-
-func (r results) groups() (names []string) {
-	for _, t := range r.trials {
-		names = append(names, t.Group)
-	}
-	return slices.Compact(names)
-}
-
-// wrong returns the trials whose peak is not the predicted one, or whose gradient is not the first's.
-func (r results) wrong() []*trial {
-	return slices.DeleteFunc(r.measured(), func(t *trial) bool {
-		return t.measured.PeakBytes == t.PeakBytes && t.measured.Gradient == r.trials[0].measured.Gradient
-	})
-}
+// alone reports whether they are all of one subject.
+func (r results) alone() bool { return r.trials[0].subject == r.trials[len(r.trials)-1].subject }
 
 func (r results) write(dir string) error {
-	if r.trials[0].measured == nil {
-		return errors.New("nothing has been measured yet")
-	}
 	path := filepath.Join(dir, r.name)
-	return errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(path+".md", []byte(r.page()), 0o666), os.WriteFile(path+".svg", []byte(r.plot()), 0o666))
+	err := errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(path+".md", []byte(r.page()), 0o666))
+	if r.alone() {
+		err = errors.Join(err, os.WriteFile(path+".svg", []byte(r.plot()), 0o666))
+	}
+	return err
 }
 
 func (r results) page() string {
-	return fmt.Sprintf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), with RUNS=%d RANDOM_RUNS=%d, on %s/%s with %d cores.\n\n"+
-		"![time against peak tape](%[1]s.svg)\n\n", r.name, r.runs, r.randomRuns, runtime.GOOS, runtime.GOARCH, runtime.NumCPU()) +
-		r.overview() + r.landmarks() + r.sites()
+	text := fmt.Sprintf("# %s\n\nWritten by `make experiments`, by [this method](../results.md#method), on %s/%s with %d cores.\n\n", r.name, runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	if r.alone() {
+		text += fmt.Sprintf("![time against peak tape](%s.svg)\n\n", r.name)
+	}
+	return text + r.overview() + r.table() + r.processes()
 }
 
 func (r results) overview() string {
-	text := "| schedules | planned | run | exact peak, same gradient | timed | error of the predicted time: median | largest |\n|---|--:|--:|--:|--:|--:|--:|\n"
-	for _, group := range r.groups() {
-		other := func(t *trial) bool { return t.Group != group }
-		var misses []float64
-		for _, t := range r.timed(group) {
-			misses = append(misses, 100*math.Abs(t.Seconds/r.seconds(t)-1))
-		}
-		run, spread := len(r.measured(group)), "|"
-		if len(misses) > 0 {
-			spread = fmt.Sprintf("%.0f%% | %.0f%%", median(misses), slices.Max(misses))
-		}
-		text += fmt.Sprintf("| %s | %d | %d | %d | %d | %s |\n", group,
-			len(slices.DeleteFunc(slices.Clone(r.trials), other)), run, run-len(slices.DeleteFunc(r.wrong(), other)), len(misses), spread)
+	count := func(test func(*trial) bool) int {
+		return len(slices.DeleteFunc(slices.Clone(r.trials), func(t *trial) bool { return !test(t) }))
+	}
+	var misses []float64
+	for _, t := range r.trials {
+		misses = append(misses, t.miss(t.subject.idle, t.idle))
+	}
+	slices.Sort(misses)
+	return "| schedules | exact peak, same gradient | time within 10% | within its stated error | median miss | worst | within 25%, profiled on a busy machine |\n|--:|--:|--:|--:|--:|--:|--:|\n" +
+		fmt.Sprintf("| %d | %d | %d | %d | %.0f%% | %.0f%% | %d |\n", len(r.trials), count((*trial).right),
+			count(func(t *trial) bool { return t.miss(t.subject.idle, t.idle) <= 0.1 }),
+			count(func(t *trial) bool {
+				return t.miss(t.subject.idle, t.idle)*t.time() <= t.subject.idle.time(t.idle.ErrorNS)
+			}),
+			100*misses[len(misses)/2], 100*misses[len(misses)-1],
+			count(func(t *trial) bool { return t.miss(t.subject.busy, t.busy) <= 0.25 }))
+}
+
+func (r results) table() string {
+	text := "\nTimes are multiples of the primal's.\n\n| subject | schedule | peak, predicted | measured | time, predicted | from the busy profile | measured |\n|---|---|--:|--:|--:|--:|--:|\n"
+	for _, t := range r.trials {
+		s := t.subject
+		text += fmt.Sprintf("| %s | %s | %d | %d | %.2f ± %.2f | %.2f | %.2f |\n", s.name, t.group, t.idle.PeakBytes, t.measured.PeakBytes,
+			s.idle.time(t.idle.TimeNS), s.idle.time(t.idle.ErrorNS), s.busy.time(t.busy.TimeNS), t.time())
 	}
 	return text
 }
 
-func (r results) landmarks() string {
-	text := "\nTimes are in seconds. The first gradient also has to fill the tape's memory.\n\n" +
-		"| schedule | sites inhibited | peak, predicted | measured | time, predicted | measured | first time, predicted | measured |\n|---|--:|--:|--:|--:|--:|--:|--:|\n"
-	for _, t := range r.measured() {
-		if slices.Contains([]string{byDefault, noneActive, onFront}, t.Group) || t.Name == byDefault || t.Name == noneActive {
-			text += fmt.Sprintf("| %s | %d | %d | %d | %.2f | %.2f | %.2f | %.2f |\n", strings.TrimSuffix(t.Group+": "+t.Name, ": "), len(t.Inhibited),
-				t.PeakBytes, t.measured.PeakBytes, t.Seconds, t.measured.median(), t.Seconds+t.Fill, t.measured.Seconds[0])
+func (r results) processes() (text string) {
+	for _, t := range r.trials {
+		if t.group == processBudget {
+			text += fmt.Sprintf("| %s | %s | %s |\n", profile.Bytes(t.ProcessBudget), profile.Bytes(t.resident), profile.Bytes(t.measured.ResidentBytes))
 		}
 	}
-	return text
-}
-
-func (r results) sites() string {
-	base, sites := r.trials[0], r.measured(oneSite)
-	if len(sites) == 0 {
+	if text == "" {
 		return ""
 	}
-	slices.SortStableFunc(sites, func(a, b *trial) int { return cmp.Compare(a.Seconds, b.Seconds) })
-	text := "\nEach site inhibited alone. Gains are shares of the time under the default schedule, and are timed where over 2% is predicted.\n\n" +
-		"| site | change of peak, predicted | measured | gain, predicted | measured | within 10% |\n|---|--:|--:|--:|--:|---|\n"
-	for _, t := range sites {
-		predicted, verdict := 100*(1-t.Seconds/base.Seconds), "|"
-		if t.timing == paired {
-			gain := 100 * (1 - t.measured.median()/t.measured.Base)
-			verdict = fmt.Sprintf("%.1f%% | %s", gain, map[bool]string{true: "yes", false: "no"}[math.Abs(predicted-gain) <= 0.1*gain])
-		}
-		text += fmt.Sprintf("| %s | %d | %d | %.1f%% | %s |\n", t.Name, t.PeakBytes-base.PeakBytes, t.measured.PeakBytes-base.measured.PeakBytes, predicted, verdict)
-	}
-	return text
+	return "\n| process budget | resident peak, predicted | measured |\n|--:|--:|--:|\n" + text
 }

@@ -17,7 +17,10 @@ import (
 	"github.com/adprof/adprof/runtime/profile"
 )
 
-// A Module is example.com/m. After its first error, its methods do nothing.
+// Path is that of every such module.
+const Path = "example.com/m"
+
+// A Module is one of them. After its first error, its methods do nothing.
 type Module struct {
 	Dir  string
 	Log  io.Writer // if not nil, it is given what commands write to standard error
@@ -35,7 +38,7 @@ func New(dir, adprof string) *Module {
 	m := &Module{Dir: dir}
 	m.adprof, m.Err = filepath.Abs(adprof)
 	m.Err = errors.Join(m.Err, os.RemoveAll(dir), os.MkdirAll(dir, 0o777))
-	m.Run("go", "mod", "init", "example.com/m")
+	m.Run("go", "mod", "init", Path)
 	m.Adprof("init")
 	return m
 }

@@ -235,6 +235,9 @@ func (w *writer) loop(l *ir.Loop) {
 func (w *writer) marked(l *ir.Loop) {
 	r := l.Region
 	if !r.FixedPoint() {
+		if !w.backward && r.Pinned {
+			w.line("%s", region.PinnedMark)
+		}
 		if !w.backward {
 			w.directive(r, r.Text)
 		}

@@ -147,3 +147,6 @@ type Region struct {
 
 // FixedPoint reports whether r, which may be nil, is a fixed-point loop.
 func (r *Region) FixedPoint() bool { return r != nil && r.Loop != nil && r.Kind != directives.Binomial }
+
+// Directed reports whether r, which may be nil, has a directive.
+func (r *Region) Directed() bool { return r != nil && !r.Unmarked }

@@ -190,8 +190,18 @@ func overwrites(place, n *Expr) bool {
 	return n.InMemory() && (len(n.Cells) == 0 || len(place.Cells) == 0) || n.Load().Overlap(place.Cells)
 }
 
-// HasRegions reports whether a directive marks any part of the function. That may spell the names of its variables.
+// HasRegions reports whether any part of the function is a region.
 func (f *Func) HasRegions() bool { return hasRegions(f.Body) }
+
+// HasDirectives reports whether a directive marks one. That may spell the names of its variables.
+func (f *Func) HasDirectives() (found bool) {
+	Each(f.Body, func(s Stmt) {
+		b, _ := s.(*Block)
+		l, _ := s.(*Loop)
+		found = found || b != nil && b.Region != nil || l != nil && l.Region.Directed()
+	})
+	return found
+}
 
 func hasRegions(in *Block) (found bool) {
 	Each(in, func(s Stmt) {

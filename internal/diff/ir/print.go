@@ -253,7 +253,7 @@ func (p *printer) loop(l *Loop) string {
 		text += " [last " + p.expr(l.Last) + "]"
 	}
 	if l.Region != nil {
-		text += " [" + string(l.Region.Kind) + "]"
+		text += " [" + when(l.Region.Unmarked, "unmarked ") + string(l.Region.Kind) + "]"
 	}
 	return text
 }

@@ -22,6 +22,9 @@ import (
 // A region's directive is spelt again with the names that the sweeps use.
 
 func (l *lowerer) binomial(m *ir.Region) string {
+	if m.Unmarked {
+		return region.StepsMark
+	}
 	steps := l.operand(m.Steps, m.Pos())
 	if m.Inline { // The condition that ends the loop takes a step of its own.
 		steps = "(" + steps + ")+1"

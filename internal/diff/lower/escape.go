@@ -12,6 +12,7 @@ import (
 	"github.com/adprof/adprof/internal/diff/kind"
 	"github.com/adprof/adprof/internal/diff/syntax"
 	"github.com/adprof/adprof/internal/effects"
+	"github.com/adprof/adprof/internal/source/region"
 )
 
 // This file finds work arrays: memory without pointers in it, to which no
@@ -31,10 +32,17 @@ func (l *lowerer) findWorkArrays() {
 		return
 	}
 	for _, a := range l.arrays {
+		w, pos := l.follower(), a.keep.Pos
 		if v := a.variable; v != nil {
-			a.keep.Reusable = v.Object != nil && !v.Quoted && kind.Flat(v.Type) && !l.mayOutlive(v.Object)
+			a.keep.Reusable = v.Object != nil && !v.Quoted && kind.Flat(v.Type) && !w.outlives(v.Object)
 		} else {
-			a.keep.Reusable = kind.Flat(effects.Core(a.keep.Reference.Type).(*types.Slice).Elem()) && !l.follower().leaks(a.call)
+			a.keep.Reusable = kind.Flat(effects.Core(a.keep.Reference.Type).(*types.Slice).Elem()) && !w.leaks(a.call)
+		}
+		// The tape takes back what an untaped step has allocated, so no later step may have that.
+		for _, loop := range l.unmarked {
+			for v := range w.seen {
+				a.keep.Reusable = a.keep.Reusable && (!syntax.Within(pos, loop) || syntax.Within(v.Pos(), region.BodyOf(loop)))
+			}
 		}
 	}
 }
@@ -51,8 +59,9 @@ func (f *function) follower() follower {
 }
 
 // mayOutlive reports whether a variable's address may be kept.
-func (f *function) mayOutlive(v *types.Var) bool {
-	w := f.follower()
+func (f *function) mayOutlive(v *types.Var) bool { return f.follower().outlives(v) }
+
+func (w follower) outlives(v *types.Var) bool {
 	return slices.ContainsFunc(w.Mentions[v], func(id *ast.Ident) bool { return w.Captures(id, v) || w.placeLeaks(id) })
 }
 

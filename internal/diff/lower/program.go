@@ -45,6 +45,7 @@ type Program struct {
 	interleaved       map[ast.Node]bool        // the declarations that synchronize with active goroutines
 	unwinding, raises map[ast.Node]bool        // those that a function which recovers may call, and those of them whose panics it recovers from
 	raising           effects.Makers           // the functions that lead to the latter
+	unmarked          map[ast.Stmt]bool        // the loops that may be given a shape
 	onlyAsSweeps      []ast.Node               // the functions whose primals are not to run
 	differing         effects.Makers           // and those that lead to them
 	mirrored          map[*types.TypeName]bool // the types whose mirrors are put in interfaces
@@ -99,7 +100,7 @@ func (p *Program) Start(plain desugar.Result) {
 	for _, decl := range plain.Differing() {
 		p.onlyAsSweeps = append(p.onlyAsSweeps, slices.DeleteFunc(syntax.FunctionsIn(decl), p.sameAsPrimal)...)
 	}
-	p.differing = p.Flow.Makers(p.onlyAsSweeps)
+	p.differing, p.unmarked = p.Flow.Makers(p.onlyAsSweeps), p.findUnmarked()
 	for _, h := range p.heads {
 		p.IR.Heads = append(p.IR.Heads, p.declared(h, nil, h.Pos()).fn)
 	}

@@ -78,16 +78,20 @@ func (l *lowerer) declareAhead(obj *types.Var) {
 func (l *lowerer) anyLoop(s ast.Stmt, lower func()) {
 	regions := l.prog.Regions(l.Decl)
 	i := slices.IndexFunc(regions, func(r *region.Region) bool { return r.Loop == s })
-	if i < 0 {
+	m, outer := &marked{Region: new(ir.Region)}, l.regions
+	if i >= 0 {
+		m.Region.Region, l.regions = regions[i], append(l.regions, regions[i])
+	} else if m.Region.Region = l.unmarkedRegion(s); m.Region.Region != nil {
+		l.unmarked = append(l.unmarked, s) // It is not among the regions, since its untaped run may as well be its taped one.
+	} else {
 		lower()
 		return
 	}
-	m := &marked{Region: &ir.Region{Region: regions[i]}}
 	l.at(s)
 	l.declareExits(m)
-	l.marking, l.regions = m, append(l.regions, regions[i])
+	l.marking = m
 	lower()
-	l.regions = l.regions[:len(l.regions)-1]
+	l.regions = outer
 	l.takeExits(m)
 }
 

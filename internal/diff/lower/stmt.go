@@ -32,9 +32,10 @@ type lowerer struct {
 	ahead      []*types.Var     // those that are declared ahead of their definitions
 	arrays     []allocation
 
-	regions []*region.Region // around the statement
-	marking *marked          // for the loop that is about to be made
-	marks   map[*ir.Loop]*marked
+	regions  []*region.Region // around the statement
+	unmarked []ast.Stmt       // the loops so far that have a region but no directive
+	marking  *marked          // for the loop that is about to be made
+	marks    map[*ir.Loop]*marked
 }
 
 // A target is a statement that break can leave.

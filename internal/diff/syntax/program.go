@@ -28,6 +28,7 @@ type Program struct {
 	packages    map[*types.Package]*packages.Package
 	decls       map[*types.Func]*ast.FuncDecl
 	regions     map[*ast.File][]*region.Region
+	untunable   []ast.Stmt
 	indexes     map[ast.Node]*Index
 	aliases     map[types.Object][]types.Object
 	owners      map[*types.Var][]types.Object
@@ -123,17 +124,36 @@ func FileAt(pkg *packages.Package, pos token.Pos) *ast.File {
 
 // Regions returns the regions in the file of a declaration of the user's.
 func (p *Program) Regions(d *Decl) []*region.Region {
-	if d.Package == nil || !p.Own(d.Package.Types) {
+	if d.Node == nil {
 		return nil
 	}
-	file := FileAt(d.Package, d.Node.Pos())
+	return p.RegionsAt(d.Package, d.Node.Pos())
+}
+
+// RegionsAt returns those in the file of a package, which may be nil, that has a position.
+func (p *Program) RegionsAt(pkg *packages.Package, pos token.Pos) []*region.Region {
+	if pkg == nil || !p.Own(pkg.Types) {
+		return nil
+	}
+	file := FileAt(pkg, pos)
 	if _, found := p.regions[file]; !found {
-		regions, faults := region.Find(p.Fset, file)
-		if p.regions[file], p.Faults = regions, append(p.Faults, faults...); len(faults) > 0 {
+		regions, untunable, faults := region.Find(p.Fset, file)
+		if p.regions[file], p.untunable, p.Faults = regions, append(p.untunable, untunable...), append(p.Faults, faults...); len(faults) > 0 {
 			p.regions[file] = nil
 		}
 	}
 	return p.regions[file]
+}
+
+// Untunable reports whether NOTUNE marks a loop, in a file whose regions have been asked for.
+func (p *Program) Untunable(loop ast.Stmt) bool { return slices.Contains(p.untunable, loop) }
+
+// PackageAt returns the package that has a position, or nil.
+func (p *Program) PackageAt(pos token.Pos) *packages.Package {
+	if i := slices.IndexFunc(p.All, func(pkg *packages.Package) bool { return FileAt(pkg, pos) != nil }); i >= 0 {
+		return p.All[i]
+	}
+	return nil
 }
 
 // HasRegions reports whether a declaration has any.

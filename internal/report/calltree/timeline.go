@@ -212,7 +212,7 @@ func (d *drawing) loop(node int, at float64, base int64) {
 		return at + all.length - r.length + float64(r.end-step-1)*d.lengths[r.node].both()
 	}
 	var waiting []segment
-	for _, s := range binomial.FirstPass(n.Planned, all.end, n.Snapshots) {
+	for _, s := range binomial.FirstPass(n.Planned, all.end, n.Snapshots, n.Short) {
 		if s.First < s.End {
 			waiting = append(waiting, segment{s, base})
 			base += d.nodes[runAt(s.First).node].Snapshot
@@ -232,7 +232,7 @@ func (d *drawing) loop(node int, at float64, base int64) {
 			d.line(x, float64(snapshot), s.under, s.under)
 			d.roundTrip(r.node, x+float64(snapshot), s.under)
 		default:
-			middle := s.First + binomial.Split(steps, s.Snapshots)
+			middle := s.Middle(n.Short)
 			waiting = append(waiting,
 				segment{binomial.Segment{First: s.First, End: middle, Snapshots: s.Snapshots}, s.under},
 				segment{binomial.Segment{First: middle, End: s.End, Snapshots: s.Snapshots - 1}, s.under + snapshot})

@@ -24,9 +24,11 @@ type point struct {
 	Peak int64 `json:"peak"`
 	Time int64 `json:"time"`
 	// Inhibit has a bit for each of the IDs, since thousands of points may each inhibit hundreds of sites.
-	Inhibit   []byte         `json:"inhibit,omitempty"`
-	Snapshots map[string]int `json:"snapshots,omitempty"`
-	Gap       float64        `json:"gap,omitempty"`
+	Inhibit []byte   `json:"inhibit,omitempty"`
+	Loops   []string `json:"loops,omitempty"` // their shapes, in words
+	Error   int64    `json:"error,omitempty"`
+	Process int64    `json:"process,omitempty"`
+	Gap     float64  `json:"gap,omitempty"`
 }
 
 func (r Report) charts(timeline calltree.Timeline) charts {
@@ -42,7 +44,12 @@ func (r Report) charts(timeline calltree.Timeline) charts {
 	}
 	bit := map[string]int{}
 	for _, result := range r.Front.Points {
-		p := point{Peak: result.PeakBytes, Time: result.TimeNS, Snapshots: result.Snapshots, Gap: result.Gap}
+		p := point{Peak: result.PeakBytes, Time: result.TimeNS, Error: result.ErrorNS, Process: result.ProcessBytes, Gap: result.Gap}
+		for _, id := range result.Shaped() {
+			if text := result.Describe(id); text != "" {
+				p.Loops = append(p.Loops, text)
+			}
+		}
 		for _, id := range result.Inhibit {
 			i, ok := bit[id]
 			if !ok {

@@ -45,6 +45,7 @@ type view struct {
 	Peak    calltree.Peak
 	Shares  []share
 	Root    branch
+	Graphs  []graph
 	Rows    []row
 	Style   template.CSS
 	Script  template.JS
@@ -53,7 +54,7 @@ type view struct {
 // Write writes the page.
 func (r Report) Write(w io.Writer) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"bytes": profile.Bytes, "duration": profile.Duration, "whole": report.Whole, "splitAfter": strings.SplitAfter,
+		"bytes": profile.Bytes, "duration": profile.Duration, "whole": report.Whole, "saving": report.Saving, "splitAfter": strings.SplitAfter,
 		"neg": func(n int64) int64 { return -n },
 	}).ParseFS(assets, "assets/page.html")
 	if err != nil {
@@ -63,7 +64,7 @@ func (r Report) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	script, err := concat("chart.js", "front.js", "tape.js", "sites.js")
+	script, err := concat("chart.js", "front.js", "tape.js", "flame.js", "sites.js")
 	if err != nil {
 		return err
 	}
@@ -72,7 +73,7 @@ func (r Report) Write(w io.Writer) error {
 	peak, root := tree.Peak(), tree.Paths(mostPaths)
 	return t.Execute(w, view{
 		Report: r, Profile: p, Charts: r.charts(tree.Timeline(timelineParts)),
-		Peak: peak, Shares: shares(peak), Root: branch{root, root.Total.RecomputeNS}, Rows: r.rows(p),
+		Peak: peak, Shares: shares(peak), Root: branch{root, root.Total.RecomputeNS}, Graphs: graphs(root), Rows: r.rows(p),
 		Style: template.CSS(style), Script: template.JS(script),
 	})
 }

@@ -52,7 +52,7 @@ func TestPage(t *testing.T) {
 	ctx := startBrowser(t)
 	for name, test := range map[string]func(browser){
 		"point": choosingAPoint, "budget": typingABudget, "table": sortingAndFiltering,
-		"markup": namesStayText, "layout": fittingTheScreen, "empty": nothingToShow,
+		"flames": zoomingAFlame, "loops": showingShapes, "markup": namesStayText, "layout": fittingTheScreen, "empty": nothingToShow,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser{t, ctx}) })
 	}
@@ -63,12 +63,30 @@ const command = `byID("choice").hidden ? "none" : byID("command").textContent`
 func choosingAPoint(b browser) {
 	r := sample(b.T, 5, "")
 	r.Arguments = []string{"a.out", "it's.out"}
-	r.Current = r.Files.Predict(profile.Schedule{Inhibited: map[string]bool{r.Sites[4].ID: true}})
+	r.Current = r.Files.Predict(tune.Schedule{Inhibited: map[string]bool{r.Sites[4].ID: true}})
 	b.open(r, 1200)
 	b.expect(`[...document.querySelectorAll("text.mark")].map((e) => e.textContent)`, "profiled,current,peak 11.2 kB")
 	b.do(chromedp.Click(chromedp.CSS(".point:nth-of-type(3)")))
 	b.expect(command, fmt.Sprintf(`adprof tune --budget %dB a.out 'it'\''s.out'`, r.Front.Points[2].PeakBytes))
 	b.expect(`[...byID("changes").children].map((e) => e.textContent)`, strings.Join(r.Front.Points[2].Inhibit, ","))
+}
+
+func showingShapes(b browser) {
+	r := sample(b.T, 2, "")
+	r.Front.Points[1].Loops, r.Front.Points[1].Snapshots = tune.Shapes{"a": {Snapshots: 3, Block: 4}, "b": {Tail: 7}}, map[string]int{"a": 3}
+	r.Front.Points[1].ErrorNS = 2e6
+	b.open(r, 1200)
+	b.do(chromedp.Click(chromedp.CSS(".point:nth-of-type(2)")))
+	b.expect(`[...byID("changes").children].map((e) => e.textContent).join(";")`, "snapshots of a: 3, with 4 steps taped at a time;inhibit every site in the last 7 steps of b;"+r.Sites[0].ID)
+	b.expect(`byID("verdict").textContent.includes("± 2.0 ms")`, "true")
+}
+
+func zoomingAFlame(b browser) {
+	const widths = `[...document.querySelectorAll("#flames > .flame:first-of-type button")].map((e) => Math.round(6 * e.offsetWidth / byID("flames").offsetWidth))`
+	b.open(sample(b.T, 3, ""), 1200)
+	b.expect(widths, "6,6,3,2") // The last site takes 1 ms itself, and the two within it 3 and 2.
+	b.do(chromedp.Click(chromedp.CSS(`#flames button[title*="flux1"]`)))
+	b.expect(widths, "6,6,0,6")
 }
 
 func typingABudget(b browser) {

@@ -57,8 +57,8 @@ func (r *Region) target(b *ast.BranchStmt, stack []ast.Node) ast.Stmt {
 	return nil
 }
 
-// check reports the ways into and out of a region that it cannot have.
-func (f *finder) check(r *Region) {
+// checkIn reports the ways into and out of a region that it cannot have, given its declaration.
+func (f *finder) checkIn(decl ast.Node, r *Region) {
 	what := "a marked loop"
 	if r.Loop == nil {
 		what = "a fragment"
@@ -82,8 +82,7 @@ func (f *finder) check(r *Region) {
 			return !literal
 		})
 	}
-	i := slices.IndexFunc(f.file.Decls, func(d ast.Decl) bool { return d.Pos() <= r.Pos() && r.Pos() < d.End() })
-	for n := range ast.Preorder(f.file.Decls[i]) {
+	for n := range ast.Preorder(decl) {
 		if b, ok := n.(*ast.BranchStmt); ok && b.Tok == token.GOTO && labels[b.Label.Name] && !r.Contains(b.Pos()) {
 			f.fault(b.Pos(), "this jumps into "+what, "move the label out of it")
 		}

@@ -22,6 +22,10 @@ const (
 	// are the variables that lead to no active float, and as variable:field, the fields that lead to none.
 	// A package-level variable has its import path before it.
 	PassiveMark = "//adprof:passive"
+	// StepsMark stands above a loop that has no directive, and that adprof tune may give a shape.
+	StepsMark = "//adprof:steps"
+	// PinnedMark stands above the directive of one that it may not.
+	PinnedMark = "//adprof:pinned"
 	// NoState stands in FP-LOOP for an empty list.
 	NoState = "_"
 )
@@ -37,6 +41,10 @@ type Region struct {
 	After []ast.Stmt
 	// Passive has the words of a PassiveMark.
 	Passive []string
+	// Unmarked is set for a loop that has no directive. It then has that of a binomial loop, with no operands.
+	Unmarked bool
+	// Pinned is set if NOTUNE stands beside its directive.
+	Pinned bool
 
 	whole bool
 }
@@ -59,9 +67,10 @@ func (r *Region) Inside() token.Pos {
 }
 
 // Body returns a loop's body.
-func (r *Region) Body() *ast.BlockStmt { return bodyOf(r.Loop) }
+func (r *Region) Body() *ast.BlockStmt { return BodyOf(r.Loop) }
 
-func bodyOf(s ast.Stmt) *ast.BlockStmt {
+// BodyOf returns the body of a statement if that is a loop, and otherwise nil.
+func BodyOf(s ast.Stmt) *ast.BlockStmt {
 	switch s := s.(type) {
 	case *ast.ForStmt:
 		return s.Body
@@ -77,11 +86,12 @@ func IsRegion(d *directives.Directive) bool {
 }
 
 type finder struct {
-	fset    *token.FileSet
-	file    *ast.File
-	regions []*Region
-	open    []start
-	faults  diag.List
+	fset      *token.FileSet
+	file      *ast.File
+	regions   []*Region
+	open      []start
+	untunable []ast.Stmt
+	faults    diag.List
 }
 
 type start struct {
@@ -90,13 +100,15 @@ type start struct {
 	index int
 }
 
-// Find returns a file's regions, each before those inside it. It passes over directives that do not parse.
-func Find(fset *token.FileSet, file *ast.File) ([]*Region, diag.List) {
+// Find returns a file's regions, each before those inside it, and the loops that NOTUNE marks. It passes over directives that do not parse.
+func Find(fset *token.FileSet, file *ast.File) (regions []*Region, untunable []ast.Stmt, faults diag.List) {
 	f := &finder{fset: fset, file: file}
 	for _, group := range file.Comments {
 		for _, comment := range group.List {
 			if d, _ := directives.Parse(comment); d != nil && IsRegion(d) {
 				f.place(d, group)
+			} else if comment.Text == StepsMark {
+				f.place(&directives.Directive{Kind: directives.Binomial, Pos: comment.Pos()}, group)
 			}
 		}
 	}
@@ -107,9 +119,11 @@ func Find(fset *token.FileSet, file *ast.File) ([]*Region, diag.List) {
 	slices.Reverse(f.regions)
 	slices.SortStableFunc(f.regions, func(a, b *Region) int { return int(cmp.Or(a.Pos()-b.Pos(), b.End()-a.End())) })
 	for _, r := range f.regions {
-		f.check(r)
+		i := slices.IndexFunc(file.Decls, func(d ast.Decl) bool { return d.Pos() <= r.Pos() && r.Pos() < d.End() })
+		f.checkIn(file.Decls[i], r)
+		r.Pinned = r.Pinned || slices.Contains(f.untunable, r.Loop)
 	}
-	return f.regions, f.faults
+	return f.regions, f.untunable, f.faults
 }
 
 func (f *finder) fault(pos token.Pos, cause, remedy string) {
@@ -160,6 +174,7 @@ func (f *finder) place(d *directives.Directive, group *ast.CommentGroup) {
 		if r := f.loop(d, list, next); r != nil {
 			r.whole = slices.ContainsFunc(group.List, func(c *ast.Comment) bool { return c.Text == WholeMark })
 			for _, c := range group.List {
+				r.Pinned = r.Pinned || c.Text == PinnedMark
 				if words, ok := strings.CutPrefix(c.Text, PassiveMark); ok {
 					r.Passive = strings.Fields(words)
 				}
@@ -190,14 +205,18 @@ func (f *finder) close(d *directives.Directive, owner ast.Node, list []ast.Stmt,
 
 func (f *finder) loop(d *directives.Directive, list []ast.Stmt, i int) *Region {
 	if i >= 0 {
-		r := &Region{Directive: d, Stmts: list[i : i+1], Loop: list[i], After: list[i+1:]}
+		r := &Region{Directive: d, Stmts: list[i : i+1], Loop: list[i], After: list[i+1:], Unmarked: d.Kind == directives.Binomial && d.Steps.Text == ""}
 		if labelled, ok := r.Loop.(*ast.LabeledStmt); ok {
 			r.Loop = labelled.Stmt
 		}
-		if slices.ContainsFunc(f.regions, func(other *Region) bool { return other.Loop == r.Loop }) {
+		switch {
+		case d.Kind == directives.NoTune && r.Body() != nil:
+			f.untunable = append(f.untunable, r.Loop)
+			return nil
+		case slices.ContainsFunc(f.regions, func(other *Region) bool { return other.Loop == r.Loop }):
 			f.fault(d.Pos, "this loop has two directives", "keep one of them")
 			return nil
-		} else if r.Body() != nil {
+		case r.Body() != nil:
 			f.regions = append(f.regions, r)
 			return r
 		}

@@ -34,8 +34,13 @@ func (v Values) entries() map[entry]string {
 	if len(v.Ext) > 0 {
 		e[entry{"", "ext"}] = "[" + gosource.Joined(v.Ext, strconv.Quote) + "]"
 	}
-	for name, count := range v.Snapshots {
-		e[entry{"snapshots", name}] = strconv.Itoa(count)
+	for _, t := range v.shapeTables() {
+		for name, count := range *t.entries {
+			e[entry{t.name, name}] = strconv.Itoa(count)
+		}
+	}
+	if v.ProcessBudget != 0 {
+		e[entry{"", "process_budget"}] = strconv.FormatInt(v.ProcessBudget, 10)
 	}
 	if v.Split {
 		e[entry{"", "split"}] = "true"
@@ -128,12 +133,27 @@ func (d document) edited(old, now map[entry]string) document {
 		out = append(out, line)
 	}
 	out = append(out, take(missing, table)...)
-	for _, table := range []string{"schedule", "snapshots"} {
+	for _, table := range []string{"schedule", "snapshots", "block", "tail", "steps"} {
 		if lines := take(missing, table); len(lines) > 0 {
 			out = slices.Concat(out, document{"", "[" + table + "]"}, lines)
+		} else if hasTable(old, table) && !hasTable(now, table) {
+			out = out.withoutEmpty(table)
 		}
 	}
 	return out
+}
+
+func hasTable(entries map[entry]string, table string) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Keys(entries)), func(e entry) bool { return e.table == table })
+}
+
+// withoutEmpty takes out the header of a table that has no line left, and the blank line before it.
+func (d document) withoutEmpty(table string) document {
+	i := slices.Index(d, "["+table+"]")
+	if i < 1 || d[i-1] != "" || i+1 < len(d) && d[i+1] != "" {
+		return d
+	}
+	return slices.Delete(d, i-1, i+1)
 }
 
 // take removes a table's entries, and returns them as lines.

@@ -50,13 +50,19 @@ type Values struct {
 	NoInline []string `toml:"noinline,omitempty"`
 	// StaleCheck is false if programs are not to carry the sources, and so cannot notice an edit.
 	StaleCheck *bool `toml:"stale_check,omitempty"`
-	// Snapshots overrides the number that a binomial loop's directive gives, by the loop's name.
-	Snapshots map[string]int      `toml:"snapshots,omitempty"`
+	// ProcessBudget is the bytes that the collector is to keep the process within.
+	ProcessBudget int64 `toml:"process_budget,omitempty"`
+	// These four are the parts of the loops' shapes, by the loops' names.
+	Snapshots map[string]int `toml:"snapshots,omitempty"`
+	Block     map[string]int `toml:"block,omitempty"`
+	Tail      map[string]int `toml:"tail,omitempty"`
+	Steps     map[string]int `toml:"steps,omitempty"`
+
 	Ext       []string            `toml:"ext,omitempty"` // files of more externals
 	Externals map[string]External `toml:"externals,omitempty"`
 }
 
-var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "noinline", "ext", "schedule", "snapshots", "externals"}
+var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "noinline", "ext", "process_budget", "schedule", "snapshots", "block", "tail", "steps", "externals"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {
@@ -91,8 +97,10 @@ func parse(path string, raw []byte) (*Settings, diag.List) {
 	if s.Schedule == nil {
 		s.Schedule = map[string]State{}
 	}
-	if s.Snapshots == nil {
-		s.Snapshots = map[string]int{}
+	for _, t := range s.shapeTables() {
+		if *t.entries == nil {
+			*t.entries = map[string]int{}
+		}
 	}
 	s.index()
 	if s.stored = s.entries(); s.Version == 0 {
@@ -153,11 +161,10 @@ func (s *Settings) decode() (faults diag.List) {
 	for _, key := range slices.Sorted(maps.Keys(s.Schedule)) {
 		check(key, s.Schedule[key])
 	}
-	for _, key := range slices.Sorted(maps.Keys(s.Snapshots)) {
-		if s.Snapshots[key] < 1 {
-			faults.Add(s.Position(key), fmt.Sprintf("%s cannot have %d snapshots", key, s.Snapshots[key]), "it needs at least 1, for its initial state")
-		}
+	if s.ProcessBudget < 0 {
+		faults.Add(s.Position("process_budget"), "process_budget cannot be negative", "give it in bytes, or delete the entry")
 	}
+	s.checkShapes(&faults)
 	return faults
 }
 

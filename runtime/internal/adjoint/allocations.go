@@ -33,12 +33,22 @@ type allocationLog struct {
 	list     []allocation
 	count    int
 	watchers int
+	// While inhibited calls that hand out memory are measured, shadowed has the entries that had shadows already.
+	measurers int
+	shadowed  map[ordinal]bool
 }
 
 func (l *allocationLog) add(e shadow.Extent) {
 	if l.count++; l.watchers > 0 && e.Size > 0 {
 		l.list = append(l.list, allocation{ordinal{l.count, 0}, e})
 	}
+}
+
+func (l *allocationLog) noteShadowed(o ordinal) {
+	if l.shadowed == nil {
+		l.shadowed = map[ordinal]bool{}
+	}
+	l.shadowed[o] = true
 }
 
 // watch starts a list, and returns its position for take.

@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/adprof/adprof/runtime/internal/mem"
+	"github.com/adprof/adprof/runtime/internal/process"
 	"github.com/adprof/adprof/runtime/internal/shadow"
 	"github.com/adprof/adprof/runtime/internal/store"
 	"github.com/adprof/adprof/runtime/internal/tape"
@@ -36,12 +37,24 @@ type Tape struct {
 	inspected store.Store
 	memos     store.Store
 	saver     *mem.Memory
+	tried     *mem.Memory
 }
 
 // Init readies a zero tape, once its limit is set.
 func (t *Tape) Init() {
-	t.Shadows = new(shadow.Map)
+	t.Shadows, t.Owner = new(shadow.Map), t
 	t.Tape.Init()
+}
+
+// Tally implements [tape.Owner].
+func (t *Tape) Tally(h *process.Holdings) {
+	h.Shadows, h.ShadowPeak, h.Aside = t.Shadows.Bytes, t.Shadows.Peak, h.Aside+t.Spares.Capacity()
+	if t.tried != nil {
+		h.Trials = t.tried.Capacity
+	}
+	if t.gradient != nil {
+		h.Aside += t.gradient.final.Capacity
+	}
 }
 
 // Close releases the tape's memory and discards what is on it.

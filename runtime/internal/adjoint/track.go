@@ -97,6 +97,9 @@ func Track[T any](t *Tape, root T, fields ...string) {
 		if log.watchers > 0 && e.Size > 0 && (!t.Discarding() || !t.Shadows.Overlaps(e)) {
 			log.list = append(log.list, allocation{ordinal{log.count, part}, e})
 		}
+		if log.measurers > 0 && !t.Discarding() && t.Shadows.Overlaps(e) {
+			log.noteShadowed(ordinal{log.count, part})
+		}
 		if !t.Discarding() {
 			t.addShadow(e)
 		}

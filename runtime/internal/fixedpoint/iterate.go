@@ -44,7 +44,7 @@ type iteration struct {
 	section   tape.Section
 	size      int64
 	inhibited int // the count at its end
-	opened    profiler.Opened
+	opened    profiler.Iteration
 	arena     adjoint.Position // the top at its start
 	// state lists what the iteration reads and writes. It is made at once, since
 	// the variables that lead to that memory may lead elsewhere by the backward sweep.
@@ -206,7 +206,7 @@ func (d *driver) step() bool { return d.steps.RunUntaped(0) }
 func (d *driver) tape(it *iteration, primal course) (replaced []mem.Place) {
 	t := d.t
 	it.arena = t.ArenaTop()
-	below, size, open := t.Since(tape.Section{}), t.Len(), t.Profiler.OpenedSince(profiler.Opened{})
+	below, size, open := t.Since(tape.Section{}), t.Len(), t.Profiler.BeginIteration()
 	if it.ran {
 		before, start := d.track(), d.places()
 		d.Tests.overruled = it.extra
@@ -226,7 +226,7 @@ func (d *driver) tape(it *iteration, primal course) (replaced []mem.Place) {
 		it.relocation = relocate(d.entry.memory(), before, d.memory().strips)
 	}
 	t.List(d.site, d.Lasting, mem.PlacesInto(&it.lasting))
-	it.section, it.size, it.opened = t.Since(below), t.Len()-size, t.Profiler.OpenedSince(open)
+	it.section, it.size, it.opened = t.Since(below), t.Len()-size, t.Profiler.EndIteration(open)
 	it.inhibited = t.Tags()
 	return replaced
 }

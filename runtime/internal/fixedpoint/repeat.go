@@ -112,6 +112,7 @@ func (r *Repetition) Again() bool {
 	}
 	t.Profiler.BeginCopy(it.site)
 	t.CopySection(it.section, it.inhibited)
+	t.Profiler.Copied()
 	t.Copies++
 	return true
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/adprof/adprof/runtime/internal/adjoint"
 	"github.com/adprof/adprof/runtime/internal/mem"
 	"github.com/adprof/adprof/runtime/internal/process"
-	"github.com/adprof/adprof/runtime/internal/profiler"
 	"github.com/adprof/adprof/runtime/internal/tape"
 )
 
@@ -48,7 +47,7 @@ type Region struct {
 // its first pass, so the copies that a fixed-point loop makes can share it.
 type Call struct {
 	Region
-	profiler.Pass
+	Site     *process.Site
 	t        *adjoint.Tape
 	deferred tape.Deferred
 	Lineage  *adjoint.Lineage
@@ -60,7 +59,7 @@ func Begin(t *adjoint.Tape, site *process.Site, r Region) *Call {
 		process.Fail(site, "cannot reverse a fixed-point loop while goroutines that work on active values are running\n"+
 			"    wait for them before the loop; or take out the directive")
 	}
-	g := &Call{Region: r, Pass: profiler.Pass{Site: site}, t: t, Lineage: t.NewLineage(r.Stores, r.Fields)}
+	g := &Call{Region: r, Site: site, t: t, Lineage: t.NewLineage(r.Stores, r.Fields)}
 	g.deferred = tape.Deferred{Site: site, Direct: r.Direct, Replayer: g}
 	return g
 }
@@ -69,16 +68,6 @@ func Begin(t *adjoint.Tape, site *process.Site, r Region) *Call {
 func (g *Call) bar(steps binomial.Segment) {
 	g.t.List(g.Site, g.Reads, g.t.Bar(&g.deferred, steps))
 	g.Lineage.Save(steps.First)
-}
-
-// Replay tapes the fragment, or the last of the steps, that the top barrier stands for.
-func (g *Call) Replay(steps binomial.Segment) {
-	g.t.Calm() // The replay of the call around it may have ended in a panic.
-	if g.IsLoop() {
-		g.replayStep(steps)
-	} else {
-		g.replayFragment()
-	}
 }
 
 // run runs the fragment or a step in one of its two forms, and reports whether the loop goes on.
@@ -103,8 +92,8 @@ func (g *Call) RunUntaped(step int) bool {
 // Fragment checkpoints some statements. They are taped when the backward sweep
 // first needs anything of theirs.
 func Fragment(t *adjoint.Tape, site *process.Site, r Region) {
-	if t.MustTape() {
-		InhibitedFragment(t, r)
+	if t.MustTape() || site.Yields && t.InTail() && !t.Discarding() {
+		MeasuredFragment(t, site, r)
 		return
 	}
 	g := Begin(t, site, r)
@@ -129,11 +118,29 @@ func Fragment(t *adjoint.Tape, site *process.Site, r Region) {
 //
 //go:noinline
 func InhibitedFragment(t *adjoint.Tape, r Region) {
-	r.Forward()
-	t.Inhibited() // The backward sweep calls Reach whatever the schedule.
+	if r.Forward(); r.Direct {
+		t.Inhibited() // The backward sweep calls Reach whatever the schedule.
+	}
 }
 
-func (g *Call) replayFragment() {
+// MeasuredFragment is InhibitedFragment for one that the profile is to tell of.
+func MeasuredFragment(t *adjoint.Tape, site *process.Site, r Region) {
+	if !t.Measuring() {
+		InhibitedFragment(t, r)
+		return
+	}
+	call := t.Measure(site, tape.BarrierExtra, r.Reads)
+	if r.Direct && r.Watch == nil && !site.Listed && process.WantsTrial(site) {
+		(&Call{Region: r, Site: site, t: t}).trial()
+	}
+	call.Begin(nil)
+	InhibitedFragment(t, r)
+	call.End()
+}
+
+// Replay tapes the fragment that the top barrier stands for.
+func (g *Call) Replay(binomial.Segment) {
+	g.t.Calm() // The replay of the call around it may have ended in a panic.
 	p := g.t.Profiler
 	if p != nil {
 		g.t.SNPRead(g.Site)
@@ -141,9 +148,15 @@ func (g *Call) replayFragment() {
 	g.Lineage.BeginReversal()
 	g.rewind(0)
 	if p != nil {
-		p.BeginFragment(&g.Pass)
+		p.BeginFragment(g.Site)
 	}
-	g.forward(0)
+	g.run(0, func() bool { return g.Lineage.Replay(g.t, g.Site, g.Forward) })
+	if !g.Direct {
+		g.t.PutBack()
+	}
+	if p != nil {
+		g.t.TurnAt(g.Site)
+	}
 }
 
 // rewind pops the top barrier, and goes back to the state in its snapshot.
@@ -154,15 +167,17 @@ func (g *Call) rewind(step int) {
 	}
 }
 
-// forward tapes a fragment or a step after rewind, and hides that it did.
-func (g *Call) forward(step int) {
-	g.run(step, func() bool { return g.Lineage.Replay(g.t, g.Site, g.Forward) })
-	if !g.Direct {
-		g.t.PutBack()
-	}
-	if g.t.Profiler != nil {
-		g.t.TurnAt(g.Site)
-	}
+// trial times an untaped run of the fragment or the next step, and undoes it.
+func (g *Call) trial() {
+	g.t.Trial(g.Site, func() {
+		if !g.Discard {
+			g.Advance()
+			return
+		}
+		r := g.t.FirstRun(nil)
+		g.Forward()
+		r.End()
+	}, g.Reads, g.Writes)
 }
 
 // Strays stops a loop that does not do again what it did before.

@@ -25,9 +25,12 @@ func HasVariables(f reflect.Value) bool {
 	return value != 0 && (value <= reflect.ValueOf(capturedBy).Pointer() || value >= uintptr(unsafe.Pointer(&Captures)))
 }
 
-// refuseClosure fails if it does.
-func refuseClosure(f reflect.Value) {
+// refuseClosure fails if it does. A list that is only measured notes that instead.
+func (m *Memory) refuseClosure(f reflect.Value) {
 	if !HasVariables(f) {
+		return
+	} else if m.dry {
+		m.Incomplete = true
 		return
 	}
 	process.Fail(nil, "a marked loop or fragment may run the closure %s, whose variables cannot be saved\n"+

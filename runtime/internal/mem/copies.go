@@ -15,6 +15,8 @@ func (m *Memory) HoldValues(p unsafe.Pointer, n int, t reflect.Type) {
 		m.Observe(p, n, t)
 	case shadow.Flat(t):
 		m.HoldBytes(unsafe.Slice((*byte)(p), uintptr(n)*t.Size()))
+	case m.dry:
+		m.opaque += int64(n) * (copyOverhead + int64(t.Size()))
 	default:
 		for i := range uintptr(n) {
 			m.HoldCopy(valueCopy{place: reflect.NewAt(t, unsafe.Add(p, i*t.Size())).Elem()}.Current())

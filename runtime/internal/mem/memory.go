@@ -22,10 +22,18 @@ type Memory struct {
 	Observe func(p unsafe.Pointer, n int, elem reflect.Type)
 	// dry, if set, makes opaque grow by what each place would take, and nothing is held.
 	dry bool
+	// Incomplete is set by Measure if the places could not all be held.
+	Incomplete bool
+
+	listing, walked bool // see BeginList; and whether any of the walks has seen anything
+	walks           []walk
 }
 
 // placeSize is what a place takes beside its values: its address and its extent.
 const placeSize = 2 * store.Word
+
+// copyOverhead is the same for a place that is held as a [Restorer].
+const copyOverhead = placeSize + int64(unsafe.Sizeof(Restorer(nil)))
 
 // An extent is the word that follows a place's values in the stream: its number
 // of elements, and in the low bits the lane that holds them.
@@ -45,7 +53,7 @@ func (m *Memory) RestoreAll() { m.Restore(m.Count(), nil) }
 
 // Measure returns the bytes that the places which list adds would take. It holds none of them.
 func (m *Memory) Measure(list func(*Memory)) int64 {
-	m.dry, m.opaque = true, 0
+	m.dry, m.opaque, m.Incomplete = true, 0, false
 	list(m)
 	return m.opaque
 }
@@ -153,7 +161,7 @@ type Restorer interface {
 // HoldCopy adds a place that has been copied already.
 func (m *Memory) HoldCopy(r Restorer) {
 	if m.dry {
-		m.opaque += int64(unsafe.Sizeof(r)) + r.Size() + placeSize
+		m.opaque += copyOverhead + r.Size()
 		return
 	}
 	store.Put(&m.Store, r)

@@ -25,3 +25,11 @@ func (s *Spares) PutBack(m *Memory) {
 	m.RestoreAll()
 	s.GiveBack(m)
 }
+
+// Capacity returns the bytes that those which are not borrowed have allocated.
+func (s *Spares) Capacity() (bytes int64) {
+	for _, m := range s.spares {
+		bytes += m.Capacity
+	}
+	return bytes
+}

@@ -19,12 +19,51 @@ func HoldDeepChecked(m *Memory, root any, fields ...string) { holdDeep(m, root, 
 
 func holdDeep(m *Memory, root any, fields []string, checked bool) {
 	w := Walker{
-		Fields:  fields,
-		checked: checked,
-		Visit:   m.HoldValues,
-		Table:   func(v reflect.Value) { holdMapValue(m, v) },
+		Fields: fields,
+		Visit:  m.HoldValues,
+		Table:  func(v reflect.Value) { holdMapValue(m, v) },
+	}
+	if checked {
+		w.unknown = m.refuseClosure
+	}
+	if m.listing && m.Observe == nil {
+		shared := m.walkBy(fields, checked)
+		w.Seen, w.layouts, m.walked = shared.seen, shared.layouts, true
 	}
 	w.References(reflect.ValueOf(root))
+}
+
+// A walk is what the calls of HoldDeep with the same arguments have added to one list. Each
+// element of a linked structure may lead to all the others, which are then held only once.
+type walk struct {
+	fields  []string
+	checked bool
+	seen    map[Place]bool
+	layouts map[reflect.Type]*entered
+}
+
+func (m *Memory) walkBy(fields []string, checked bool) walk {
+	for _, w := range m.walks {
+		if w.checked == checked && slices.Equal(w.fields, fields) {
+			return w
+		}
+	}
+	m.walks = append(m.walks, walk{slices.Clone(fields), checked, map[Place]bool{}, map[reflect.Type]*entered{}})
+	return m.walks[len(m.walks)-1]
+}
+
+// BeginList says that the places which are added next will be restored together, and have not changed in between.
+func (m *Memory) BeginList() {
+	m.EndList()
+	m.listing = true
+}
+
+// EndList follows them.
+func (m *Memory) EndList() {
+	for i := 0; m.walked && i < len(m.walks); i++ {
+		clear(m.walks[i].seen)
+	}
+	m.listing, m.walked = false, false
 }
 
 // A Walker visits the memory reachable from a value, once.
@@ -34,8 +73,9 @@ type Walker struct {
 	Table   func(reflect.Value)
 	Box     func(address uintptr) // if set, it is shown where each interface keeps its value
 	Seen    map[Place]bool
-	Stopped bool // nothing more is wanted
-	checked bool // the variables of every closure must be known
+	Stopped bool                      // nothing more is wanted
+	layouts map[reflect.Type]*entered // if set, it saves working them out again
+	unknown func(reflect.Value)       // if set, it is shown each closure whose variables are not known
 }
 
 // Enters reports whether the walk goes into a struct field.
@@ -49,8 +89,8 @@ func (w *Walker) captured(f reflect.Value) []any {
 		return nil
 	}
 	variables := capturedBy(f)
-	if variables == nil && w.checked {
-		refuseClosure(f)
+	if variables == nil && w.unknown != nil {
+		w.unknown(f)
 	}
 	return variables
 }
@@ -198,14 +238,7 @@ func (w *Walker) Variables(p unsafe.Pointer, n int, t reflect.Type) {
 	case t.Size() == 0:
 	case t.Kind() == reflect.Array:
 		w.Variables(p, n*t.Len(), t.Elem())
-	case t.Kind() == reflect.Struct && !w.whole(t):
-		for f := range t.NumField() {
-			if field := t.Field(f); w.Enters(field.Name) {
-				for i := range uintptr(n) {
-					w.Variables(unsafe.Add(p, i*t.Size()+field.Offset), 1, field.Type)
-				}
-			}
-		}
+	case t.Kind() == reflect.Struct && w.byFields(p, n, t):
 	default:
 		w.Visit(p, n, t)
 		if shadow.Flat(t) {
@@ -217,12 +250,38 @@ func (w *Walker) Variables(p unsafe.Pointer, n int, t reflect.Type) {
 	}
 }
 
-// whole reports whether a struct can be visited as one place.
-func (w *Walker) whole(t reflect.Type) bool {
-	for i := range t.NumField() {
-		if f := t.Field(i); !w.Enters(f.Name) || f.Type.Kind() == reflect.Struct && !w.whole(f.Type) {
-			return false
+// byFields visits structs a field at a time, unless they can be visited whole.
+func (w *Walker) byFields(p unsafe.Pointer, n int, t reflect.Type) bool {
+	e := w.enter(t)
+	for k := 0; k < len(e.fields) && !e.whole; k++ {
+		for i := range uintptr(n) {
+			w.Variables(unsafe.Add(p, i*t.Size()+e.fields[k].Offset), 1, e.fields[k].Type)
 		}
 	}
-	return shadow.Flat(t)
+	return !e.whole
+}
+
+// entered is the fields of a struct that a walk goes into. It is whole if it can be visited as one place.
+type entered struct {
+	fields []reflect.StructField
+	whole  bool
+}
+
+func (w *Walker) enter(t reflect.Type) *entered {
+	e := w.layouts[t]
+	if e != nil {
+		return e
+	}
+	e = &entered{whole: shadow.Flat(t)}
+	for i := range t.NumField() {
+		if f := t.Field(i); w.Enters(f.Name) {
+			e.fields, e.whole = append(e.fields, f), e.whole && (f.Type.Kind() != reflect.Struct || w.enter(f.Type).whole)
+		} else {
+			e.whole = false
+		}
+	}
+	if w.layouts != nil {
+		w.layouts[t] = e
+	}
+	return e
 }

@@ -11,7 +11,7 @@ type Isolated struct{ own, outer *recorder }
 
 // Isolate turns profiling on, with a new profile that goes to a path. Hooked is as if [ExitHook] had been called.
 func Isolate(stderr io.Writer, path string, hooked bool) Isolated {
-	i := Isolated{&recorder{stderr: stderr, hooked: hooked, path: path, deferred: true}, current}
+	i := Isolated{&recorder{stderr: stderr, hooked: hooked, path: path, deferred: true, survey: survey{done: true, off: true}}, current}
 	current = i.own
 	Profiling.Store(true)
 	return i

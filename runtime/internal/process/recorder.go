@@ -12,7 +12,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/adprof/adprof/runtime/internal/store"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -31,6 +30,7 @@ type recorder struct {
 	mu       sync.Mutex
 	sites    []*Site
 	profile  profile.Profile
+	survey   survey
 	builds   []profile.Build // not yet in the profile
 	path     string
 	hooked   bool   // Report will be called at exit
@@ -56,15 +56,6 @@ func Number(site *Site) int {
 		}
 	}
 	return int(site.number.Load() - 1)
-}
-
-// Describe returns the site of a number, as a profile has it.
-func Describe(number int) profile.Site {
-	r := current
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	s := r.sites[number]
-	return profile.Site{ID: s.ID, Callee: s.Callee, Package: s.Package, File: s.File, Line: s.Line, Joint: s.Joint, Pinned: s.Pinned}
 }
 
 // collector is the folder in which adprof run and adprof test gather the
@@ -94,8 +85,8 @@ func (r *recorder) file() string {
 // BeginRoundTrip counts a round trip as unfinished, until it is added.
 func BeginRoundTrip() { current.unfinished.Add(1) }
 
-// AddRoundTrip merges the profile of one into the process's.
-func AddRoundTrip(roundTrip *profile.Profile) {
+// AddRoundTrip merges the profile of one into the process's. It is told what its tape holds, and whether it was that tape's first.
+func AddRoundTrip(roundTrip *profile.Profile, h Holdings, first bool) {
 	r := current
 	r.unfinished.Add(-1)
 	r.mu.Lock()
@@ -104,10 +95,13 @@ func AddRoundTrip(roundTrip *profile.Profile) {
 		if rank, ok := profile.Rank(); ok {
 			roundTrip.Ranks, roundTrip.JobSize = []int{rank}, profile.JobSize()
 		}
+	} else if first {
+		roundTrip.Outline.Fill.Refills = 1
 	}
+	r.survey.note(h)
 	roundTrip.Builds, r.builds = r.builds, nil
 	if r.profile.Merge(roundTrip); r.profile.FillNSPerMB == 0 && r.profile.TimeNS > int64(longRun) {
-		r.profile.FillNSPerMB = store.MeasureFill()
+		r.profile.FillNSPerMB = r.survey.measureFill()
 	}
 
 	// Not every exit can be hooked, so the file follows each round trip, as long as
@@ -140,6 +134,7 @@ func (r *recorder) save() {
 		return
 	}
 	start := time.Now()
+	r.profile.Outline.Memory = r.survey.memory(r.profile.PeakBytes)
 	err := r.profile.WriteFile(r.file())
 	r.saving += time.Since(start)
 	if err == nil {
@@ -200,7 +195,7 @@ func Report() {
 }
 
 // longRun is long enough that measuring the cost of fresh memory takes a small part of it.
-const longRun = 250 * time.Millisecond
+const longRun = 25 * time.Millisecond
 
 // Stderr returns where the runtime's messages go.
 func Stderr() io.Writer { return current.stderr }

@@ -25,20 +25,20 @@ func (p *Profiler) outOfTurn(site *process.Site, callback phase) {
 // SNPWrite precedes a snapshot.
 func (p *Profiler) SNPWrite(site *process.Site) {
 	start := p.own.enter()
-	p.expect(site, snpWrite, anyCallback, beginAdvance)
 	p.EndRegions()
+	p.expect(site, snpWrite, anyCallback, beginAdvance)
 	size := p.noteSizes()
 	p.fold.Write(size)
 	p.tree.Write(size)
 	p.site, p.watch = site, &p.cost(site).advance
 	p.own.leave(start)
-	p.start = p.watch.start()
+	p.start = p.startWatch(p.watch)
 }
 
 // BeginAdvance precedes a primal's untaped run.
 func (p *Profiler) BeginAdvance(site *process.Site) {
 	if p.expect(site, beginAdvance, beginAdvance, endAdvance); p.start != untimed {
-		p.cost(site).written += Now() - p.start - ClockCost()
+		p.cost(site).written += p.now() - p.start - ClockCost()
 		p.start, p.own.ns = p.start+ClockCost(), p.own.ns+ClockCost()
 	}
 }
@@ -59,9 +59,10 @@ func (p *Profiler) SNPRead(site *process.Site, beforePop func()) {
 	beforePop()
 	p.expect(site, snpRead, anyCallback, beginReverse)
 	p.size = p.noteSizes()
+	p.pass()
 	p.site, p.watch = site, &p.cost(site).restore
 	p.own.leave(start)
-	p.start = p.watch.start()
+	p.start = p.startWatch(p.watch)
 }
 
 // BeginReverse precedes a replay.
@@ -74,10 +75,10 @@ func (p *Profiler) BeginReverse(site *process.Site) {
 	p.recent = 0
 	p.replays = append(p.replays, openReplay{})
 	r := p.replay()
-	r.site, r.extra = site, p.fold.Extra()
+	r.site, r.extra, r.top = site, p.fold.Extra(), p.size
 	p.leaf = leaf{process.KnownNumber(site), size, p.size, unturned}
 	if p.own.leave(start); r.extra {
-		r.start = c.extra.start()
+		r.start = p.startWatch(&c.extra)
 	}
 }
 
@@ -123,10 +124,10 @@ func (p *Profiler) EndReverse(site *process.Site) {
 // BeginPutBack precedes the undoing of a replay, which will restore some bytes. Its result is for EndPutBack.
 func (p *Profiler) BeginPutBack(bytes int64) (start int64) {
 	// A few bytes take less time than reading the clock would.
-	if bytes <= 512 || len(p.replays) == 0 || p.replay().extra {
+	if bytes <= 512 || len(p.replays) == 0 || p.replay().extra || p.cost(p.replay().site).loop != nil {
 		return untimed
 	}
-	return p.cost(p.replay().site).putBack.start()
+	return p.startWatch(&p.cost(p.replay().site).putBack)
 }
 
 // EndPutBack follows it.

@@ -32,11 +32,11 @@ func (p *Profiler) SamplesDead(site *process.Site) bool {
 }
 
 // BeginDead precedes a piece of dead code that is timed.
-func (p *Profiler) BeginDead() { p.start = Now() }
+func (p *Profiler) BeginDead() { p.start = p.now() }
 
 // EndDead follows it. The time is no part of the run's.
 func (p *Profiler) EndDead() {
-	elapsed := Now() - p.start - ClockCost()
+	elapsed := p.now() - p.start - ClockCost()
 	p.dead[process.KnownNumber(p.replay().site)-1].ns += elapsed
 	p.own.ns += elapsed + 2*ClockCost()
 }
@@ -44,9 +44,10 @@ func (p *Profiler) EndDead() {
 // gain returns the time that inhibiting a site would save in this round trip. It saves the snapshots at least.
 func (p *Profiler) gain(site int) int64 {
 	c := &p.costs[site]
+	gain := c.time() - p.copies.time(float64(c.lengthens))
 	if c.shortened == 0 {
-		return c.time()
+		return gain
 	}
 	s := p.dead[site]
-	return max(c.time()-c.shortened*(s.ns/s.timed), min(c.time(), c.copying()))
+	return max(gain-c.shortened*(s.ns/s.timed), min(gain, c.copying()))
 }

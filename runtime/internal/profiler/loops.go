@@ -1,30 +1,18 @@
 package profiler
 
 import (
+	"github.com/adprof/adprof/internal/binomial"
+	"github.com/adprof/adprof/runtime/internal/outline"
 	"github.com/adprof/adprof/runtime/internal/process"
 	"github.com/adprof/adprof/runtime/internal/tree"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
-// A Pass is the first pass of a fragment or of a binomial loop.
-type Pass struct {
-	Site *process.Site
-
-	// The rest is for loops.
-	Planned, Snapshots int
-	Untaped            int   // the steps that it did not tape
-	Size               int64 // the bytes that it left for them
-	Final              int64 // in a profile, the size of a snapshot where the condition ended the loop
-}
-
-// IsLoop reports whether it is a loop's.
-func (g *Pass) IsLoop() bool { return g.Snapshots > 0 }
-
 // BeginFragment follows the restoring of a fragment's snapshot.
-func (p *Profiler) BeginFragment(g *Pass) {
-	p.BeginReverse(g.Site)
+func (p *Profiler) BeginFragment(site *process.Site) {
+	p.BeginReverse(site)
 	r := p.replay()
-	r.region, r.pushed, r.records = g, p.tape.Size(), p.tape.Records()
+	r.fragment, r.pushed, r.records = true, p.tape.Size(), p.tape.Records()
 	p.regions++
 }
 
@@ -33,14 +21,24 @@ func (p *Profiler) BeginFragment(g *Pass) {
 type LoopCost struct {
 	profile.Loop
 	site       *process.Site
+	profiler   *Profiler
 	firstSteps int64                      // the untaped runs of first passes
 	reversals  map[profile.Reversal]int64 // the counts, which are 0 in the keys
+	runs       map[outline.Course]outline.Run
+	steps      spread // of the untaped runs
+
+	// The time that its snapshots have taken, and their number.
+	saving, saves int64
+	// The rest is what its taped steps say of those times.
+	taped, forward, listing int64
+	advance                 estimate
+	snapshotsEstimated      int64
 }
 
 func (p *Profiler) loop(site *process.Site) *LoopCost {
 	c := p.cost(site)
 	if c.loop == nil {
-		c.loop = &LoopCost{site: site, reversals: map[profile.Reversal]int64{}}
+		c.loop = &LoopCost{site: site, profiler: p, reversals: map[profile.Reversal]int64{}, runs: map[outline.Course]outline.Run{}}
 		p.loops = append(p.loops, c.loop)
 	}
 	return c.loop
@@ -49,7 +47,7 @@ func (p *Profiler) loop(site *process.Site) *LoopCost {
 func (c *LoopCost) describe() profile.Loop {
 	l, s := c.Loop, c.site
 	l.ID, l.Package, l.File, l.Line, l.Pinned = s.ID, s.Package, s.File, s.Line, s.Pinned
-	l.Reruns = l.Advances - c.firstSteps
+	l.Reruns, l.Block = l.Advances-c.firstSteps, s.Shape.Block
 	for r, count := range c.reversals {
 		r.Count = count
 		l.Reversals = append(l.Reversals, r)
@@ -64,23 +62,33 @@ func (c *LoopCost) AddSteps(n int) {
 	}
 }
 
-// BeginAdvance precedes an untaped step. Its result is for EndAdvance.
-func (c *LoopCost) BeginAdvance() (start int64) {
+// Start precedes an untaped step, or the writing or reading of a snapshot. Its result is for EndAdvance or EndSaving.
+func (c *LoopCost) Start() int64 {
 	if c == nil {
 		return untimed
 	}
-	return Now()
+	return c.profiler.now()
 }
 
-// EndAdvance follows it.
+// EndAdvance follows an untaped step.
 func (c *LoopCost) EndAdvance(start int64) {
 	if c != nil {
-		c.AdvanceNS += Now() - start - ClockCost()
-		c.Advances++
+		elapsed := c.profiler.now() - start - ClockCost()
+		c.AdvanceNS, c.Advances = c.AdvanceNS+elapsed, c.Advances+1
+		c.steps.add(elapsed)
 	}
 }
 
-// BeginLoop precedes a loop of either kind.
+// EndSaving follows the reading of a snapshot, or the writing of one.
+func (c *LoopCost) EndSaving(start int64, written bool) {
+	if c == nil {
+		return
+	} else if c.saving += c.profiler.now() - start - ClockCost(); written {
+		c.saves++
+	}
+}
+
+// BeginLoop precedes a loop of any kind.
 func (p *Profiler) BeginLoop(site *process.Site) *LoopCost {
 	p.EndRegions()
 	p.noteSizes()
@@ -89,101 +97,61 @@ func (p *Profiler) BeginLoop(site *process.Site) *LoopCost {
 	return c
 }
 
-// EndFirstPass follows the untaped part of a binomial loop's first pass.
-func (p *Profiler) EndFirstPass(g *Pass, c *LoopCost) {
-	if c == nil {
-		return
-	}
-	c.AddSteps(g.Untaped)
-	c.firstSteps += int64(g.Untaped)
-	c.Snapshots = max(c.Snapshots, g.Snapshots)
-	if g.Untaped > 0 {
-		// The tree is not told of sizes that depend on the number of snapshots.
-		p.fold.Reached(p.recent)
-		p.recent = 0
-		p.tree.Write(p.tape.Len() - g.Size)
-	}
+// BeginSteps follows BeginLoop, unless the loop is a fixed point.
+func (p *Profiler) BeginSteps(site *process.Site, course outline.Course) {
+	p.tree.Begin(tree.Node{Kind: tree.Loop, Site: process.Number(site), Planned: course.Planned, Snapshots: course.Snapshots}, p.tape.Len())
 }
 
-// Rewind precedes the replay of the step before end. BeforePop is as for SNPRead.
-func (p *Profiler) Rewind(g *Pass, end int, beforePop func()) *LoopCost {
-	if p == nil {
-		return nil
+// EndSteps follows the first pass. Final is the size of a snapshot where the condition ended it, or 0.
+func (p *Profiler) EndSteps(c *LoopCost, course outline.Course, b binomial.Blocks, final int64) {
+	p.EndRegions()
+	untaped := b.Untaped(course.Steps)
+	p.tree.Close(p.noteSizes(), final, untaped)
+	c.AddSteps(course.Steps)
+	c.firstSteps, c.Snapshots = c.firstSteps+int64(untaped), max(c.Snapshots, b.Snapshots, course.Snapshots)
+	run := c.runs[course]
+	run.Course, run.Count = course, run.Count+1
+	c.runs[course] = run
+}
+
+// BeginStep precedes the taping of a step.
+func (p *Profiler) BeginStep(m *Taping) { p.begin(m, tree.Node{Kind: tree.Step, Snapshot: m.bytes}) }
+
+// EndStep follows it.
+func (p *Profiler) EndStep(m *Taping) {
+	p.end(m, nil)
+	c := p.loop(m.site)
+	c.taped, c.snapshotsEstimated = c.taped+1, c.snapshotsEstimated+snapshotTime(m.bytes, m.listing)
+	c.forward, c.listing = c.forward+m.forward, c.listing+m.listing
+	c.advance.add(m.site, m.forward)
+}
+
+// Listing returns how many of its taped steps take as long as finding the size of a snapshot does; or 0, until that has taken a while in all.
+func (c *LoopCost) Listing() float64 {
+	if c.listing < 20_000_000 {
+		return 0
 	}
+	return float64(c.listing) / float64(max(1, c.forward))
+}
+
+// Rewind precedes the replay of a block. First says that it is the first of this backward sweep, and BeforePop is as for SNPRead.
+func (p *Profiler) Rewind(site *process.Site, course outline.Course, b binomial.Blocks, first bool, beforePop func()) *LoopCost {
 	p.endRegionsAtPop()
 	beforePop()
-	size, c := p.noteSizes(), p.loop(g.Site)
-	switch r := p.replay(); {
-	case end == g.Untaped && p.tree.Open() > 0:
-		c.reversals[profile.Reversal{Planned: g.Planned, Untaped: g.Untaped, Snapshots: g.Snapshots}]++
-		n := tree.Node{Kind: tree.Binomial, Site: process.Number(g.Site), Snapshot: g.Final, Planned: g.Planned, Snapshots: g.Snapshots}
-		p.tree.Reverse(n, size-g.Size, size)
-		p.replays = append(p.replays, openReplay{site: g.Site, region: g})
-		p.regions++
-	case r != nil && r.region == g:
-		p.tree.End()
-		r.turned = false
-	default:
-		process.Fail(g.Site, "unbalanced callbacks: this loop is reversed outside the round trip that ran it")
+	p.noteSizes()
+	if p.pass(); !p.tree.Rewinding() {
+		process.Fail(site, "unbalanced callbacks: this loop is reversed outside the round trip that ran it")
 	}
+	c := p.loop(site)
+	if first {
+		c.reversals[profile.Reversal{Planned: b.Count, Untaped: b.Covering(b.Untaped(course.Steps)), Snapshots: b.Snapshots}] += int64(b.Size)
+	}
+	p.replays = append(p.replays, openReplay{site: site}) // No fragment around it can be over now.
 	return c
 }
 
-// BeginStep precedes the taping of a step in a replay, and is given the size of its snapshot.
-func (p *Profiler) BeginStep(step int, snapshot int64) {
-	p.tree.Step(snapshot, p.noteSizes())
-	r := p.replay()
-	r.step, r.pushed, r.records = step, p.tape.Size(), p.tape.Records()
-}
-
-// Opened counts what waits for a replay, in the fold and in the tree. The tree counts loops too.
-type Opened struct{ fold, tree int }
-
-// OpenedSince returns how many more are open than were before.
-func (p *Profiler) OpenedSince(before Opened) Opened {
-	if p == nil {
-		return Opened{}
-	}
-	p.EndRegions()
-	return Opened{p.fold.Open() - before.fold, p.tree.Open() - before.tree}
-}
-
-// BeginRepeats precedes the repeats of a fixed-point iteration of some size.
-func (p *Profiler) BeginRepeats(site *process.Site, open Opened, size int64) {
-	if p == nil {
-		return
-	}
-	if p.endRegionsAtPop(); p.leaf.site != 0 || p.tree.Open() < open.tree {
-		process.Fail(site, "unbalanced callbacks: this loop is reversed outside the round trip that ran it")
-	}
-	p.fold.BeginRepeats(open.fold, size)
-	p.tree.BeginRepeats(open.tree, size)
-}
-
-// BeginCopy precedes the pushing of a copy of the iteration.
-func (p *Profiler) BeginCopy(site *process.Site) {
-	if p != nil {
-		size := p.noteSizes()
-		p.fold.Repeat(size)
-		p.tree.Repeat(size)
-		p.loop(site).Repeats++
-	}
-}
-
-// EndCopy follows the backward sweep of a copy.
-func (p *Profiler) EndCopy() {
-	if p != nil {
-		p.endRegionsAtPop()
-		p.noteSizes()
-		p.tree.End()
-	}
-}
-
-// EndRepeats precedes the dropping of the iteration.
-func (p *Profiler) EndRepeats() {
-	if p != nil {
-		p.noteSizes()
-		p.fold.EndRepeats()
-		p.tree.EndRepeats()
-	}
+// EndBlock follows the taping of the block's steps.
+func (p *Profiler) EndBlock(steps int) {
+	p.replays = p.replays[:len(p.replays)-1]
+	p.tree.Retaped(steps)
 }

@@ -43,7 +43,9 @@ func (own *overhead) add(start int64) {
 func (p *Profiler) runTime(elapsed int64) int64 {
 	charged := int64(0)
 	for i := range p.costs {
-		charged += max(0, p.gain(i))
+		if charged += max(0, p.gain(i)); p.costs[i].loop != nil {
+			charged += max(0, p.costs[i].loop.AdvanceNS+p.costs[i].loop.saving)
+		}
 	}
 	return min(elapsed, max(elapsed-p.own.ns, charged))
 }

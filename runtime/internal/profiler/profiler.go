@@ -5,6 +5,7 @@ package profiler
 import (
 	"github.com/adprof/adprof/runtime/internal/fold"
 	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/internal/store"
 	"github.com/adprof/adprof/runtime/internal/tree"
 )
 
@@ -17,12 +18,14 @@ type Gauge interface {
 	Records() uint
 	// Residue measures what the stopwatches miss.
 	Residue() Residue
+	// Holdings returns the memory that it has allocated.
+	Holdings() process.Holdings
 }
 
 // New returns a profiler for a tape.
 func New(tape Gauge) *Profiler {
 	ClockCost()
-	return &Profiler{tape: tape}
+	return &Profiler{tape: tape, Fill: store.Meter{Now: Now}}
 }
 
 // Reached notes a size that the tape has had.
@@ -41,17 +44,28 @@ type Profiler struct {
 	size    int64         // at SNPRead
 	replays []openReplay
 	leaf    leaf
-	regions int          // how many of those are of regions
+	regions int          // how many of those are of fragments
 	costs   []cost       // by site number
 	dead    []deadSample // likewise
 	loops   []*LoopCost
 	deltas  []fold.Delta
 	own     overhead
+	paused  int64 // the time that its clock has been stopped for
+	copies  copies
+	grown   int64 // the bytes by which inhibited calls have left more on the tape than their snapshots would
+	used    bool  // it has finished a round trip
+
+	// Fill has the time that the round trip has waited for fresh memory.
+	Fill store.Meter
+
+	entered   []string // the callees that Entering was given, at one size
+	enteredAt int64
 
 	state        roundTripState
 	startTime    int64
 	startSize    int64
 	startRecords uint
+	inner        int  // the marked round trips that are open inside it
 	popped       bool // the round trip has reached its turn
 }
 
@@ -67,26 +81,26 @@ const (
 	beginReverse
 	turn
 	endReverse
+	copying // of a fixed-point iteration
 )
 
 func (p phase) String() string {
-	return [...]string{"", "SNPWrite", "BeginAdvance", "EndAdvance", "SNPRead", "BeginReverse", "Turn", "EndReverse"}[p]
+	return [...]string{"", "SNPWrite", "BeginAdvance", "EndAdvance", "SNPRead", "BeginReverse", "Turn", "EndReverse", "Copied"}[p]
 }
 
-// An openReplay is a call, a fragment or a binomial loop that is being reversed.
+// An openReplay is a call or a fragment that is being reversed, or a block of steps that is being taped.
 type openReplay struct {
 	site   *process.Site
 	turned bool
 	marked bool // by Turn, which overrides the first pop
 	extra  bool // its forward sweep counts as a cost, from start on
 	start  int64
+	top    int64 // the size of the tape with its snapshot
 
-	// No callback ends the replay of a region. It is over once the tape is back
-	// to these, and a loop is at its first step.
-	region  *Pass
-	pushed  int64
-	records uint
-	step    int
+	// No callback ends the replay of a fragment. It is over once the tape is back to these.
+	fragment bool
+	pushed   int64
+	records  uint
 }
 
 // A leaf is the latest replay, while there has been no event inside it but its turn.
@@ -116,6 +130,7 @@ func (p *Profiler) open() int { return p.fold.Open() - min(1, p.leaf.site) }
 
 // A cost is the time that a site has spent on snapshots and untaped runs.
 type cost struct {
+	site  *process.Site
 	calls int64
 	// These are t1, t2, the putting back after a replay, and the extra forward sweeps in a fixed-point loop.
 	advance, restore, putBack, extra stopwatch
@@ -123,7 +138,12 @@ type cost struct {
 	written int64
 	// shortened counts the replays that have adjoint-dead code.
 	shortened int64
+	// lengthens is the bytes that inhibiting it would add to the copies of fixed-point iterations.
+	lengthens int64
+	taped     tapedCost
+	tapings   sampler
 	loop      *LoopCost
+	repeated  bool // the loop is in a fixed-point iteration
 }
 
 func (c *cost) time() int64 {
@@ -137,7 +157,7 @@ func (c *cost) copying() int64 {
 }
 
 func (p *Profiler) cost(site *process.Site) *cost {
-	if i := process.KnownNumber(site) - 1; uint(i) < uint(len(p.costs)) {
+	if i := process.KnownNumber(site) - 1; uint(i) < uint(len(p.costs)) && p.costs[i].site != nil {
 		return &p.costs[i]
 	}
 	return p.newCost(site)
@@ -148,6 +168,7 @@ func (p *Profiler) newCost(site *process.Site) *cost {
 	for len(p.costs) <= i {
 		p.costs = append(p.costs, cost{})
 	}
+	p.costs[i].site = site
 	return &p.costs[i]
 }
 
@@ -176,6 +197,11 @@ func (p *Profiler) noteSizes() int64 {
 // FirstPop is told of the first pop after any push. That is the turn of a joint
 // callee, which has no Turn callback.
 func (p *Profiler) FirstPop() {
+	if !p.popped && !p.used {
+		resume := p.Pause()
+		process.Survey(p.tape.Holdings)
+		resume()
+	}
 	p.popped = true
 	if r := p.replay(); r != nil && r.site.Joint && !r.turned && p.phase == anyCallback {
 		p.noteTurn()
@@ -187,6 +213,9 @@ func (p *Profiler) noteTurn() {
 	if r.extra && !r.turned {
 		p.stop(&p.cost(r.site).extra, r.start)
 	}
+	if p.copies.open > 0 && !r.turned {
+		p.cost(r.site).lengthens += p.tape.Len() - r.top
+	}
 	r.turned = true
 	if l, size := &p.leaf, p.tape.Len(); l.site != 0 && l.turn == unturned && size >= max(p.recent, l.base) {
 		l.turn, p.recent = size, 0
@@ -194,9 +223,7 @@ func (p *Profiler) noteTurn() {
 	}
 	size := p.noteSizes()
 	p.tree.Turn(size)
-	if !r.isLoop() {
-		p.fold.Turn(size)
-	}
+	p.fold.Turn(size)
 }
 
 // endReplay closes the innermost replay.
@@ -208,30 +235,27 @@ func (p *Profiler) endReplay() {
 		l.site, p.recent = 0, 0
 	} else {
 		p.noteSizes()
-		if r.isLoop() {
-			p.tree.End() // The first step ends with its loop.
-		} else if !p.fold.EndReverse() {
+		if !p.fold.EndReverse() {
 			process.Fail(r.site, "unbalanced callbacks: a checkpoint inside %s was never reversed", r.site.Callee)
 		}
 		p.tree.End()
 	}
-	if r.region != nil {
+	if r.fragment {
 		p.regions--
 	}
 	p.replays = p.replays[:len(p.replays)-1]
 }
 
-func (r *openReplay) isLoop() bool { return r.region != nil && r.region.IsLoop() }
-
-// EndRegions closes the replays of regions that have nothing left on the tape. Nothing
-// tells when that happens, so it is called before whatever must not seem to be inside them.
+// EndRegions closes the replays of fragments, and the inhibited calls and steps, that have nothing left on the
+// tape. Nothing tells when that happens, so it is called before whatever must not seem to be inside them.
 func (p *Profiler) EndRegions() {
 	if p.regions > 0 {
 		p.endOpenRegions(p.tape.Size())
 	}
+	p.follow()
 }
 
-// endRegionsAtPop is EndRegions before a pop, where only the snapshots show what is left.
+// endRegionsAtPop closes those of fragments before a pop, where only the snapshots show what is left.
 func (p *Profiler) endRegionsAtPop() {
 	if p.regions > 0 {
 		p.endOpenRegions(0)
@@ -240,7 +264,7 @@ func (p *Profiler) endRegionsAtPop() {
 
 func (p *Profiler) endOpenRegions(pushed int64) {
 	for r := p.replay(); r != nil; r = p.replay() {
-		if r.region == nil || !r.turned || r.step > 0 || pushed > r.pushed || p.tape.Records() > r.records {
+		if !r.fragment || !r.turned || pushed > r.pushed || p.tape.Records() > r.records {
 			return
 		}
 		p.endReplay()

@@ -3,7 +3,6 @@ package profiler
 import (
 	"github.com/adprof/adprof/runtime/check"
 	"github.com/adprof/adprof/runtime/internal/process"
-	"github.com/adprof/adprof/runtime/profile"
 )
 
 // The profiler counts outermost round trips. Begin and End mark one where adprof
@@ -28,9 +27,10 @@ func (p *Profiler) startRoundTrip() {
 	if !check.Extra() {
 		process.BeginRoundTrip()
 	}
-	p.recent = 0
+	p.recent, p.inner = 0, 0
 	p.state, p.startSize, p.startRecords, p.popped = unmarked, p.tape.Len(), p.tape.Records(), false
-	p.own, p.startTime = overhead{}, Now()
+	p.Fill.NS, p.copies = 0, copies{}
+	p.own, p.startTime = overhead{}, p.now()
 }
 
 // MarkRoundTrip is told of a Begin, and reports whether that starts an outermost round trip.
@@ -46,10 +46,36 @@ func (p *Profiler) MarkRoundTrip() bool {
 
 // EndMarked follows the round trip that MarkRoundTrip started, and is given the size of the tape before that.
 func (p *Profiler) EndMarked(size int64) {
-	if p.EndRegions(); p.tape.Len() == size && p.idle() {
+	if p.EndRegions(); p.tape.Len() == size {
+		p.pass()
+	}
+	if p.tape.Len() == size && p.idle() {
 		p.closeRoundTrip()
 	} else {
 		p.AbandonRoundTrip()
+	}
+}
+
+// An Inner is a marked round trip inside another.
+type Inner struct {
+	p           *Profiler
+	open, depth int
+}
+
+// BeginInner follows a MarkRoundTrip that has started none.
+func (p *Profiler) BeginInner() Inner {
+	p.EndRegions()
+	p.inner++
+	return Inner{p, p.tree.Open(), p.inner - 1}
+}
+
+// End passes what it has taped and that pushed nothing, which the size of the tape does not show.
+func (in Inner) End() {
+	if p := in.p; p != nil && p.inner > in.depth {
+		p.inner = in.depth
+		if p.EndRegions(); p.leaf.site == 0 && p.phase == anyCallback {
+			p.tree.PassTo(in.open)
+		}
 	}
 }
 
@@ -64,10 +90,11 @@ func (p *Profiler) Popped(pending int64) {
 }
 
 func (p *Profiler) closeUnmarked(pending int64) {
-	if p.tape.Len()-pending > p.startSize {
+	if p.tape.Len()-pending > p.startSize || p.inner > 0 && p.tree.Pending() {
 		return
 	}
-	if p.endRegionsAtPop(); p.idle() {
+	p.endRegionsAtPop()
+	if p.pass(); p.idle() {
 		p.closeRoundTrip()
 	}
 }
@@ -77,30 +104,16 @@ func (p *Profiler) closeRoundTrip() {
 	if p.state == noRoundTrip {
 		return
 	}
-	elapsed := Now() - p.startTime
+	elapsed := p.now() - p.startTime
 	p.allowForResidue()
 	elapsed = p.runTime(elapsed)
 	p.noteSizes()
-	var peak int64
-	peak, p.deltas = p.fold.Finish(p.deltas[:0])
-	result := profile.Profile{PeakBytes: peak, TimeNS: elapsed, RoundTrips: 1}
-	positions := map[int]int{} // by site number, in Sites or in Loops
-	for i, d := range p.deltas {
-		positions[d.Site] = i
-		s, c := process.Describe(d.Site), p.costs[d.Site]
-		s.Calls, s.DeltaTimeNS, s.DeltaPeakBytes, s.DeltaTurnBytes = c.calls, -p.gain(d.Site), d.Peak, d.Turn
-		s.SnapshotNS = c.copying()
-		result.Sites = append(result.Sites, s)
-	}
-	for i, l := range p.loops {
-		positions[process.Number(l.site)] = i
-		result.Loops = append(result.Loops, l.describe())
-	}
-	result.Tree = p.tree.Finish(func(number int) int { return positions[number] })
+	result := p.result(elapsed)
 	clear(p.costs)
 	p.state, p.loops = noRoundTrip, p.loops[:0]
 	if !check.Extra() {
-		process.AddRoundTrip(&result)
+		process.AddRoundTrip(result, p.tape.Holdings(), !p.used)
+		p.used = true
 	}
 }
 
@@ -110,5 +123,5 @@ func (p *Profiler) AbandonRoundTrip() {
 	p.tree.Reset()
 	clear(p.costs)
 	p.state, p.phase, p.replays, p.loops = noRoundTrip, anyCallback, p.replays[:0], p.loops[:0]
-	p.regions, p.leaf = 0, leaf{}
+	p.regions, p.leaf, p.entered = 0, leaf{}, p.entered[:0]
 }

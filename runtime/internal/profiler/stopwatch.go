@@ -3,14 +3,13 @@ package profiler
 import (
 	"slices"
 	"sync"
-	"time"
+
+	"github.com/adprof/adprof/runtime/internal/system"
 )
 
 var (
-	epoch = time.Now()
-
 	// Now reads the clock. Only tests change it, and ClockCost.
-	Now = func() int64 { return int64(time.Since(epoch)) }
+	Now = system.NewClock().Now
 
 	// ClockCost is what one reading adds to the interval that it ends. Counting it
 	// would promise a gain from inhibiting even a call that does nothing.
@@ -25,6 +24,22 @@ var (
 	})
 )
 
+// now reads a clock that stands still while the tape gets fresh memory, and during the profiler's longer tasks.
+func (p *Profiler) now() int64 { return Now() - p.Fill.NS - p.paused }
+
+// pauseSince takes the time from an earlier reading out of every interval that it lies in, and returns it.
+func (p *Profiler) pauseSince(start int64) int64 {
+	ns := p.now() - start + ClockCost()
+	p.paused += ns
+	return ns
+}
+
+// Pause does that from now until its result is called.
+func (p *Profiler) Pause() (resume func()) {
+	start := p.now()
+	return func() { p.pauseSince(start) }
+}
+
 // A stopwatch sums the intervals of one kind at one site. Where they are many and
 // short, reading the clock would take longer than they do, so it times a sample.
 type stopwatch struct {
@@ -33,6 +48,7 @@ type stopwatch struct {
 	timed, sum int64 // the number of the intervals that were timed, and their sum
 	skipped    int32 // since the last that was timed
 	gap        int32 // how many to skip
+	spread     spread
 }
 
 const (
@@ -43,13 +59,13 @@ const (
 	gapBits    = 6    // of a gap between samples, which is random so as not to beat with a loop
 )
 
-func (w *stopwatch) start() int64 {
+func (p *Profiler) startWatch(w *stopwatch) int64 {
 	if w.skipped < w.gap {
 		w.skipped++
 		w.total += w.latest
 		return untimed
 	}
-	return Now()
+	return p.now()
 }
 
 // stop ends the interval that a stopwatch started.
@@ -60,9 +76,10 @@ func (p *Profiler) stop(w *stopwatch, start int64) {
 }
 
 func (p *Profiler) record(w *stopwatch, start int64) {
-	elapsed := Now() - start - ClockCost()
+	elapsed := p.now() - start - ClockCost()
 	p.own.ns += 2 * ClockCost()
 	w.timed, w.sum = w.timed+1, w.sum+elapsed
+	w.spread.add(elapsed)
 	// The skipped ones are taken to be like this one, unless it was interrupted or is an exception.
 	typical := elapsed
 	if elapsed > longestTypical {

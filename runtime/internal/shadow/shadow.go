@@ -39,7 +39,9 @@ type Map struct {
 	count  int         // of regions
 	free   []*region
 	pool   [bits.UintSize][][]uint64 // by the logarithm of their capacity
-	lane   *Lane                     // that it is the map of, if any
+	// Bytes is the size of the shadows, and Peak the largest that it has been.
+	Bytes, Peak int64
+	lane        *Lane // that it is the map of, if any
 }
 
 const blockSize = 128
@@ -122,6 +124,8 @@ func (m *Map) allocate(r *region) {
 	} else {
 		clear(r.words)
 	}
+	m.Bytes += 8 * int64(n)
+	m.Peak = max(m.Peak, m.Bytes)
 	r.shadow, r.limit = unsafe.Add(unsafe.Pointer(&r.words[0]), r.start()%8), r.end()
 }
 
@@ -259,6 +263,7 @@ func (m *Map) spare(words []uint64) {
 }
 
 func (m *Map) recycle(r *region) {
+	m.Bytes -= 8 * int64(len(r.words))
 	m.spare(r.words)
 	*r = region{}
 	m.free, m.count = append(m.free, r), m.count-1

@@ -3,3 +3,5 @@
 package store
 
 func preferHugePages([]byte) {}
+
+func freshMemory(bytes int) (memory []byte, free func()) { return freshHeap(bytes) }

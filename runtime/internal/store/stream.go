@@ -26,6 +26,8 @@ type Stream struct {
 	pager  *pager // under a memory limit, it provides the chunks in place of spares
 	// Parallel lets it copy long runs of bytes on several cores.
 	Parallel bool
+	Meter    *Meter // or nil
+	Capacity int64  // the bytes that it has allocated
 }
 
 type chunk struct {

@@ -6,6 +6,7 @@ import (
 	"github.com/adprof/adprof/internal/binomial"
 	"github.com/adprof/adprof/runtime/internal/mem"
 	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/internal/profiler"
 	"github.com/adprof/adprof/runtime/internal/store"
 )
 
@@ -25,7 +26,7 @@ type Deferred struct {
 	Site *process.Site
 	// Direct says that the backward sweep calls [Tape.Reach] for it.
 	Direct bool
-	// Replayer tapes the fragment, or the last of some steps, in place of the top barrier.
+	// Replayer tapes the fragment, or the last of some blocks of steps, in place of the top barrier.
 	Replayer interface{ Replay(steps binomial.Segment) }
 }
 
@@ -92,6 +93,7 @@ func (t *Tape) Reach() {
 	switch c := &t.checkpoints; {
 	case c.inhibited > 0:
 		c.inhibited--
+		t.Entering(profiler.AnyStep)
 	case c.barriers.N == 0:
 		t.underflow("a step or fragment")
 	default:

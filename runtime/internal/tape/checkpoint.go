@@ -19,6 +19,7 @@ type checkpoints struct {
 	// inhibited counts the inhibited calls since the top record that are not yet
 	// reversed. It is the run-length code of their tags, so they take no room.
 	inhibited int
+	tail      bool // see InTail
 	reversing *process.Site
 	crossed   *process.Site // the region that was replayed last
 	filling   *process.Site // whose memory is being listed
@@ -52,6 +53,7 @@ func (t *Tape) Checkpoint(site *process.Site, replay func(*Tape)) *mem.Memory {
 	r := c.records.Grow()
 	r.site, r.replay, r.pushed, r.inhibited, r.places = site, replay, t.Size(), c.inhibited, c.snapshots.Count()
 	c.inhibited, c.filling = 0, site
+	c.snapshots.BeginList()
 	return &c.snapshots
 }
 
@@ -87,6 +89,12 @@ func (t *Tape) Inhibited() { t.checkpoints.inhibited++ }
 
 // ShareCopying lets large snapshots be copied on several cores, for a gradient that uses those anyway.
 func (t *Tape) ShareCopying() { t.checkpoints.snapshots.Parallel = true }
+
+// InTail reports whether the forward sweep is in the last steps of a loop, in which sites are inhibited.
+func (t *Tape) InTail() bool { return t.checkpoints.tail }
+
+// SetTail says whether it is.
+func (t *Tape) SetTail(in bool) { t.checkpoints.tail = in }
 
 // AddToSnapshot adds a copy to the latest snapshot.
 func (t *Tape) AddToSnapshot(r mem.Restorer) {
@@ -131,6 +139,7 @@ func (t *Tape) Replay(callee string) Reversal {
 	}
 	if c.inhibited > 0 {
 		c.inhibited--
+		t.Entering(callee)
 		return Reversal{}
 	}
 	if c.records.N == 0 {
@@ -230,6 +239,8 @@ func (t *Tape) PutBack() {
 func (t *Tape) List(site *process.Site, places func(*mem.Memory), m *mem.Memory) {
 	if places != nil {
 		t.checkpoints.filling = site
+		m.BeginList()
 		places(m)
+		m.EndList()
 	}
 }

@@ -14,17 +14,31 @@ func (t *Tape) Profiled() bool { return process.Profiling.Load() && !t.unprofile
 // Unprofiled keeps them from being so.
 func (t *Tape) Unprofiled() { t.unprofiled = true }
 
-// openProfiler returns the profiler, in a round trip.
-func (t *Tape) openProfiler() *profiler.Profiler {
+// OpenProfiler returns the profiler, in a round trip.
+func (t *Tape) OpenProfiler() *profiler.Profiler {
 	if t.Profiler == nil {
 		t.Profiler = profiler.New(t)
+		t.Meter, t.checkpoints.snapshots.Meter = &t.Profiler.Fill, &t.Profiler.Fill
 	}
 	t.Profiler.OpenRoundTrip()
 	return t.Profiler
 }
 
+// An Owner keeps more memory beside a tape, and adds that to a tally.
+type Owner interface{ Tally(*process.Holdings) }
+
+// Holdings implements [profiler.Gauge].
+func (t *Tape) Holdings() process.Holdings {
+	c := &t.checkpoints
+	h := process.Holdings{Tape: t.Capacity + c.snapshots.Capacity + t.Len() - t.StreamLen() - c.snapshots.StreamLen(), Aside: c.aside.Capacity}
+	if t.Owner != nil {
+		t.Owner.Tally(&h)
+	}
+	return h
+}
+
 // SNPWrite precedes a snapshot.
-func (t *Tape) SNPWrite(site *process.Site) { t.openProfiler().SNPWrite(site) }
+func (t *Tape) SNPWrite(site *process.Site) { t.OpenProfiler().SNPWrite(site) }
 
 // BeginAdvance precedes a primal's untaped run.
 func (t *Tape) BeginAdvance(site *process.Site) { t.Profiler.BeginAdvance(site) }
@@ -54,16 +68,33 @@ func (t *Tape) BeginLoop(site *process.Site) *profiler.LoopCost {
 	if !t.Profiled() || t.Discarding() {
 		return nil
 	}
-	return t.openProfiler().BeginLoop(site)
+	return t.OpenProfiler().BeginLoop(site)
 }
 
-// BarrierSize returns what a barrier would take now, or 0 if there is no profiler. The
-// profile needs that at every step, since any of them has a snapshot under some schedule.
-func (t *Tape) BarrierSize(site *process.Site, reads func(*mem.Memory)) int64 {
-	if t.Profiler == nil {
-		return 0
-	} else if t.dry == nil {
+// Entering precedes the backward sweep of a call, a step or a fragment that is on the tape. The profiler is to hear of the next push.
+func (t *Tape) Entering(callee string) {
+	if t.Profiler != nil {
+		t.pushLimit = 0
+		t.Profiler.Entering(callee)
+	}
+}
+
+// SnapshotSize returns what the snapshot of a call would take now, but for its arguments.
+func (t *Tape) SnapshotSize(site *process.Site, list func(*mem.Memory)) int64 {
+	if t.dry == nil {
 		t.dry = new(mem.Memory)
 	}
-	return recordSize + barrierSize + t.dry.Measure(func(m *mem.Memory) { t.List(site, reads, m) })
+	size := recordSize + t.dry.Measure(func(m *mem.Memory) { t.List(site, list, m) })
+	if t.dry.Incomplete {
+		process.NoteUnsavable(site)
+	}
+	return size
+}
+
+// BarrierExtra is what that of a fragment or a loop takes besides.
+const BarrierExtra = barrierSize
+
+// BarrierSize returns all that one of those would take.
+func (t *Tape) BarrierSize(site *process.Site, reads func(*mem.Memory)) int64 {
+	return BarrierExtra + t.SnapshotSize(site, reads)
 }

@@ -3,6 +3,7 @@ package tape
 import (
 	"github.com/adprof/adprof/runtime/internal/mem"
 	"github.com/adprof/adprof/runtime/internal/process"
+	"github.com/adprof/adprof/runtime/internal/profiler"
 )
 
 // A RoundTrip is a forward sweep and its backward sweep, in a block that adprof
@@ -15,6 +16,7 @@ type RoundTrip struct {
 	pushed    int64 // the part of size that is the sweeps' own
 	records   uint
 	outermost bool
+	inner     profiler.Inner
 }
 
 // Begin marks the start of a round trip at where, a file and line.
@@ -22,7 +24,9 @@ func (t *Tape) Begin(where string) RoundTrip {
 	r := RoundTrip{t: t, where: where, outer: t.analysed, size: t.Len(), pushed: t.Size(), records: t.checkpoints.records.N}
 	t.analysed, t.checkpoints.crossed = "", nil
 	if process.Profiling.Load() {
-		r.outermost = t.openProfiler().MarkRoundTrip()
+		if r.outermost = t.OpenProfiler().MarkRoundTrip(); !r.outermost {
+			r.inner = t.Profiler.BeginInner()
+		}
 	}
 	return r
 }
@@ -58,6 +62,8 @@ func (r *RoundTrip) Leave() {
 	r.t, t.analysed = nil, r.outer
 	if r.outermost && t.Profiler != nil {
 		t.Profiler.EndMarked(r.size)
+	} else if t.Len() == r.size {
+		r.inner.End()
 	}
 }
 

@@ -33,6 +33,7 @@ type Tape struct {
 	unprofiled  bool        // even in a profiling build
 	dry         *mem.Memory // see BarrierSize
 	Limit       store.Limit
+	Owner       Owner    // or nil
 	Dead        DeadMode // of the forward sweep that is about to start
 }
 
@@ -61,7 +62,7 @@ func (t *Tape) Close() error {
 		t.Profiler.AbandonRoundTrip()
 	}
 	peak, err := t.Peak(), t.CloseFiles()
-	*t = Tape{peak: peak, Limit: t.Limit}
+	*t = Tape{peak: peak, Limit: t.Limit, Owner: t.Owner}
 	t.Init()
 	return err
 }
@@ -238,7 +239,7 @@ func Pop[T any](t *Tape) T {
 func (t *Tape) beforePush() {
 	t.popLimit = math.MaxInt
 	if t.pushLimit == 0 && t.Profiled() {
-		t.openProfiler().EndRegions()
+		t.OpenProfiler().EndRegions()
 	}
 }
 

@@ -4,12 +4,12 @@ package tree
 // can stand for any number of steps, so the size of a file does not.
 const MostEffort = 1 << 22
 
-// Possible reports whether t is well formed for so many sites and loops. It can
-// then be evaluated in bounded time and memory.
-func Possible(t *Tree, sites, loops int) bool {
+// Possible reports whether t is well formed for so many sites and loops, and has no kind of node
+// after the last. It can then be evaluated in bounded time and memory.
+func Possible(t *Tree, last Kind, sites, loops int) bool {
 	for i, n := range t.Nodes {
-		if n.Kind > Step || min(n.Snapshot, n.Bytes) < 0 || n.Site < 0 ||
-			n.Kind == Call && n.Site >= sites || n.Kind == Binomial && (n.Site >= loops || n.Snapshots < 1) {
+		if n.Kind > last || min(n.Snapshot, n.Bytes) < 0 || min(n.Site, n.Planned, n.Snapshots) < 0 ||
+			n.Kind == Call && n.Site >= sites || n.isLoop() && n.Site >= loops || n.Kind == Binomial && (n.Snapshots < 1 || last == Loop) {
 			return false
 		}
 		for _, it := range n.Items {
@@ -25,7 +25,7 @@ func Possible(t *Tree, sites, loops int) bool {
 	}
 	steps := t.steps()
 	for i, n := range t.Nodes {
-		if n.Kind == Binomial && (steps[i] == 0 || steps[i] >= int64(n.Planned)) {
+		if n.Kind == Binomial && (steps[i] == 0 || steps[i] >= int64(n.Planned)) || n.Kind == Loop && steps[i] == 0 && len(n.Items) > 0 {
 			return false
 		}
 	}
@@ -38,9 +38,9 @@ func (t *Tree) steps() []int64 {
 	for i, n := range t.Nodes {
 		if n.Kind == Step {
 			steps[i] = 1
-		} else if n.Kind == Binomial || n.Kind == Sequence && len(n.Items) > 1 {
+		} else if n.isLoop() || n.Kind == Sequence && len(n.Items) > 1 {
 			for _, it := range n.Items {
-				if steps[it.Node] == 0 || t.Nodes[it.Node].Kind == Binomial {
+				if steps[it.Node] == 0 || t.Nodes[it.Node].isLoop() {
 					steps[i] = 0
 					break
 				}
@@ -53,7 +53,7 @@ func (t *Tree) steps() []int64 {
 
 func (t *Tree) effort() (effort int64) {
 	for i, steps := range t.steps() {
-		if n := &t.Nodes[i]; n.Kind == Binomial {
+		if n := &t.Nodes[i]; n.isLoop() {
 			if len(n.Items) == 1 && t.Nodes[n.Items[0].Node].Kind == Step {
 				steps = min(steps, int64(n.Snapshots))
 			}

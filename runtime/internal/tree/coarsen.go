@@ -20,6 +20,7 @@ type envelopeKey struct {
 	kind                             Kind
 	site, height, planned, snapshots int
 	steps                            int64
+	short                            bool
 }
 
 type envelope struct {
@@ -68,11 +69,11 @@ func coarsen(t *Tree) *coarsening {
 	}
 	slices.SortStableFunc(c.envelopes, func(a, b *envelope) int { return cmp.Compare(a.height, b.height) })
 	for _, e := range c.envelopes {
-		n := Node{Kind: Binomial, Planned: e.planned, Snapshots: e.snapshots}
-		if e.kind == Binomial {
-			n.Items = []Item{{Node: c.tree.add(c.step(e.body)), Count: e.steps}}
-		} else {
+		n := Node{Kind: e.kind, Planned: e.planned, Snapshots: e.snapshots, Short: e.short}
+		if !n.isLoop() {
 			n = c.node(e.kind, e.body)
+		} else if e.steps > 0 {
+			n.Items = []Item{{Node: c.tree.add(c.step(e.body)), Count: e.steps}}
 		}
 		n.Site, n.Snapshot = e.site, e.snapshot
 		e.node = c.tree.add(n)
@@ -88,8 +89,7 @@ func coarsen(t *Tree) *coarsening {
 	return c
 }
 
-// body returns the bag of some items. Steps are on the tape one at a time, so
-// their bag is the least that covers each.
+// body returns the bag of some items. That of steps is the least that covers each.
 func (c *coarsening) body(items []Item, steps bool) (b bag) {
 	for _, it := range items {
 		if steps {
@@ -111,8 +111,8 @@ func (c *coarsening) bagOf(i int) bag {
 	case Sequence, Step:
 		b.snapshot = max(b.snapshot, n.Snapshot)
 		return b
-	case Binomial:
-		key.planned, key.snapshots, key.steps = n.Planned, n.Snapshots, c.steps[i]
+	case Binomial, Loop:
+		key.planned, key.snapshots, key.steps, key.short = n.Planned, n.Snapshots, c.steps[i], n.Short
 	case ForwardTrip, BackwardTrip, FixedPoint:
 		// This is how node writes a peak, and coarsening again must not loosen it.
 		if len(n.Items) == 1 && n.Items[0].Count == 1 && n.Bytes == 0 && n.Items[0].Bytes == 0 && c.old.Nodes[n.Items[0].Node].Kind != Sequence {

@@ -33,6 +33,7 @@ func (p Plan) Cost(costs []Cost) Cost {
 type planner struct {
 	Plan
 	tree    *Tree
+	short   bool
 	runs    []run
 	place   map[int]int // by node, the position in Steps
 	waiting []segment
@@ -54,9 +55,9 @@ func (t *Tree) Plan(node, snapshots int) Plan {
 	if snapshots < 1 {
 		snapshots = n.Snapshots
 	}
-	p := planner{tree: t, place: map[int]int{}}
+	p := planner{tree: t, short: n.Short, place: map[int]int{}}
 	p.expand(n.Items)
-	for _, s := range binomial.FirstPass(n.Planned, p.steps(), snapshots) {
+	for _, s := range binomial.FirstPass(n.Planned, p.steps(), snapshots, n.Short) {
 		if s.First == s.End {
 			p.Forward = sum(p.Taped, n.Snapshot)
 			break
@@ -106,7 +107,7 @@ func (p *planner) reverse(s segment) {
 		p.note(first.node, sum(s.under, product(int64(min(s.Snapshots, steps-1)), snapshot)))
 		return
 	}
-	middle := s.First + binomial.Split(steps, s.Snapshots)
+	middle := s.Middle(p.short)
 	p.waiting = append(p.waiting,
 		segment{binomial.Segment{First: s.First, End: middle, Snapshots: s.Snapshots}, s.under},
 		segment{binomial.Segment{First: middle, End: s.End, Snapshots: s.Snapshots - 1}, sum(s.under, snapshot)})

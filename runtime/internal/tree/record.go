@@ -1,5 +1,7 @@
 package tree
 
+import "slices"
+
 // A Recorder builds the tree of one round trip from its events. Sizes are
 // absolute, and the zero value is ready.
 //
@@ -9,27 +11,34 @@ package tree
 // trips that the backward sweep has yet to pass.
 type Recorder struct {
 	tree    Tree
-	open    int // checkpoints and loops that wait for their replay
+	open    int // checkpoints that wait for their replay, and ends of stretches
 	frames  []frame
 	chains  []chain
 	repeats []repeats
 	leaves  []leaf // by site
 	items   []Item // room to put a node together
+
+	taping, stretches []stretch // those that have begun, and those that have ended too
+	spare             []*entered
+	iterations        int      // of fixed-point loops, that are being taped
+	dropping          *repeats // whose iteration is being dropped
 }
 
 // A frame is a node whose body is being recorded.
 type frame struct {
-	node     Node
-	span     span
-	chains   int       // those from here on are its own
-	steps    *sequence // of a Binomial
-	original *original // of a copy
+	node      Node
+	span      span
+	chains    int       // those from here on are its own
+	stretches int       // likewise
+	steps     *sequence // of a Loop
+	original  *original // of a copy
+	taped     *entered  // of a stretch
 }
 
 // A span is the sizes of the tape just before and just after a node.
 type span struct{ base, top int64 }
 
-// Open returns the number of checkpoints and loops that wait for their replay.
+// Open returns the number of checkpoints that wait for their replay. Each end of a stretch counts as one.
 func (r *Recorder) Open() int { return r.open }
 
 // Idle reports whether the round trip could end now.
@@ -37,8 +46,7 @@ func (r *Recorder) Idle() bool { return r.open == 0 && len(r.frames) == 0 }
 
 // Reached notes a size that the tape has had since the previous event.
 func (r *Recorder) Reached(size int64) {
-	// Between the steps of a loop, sizes follow from its plan.
-	if last := len(r.frames) - 1; last >= 0 && r.frames[last].node.Kind == Binomial {
+	if r.betweenSteps() {
 		return
 	}
 	switch c := r.latest(); {
@@ -51,7 +59,7 @@ func (r *Recorder) Reached(size int64) {
 	}
 }
 
-// Write opens a checkpoint, or a binomial loop, on a tape of the given size.
+// Write opens a checkpoint on a tape of the given size.
 func (r *Recorder) Write(size int64) {
 	if c := r.latest(); c != nil && !c.main && c.items.length == 0 && c.start <= size {
 		r.chains = r.chains[:len(r.chains)-1]
@@ -59,12 +67,10 @@ func (r *Recorder) Write(size int64) {
 	r.open++
 }
 
-// Reverse starts the body of the latest open Call or Binomial, which took the tape from base to top.
+// Reverse starts the body of the latest open Call, which took the tape from base to top.
 func (r *Recorder) Reverse(n Node, base, top int64) {
 	f := r.reverse(span{base, top})
-	if f.node = n; n.Kind == Binomial {
-		f.steps = new(sequence)
-	}
+	f.node = n
 	r.frames = append(r.frames, f)
 }
 
@@ -93,14 +99,7 @@ type leaf struct {
 func (r *Recorder) reverse(s span) frame {
 	r.gather(s.top)
 	r.open--
-	return frame{span: s, original: r.takeCopy(s), chains: len(r.chains)}
-}
-
-// Step starts the body of the loop's last step that has not been recorded.
-func (r *Recorder) Step(snapshot, size int64) { r.enter(Node{Kind: Step, Snapshot: snapshot}, size) }
-
-func (r *Recorder) enter(n Node, size int64) {
-	r.frames = append(r.frames, frame{node: n, span: span{size, size}, chains: len(r.chains)})
+	return frame{span: s, original: r.takeCopy(s), chains: len(r.chains), stretches: len(r.stretches)}
 }
 
 // Turn notes the end of the body's forward sweep. It overrides an earlier one.
@@ -111,24 +110,15 @@ func (r *Recorder) Turn(size int64) {
 	r.begin(size).main = true
 }
 
-// End finishes the body that was started last.
+// End finishes the body of the latest replay or copy.
 func (r *Recorder) End() {
+	r.Pass()
 	f := r.frames[len(r.frames)-1]
-	var node int
-	if f.node.Kind == Binomial {
-		node = r.add(f.node, f.steps)
-	} else {
-		node = r.body(f.node, f.span.base)
-	}
-	r.frames = r.frames[:len(r.frames)-1]
-
-	switch f.node.Kind {
-	case Step:
-		r.frames[len(r.frames)-1].steps.prepend(&r.tree, Item{Node: node, Count: 1})
-	case FixedPoint:
+	node := r.body(f.node, f.span.base)
+	if r.frames = r.frames[:len(r.frames)-1]; f.node.Kind == FixedPoint {
 		r.begin(f.span.base).items.prepend(&r.tree, Item{Node: node, Count: 1})
 		r.settle()
-	default:
+	} else {
 		r.attach(f.span, f.original, node)
 	}
 	if r.tree.full() {
@@ -166,7 +156,7 @@ func (r *Recorder) Finish(site func(int) int) Tree {
 	t := Tree{Roots: []int{r.body(Node{}, 0)}}
 	t.Nodes, t.Coarse = r.tree.Nodes, r.tree.Coarse
 	for i := range t.Nodes {
-		if n := &t.Nodes[i]; n.Kind == Call || n.Kind == Binomial {
+		if n := &t.Nodes[i]; n.Kind == Call || n.Kind == Loop {
 			n.Site = site(n.Site)
 		}
 	}
@@ -175,7 +165,9 @@ func (r *Recorder) Finish(site func(int) int) Tree {
 }
 
 // Reset forgets the round trip so far.
-func (r *Recorder) Reset() { *r = Recorder{frames: r.frames[:0], chains: r.chains[:0], items: r.items} }
+func (r *Recorder) Reset() {
+	*r = Recorder{frames: r.frames[:0], chains: r.chains[:0], items: r.items, taping: r.taping[:0], stretches: r.stretches[:0], spare: r.spare}
+}
 
 // coarsen replaces the tree by a coarse one, and all that is under way by its bounds in that.
 func (r *Recorder) coarsen() {
@@ -183,17 +175,27 @@ func (r *Recorder) coarsen() {
 	replace := func(s *sequence, n Node, count int) {
 		s.levels = [][]Item{{{Node: c.tree.add(n), Count: int64(count)}}}
 	}
-	for i := range r.chains {
-		if s := &r.chains[i].items; s.length > 0 {
+	replaceChain := func(s *sequence) {
+		if s.length > 0 {
 			replace(s, c.node(Sequence, c.body(s.appendTo(nil), false)), 1)
 		}
 	}
+	for i := range r.chains {
+		replaceChain(&r.chains[i].items)
+	}
 	for _, f := range r.frames {
+		if f.taped != nil {
+			replaceChain(&f.taped.after.items)
+		}
 		if f.steps != nil && f.steps.length > 0 {
 			replace(f.steps, c.step(c.body(f.steps.appendTo(nil), true)), f.steps.length)
 		}
 	}
-	for _, rep := range r.repeats {
+	all := slices.Clip(r.repeats)
+	if r.dropping != nil {
+		all = append(all, *r.dropping)
+	}
+	for _, rep := range all {
 		for i, o := range rep.originals {
 			rep.originals[i].node = c.tree.add(c.node(Sequence, c.bags[o.node]))
 		}

@@ -13,7 +13,7 @@ const longest = 64
 // as long one level up. At some level it is a single item, with a count.
 type sequence struct {
 	levels [][]Item
-	length int // how many items were added
+	length int // how many nodes were added
 }
 
 func (s *sequence) reset() {
@@ -23,9 +23,17 @@ func (s *sequence) reset() {
 	s.length = 0
 }
 
+func (s *sequence) clone() sequence {
+	c := sequence{length: s.length}
+	for _, level := range s.levels {
+		c.levels = append(c.levels, slices.Clone(level))
+	}
+	return c
+}
+
 // prepend puts an item before all the others.
 func (s *sequence) prepend(t *Tree, it Item) {
-	s.length++
+	s.length += int(it.Count)
 	s.add(t, 0, it)
 }
 

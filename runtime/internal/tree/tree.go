@@ -24,20 +24,25 @@ const (
 	// Binomial is the steps that the first pass of a binomial loop runs untaped. Its
 	// items are Steps, or Sequences of them. A step taped in that pass follows it.
 	Binomial
-	// Step is one step of a binomial loop, with the Snapshot of the state before it.
+	// Step is one step of a loop, with the Snapshot of the state before it. In a Binomial it may be a block of steps.
 	Step
+	// Loop is all the steps of a loop, whatever its shape. Only an outline has any, and [Lower] takes them out.
+	Loop
 )
 
 // A Node is a part of a run. Sizes are in bytes, bookkeeping included.
 type Node struct {
 	Kind Kind `json:"kind,omitempty"`
-	// Site is an index in the profile's Sites for a Call, and in its Loops for a Binomial.
+	// Site is an index in the profile's Sites for a Call, and in its Loops for a Binomial or a Loop.
 	Site int `json:"site,omitempty"`
-	// Snapshot is, for a Binomial that its condition ended, that of the final state.
+	// Snapshot is, for a Binomial or a Loop that its condition ended, that of the final state.
 	Snapshot int64 `json:"snapshot,omitempty"`
-	// Planned and Snapshots are the steps and snapshots that a Binomial was planned for.
+	// Planned and Snapshots are the steps and snapshots that a Binomial was planned for. For a Loop
+	// they are what its header or its directive tells, or 0.
 	Planned   int `json:"planned,omitempty"`
 	Snapshots int `json:"snapshots,omitempty"`
+	// Short says that the first step of a Binomial is a shorter block than the others, which changes its plan.
+	Short bool `json:"short,omitempty"`
 	// Bytes are pushed before the first item.
 	Bytes int64  `json:"bytes,omitempty"`
 	Items []Item `json:"items,omitempty"`
@@ -79,6 +84,8 @@ func mix(h uint64, v int64) uint64 {
 
 func (it Item) hash(h uint64) uint64 { return mix(mix(mix(h, int64(it.Node)), it.Bytes), it.Count) }
 
+func (n *Node) isLoop() bool { return n.Kind == Binomial || n.Kind == Loop }
+
 func (n *Node) hash() uint64 {
 	h := mix(mix(mix(1, int64(n.Site)<<8|int64(n.Kind)), n.Snapshot), n.Bytes)
 	h = mix(h, int64(n.Planned)<<20^int64(n.Snapshots))
@@ -90,7 +97,7 @@ func (n *Node) hash() uint64 {
 
 func (n *Node) equal(m *Node) bool {
 	return n.Kind == m.Kind && n.Site == m.Site && n.Snapshot == m.Snapshot && n.Planned == m.Planned &&
-		n.Snapshots == m.Snapshots && n.Bytes == m.Bytes && slices.Equal(n.Items, m.Items)
+		n.Snapshots == m.Snapshots && n.Short == m.Short && n.Bytes == m.Bytes && slices.Equal(n.Items, m.Items)
 }
 
 // find returns the index of a node equal to n, or else -1 and the key for n.
@@ -138,7 +145,7 @@ func (t *Tree) addRoot(node int) {
 // sites × depth, and the floor keeps one that large from being coarsened in vain.
 func (t *Tree) full() bool { return t.size > max(Cap, 2*t.floor) }
 
-// Merge adds the round trips of u to t. For each Call and Binomial of u, site gives its Site in t.
+// Merge adds the round trips of u to t. For each Call and loop of u, site gives its Site in t.
 func Merge(t, u *Tree, site func(Kind, int) int) {
 	moved := make([]int, len(u.Nodes))
 	var items []Item
@@ -148,11 +155,11 @@ func Merge(t, u *Tree, site func(Kind, int) int) {
 		for j := range items {
 			items[j].Node = moved[items[j].Node]
 		}
-		if n.Items = items; n.Kind == Call || n.Kind == Binomial {
+		if n.Items = items; n.Kind == Call || n.isLoop() {
 			n.Site = site(n.Kind, n.Site)
 		}
 		moved[i] = t.add(n)
-		loops = loops || n.Kind == Binomial && moved[i] >= t.indexed
+		loops = loops || n.isLoop() && moved[i] >= t.indexed
 	}
 	for _, r := range u.Roots {
 		t.addRoot(moved[r])

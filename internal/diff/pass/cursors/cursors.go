@@ -22,7 +22,7 @@ func block(f *ir.Func, b *ir.Block) {
 		for _, inner := range ir.Blocks(b.Stmts[i]) {
 			block(f, inner)
 		}
-		if l, ok := b.Stmts[i].(*ir.Loop); ok && l.Region == nil && !l.Body.Unordered {
+		if l, ok := b.Stmts[i].(*ir.Loop); ok && !l.Region.Directed() && !l.Body.Unordered {
 			b.Stmts = slices.Insert(b.Stmts, i+1, followCounter(f, l)...)
 			narrowAll(l.Body, l)
 		}

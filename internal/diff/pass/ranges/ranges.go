@@ -42,7 +42,7 @@ type use struct {
 // Run returns the uses of which anything is known.
 func Run(f *ir.Func, plan *record.Plan) (uses []Use) {
 	w := &finder{f: f}
-	if f.Syntax == nil || f.Library != nil || f.HasRegions() || f.CopiesText() {
+	if f.Syntax == nil || f.Library != nil || f.HasDirectives() || f.CopiesText() {
 		return nil
 	}
 	ir.Each(f.Body, w.statement)
@@ -138,7 +138,7 @@ func (w *finder) filled(slice *ir.Expr, plan *record.Plan) *Range {
 				touches++
 			}
 		})
-		if l, ok := s.(*ir.Loop); ok && touches == 1 && l.Last != nil && l.Region == nil && !l.Down && !pushesAny(l, cells, plan) {
+		if l, ok := s.(*ir.Loop); ok && touches == 1 && l.Last != nil && !l.Region.Directed() && !l.Down && !pushesAny(l, cells, plan) {
 			return w.stored(slice, l)
 		} else if touches > 0 {
 			return nil

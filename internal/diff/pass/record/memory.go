@@ -69,7 +69,7 @@ func (r memoryRecorder) block(b *ir.Block, safes []safe) {
 				r.Around[s] = r.around(s)
 			}
 		case *ir.Loop:
-			if safes, inner = r.spans(s, safes), nil; s.Region == nil {
+			if safes, inner = r.spans(s, safes), nil; !s.Region.Directed() {
 				inner = safes
 			}
 		}

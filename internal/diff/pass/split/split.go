@@ -74,7 +74,7 @@ func divisible(e *ir.Expr) bool { return e.IsPlace() || e.Op == ir.OpLiteral || 
 
 // choose finds the variables that are only ever given such values, and only indexed by constants.
 func (s *splitter) choose() {
-	marked := s.f.HasRegions()
+	marked := s.f.HasDirectives()
 	ir.Each(s.f.Body, func(stmt ir.Stmt) {
 		a, assigns := stmt.(*ir.Assign)
 		if assigns && a.Tok == token.DEFINE {

@@ -51,7 +51,7 @@ func findLoops(sweep *ir.Block) map[*ir.Loop]*place {
 				found[l.Origin.(*ir.Loop)] = &place{&b.Stmts[i], l, inRegion}
 			}
 			for _, inner := range ir.Blocks(s) {
-				search(inner, inRegion || inner.Region != nil || l != nil && l.Region != nil)
+				search(inner, inRegion || inner.Region != nil || l != nil && l.Region.Directed())
 			}
 		}
 	}

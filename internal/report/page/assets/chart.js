@@ -35,7 +35,8 @@ function logScale(low, high, from, to, count) {
   for (let power = 1; power <= high; power *= 10 ** Math.ceil(decades / count)) {
     ticks.push(...multiples.map((m) => m * power).filter((v) => low <= v && v <= high));
   }
-  return { at: (v) => from + ((to - from) * Math.log10(Math.max(v, low) / low)) / decades, ticks };
+  const at = (v) => from + ((to - from) * Math.log10(Math.max(v, low) / low)) / decades;
+  return { at, ticks: decades < 1 ? roundValues(low, high, count / 2) : ticks };
 }
 
 // A Chart is an svg element, emptied, with the edges of its plot in pixels.

@@ -19,15 +19,18 @@ function relativeTo(value, profiled) {
 function describe(point) {
   const peak = (data.coarse ? "at most " : "") + bytes(point.peak) + relativeTo(point.peak, data.profiled.peak);
   const proof = point.gap ? ` That is within ${Math.ceil(point.gap * 1e4) / 100}% of optimal.` : "";
-  return `Peak ${peak}, predicted time ${duration(point.time)}${relativeTo(point.time, data.profiled.time)}.${proof}`;
+  const sure = Math.abs(point.time - data.profiled.time) > (point.error ?? 0);
+  const time = duration(point.time) + (point.error ? ` ± ${duration(point.error)}` : "") + (sure ? relativeTo(point.time, data.profiled.time) : "");
+  const process = point.process ? ` The process will hold up to about ${bytes(point.process)}.` : "";
+  return `Peak ${peak}, predicted time ${time}.${proof}${process}`;
 }
 
 function listChanges(point) {
   const bits = atob(point.inhibit ?? "");
   const inhibited = data.ids.filter((_, i) => (bits.charCodeAt(i >> 3) >> (i & 7)) & 1).sort();
-  const loops = Object.entries(point.snapshots ?? {}).map(([id, d]) => `${id}: ${d} snapshots`);
+  const loops = point.loops ?? [];
   byID("count").textContent =
-    `It inhibits ${inhibited.length || "no"} site${inhibited.length > 1 ? "s" : ""}` + (loops.length ? ", and sets the loops' snapshots" : "");
+    `It inhibits ${inhibited.length || "no"} site${inhibited.length > 1 ? "s" : ""}` + (loops.length ? `, and shapes ${loops.length} loop${loops.length > 1 ? "s" : ""}` : "");
   byID("changes").replaceChildren(...[...loops, ...inhibited].map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 
@@ -88,6 +91,9 @@ class Front {
 
     const steps = this.places.map(([cx, cy], i) => (i ? `H${cx}V${cy}` : `M${cx},${cy}`));
     chart.add("path", { class: "curve", d: `${steps.join("")}H${chart.right}` });
+    data.front.forEach((p, i) => {
+      if (p.error) chart.add("path", { class: "error", d: `M${this.places[i][0]},${y.at(Math.max(0, p.time - p.error))}V${Math.max(chart.top, y.at(p.time + p.error))}` });
+    });
     const r = this.places.length > 100 ? 1.5 : 3;
     for (const [cx, cy] of this.places) chart.add("circle", { class: "point", cx, cy, r });
     chart.mark(x.at(data.profiled.peak), y.at(data.profiled.time), data.current ? "profiled" : "current, as profiled");
@@ -97,16 +103,12 @@ class Front {
 
   peakAxis(chart, low, high) {
     const count = Math.max(2, (chart.right - chart.left) / 80);
-    const log = low > 0 && high > 10 * low;
-    const margin = Math.max(1, (high - low || high) * 0.04);
-    const scale = log
-      ? logScale(low / 1.15, high * 1.15, chart.left, chart.right - 12, count)
-      : linearScale(Math.max(0, low - margin), high + margin, chart.left, chart.right - 12, count);
+    const scale = logScale(Math.max(1, low) / 1.15, Math.max(1, high) * 1.15, chart.left, chart.right - 12, count);
     for (const tick of scale.ticks) {
       chart.add("line", { class: "grid", x1: scale.at(tick), x2: scale.at(tick), y1: chart.top, y2: chart.bottom });
       chart.below(scale.at(tick), 1, tickIn(byteUnits)(tick));
     }
-    chart.below(chart.right, 2, log ? "peak tape (log scale)" : "peak tape", "end");
+    chart.below(chart.right, 2, "peak tape (log scale)", "end");
     return scale;
   }
 }
