@@ -82,7 +82,8 @@ func run(g *Call, course outline.Course, most int) (overruns bool) {
 		}
 		if l.course.Steps == most {
 			return true
-		} else if l.course.Steps == l.blocks.Tail {
+		}
+		if l.course.Steps == l.blocks.Tail {
 			t.SetTail(true)
 		}
 		if cost != nil && l.blocks.Count == 1 && g.Direct && g.Watch == nil && !g.Site.Irreversible && !g.Site.Listed && process.WantsTrial(g.Site) {
