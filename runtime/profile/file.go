@@ -35,14 +35,24 @@ type file struct {
 
 func checksum(compact []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(compact)) }
 
-// Rank returns the rank of this process, if mpirun or Slurm started it.
+// Rank returns the rank of this process, if an MPI launcher or Slurm's srun started it.
 func Rank() (rank int, ok bool) {
-	for _, name := range []string{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"} {
+	for _, name := range []string{"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID", "SLURM_PROCID"} {
 		if rank, err := strconv.Atoi(os.Getenv(name)); err == nil && rank >= 0 {
-			return rank, true
+			// A batch script is itself Slurm's task 0, but it is no step of a job.
+			return rank, name != "SLURM_PROCID" || rank > 0 || inSlurmStep()
 		}
 	}
 	return 0, false
+}
+
+func inSlurmStep() bool {
+	const special = 0xfffffff0 // Slurm numbers its batch, external and interactive steps above this.
+	step, err := strconv.ParseUint(cmp.Or(os.Getenv("SLURM_STEP_ID"), os.Getenv("SLURM_STEPID")), 10, 32)
+	if err != nil {
+		return os.Getenv("SLURM_STEP_NUM_TASKS") != ""
+	}
+	return step < special
 }
 
 // JobSize returns the number of ranks in a parallel job, or 0 if its launcher does not say.

@@ -136,7 +136,8 @@ func TestAnExponentialTreeIsEvaluatedAtOnceAndDoesNotOverflow(t *testing.T) {
 
 func TestEachRankHasItsOwnPath(t *testing.T) {
 	t.Setenv("ADPROF_OUT", "run.out")
-	for i, name := range []string{"SLURM_PROCID", "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK"} {
+	t.Setenv("SLURM_STEP_ID", "0")
+	for i, name := range []string{"SLURM_PROCID", "PALS_RANKID", "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK"} {
 		t.Setenv(name, fmt.Sprint(i))
 		if got := Path(); got != fmt.Sprint("run.out.", i) {
 			t.Errorf("with %s=%d the path is %s", name, i, got)
@@ -208,4 +209,16 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestOnlyAStepOfSlurmHasRanks(t *testing.T) {
+	for _, c := range []struct{ task, step, want string }{
+		{"0", "", "adprof.out"}, {"0", "4294967290", "adprof.out"}, {"0", "0", "adprof.out.0"}, {"2", "7", "adprof.out.2"},
+	} {
+		t.Setenv("ADPROF_OUT", "")
+		t.Setenv("SLURM_PROCID", c.task)
+		if t.Setenv("SLURM_STEP_ID", c.step); Path() != c.want {
+			t.Errorf("task %s of step %q writes %s, want %s", c.task, c.step, Path(), c.want)
+		}
+	}
 }

@@ -28,7 +28,7 @@ func Read(r io.Reader) (*Profile, error) {
 	if len(data) > largestFile || bytes.Count(data, []byte(",")) > mostValues {
 		return nil, fmt.Errorf("larger than any profile (the limits are %s and %d values)", Bytes(largestFile), mostValues)
 	}
-	body, err := unwrap(data)
+	body, err := unwrap(bytes.TrimPrefix(data, []byte("\ufeff")))
 	if err != nil {
 		return nil, err
 	}

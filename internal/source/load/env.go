@@ -73,12 +73,15 @@ func (env *Env) initRemedy() string {
 	return "run adprof init"
 }
 
+// quotedField matches a flag in GOFLAGS. As for the go command, quotes count only around a whole one.
+var quotedField = regexp.MustCompile(`'[^']*'|"[^"]*"|\S+`)
+
 func (env *Env) config(mode packages.LoadMode) *packages.Config {
 	// A -tags flag replaces the one in GOFLAGS, so it must repeat it.
 	tags := SourceTag
-	for flag := range strings.FieldsSeq(env.GOFLAGS) {
-		if list, ok := strings.CutPrefix(strings.TrimLeft(flag, "-"), "tags="); ok {
-			tags = SourceTag + "," + list
+	for _, flag := range quotedField.FindAllString(env.GOFLAGS, -1) {
+		if list, ok := strings.CutPrefix(strings.TrimLeft(strings.Trim(flag, `'"`), "-"), "tags="); ok {
+			tags = SourceTag + "," + strings.Join(strings.Fields(list), ",")
 		}
 	}
 	return &packages.Config{Mode: mode, Dir: env.dir, BuildFlags: []string{"-tags=" + tags}}
