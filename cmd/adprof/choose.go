@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/adprof/adprof/internal/project"
+	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/source/load"
 	"github.com/adprof/adprof/internal/source/schedule"
 )
@@ -21,7 +22,8 @@ func chooseCommands() []*cobra.Command {
 }
 
 func chooseCommand(state schedule.State, short string) *cobra.Command {
-	return &cobra.Command{
+	var suggested bool
+	cmd := &cobra.Command{
 		Use:   string(state) + " names [packages]",
 		Short: short,
 		Long: short + `.
@@ -32,10 +34,18 @@ Names are separated by commas or spaces. Packages default to ./...`,
 		Example: strings.ReplaceAll(`  adprof CMD flux,Grid.advect    # every call of these
   adprof CMD ice.step/flux#2     # one site, by its id
   adprof CMD model.go:42 ./ice   # or by its line`, "CMD", string(state)),
-		Args:              cobra.MinimumNArgs(1),
 		ValidArgsFunction: completeNames,
 		RunE: func(_ *cobra.Command, args []string) error {
 			names, patterns := splitArguments(args)
+			if suggested {
+				p, err := report.Read()
+				if err != nil {
+					return err
+				}
+				for _, s := range p.Suggested() {
+					names = append(names, s.ID)
+				}
+			}
 			if len(names) == 0 {
 				return usagef("name at least one site or callee")
 			}
@@ -52,6 +62,10 @@ Names are separated by commas or spaces. Packages default to ./...`,
 			return err
 		},
 	}
+	if state == schedule.Inhibited {
+		cmd.Flags().BoolVar(&suggested, "suggested", false, "inhibit the sites that the summary of the latest profile suggests")
+	}
+	return cmd
 }
 
 // splitArguments tells names from packages. An import path may look like the id of a site, but only it is in the module.

@@ -1,11 +1,18 @@
 package main
 
 import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
+	"golang.org/x/tools/go/packages"
 
 	"github.com/adprof/adprof/internal/project"
 	"github.com/adprof/adprof/internal/source/diag"
 	"github.com/adprof/adprof/internal/source/load"
+	"github.com/adprof/adprof/internal/source/sweep"
 )
 
 func diffCommand() *cobra.Command {
@@ -44,7 +51,7 @@ Packages default to ./...`,
 				return err
 			}
 			if !p.SelectDifferentiated() {
-				return usagef("name the function to differentiate with --head")
+				return cmp.Or(p.Faults(), usagef("name the function to differentiate with --head"))
 			}
 			if cmd.Flags().Changed("split") {
 				p.SetSplit(split)
@@ -55,7 +62,18 @@ Packages default to ./...`,
 	cmd.Flags().StringArrayVar(&flags.Heads, "head", nil, "the `function` to differentiate: F, Type.Method, or F(outputs)/(inputs)")
 	cmd.Flags().BoolVar(&split, "split", false, "keep the uninstrumented sweeps in sweeps.go; the choice is remembered")
 	cmd.Flags().BoolVar(&skeletons, "skeletons", false, "start the sweeps that externals lack, in externals.go")
+	_ = cmd.RegisterFlagCompletionFunc("head", completeHeads) // The flag exists.
 	flags.add(cmd)
 	cmd.MarkFlagsMutuallyExclusive("skeletons", "check")
 	return cmd
+}
+
+func completeHeads(_ *cobra.Command, args []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+	if prog, _ := load.Load(load.Request{Patterns: orDefault(args, "./...")}); prog != nil { // Code with faults may still have functions.
+		for _, p := range slices.DeleteFunc(prog.Loaded(), func(p *packages.Package) bool { return !prog.Named(p) }) {
+			names = slices.AppendSeq(names, maps.Keys(sweep.Functions(p.Types)))
+		}
+	}
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return !strings.HasPrefix(name, typed) || name == "main" }), cobra.ShellCompDirectiveNoFileComp
 }

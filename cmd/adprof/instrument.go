@@ -58,11 +58,12 @@ type generateFlags struct {
 
 func (f *generateFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.profile, "profile", true, "measure the checkpoints; the choice is remembered in adprof.toml")
-	cmd.Flags().BoolVar(&f.check, "check", false, "write nothing, and exit 1 if the generated files are stale")
+	cmd.Flags().BoolVar(&f.check, "check", false, "write nothing, and exit 1 if the same command without --check would change a file")
 	cmd.Flags().BoolVar(&f.undo, "undo", false, "remove the generated files and the build constraints")
 	cmd.Flags().StringArrayVar(&f.Ext, "ext", nil, "read the specs of externals from this `file` too; it is remembered")
+	cmd.Flags().BoolVar(&f.Prune, "prune", false, "drop the heads and entries of adprof.toml that name nothing any more")
 	f.scheduleFlags.add(cmd)
-	for _, other := range []string{"profile", "check", "ext", "nocheckpoint", "default-nocheckpoint"} {
+	for _, other := range []string{"profile", "check", "prune", "ext", "nocheckpoint", "default-nocheckpoint"} {
 		cmd.MarkFlagsMutuallyExclusive("undo", other)
 	}
 }
@@ -79,7 +80,7 @@ func (f *generateFlags) generate(cmd *cobra.Command, p *project.Project) error {
 	if cmd.Flags().Changed("profile") {
 		p.SetProfiling(f.profile)
 	}
-	if err := f.apply(p, f.check); err != nil {
+	if err := f.apply(p, false); err != nil {
 		return err
 	}
 	if f.check {

@@ -1,4 +1,4 @@
-// Adprof profiles the checkpoints of a Go adjoint and regenerates it with a better choice.
+// Adprof writes the gradient of ordinary Go, and tunes its checkpoints to a memory budget.
 //
 // Run adprof help for its commands, and see docs/commands.md.
 package main
@@ -67,17 +67,20 @@ func rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "adprof",
-		Short: "Profile and tune the checkpoints of a Go adjoint",
-		Long: `adprof measures, in one run, what each checkpoint of an adjoint costs in time
-and saves in tape, and regenerates the code with a better choice.`,
-		Example: `  adprof init                      # once for each module
-  adprof run ./cmd/model           # profile it, and read which calls to inhibit
-  adprof nocheckpoint flux,advect  # inhibit them; go build now gives the tuned program
-  adprof tune --budget 2GB         # or let adprof choose the fastest schedule that fits`,
+		Short: "Write the gradient of ordinary Go, and tune it to a memory budget",
+		Long: `adprof writes the gradient of a Go function. It measures, in one run, what each
+checkpoint costs in time and saves in memory, and regenerates the code with the
+fastest choice that fits your budget.`,
+		Example: `  adprof init                   # once for each module
+  adprof diff --head Cost       # write CostAdj, which gives the gradient of Cost
+  adprof run .                  # profile a program that calls it
+  adprof tune --budget 2GB      # choose the fastest schedule that fits
+  adprof diff --profile=false   # for production`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(hintAtFlag)
 	root.AddCommand(initCommand(), diffCommand(), instrumentCommand(), runCommand(), testCommand(), reportCommand(), sitesCommand())
 	root.AddCommand(chooseCommands()...)
 	root.AddCommand(tuneCommand())
@@ -89,6 +92,22 @@ and saves in tape, and regenerates the code with a better choice.`,
 		Run:     func(*cobra.Command, []string) { fmt.Println("adprof version", version()) },
 	})
 	return root
+}
+
+// hintAtFlag adds a remedy to the error for a flag that is spelled as Go's own are, or that was meant for the user's program.
+func hintAtFlag(cmd *cobra.Command, err error) error {
+	for _, arg := range os.Args[1:] {
+		name, _, _ := strings.Cut(strings.TrimPrefix(arg, "-"), "=")
+		if arg == "--" {
+			break
+		} else if strings.HasPrefix(arg, "-") && cmd.Flags().Lookup(name) != nil {
+			return fmt.Errorf("-%s needs two dashes: --%[1]s", name)
+		}
+	}
+	if strings.Contains(cmd.Use, "[-- ") && strings.HasPrefix(err.Error(), "unknown") {
+		return fmt.Errorf("%w\n    flags that are not adprof's go after --, as in adprof %s . -- -v", err, cmd.Name())
+	}
+	return err
 }
 
 func version() string {

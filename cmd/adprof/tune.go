@@ -118,6 +118,9 @@ func (f *tuneFlags) run(paths []string) error {
 			return err
 		}
 		notes = append(notes, p.Summary()...)
+		if command := p.ToProduction(); command != "" {
+			notes = append(notes, "go build now gives this schedule, but still profiles it; for production, run "+command)
+		}
 	}
 	defer note(notes...)
 	return problem.Write(os.Stdout, result, f.format.value)

@@ -35,6 +35,7 @@ type differentiation struct {
 	faults   map[string]diag.List          // in those
 	paths    map[string]string             // of the files of sweeps
 	found    diff.Result                   // is empty if there are no heads
+	notes    []string
 	// checks is only filled in for --verify.
 	checks *diff.Checks
 }
@@ -53,6 +54,9 @@ func excluded(p *packages.Package) bool { return len(p.GoFiles) == 0 && len(p.Ig
 
 // remember adds heads and files of externals to the settings. Loading is the error of loading the program.
 func (d *differentiation) remember(loading error) error {
+	if d.options.Prune && !d.prog.Unparsed() {
+		d.pruneHeads()
+	}
 	for _, head := range d.options.Heads {
 		if err := d.addHead(head); err != nil && d.prog.Unparsed() {
 			return loading
@@ -66,6 +70,21 @@ func (d *differentiation) remember(loading error) error {
 		}
 	}
 	return nil
+}
+
+// pruneHeads forgets the heads whose functions are gone.
+func (d *differentiation) pruneHeads() {
+	for _, p := range slices.DeleteFunc(d.prog.Loaded(), excluded) {
+		settings := d.settings[p.PkgPath]
+		settings.Heads = slices.DeleteFunc(settings.Heads, func(text string) bool {
+			spec, err := head.ParseSpec(text)
+			gone := err == nil && sweep.Functions(p.Types)[spec.Name] == nil
+			if gone {
+				d.notes = append(d.notes, spec.Name+" no longer exists, and is no longer a head")
+			}
+			return gone
+		})
+	}
 }
 
 // addSpecs records a file of externals in the packages that have heads, or failing those in all that are named.
@@ -147,6 +166,7 @@ func (d *differentiation) heads(p *packages.Package, faults *diag.List) []*head.
 			heads = append(heads, h)
 		} else if *faults = append(*faults, fault); !fault.Pos.IsValid() {
 			fault.Pos = settings.Position("heads")
+			fault.Remedy = strings.TrimPrefix(fault.Remedy+"\nif it has a new name, run adprof diff --prune --head with that", "\n")
 		}
 	}
 	return heads

@@ -83,7 +83,7 @@ func (p *Project) Summary() []string {
 		}
 		lines = append(lines, line)
 		for _, loop := range u.loops {
-			if warning := loop.Warning(); warning != "" {
+			if warning := loop.Warning(); warning != "" && loop.Active {
 				lines = append(lines, warning)
 			}
 		}

@@ -28,6 +28,7 @@ type Project struct {
 	unitOf       map[*code.Package]*unit
 	checks       *diff.Checks // nil unless there are gradients to verify
 	notes        []string
+	prune        bool
 }
 
 // A unit is one package, with what has been chosen for it.
@@ -57,6 +58,7 @@ type site struct {
 type Options struct {
 	Heads, Ext []string // heads, and files of externals, for packages to remember
 	Checkpoint []string // names that are about to be checkpointed, and so must not be inlined
+	Prune      bool     // heads and entries of the settings that name nothing are to be dropped
 	Verify     bool     // an overlay will be asked to check gradients
 }
 
@@ -83,7 +85,7 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	if len(faults) > 0 {
 		return nil, faults.Err()
 	}
-	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: d.found.Notes, checks: d.checks}
+	p := &Project{source: code.New(loaded, d.paths), unitOf: map[*code.Package]*unit{}, notes: append(d.notes, d.found.Notes...), prune: opts.Prune, checks: d.checks}
 	if p.instrumenter, err = instrument.Find(p.source, instrument.Options{
 		Externals: externals, Primals: d.found.Primals, Parts: d.found.Parts, Irreplaceable: d.found.Irreplaceable, MayTape: d.found.MayTape,
 	}); err != nil {
@@ -94,6 +96,15 @@ func Open(req load.Request, opts Options) (*Project, error) {
 	}
 	p.selectUnits((*unit).named)
 	return p, nil
+}
+
+// Faults returns what is wrong in the settings and directives of the packages.
+func (p *Project) Faults() error {
+	var faults diag.List
+	for _, u := range p.units {
+		faults = append(faults, u.faults...)
+	}
+	return faults.Err()
 }
 
 func (p *Project) addUnit(pkg *code.Package, settings *schedule.Settings, faults diag.List) *unit {

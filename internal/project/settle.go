@@ -2,8 +2,10 @@ package project
 
 import (
 	"fmt"
+	"go/token"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/adprof/adprof/directives"
 	"github.com/adprof/adprof/internal/binomial"
@@ -28,7 +30,7 @@ func (p *Project) settle() diag.List {
 		for _, name := range slices.AppendSeq(slices.Clone(u.settings.NoInline), maps.Keys(u.settings.Schedule)) {
 			if len(u.faults) == 0 && !known[name] && !slices.ContainsFunc(labels, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
 				cause, remedy := schedule.Unknown(name, labels)
-				own.Add(u.settings.PositionOfName(name), cause, remedy+"; or delete the entry")
+				u.dead(&own, name, u.settings.PositionOfName(name), cause, remedy)
 			}
 		}
 		if u.within(func(v *unit) bool { return v.selected }) {
@@ -119,7 +121,24 @@ func (u *unit) settleLoops(faults *diag.List) {
 	for _, name := range u.settings.Shaped() {
 		if len(u.faults) == 0 && !slices.ContainsFunc(shapeable, func(l schedule.Label) bool { return l.Match(name) != schedule.NoMatch }) {
 			_, remedy := schedule.Unknown(name, shapeable)
-			faults.Add(u.settings.Position(name), fmt.Sprintf("no binomial loop is named %q", name), remedy+"; or delete the entry")
+			u.dead(faults, name, u.settings.Position(name), fmt.Sprintf("no binomial loop is named %q", name), remedy)
 		}
 	}
+}
+
+// dead deals with an entry of the settings that names nothing. One that tune chose lapses, and so does any under --prune.
+func (u *unit) dead(faults *diag.List, name string, pos token.Position, cause, remedy string) {
+	p, s := u.project, u.settings
+	if !p.prune && (!s.Tuned || !strings.Contains(name, "#")) {
+		faults.Add(pos, cause, fmt.Sprintf("%s; or delete the entry, with adprof %s --prune", remedy, commandFor(u.Sweeps != nil)))
+		return
+	}
+	delete(s.Schedule, name)
+	s.ForgetShape(name)
+	s.NoInline = slices.DeleteFunc(s.NoInline, func(other string) bool { return other == name })
+	note := fmt.Sprintf("%s no longer exists, so its entry in %s has lapsed", name, diag.Relative(s.Path))
+	if s.Tuned {
+		note += "; the peak may have changed, so profile and tune again"
+	}
+	p.notes = append(p.notes, note)
 }

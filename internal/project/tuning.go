@@ -127,6 +127,7 @@ func (p *Project) Adopt(prof *profile.Profile, chosen tune.Schedule) (notes []st
 				u.settings.SetShape(l.Label, shape)
 			}
 		}
+		u.settings.Tuned = len(u.settings.Schedule)+len(u.settings.Shaped()) > 0
 	}
 	return notes
 }
@@ -205,4 +206,13 @@ func (p *Project) changeFrom(prof *profile.Profile) (tune.Schedule, bool) {
 		}
 	}
 	return now, fits
+}
+
+// ToProduction returns the command that makes the selected packages stop profiling, or "" if none does.
+func (p *Project) ToProduction() string {
+	profiling := slices.DeleteFunc(slices.Clone(p.units), func(u *unit) bool { return !u.selected || !u.settings.Profiling() || !u.checkpoints() })
+	if len(profiling) == 0 {
+		return ""
+	}
+	return "adprof " + commandFor(!slices.ContainsFunc(profiling, func(u *unit) bool { return u.Sweeps == nil })) + " --profile=false"
 }

@@ -140,6 +140,9 @@ func command(sites []Site) string {
 		ambiguous = ambiguous || strings.HasPrefix(s.ID, "main.") && path.Dir(s.File) != "."
 	}
 	line := "adprof nocheckpoint " + strings.Join(ids, ",")
+	if len(line) > 76 && len(ids) > 1 { // It would not fit on one line of a terminal.
+		line = "adprof nocheckpoint --suggested"
+	}
 	if ambiguous {
 		line += " " + strings.Join(packages, " ")
 	}

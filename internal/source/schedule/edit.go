@@ -42,6 +42,9 @@ func (v Values) entries() map[entry]string {
 	if v.ProcessBudget != 0 {
 		e[entry{"", "process_budget"}] = strconv.FormatInt(v.ProcessBudget, 10)
 	}
+	if v.Tuned {
+		e[entry{"", "tuned"}] = "true"
+	}
 	if v.Split {
 		e[entry{"", "split"}] = "true"
 	}

@@ -50,6 +50,8 @@ type Values struct {
 	NoInline []string `toml:"noinline,omitempty"`
 	// StaleCheck is false if programs are not to carry the sources, and so cannot notice an edit.
 	StaleCheck *bool `toml:"stale_check,omitempty"`
+	// Tuned says that adprof tune chose the entries that name a site or a loop by its id. They lapse with what they name.
+	Tuned bool `toml:"tuned,omitempty"`
 	// ProcessBudget is the bytes that the collector is to keep the process within.
 	ProcessBudget int64 `toml:"process_budget,omitempty"`
 	// These four are the parts of the loops' shapes, by the loops' names.
@@ -62,7 +64,7 @@ type Values struct {
 	Externals map[string]External `toml:"externals,omitempty"`
 }
 
-var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "noinline", "ext", "process_budget", "schedule", "snapshots", "block", "tail", "steps", "externals"}
+var keys = []string{"version", "heads", "split", "profile", "stale_check", "default", "noinline", "ext", "tuned", "process_budget", "schedule", "snapshots", "block", "tail", "steps", "externals"}
 
 // Settings is one package's adprof.toml. Change its Values, and Content keeps the rest as the user wrote it.
 type Settings struct {
@@ -146,9 +148,9 @@ func (s *Settings) decode() (faults diag.List) {
 			faults.Add(s.at(e.Position()), fmt.Sprintf("unknown setting %q", key), remedy)
 		}
 	} else if e, ok := errors.AsType[*toml.DecodeError](err); ok {
-		faults.Add(s.at(e.Position()), strings.TrimPrefix(e.Error(), "toml: "), `correct it, or delete the file to start afresh; an entry reads "ice.flux" = "nocheckpoint"`)
+		s.explain(&faults, s.at(e.Position()), e)
 	} else if err != nil {
-		faults.Add(s.at(1, 1), strings.TrimPrefix(err.Error(), "toml: "), "correct it, or delete the file to start afresh")
+		s.explain(&faults, s.at(s.firstBadLine(), 1), err)
 	}
 	check := func(key string, state State) {
 		if state != Active && state != Inhibited {
