@@ -13,6 +13,7 @@ import (
 
 	"github.com/adprof/adprof/internal/report"
 	"github.com/adprof/adprof/internal/testkit/testmod"
+	"github.com/adprof/adprof/internal/tune"
 	"github.com/adprof/adprof/runtime/profile"
 )
 
@@ -123,24 +124,15 @@ func TestOneScheduleServesAllRanks(t *testing.T) {
 	}
 
 	for _, budget := range []int64{profiled / 2, profiled * 2} {
-		var tuned struct {
-			Inhibit   []string
-			Snapshots map[string]int
-			Peak      int64 `json:"peak_bytes"`
-		}
+		var tuned tune.Result
 		out := l.Exec(adprof, append([]string{"tune", "--budget", fmt.Sprint(budget, "B"), "--format", "json"}, profiles...)...)
 		l.Must(json.Unmarshal([]byte(out), &tuned))
-		schedule := profile.Schedule{Inhibited: map[string]bool{}, Snapshots: tuned.Snapshots}
-		for _, id := range tuned.Inhibit {
-			schedule.Inhibited[id] = true
-		}
-
 		l.Build()
 		var largest int64
 		for rank, r := range l.run(ranks, rows) {
 			p, err := report.Read(profiles[rank])
 			l.Must(err)
-			if predicted, _ := p.Evaluate(schedule); r.Peak != predicted {
+			if predicted := (tune.Problem{Profiles: []*profile.Profile{p}}).Predict(tuned.Schedule()).PeakBytes; r.Peak != predicted {
 				t.Errorf("rank %d has a peak of %d bytes, but its profile predicts %d for %s", rank, r.Peak, predicted, out)
 			}
 			if !slices.Equal(r.Gradient, untuned[rank].Gradient) {
@@ -148,8 +140,8 @@ func TestOneScheduleServesAllRanks(t *testing.T) {
 			}
 			largest = max(largest, r.Peak)
 		}
-		if largest != tuned.Peak || largest > budget || largest == profiled {
-			t.Errorf("with a budget of %d bytes the peak went from %d to %d, and tune promised %d", budget, profiled, largest, tuned.Peak)
+		if largest != tuned.PeakBytes || largest > budget || largest == profiled {
+			t.Errorf("with a budget of %d bytes the peak went from %d to %d, and tune promised %d", budget, profiled, largest, tuned.PeakBytes)
 		}
 	}
 }

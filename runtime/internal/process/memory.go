@@ -75,7 +75,7 @@ func (s *survey) memory(peak int64) outline.Memory {
 	m := outline.Memory{Resident: s.resident, Garbage: max(0, heap.Allocated-held-s.most.Trials-max(peak, s.most.Tape))}
 	// All that is resident is needed, but for garbage. Where there is much of that, what is known to be live says more.
 	outside := max(0, s.resident-peak-s.most.Trials)
-	needed := max(outside-m.Garbage, min(outside, held+heap.Own+max(0, now-heap.Mapped)))
+	needed := max(0, outside-m.Garbage, min(outside, held+heap.Own+max(0, now-heap.Mapped)))
 	m.Shadows = min(needed, s.most.ShadowPeak)
 	m.Aside = min(needed-m.Shadows, s.most.Aside)
 	m.Other = needed - m.Shadows - m.Aside

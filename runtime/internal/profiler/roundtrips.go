@@ -104,7 +104,9 @@ func (p *Profiler) closeRoundTrip() {
 	if p.state == noRoundTrip {
 		return
 	}
-	elapsed := p.now() - p.startTime
+	// The clock can go back a little, when another tape takes a wait off it or a pause is overestimated.
+	elapsed := max(0, p.now()-p.startTime)
+	p.Fill.NS = max(0, p.Fill.NS)
 	p.allowForResidue()
 	elapsed = p.runTime(elapsed)
 	p.noteSizes()
