@@ -134,12 +134,13 @@ func BenchmarkFastest(b *testing.B) {
 		sites, depth, graphs int
 		budgets              []int64
 		limit                time.Duration
-	}{{85, 5, 10, []int64{1, 2, 10}, 10 * time.Second}, {1000, 8, 3, []int64{2, 10}, 60 * time.Second}} {
+		firstSeed            uint64
+	}{{85, 5, 10, []int64{1, 2, 10}, 10 * time.Second, 0}, {1000, 8, 3, []int64{2, 10}, 60 * time.Second, 20}} {
 		b.Run(fmt.Sprint(c.sites), func(b *testing.B) {
 			var slowest time.Duration
 			var gap, unproven float64
 			for seed := range uint64(b.N * c.graphs) {
-				p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(seed, 3)), c.sites, c.depth)}}
+				p := Problem{Profiles: []*profile.Profile{callGraph(rand.New(rand.NewPCG(c.firstSeed+seed, 3)), c.sites, c.depth)}}
 				for _, multiple := range c.budgets {
 					budget, start := multiple*p.Profiles[0].PeakBytes, time.Now()
 					ctx, cancel := context.WithTimeout(b.Context(), c.limit)

@@ -115,6 +115,8 @@ func (r Result) time() string {
 // Describe says in words what shape a loop has, or returns "" if that is as the source has it.
 func (r Result) Describe(id string) string {
 	switch shape, snapshots := r.Loops[id], r.Snapshots[id]; {
+	case shape.Tail == 1:
+		return "inhibit every site in the last step of " + id
 	case shape.Tail > 0:
 		return fmt.Sprintf("inhibit every site in the last %d steps of %s", shape.Tail, id)
 	case r.tapesAll(id):

@@ -26,11 +26,11 @@ func GoMod() string {
 }
 
 // Shared returns a path in the reference data beside the checkout. Without that
-// the test is skipped, except in CI.
+// the test is skipped, except in CI. GitHub's runners have only the checkout, so there it is skipped too.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
 	path := filepath.Join(Root(), "..", "shared", name)
-	if _, err := os.Stat(path); err != nil && os.Getenv("CI") != "" {
+	if _, err := os.Stat(path); err != nil && os.Getenv("CI") != "" && os.Getenv("GITHUB_ACTIONS") == "" {
 		t.Fatal(err)
 	} else if err != nil {
 		t.Skipf("needs ../shared/%s", name)

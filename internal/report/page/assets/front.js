@@ -85,14 +85,17 @@ class Front {
     const chart = new Chart(this.svg);
     const all = [...data.front, data.profiled, data.current ?? data.profiled];
     const most = (value) => all.reduce((m, p) => Math.max(m, value(p)), -Infinity);
-    const y = chart.verticalAxis(most((p) => p.time), timeUnits, "run time");
+    // With very few snapshots a loop is hundreds of times slower, which would flatten the rest. Such points sit on the top edge.
+    const ceiling = Math.min(most((p) => p.time), 3 * Math.max(data.profiled.time, data.current?.time ?? 0, data.front.at(-1).time));
+    const y = chart.verticalAxis(ceiling, timeUnits, "run time");
+    const height = (time) => Math.max(chart.top, y.at(Math.max(0, time)));
     const x = this.peakAxis(chart, -most((p) => -p.peak), most((p) => p.peak));
-    this.places = data.front.map((p) => [x.at(p.peak), y.at(p.time)]);
+    this.places = data.front.map((p) => [x.at(p.peak), height(p.time)]);
 
     const steps = this.places.map(([cx, cy], i) => (i ? `H${cx}V${cy}` : `M${cx},${cy}`));
     chart.add("path", { class: "curve", d: `${steps.join("")}H${chart.right}` });
     data.front.forEach((p, i) => {
-      if (p.error) chart.add("path", { class: "error", d: `M${this.places[i][0]},${y.at(Math.max(0, p.time - p.error))}V${Math.max(chart.top, y.at(p.time + p.error))}` });
+      if (p.error) chart.add("path", { class: "error", d: `M${this.places[i][0]},${height(p.time - p.error)}V${height(p.time + p.error)}` });
     });
     const r = this.places.length > 100 ? 1.5 : 3;
     for (const [cx, cy] of this.places) chart.add("circle", { class: "point", cx, cy, r });
