@@ -2,7 +2,7 @@ package profiler
 
 import "math"
 
-// Each time has an error, which is meant to hold nine times in ten. It is the scatter of
+// Each time has an error, for a machine whose speed is steady. It is the scatter of
 // the intervals that were timed, and a share of their sum for what no one run can show.
 const (
 	drift         = 0.05 // of the same code, from one run to the next
