@@ -2,10 +2,15 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build bench demo experiments test architectures races fuzz crossed lint lint-mpi
+.PHONY: build dist bench demo experiments test architectures races fuzz crossed lint lint-mpi
 
 build:
 	go build -o bin/adprof ./cmd/adprof
+
+dist:
+	for os in linux darwin windows; do for arch in amd64 arm64; do \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -o bin/dist/adprof-$$os-$$arch/ ./cmd/adprof || exit 1; \
+	done; done
 
 demo: build
 	@go run ./tools/demo bin/adprof
