@@ -190,10 +190,12 @@ func (l *lowerer) jump(s *ast.BranchStmt) {
 // jumpTo adds a break or a continue with a label.
 func (l *lowerer) jumpTo(t target, tok token.Token, label string) {
 	// After a fallthrough the same statement is lowered twice, so the source's label may be in use.
-	if *t.name == "" && slices.Contains(l.labels, label) {
-		*t.name = l.Fresh(label)
-	} else if *t.name == "" {
-		*t.name, l.labels = label, append(l.labels, label)
+	if *t.name == "" {
+		name := label
+		for slices.Contains(l.labels, name) {
+			name = l.Fresh(label)
+		}
+		*t.name, l.labels = name, append(l.labels, name)
 	}
 	l.leap(&ir.Jump{Tok: tok, Target: t.stmt, Label: *t.name})
 }

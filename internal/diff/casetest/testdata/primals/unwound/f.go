@@ -24,6 +24,9 @@ func march(u []float64, left int) float64 {
 		panic("seven")
 	}
 	// $AD CHECKPOINT-END
+	// $AD CHECKPOINT-START
+	step(u, left-8)
+	// $AD CHECKPOINT-END
 	return product * u[2]
 }
 
