@@ -26,19 +26,13 @@ func (files Files) Predict(s tune.Schedule) *Prediction {
 	return p
 }
 
-// Figures returns the predicted peak and time.
-func (p *Prediction) Figures() (peakBytes, timeNS int64) { return p.PeakBytes, p.TimeNS }
-
 // Describe returns the prediction as a line of text, with the change from an earlier one unless that is nil.
 func (p *Prediction) Describe(before *Prediction) string {
 	peak := profile.Bytes(p.PeakBytes)
 	if p.bound {
 		peak = "at most " + peak
 	}
-	line := fmt.Sprintf("predicted from %s: peak %s (%d bytes), time %s", p.source, peak, p.PeakBytes, profile.Duration(p.TimeNS))
-	if p.ErrorNS > 0 {
-		line += " ± " + profile.Duration(p.ErrorNS)
-	}
+	line := fmt.Sprintf("predicted from %s: peak %s (%d bytes), time %s", p.source, peak, p.PeakBytes, p.Time())
 	// The error of a difference is at least that of the parts which the two schedules do not share.
 	switch {
 	case before == nil:

@@ -20,6 +20,14 @@ type Prediction struct {
 	ErrorNS, ChangeErrorNS int64
 }
 
+// Time spells the time, with its error if that is known.
+func (p Prediction) Time() string {
+	if p.ErrorNS == 0 {
+		return profile.Duration(p.TimeNS)
+	}
+	return profile.Duration(p.TimeNS) + " ± " + profile.Duration(p.ErrorNS)
+}
+
 // Predict returns that of the slowest rank, with the largest peak of any.
 func (p Problem) Predict(s Schedule) (slowest Prediction) {
 	change := profile.Schedule{Inhibited: s.Inhibited, Snapshots: map[string]int{}}

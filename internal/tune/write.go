@@ -61,7 +61,7 @@ func (p Problem) Write(w io.Writer, r Result, format string) error {
 		fmt.Fprintf(&b, "inhibit %s\n", id)
 	}
 	for _, id := range r.Shaped() {
-		if text := r.Describe(id); text != "" {
+		if text, _ := r.Describe(id); text != "" {
 			b.WriteString(text + "\n")
 		}
 	}
@@ -86,7 +86,7 @@ func (f Front) Write(w io.Writer, format string) error {
 	for _, r := range f.Points {
 		row := fmt.Sprintf("%s\t%dB\t%s\t%d\t%s", r.bounded(profile.Bytes(r.PeakBytes)), r.PeakBytes, r.time(), len(r.Inhibit), r.verdict())
 		for _, id := range r.Shaped() {
-			if brief := r.brief(id); brief != "" {
+			if _, brief := r.Describe(id); brief != "" {
 				row += "\t" + id + ": " + brief
 			}
 		}
@@ -105,53 +105,30 @@ func (f Front) Write(w io.Writer, format string) error {
 	return err
 }
 
-func (r Result) time() string {
-	if r.ErrorNS == 0 {
-		return profile.Duration(r.TimeNS)
-	}
-	return profile.Duration(r.TimeNS) + " ± " + profile.Duration(r.ErrorNS)
-}
+func (r Result) time() string { return Prediction{TimeNS: r.TimeNS, ErrorNS: r.ErrorNS}.Time() }
 
-// Describe says in words what shape a loop has, or returns "" if that is as the source has it.
-func (r Result) Describe(id string) string {
+// Describe says what shape a loop has: in words, and in a few characters without its id. Both are "" if that is as the source has it.
+func (r Result) Describe(id string) (words, brief string) {
 	switch shape, snapshots := r.Loops[id], r.Snapshots[id]; {
 	case shape.Tail == 1:
-		return "inhibit every site in the last step of " + id
+		return "inhibit every site in the last step of " + id, "tail=1"
 	case shape.Tail > 0:
-		return fmt.Sprintf("inhibit every site in the last %d steps of %s", shape.Tail, id)
-	case r.tapesAll(id):
-		return "tape every step of " + id
+		return fmt.Sprintf("inhibit every site in the last %d steps of %s", shape.Tail, id), fmt.Sprintf("tail=%d", shape.Tail)
+	case shape.Block > 1 && shape.Snapshots == 0: // It has a directive, and just one block.
+		return "tape every step of " + id, "taped"
 	case snapshots > 0 && shape.Block > 1:
-		return fmt.Sprintf("snapshots of %s: %d, with %d steps taped at a time", id, snapshots, shape.Block)
+		return fmt.Sprintf("snapshots of %s: %d, with %d steps taped at a time", id, snapshots, shape.Block), fmt.Sprintf("d=%d block=%d", snapshots, shape.Block)
 	case snapshots > 0:
-		return fmt.Sprintf("snapshots of %s: %d", id, snapshots)
+		return fmt.Sprintf("snapshots of %s: %d", id, snapshots), fmt.Sprintf("d=%d", snapshots)
 	}
-	return ""
+	return "", ""
 }
-
-// tapesAll reports whether a loop with a directive has just one block.
-func (r Result) tapesAll(id string) bool { return r.Loops[id].Block > 1 && r.Loops[id].Snapshots == 0 }
 
 // Shaped returns the ids of the loops, in order.
 func (r Result) Shaped() []string {
 	ids := slices.AppendSeq(slices.Collect(maps.Keys(r.Loops)), maps.Keys(r.Snapshots))
 	slices.Sort(ids)
 	return slices.Compact(ids)
-}
-
-// brief says the same in a few characters, without the loop's id.
-func (r Result) brief(id string) string {
-	switch shape, snapshots := r.Loops[id], r.Snapshots[id]; {
-	case shape.Tail > 0:
-		return fmt.Sprintf("tail=%d", shape.Tail)
-	case snapshots > 0 && shape.Block > 1:
-		return fmt.Sprintf("d=%d block=%d", snapshots, shape.Block)
-	case snapshots > 0:
-		return fmt.Sprintf("d=%d", snapshots)
-	case r.tapesAll(id):
-		return "taped"
-	}
-	return ""
 }
 
 func (r Result) bounded(peak string) string {

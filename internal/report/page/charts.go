@@ -34,10 +34,8 @@ type point struct {
 func (r Report) charts(timeline calltree.Timeline) charts {
 	c := charts{Front: []point{}, IDs: []string{}, Sizes: timeline.Sizes, Turn: timeline.Turn}
 	c.Profiled.Peak, c.Profiled.Time = tune.Problem{Profiles: r.Files.ByRank()}.Profiled()
-	if r.Current != nil {
-		if peak, time := r.Current.Figures(); peak != c.Profiled.Peak || time != c.Profiled.Time {
-			c.Current = &point{Peak: peak, Time: time}
-		}
+	if now := r.Current; now != nil && (now.PeakBytes != c.Profiled.Peak || now.TimeNS != c.Profiled.Time) {
+		c.Current = &point{Peak: now.PeakBytes, Time: now.TimeNS}
 	}
 	for _, path := range r.Arguments {
 		c.Profiles += " " + quote(path)
@@ -46,7 +44,7 @@ func (r Report) charts(timeline calltree.Timeline) charts {
 	for _, result := range r.Front.Points {
 		p := point{Peak: result.PeakBytes, Time: result.TimeNS, Error: result.ErrorNS, Process: result.ProcessBytes, Gap: result.Gap}
 		for _, id := range result.Shaped() {
-			if text := result.Describe(id); text != "" {
+			if text, _ := result.Describe(id); text != "" {
 				p.Loops = append(p.Loops, text)
 			}
 		}
